@@ -1,0 +1,70 @@
+"""Adaptive sparse variational Bayes, after Themelis, Rontogiannis and Koutroumbas 2014."""
+
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from sfm._ranges import POSITIVE
+from sfm.base import AdaptiveFilter
+from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
+from sfm.kernels.simd import chunks, lanes, root, total
+from sfm.kernels.vector import Array, dot, padded, scalar, vector
+
+
+class _State(NamedTuple):
+    x: Array
+    sweep: Sweep
+    alpha: Array  # each tap's prior precision
+    B: Array  # each tap's Laplace parameter
+    v: Array  # each tap's posterior variance
+    scale: Array  # 1/Q_ii
+    is_tap: Array  # zero in the padding
+    d: Array  # the output's energy
+    dim: int
+
+
+class ASVBMPL(AdaptiveFilter):
+    """Variational Bayes with a multi-parameter Laplace prior, which learns the noise and the sparsity.
+
+    Each sample brings one Gauss–Seidel sweep on (C + diag α) x = c, between updates of the noise precision β
+    and of the taps' precisions α.
+
+    Args:
+        prior: The shape and rate of the Gamma hyperpriors; small means uninformative.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {"prior": POSITIVE}
+
+    def __init__(self, *, prior: float = 1e-6, forgetting: float = 1.0, x0: ArrayLike | None = None) -> None:
+        self.prior = prior
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _State:
+        alpha, B = vector(padded(dim), 1.0), vector(padded(dim), 1.0)
+        return _State(
+            x, sweep_state(dim), alpha, B, vector(dim), vector(dim), vector(dim, 1.0), scalar(), dim
+        )
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, forgetting: float, prior: float) -> None:
+        m, x = s.sweep.moments, s.x
+        prepare_sweep(s.sweep, a, b, forgetting, x)
+        s.d[0] = forgetting * s.d[0] + b * b
+        spread = lanes(0.0)
+        for i in chunks(len(a)):
+            Q = s.sweep.diagonal[i] + s.alpha[i]
+            spread += s.v[i] * Q
+            s.scale[i] = 1.0 / Q
+        N = m.W[0] if forgetting == 1.0 else 1.0 / (1.0 - forgetting)
+        # The absolute value is not in the source: without it β turns negative within a few samples.
+        beta = (s.dim + N + 2.0 * prior) / (2.0 * prior + abs(s.d[0] - dot(m.c, x)) + total(spread))
+
+        sweep(s.sweep, a, forgetting, 0.0, s.scale, x)
+        for i in chunks(len(a)):
+            s.v[i] = s.is_tap[i] * s.scale[i] * (1.0 / beta)
+            alpha, B = root(s.B[i] / (beta * x[i] * x[i] + s.scale[i])), s.B[i]
+            s.alpha[i] = alpha
+            s.B[i] = (1.0 + prior) * alpha * B / (prior * alpha * B + 0.5 * (alpha + B))

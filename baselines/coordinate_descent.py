@@ -1,0 +1,149 @@
+"""Online coordinate descent on the time-weighted lasso, after Angelosante, Bazerque and Giannakis 2010.
+
+A step on coordinate p is x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp, skipped while C_pp = 0.
+"""
+
+from math import log, sqrt
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from sfm._ranges import NON_NEGATIVE, Choice
+from sfm.base import AdaptiveFilter
+from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
+from sfm.kernels.jit import inlined
+from sfm.kernels.moments import Moments, moments, take_in
+from sfm.kernels.simd import chunks, magnitude, maximum
+from sfm.kernels.symmetric import position, update_multiply
+from sfm.kernels.vector import TINY, Array, peak, scalar, sign, soft_number, vector
+
+
+@inlined
+def _next_threshold(V: Array, f: float, noise_var: float, penalty_scale: float, log_dim: float) -> float:
+    V[0] = f * f * V[0] + 1.0
+    return penalty_scale * sqrt(2.0 * noise_var * log_dim * V[0])
+
+
+class _CyclicState(NamedTuple):
+    x: Array
+    sweep: Sweep
+    scale: Array
+    V: Array
+    log_dim: float
+
+
+class OCCD(AdaptiveFilter):
+    """Online cyclic coordinate descent: one sweep over all coordinates a sample.
+
+    The threshold is t = penalty_scale·sqrt(2·noise_var·ln(D)·V), where V sums the squared forgetting weights.
+
+    Args:
+        noise_var: The variance of the noise.
+        penalty_scale: A factor on the threshold t.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {"noise_var": NON_NEGATIVE, "penalty_scale": NON_NEGATIVE}
+
+    def __init__(
+        self,
+        *,
+        noise_var: float = 0.01,
+        penalty_scale: float = 1.0,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.noise_var = noise_var
+        self.penalty_scale = penalty_scale
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _CyclicState:
+        return _CyclicState(x, sweep_state(dim), vector(dim), scalar(), log(dim))
+
+    @staticmethod
+    def _step(
+        s: _CyclicState, a: Array, b: float, forgetting: float, noise_var: float, penalty_scale: float
+    ) -> None:
+        prepare_sweep(s.sweep, a, b, forgetting, s.x)
+        for i in chunks(len(a)):
+            diagonal = s.sweep.diagonal[i]
+            s.scale[i] = (diagonal > TINY) / maximum(diagonal, TINY)
+        t = _next_threshold(s.V, forgetting, noise_var, penalty_scale, s.log_dim)
+        sweep(s.sweep, a, forgetting, t, s.scale, s.x)
+
+
+class _SelectiveState(NamedTuple):
+    x: Array
+    moments: Moments
+    Cx: Array
+    descent: Array
+    V: Array
+    log_dim: float
+
+
+class OSCD(AdaptiveFilter):
+    """Online selective coordinate descent: one step a sample, on the coordinate of steepest descent.
+
+    The threshold t is that of `OCCD`.
+
+    Args:
+        noise_var: The variance of the noise.
+        penalty_scale: A factor on the threshold t.
+        selection: "derivative" ranks coordinates by the true directional derivative. "sign", the rule in the
+            paper's experiments, leaves out the penalty at zero, so that most of its steps change nothing.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {
+        "noise_var": NON_NEGATIVE,
+        "penalty_scale": NON_NEGATIVE,
+        "selection": Choice(("sign", "derivative")),
+    }
+
+    def __init__(
+        self,
+        *,
+        noise_var: float = 0.01,
+        penalty_scale: float = 1.0,
+        selection: str = "derivative",
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.noise_var = noise_var
+        self.penalty_scale = penalty_scale
+        self.selection = selection
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _SelectiveState:
+        return _SelectiveState(x, moments(dim), vector(dim), vector(dim), scalar(), log(dim))
+
+    @staticmethod
+    def _step(
+        s: _SelectiveState,
+        a: Array,
+        b: float,
+        forgetting: float,
+        noise_var: float,
+        penalty_scale: float,
+        selection: float,
+    ) -> None:
+        m, x = s.moments, s.x
+        take_in(m, a, b, forgetting)
+        update_multiply(m.C, forgetting, 1.0, a, x, s.Cx)
+        t = _next_threshold(s.V, forgetting, noise_var, penalty_scale, s.log_dim)
+        slope_at_zero = t * selection  # 0 for "sign", t for "derivative"
+        for i in chunks(len(a)):
+            at_zero = magnitude(x[i]) <= 0.0
+            s.descent[i] = magnitude(s.Cx[i] - m.c[i] + t * sign(x[i])) - slope_at_zero * at_zero
+        steepest = peak(s.descent)
+        if steepest > 0.0:
+            p = 0
+            while s.descent[p] != steepest:
+                p += 1
+            diagonal = m.C[position(p, p)]
+            if diagonal > TINY:
+                x[p] = soft_number(m.c[p] - s.Cx[p] + diagonal * x[p], t) / diagonal

@@ -1,0 +1,141 @@
+"""Recursive least squares, plain and with a sparsity penalty."""
+
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from sfm._ranges import NON_NEGATIVE, POSITIVE
+from sfm.base import AdaptiveFilter
+from sfm.kernels.gain import Gain, advance, gain
+from sfm.kernels.jit import inlined
+from sfm.kernels.simd import chunks, magnitude
+from sfm.kernels.vector import Array, accumulate, dot, sign, vector
+
+# How far forgetting may wind P up (see `advance`). A penalty moves x by rho·P, so it gets less room.
+_HEADROOM = 1e6
+_PENALISED_HEADROOM = 1e3
+
+
+class _State(NamedTuple):
+    x: Array
+    gain: Gain
+    dim: int
+
+
+class RLS(AdaptiveFilter):
+    """Exponentially weighted recursive least squares.
+
+    k = P a/(f + aᵀP a);  P = (P − k aᵀP)/f;  x = x + k·(b − aᵀx).
+
+    Args:
+        delta: The regularisation of the start, P = I/delta.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {"delta": POSITIVE}
+
+    def __init__(self, *, delta: float = 0.01, forgetting: float = 1.0, x0: ArrayLike | None = None) -> None:
+        self.delta = delta
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _State:
+        return _State(x, gain(dim, self.delta), dim)
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, forgetting: float, delta: float) -> None:
+        advance(s.gain, s.dim, a, forgetting, delta, _HEADROOM, None, a)
+        accumulate(s.x, 1.0, b - dot(a, s.x), s.gain.k)
+
+
+class _PenalisedState(NamedTuple):
+    x: Array
+    gain: Gain
+    g: Array  # the penalty's subgradient at x
+    Pg: Array
+    dim: int
+
+
+@inlined
+def _penalised_step(s: _PenalisedState, a: Array, b: float, f: float, delta: float, rho: float) -> None:
+    advance(s.gain, s.dim, a, f, delta, _PENALISED_HEADROOM, s.g, s.Pg)
+    error = b - dot(a, s.x)
+    for i in chunks(len(a)):
+        s.x[i] += error * s.gain.k[i] - rho * s.Pg[i]
+
+
+class _PenalisedRLS(AdaptiveFilter):
+    delta: float
+    _if_diverged = "lower rho or raise delta"
+
+    def _start(self, dim: int, x: Array) -> _PenalisedState:
+        return _PenalisedState(x, gain(dim, self.delta), vector(dim), vector(dim), dim)
+
+
+class L1RLS(_PenalisedRLS):
+    """ℓ1-RLS, after Eksioglu and Tanc 2011: the RLS step minus rho·P·sign(x), with the new P and the old x.
+
+    Args:
+        delta: The regularisation of the start, P = I/delta.
+        rho: The penalty's step. It stands for their γ(1 − f), which would vanish without forgetting.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {"delta": POSITIVE, "rho": NON_NEGATIVE}
+
+    def __init__(
+        self, *, delta: float = 1.0, rho: float = 0.005, forgetting: float = 1.0, x0: ArrayLike | None = None
+    ) -> None:
+        self.delta = delta
+        self.rho = rho
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    @staticmethod
+    def _step(s: _PenalisedState, a: Array, b: float, forgetting: float, delta: float, rho: float) -> None:
+        for i in chunks(len(a)):
+            s.g[i] = sign(s.x[i])
+        _penalised_step(s, a, b, forgetting, delta, rho)
+
+
+class L0RLS(_PenalisedRLS):
+    """ℓ0-RLS, after Eksioglu and Tanc 2011: the RLS step minus rho·P·g, with the new P and the old x.
+
+    g = β·sign(x) − β²x where |x| ≤ 1/β, and 0 elsewhere. While rho·β²·P is large the recursion is chaotic:
+    a change in the last bit of the data grows to order one, and dies away later.
+
+    Args:
+        delta: The regularisation of the start, P = I/delta.
+        rho: The penalty's step, as in `L1RLS`.
+        beta: β. Taps below 1/β are drawn to zero.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {"delta": POSITIVE, "rho": NON_NEGATIVE, "beta": POSITIVE}
+
+    def __init__(
+        self,
+        *,
+        delta: float = 1.0,
+        rho: float = 0.001,
+        beta: float = 10.0,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.delta = delta
+        self.rho = rho
+        self.beta = beta
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    @staticmethod
+    def _step(
+        s: _PenalisedState, a: Array, b: float, forgetting: float, delta: float, rho: float, beta: float
+    ) -> None:
+        for i in chunks(len(a)):
+            x = s.x[i]
+            s.g[i] = (magnitude(x) <= 1.0 / beta) * (beta * sign(x) - beta * beta * x)
+        _penalised_step(s, a, b, forgetting, delta, rho)

@@ -1,0 +1,62 @@
+"""Stochastic dual averaging, after Flammarion and Bach 2017."""
+
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from sfm._ranges import NON_NEGATIVE, POSITIVE
+from sfm.base import AdaptiveFilter
+from sfm.kernels.moments import Moments, gradient, moments, norm_bound, take_in
+from sfm.kernels.simd import chunks
+from sfm.kernels.vector import Array, scalar, soft, vector
+
+
+class _State(NamedTuple):
+    x: Array
+    dual: Array
+    G: Array
+    moments: Moments
+    threshold: Array
+
+
+class SDA(AdaptiveFilter):
+    """Dual averaging with a constant step: e = e − step·(R x − r), x = soft(e, n·step·rho).
+
+    The source uses one sample's gradient and reports the average iterate; the paper's experiments do neither.
+
+    Args:
+        step: The step size, stable below 2/‖R‖. None takes 1/tr R at each sample, which always is.
+        rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {"step": POSITIVE.or_none(), "rho": NON_NEGATIVE}
+    _if_diverged = "lower step"
+
+    def __init__(
+        self,
+        *,
+        step: float | None = None,
+        rho: float = 0.002,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.step = step
+        self.rho = rho
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _State:
+        return _State(x, vector(dim, x[:dim]), vector(dim), moments(dim), scalar())
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, forgetting: float, step: float, rho: float) -> None:
+        take_in(s.moments, a, b, forgetting)
+        gradient(s.moments, a, forgetting, s.x, s.G)
+        if step == 0.0:
+            step = 1.0 / norm_bound(s.moments)
+        s.threshold[0] += step * rho
+        for i in chunks(len(a)):
+            s.dual[i] -= step * s.G[i]
+            s.x[i] = soft(s.dual[i], s.threshold[0])

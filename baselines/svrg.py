@@ -1,0 +1,231 @@
+"""Variance-reduced gradient methods on the lasso, with one epoch a sample, anchored at the last estimate z."""
+
+from math import sqrt
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from sfm._ranges import COUNT, NON_NEGATIVE, POSITIVE
+from sfm.base import AdaptiveFilter
+from sfm.kernels.jit import block
+from sfm.kernels.moments import Moments, gradient, moments, norm_bound, take_in
+from sfm.kernels.simd import chunks, lanes, total
+from sfm.kernels.symmetric import multiply, symmetric, traverse, update
+from sfm.kernels.vector import Array, accumulate, assign, dot, scalar, soft, vector
+from sfm.kernels.window import Window, next_slot, push, window_state
+
+# H is summed afresh once the traces that have passed through it outweigh its own by this many windows, so that
+# the rounding left by departed inputs stays negligible.
+_REBUILD_AFTER = 64.0
+
+
+class _ProxState(NamedTuple):
+    x: Array  # the estimate, and so the anchor
+    iterate: Array
+    sums: Array
+    G: Array
+    moments: Moments
+    window: Window
+
+
+class ProxSVRG(AdaptiveFilter):
+    """Proximal SVRG, after Xiao and Zhang 2014. From x = z, over the last M inputs a_j, oldest first:
+
+        x = soft(x − step·[R z − r + f^(M−j)·(M/W)·a_j a_jᵀ(x − z)], step·rho)
+
+    The estimate is the mean of the M iterates. The source draws j at random from all data and has no factor
+    M/W, where W sums the forgetting weights.
+
+    Args:
+        step: The step size. None takes 2/((M + 1) tr R) at each sample, which is always stable.
+        rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
+        window: M, the number of latest inputs that an epoch uses.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {"step": POSITIVE.or_none(), "rho": NON_NEGATIVE, "window": COUNT}
+    _if_diverged = "lower step"
+
+    def __init__(
+        self,
+        *,
+        step: float | None = None,
+        rho: float = 0.002,
+        window: int = 100,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.step = step
+        self.rho = rho
+        self.window = window
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _ProxState:
+        return _ProxState(
+            x, vector(dim), vector(dim), vector(dim), moments(dim), window_state(dim, self.window)
+        )
+
+    @staticmethod
+    def _step(s: _ProxState, a: Array, b: float, forgetting: float, step: float, rho: float) -> None:
+        z, x, w = s.x, s.iterate, s.window
+        take_in(s.moments, a, b, forgetting)
+        gradient(s.moments, a, forgetting, z, s.G)
+        M = push(w, a, forgetting)
+        if step == 0.0:
+            step = 2.0 / ((M + 1) * norm_bound(s.moments))
+        assign(x, 1.0, z)
+        assign(s.sums, 0.0, z)
+
+        j, along = next_slot(w) % M, 0.0  # along = a_jᵀ(x − z), summed during the step before
+        share = step * M / s.moments.W[0]
+        for _ in range(M):
+            following = j + 1 if j + 1 < M else 0
+            a_j, a_next, pull, products = (
+                w.rows[j],
+                w.rows[following],
+                share * w.weights[j] * along,
+                lanes(0.0),
+            )
+            for i in chunks(len(a)):
+                new = soft(x[i] - step * s.G[i] - pull * a_j[i], step * rho)
+                products += a_next[i] * (new - z[i])
+                s.sums[i] += new
+                x[i] = new
+            j, along = following, total(products)
+        assign(z, 1.0 / M, s.sums)
+
+
+class _ADMMState(NamedTuple):
+    x: Array  # the estimate
+    z: Array
+    G: Array  # R z − r
+    offset: Array  # the inner iterate minus z
+    H_offset: Array
+    u: Array
+    sum_offset: Array
+    sum_y: Array
+    leaving: Array  # the input that leaves the window, scaled by the root of its weight
+    moments: Moments
+    window: Window
+    H: Array  # the weighted sum, not yet the mean
+    wear: Array
+
+
+@block
+def _slide(s: _ADMMState, a: Array, f: float, trace: float) -> None:
+    """Bring H up to the window, and multiply the offset by it."""
+    w = s.window
+    s.wear[0] = f * s.wear[0] + trace
+    if s.wear[0] < _REBUILD_AFTER * len(w.rows) * trace:
+        traverse(s.H, f, 1.0, a, s.leaving, s.offset, s.H_offset, None, s.H_offset)
+        return
+    s.wear[0] = 0.0
+    for j in range(len(w.rows)):
+        assign(s.leaving, sqrt(w.weights[j]), w.rows[j])
+        update(s.H, 1.0 if j else 0.0, 1.0, s.leaving)
+    multiply(s.H, s.offset, s.H_offset)
+
+
+class SVRGADMM(AdaptiveFilter):
+    """SVRG-ADMM, after Zheng and Kwok 2016. From x = z and u = −(R z − r)/penalty, `inner_steps` times:
+
+        y = soft(x + u, rho/penalty)
+        x = x − step/(1.001 + step·penalty)·[R z − r + H(x − z) + penalty·(x − y + u)]
+        u = u + x − y
+
+    H is the weighted mean of a aᵀ over the last M inputs, and u starts from the previous sample's R and r.
+    The next anchor is the mean of the x's; the estimate is halfway between it and the mean of the y's.
+
+    Args:
+        step: The step size.
+        penalty: The augmented Lagrangian's weight. None takes twice the larger of tr R and tr H at each sample.
+        rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
+        window: M, the number of latest inputs that an epoch uses.
+        inner_steps: The length of an epoch.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {
+        "step": POSITIVE,
+        "penalty": POSITIVE.or_none(),
+        "rho": NON_NEGATIVE,
+        "window": COUNT,
+        "inner_steps": COUNT,
+    }
+    _if_diverged = "raise penalty or lower step"
+
+    def __init__(
+        self,
+        *,
+        step: float = 10.0,
+        penalty: float | None = None,
+        rho: float = 0.002,
+        window: int = 100,
+        inner_steps: int = 5,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.step = step
+        self.penalty = penalty
+        self.rho = rho
+        self.window = window
+        self.inner_steps = inner_steps
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _ADMMState:
+        G, offset, H_offset, u, sum_offset, sum_y, leaving = (vector(dim) for _ in range(7))
+        rest = moments(dim), window_state(dim, self.window), symmetric(dim), scalar()
+        return _ADMMState(x, vector(dim, x[:dim]), G, offset, H_offset, u, sum_offset, sum_y, leaving, *rest)
+
+    @staticmethod
+    def _step(
+        s: _ADMMState,
+        a: Array,
+        b: float,
+        forgetting: float,
+        step: float,
+        penalty: float,
+        rho: float,
+        inner_steps: float,
+    ) -> None:
+        m, w, z, u = s.moments, s.window, s.z, s.u
+        oldest = next_slot(w)
+        assign(s.leaving, sqrt(forgetting * w.weights[oldest]), w.rows[oldest])
+        push(w, a, forgetting)
+        weights = lanes(0.0)
+        for i in chunks(len(w.weights)):
+            weights += w.weights[i]
+        mean, trace = 1.0 / total(weights), dot(w.weights, w.energies)
+
+        kept = forgetting * m.W[0]
+        take_in(m, a, b, forgetting)
+        if penalty == 0.0:
+            penalty = 2.0 * max(norm_bound(m), mean * trace)
+        assign(u, -1.0 / penalty, s.G)
+        accumulate(s.G, kept / m.W[0], (dot(a, z) - b) / m.W[0], a)  # the new gradient, without a pass
+        for i in chunks(len(a)):
+            s.offset[i] = s.H_offset[i] = s.sum_offset[i] = s.sum_y[i] = 0.0
+
+        rate = step / (1.001 + step * penalty)
+        for k in range(int(inner_steps)):
+            for i in chunks(len(a)):
+                x = z[i] + s.offset[i]
+                y = soft(x + u[i], rho / penalty)
+                move = rate * (s.G[i] + mean * s.H_offset[i] + penalty * (x - y + u[i]))
+                s.offset[i] -= move
+                u[i] += x - move - y
+                s.sum_offset[i] += s.offset[i]
+                s.sum_y[i] += y
+            if k == 0:
+                _slide(s, a, forgetting, trace)
+            elif k + 1 < inner_steps:
+                multiply(s.H, s.offset, s.H_offset)
+
+        accumulate(z, 1.0, 1.0 / inner_steps, s.sum_offset)
+        gradient(m, a, forgetting, z, s.G)
+        for i in chunks(len(a)):
+            s.x[i] = 0.5 * z[i] + 0.5 / inner_steps * s.sum_y[i]

@@ -1,0 +1,206 @@
+"""The streaming protocol that all estimators share."""
+
+from collections.abc import Callable, Mapping
+from inspect import signature
+from operator import attrgetter
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from sfm._ranges import FORGETTING, Choice, Interval
+from sfm._validation import as_floats, as_samples, require_finite
+from sfm.kernels.stream import BAD_DATA, OVERFLOW, compile_stream
+from sfm.kernels.vector import Array, aligned_zeros, padded, vector
+
+_FLOAT = np.dtype(np.float64)
+_NO_PREDICTIONS, _NO_STOPS, _NO_PATH = np.empty(0), np.empty(0, np.int64), np.empty((0, 0))
+_streams: dict[type, Callable[..., int]] = {}
+
+
+class DivergenceError(FloatingPointError):
+    """An estimate overflowed. Change the parameter that the message names, and `fit` afresh."""
+
+
+class AdaptiveFilter(RegressorMixin, BaseEstimator):
+    """A linear model without intercept that learns from one sample at a time.
+
+    How the rows are cut into calls never changes a bit of the result. Rows of zeros are skipped. A parameter
+    changed between calls applies from the next sample on, but for those that set the start (`x0`, `delta`)
+    or a buffer's size (`window`).
+
+    This class is public for `isinstance` and type hints; the hooks for subclasses are not.
+
+    Attributes:
+        coef_: The estimate, of shape (features,).
+        n_features_in_: The number of columns.
+        n_samples_seen_: The number of rows taken in since the last `fit`.
+    """
+
+    # A subclass gives `_start`, and `_step(state, a, b, ...)` for numba, whose further arguments are
+    # named after the parameters that it needs.
+    _step: ClassVar[Callable[..., None]]
+    _ranges: ClassVar[Mapping[str, Interval | Choice]] = {}
+    _if_diverged: ClassVar[str] = "scale the data to about unit power"
+    _read_params: ClassVar[Callable[..., Any]]
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls._ranges = {**cls._ranges, "forgetting": FORGETTING}
+        cls._read_params = attrgetter(*cls._ranges)
+
+    def _start(self, dim: int, x: Array) -> Any:
+        """The state before the first sample: a named tuple whose field `x`, the estimate, is this `x`."""
+        raise NotImplementedError
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Start afresh, and take in the rows of X with their outputs y, in time order."""
+        before = vars(self).copy()
+        vars(self).pop("_state", None)
+        try:
+            A, b = self._accept(X, y)
+            if len(b) == 0:
+                raise ValueError(f"X has 0 sample(s) (shape={A.shape}) while a minimum of 1 is required.")
+            self._run(A, b)
+        except BaseException:
+            self.__dict__ = before
+            raise
+        return self
+
+    def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Take in any number of further rows; one sample may also come as a vector and a number."""
+        self._run(*self._accept(X, y))
+        return self
+
+    def adapt(self, X: ArrayLike, y: ArrayLike) -> Array:
+        """Like `partial_fit`, but return each sample's prediction, made before its update."""
+        A, b = self._accept(X, y)
+        predictions = np.empty(len(b))
+        self._run(A, b, predictions)
+        return predictions
+
+    def predict(self, X: ArrayLike) -> Array:
+        """The outputs of the current estimate."""
+        check_is_fitted(self, "coef_")
+        A = as_floats(X, "X")
+        if A.ndim != 2:
+            raise ValueError(f"X has shape {A.shape}, but it must be (samples, features). Reshape your data.")
+        self._check_columns(X, A)
+        require_finite(X=A)
+        return A @ self.coef_
+
+    def _trace(self, X: ArrayLike, y: ArrayLike, stops: NDArray[np.int64]) -> Array:
+        """`partial_fit` that returns the estimate after each number of rows in `stops`, finite or not."""
+        A, b = self._accept(X, y)
+        path = np.full((len(stops), padded(A.shape[1])), np.nan)
+        try:
+            self._run(A, b, stops=np.array(stops, dtype=np.int64), path=path)
+        except DivergenceError:
+            pass  # the path shows it
+        return path[:, : A.shape[1]]
+
+    def _check_params(self) -> tuple[float, ...]:
+        """Check every parameter's range, and return the arguments of `_step`."""
+        encoded = {}
+        for name, valid in self._ranges.items():
+            value = getattr(self, name)
+            if (number := valid.encode(value)) is None:
+                raise ValueError(f"{type(self).__name__}: {name} must be {valid}, not {value!r}")
+            encoded[name] = number
+        return tuple(encoded[name] for name in list(signature(self._step).parameters)[3:])
+
+    def _state_bytes(self, dim: int) -> int:
+        """The memory that the state takes, extrapolated from small states: it is quadratic in `dim`."""
+        sizes = [64, 128, 192]
+        measured = [_bytes_of(self._start(size, vector(size))) for size in sizes]
+        return int(np.polyval(np.polyfit(sizes, measured, 2), max(padded(dim), sizes[0])))
+
+    def _accept(self, X: Any, y: Any) -> tuple[Array, Array]:
+        """Validate a call's data and the parameters, and start if this is the first call."""
+        started = "_state" in self.__dict__
+        if not started or self._read_params(self) != self._checked:
+            self._arguments = self._check_params()
+            self._checked: Any = self._read_params(self)
+        if (
+            started
+            and type(X) is type(y) is np.ndarray
+            and X.dtype is y.dtype is _FLOAT
+            and X.shape == (*y.shape, self.n_features_in_)
+            and y.ndim == 1
+            and "feature_names_in_" not in self.__dict__
+        ):
+            return X, y  # the usual case, kept short for callers who pass one row at a time
+        A, b = as_samples(X, y)
+        if started:
+            self._check_columns(X, A)
+        else:
+            require_finite(X=A, y=b)
+            self._begin(A.shape[1])
+            validate_data(self, X if hasattr(X, "columns") else A, skip_check_array=True)
+        return A, b
+
+    def _begin(self, dim: int) -> None:
+        x0 = getattr(self, "x0", None)
+        start = np.zeros(dim) if x0 is None else as_floats(x0, "x0")
+        if start.shape != (dim,):
+            raise ValueError(f"x0 has shape {start.shape}, but rows of X have shape {(dim,)}")
+        require_finite(x0=start)
+        self._state, self._row = self._start(dim, vector(dim, start)), vector(dim)
+        self.n_features_in_, self.n_samples_seen_ = dim, 0
+
+    def _check_columns(self, X: ArrayLike, A: Array) -> None:
+        if hasattr(X, "columns") or hasattr(self, "feature_names_in_"):
+            validate_data(
+                self, X if hasattr(X, "columns") else A, reset=False, skip_check_array=True, ensure_2d=False
+            )
+        if A.shape[1] != self.n_features_in_:
+            raise ValueError(
+                f"X has {A.shape[1]} features, but {type(self).__name__} is expecting {self.n_features_in_} "
+                f"features as input: its shape is {A.shape}, not {(len(A), self.n_features_in_)}"
+            )
+
+    def _run(
+        self,
+        A: Array,
+        b: Array,
+        predictions: Array = _NO_PREDICTIONS,
+        stops: NDArray[np.int64] = _NO_STOPS,
+        path: Array = _NO_PATH,
+    ) -> None:
+        stream = _streams.get(type(self))
+        if stream is None:
+            stream = _streams[type(self)] = compile_stream(self._step, self._state, self._arguments)
+        status = stream(
+            self._state, self._arguments, self._row, A.ravel(), b.ravel(), predictions, stops, path
+        )
+        if status == BAD_DATA:
+            require_finite(X=A, y=b)
+        self.n_samples_seen_ += len(b)
+        self.coef_ = self._state.x[: self.n_features_in_].copy()
+        if status == OVERFLOW:
+            raise DivergenceError(
+                f"{type(self).__name__} diverged: its estimate overflowed within the first "
+                f"{self.n_samples_seen_} samples; {self._if_diverged}"
+            )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unpickled arrays may be read-only or misaligned, and those of a shallow copy are shared."""
+        super().__setstate__(dict(state))
+        if "_state" in state:
+            self._state, self._row = _own(self._state), _own(self._row)
+
+
+def _own(part: Any) -> Any:
+    if isinstance(part, tuple):
+        return type(part)(*map(_own, part))
+    if isinstance(part, np.ndarray):
+        copy = aligned_zeros(*part.shape) if part.dtype == _FLOAT else np.empty(part.shape, part.dtype)
+        copy[...] = part
+        return copy
+    return part
+
+
+def _bytes_of(part: Any) -> int:
+    return sum(map(_bytes_of, part)) if isinstance(part, tuple) else getattr(part, "nbytes", 0)

@@ -1,0 +1,67 @@
+"""S-FM-HSDM on the ℓ1-regularised least-squares task."""
+
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from sfm._ranges import ALPHA, NON_NEGATIVE, POSITIVE
+from sfm.base import AdaptiveFilter
+from sfm.kernels.descent import half_step
+from sfm.kernels.resolvent import Resolvent, resolve, resolvent
+from sfm.kernels.simd import chunks
+from sfm.kernels.vector import Array, soft, vector
+
+
+class _State(NamedTuple):
+    x: Array  # the mean of the halves
+    x1: Array
+    x2: Array
+    memory1: Array
+    memory2: Array
+    prox: Resolvent
+
+
+class CRegLS(AdaptiveFilter):
+    """Convexly regularised least squares (Algorithm 3 of Slavakis 2019): an online lasso of weight `rho`.
+
+    The variable is a pair. T replaces each half by their mean, which is the estimate. The proximal map is
+    (I + λR)⁻¹(u + λr) on the first half, and soft thresholding at λρ on the second.
+
+    Args:
+        lam: The step λ.
+        rho: The weight ρ of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
+        alpha: The averaging weight, in [0.5, 1).
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start of both halves; zeros by default.
+    """
+
+    _ranges: ClassVar = {"lam": POSITIVE, "rho": NON_NEGATIVE, "alpha": ALPHA}
+
+    def __init__(
+        self,
+        *,
+        lam: float = 2.0,
+        rho: float = 0.002,
+        alpha: float = 0.5,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.lam = lam
+        self.rho = rho
+        self.alpha = alpha
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _State:
+        return _State(x, vector(dim, x[:dim]), vector(dim, x[:dim]), vector(dim), vector(dim), resolvent(dim))
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, forgetting: float, lam: float, rho: float, alpha: float) -> None:
+        first = s.prox.moments.W[0] == 0.0
+        for i in chunks(len(a)):
+            s.x1[i] = half_step(s.memory1, i, s.x1[i], s.x[i] - s.x1[i], alpha, first)
+            s.x2[i] = soft(half_step(s.memory2, i, s.x2[i], s.x[i] - s.x2[i], alpha, first), lam * rho)
+        resolve(s.prox, a, b, forgetting, lam, s.x1)
+        for i in chunks(len(a)):
+            s.x1[i] = s.prox.y[i]
+            s.x[i] = 0.5 * (s.x1[i] + s.x2[i])

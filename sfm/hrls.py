@@ -1,0 +1,149 @@
+"""The hierarchical RLS: minimise ‖x‖₁ over the minimisers of the least-squares loss."""
+
+from math import sqrt
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from sfm._ranges import ALPHA, NON_NEGATIVE, POSITIVE
+from sfm.base import AdaptiveFilter
+from sfm.kernels.descent import half_step
+from sfm.kernels.moments import Moments, moments, take_in
+from sfm.kernels.resolvent import Resolvent, resolve, resolvent
+from sfm.kernels.simd import chunks
+from sfm.kernels.symmetric import traverse
+from sfm.kernels.vector import TINY, Array, accumulate, assign, dot, soft, vector
+
+
+class _StateA(NamedTuple):
+    x: Array
+    memory: Array
+    moments: Moments
+    p: Array  # the power iteration's vector
+    Cp: Array
+    Cx: Array
+
+
+class HRLSa(AdaptiveFilter):
+    """Hierarchical RLS with a gradient step as its map (Algorithm 2 of Slavakis 2019).
+
+    S-FM-HSDM with T(x) = x − (R x − r)/ϖ and soft thresholding at `lam`, where R and r are the running means
+    of a aᵀ and b·a, and ϖ bounds ‖R‖.
+
+    Args:
+        lam: The threshold. A larger one starts later and stays sparse for longer.
+        alpha: The averaging weight, in [0.5, 1).
+        varpi_margin: Added to the power iteration's estimate of ‖R‖ to give ϖ.
+        varpi: A fixed ϖ in place of that estimate.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+
+    >>> import numpy as np
+    >>> A = np.random.default_rng(0).normal(size=(500, 4))
+    >>> HRLSa().fit(A, A @ [1, 0, 0, -0.5]).coef_.round(6)
+    array([ 1. ,  0. ,  0. , -0.5])
+    """
+
+    _ranges: ClassVar = {
+        "lam": POSITIVE,
+        "alpha": ALPHA,
+        "varpi_margin": NON_NEGATIVE,
+        "varpi": POSITIVE.or_none(),
+    }
+    _if_diverged = "raise varpi, if it is fixed, or else varpi_margin"
+
+    def __init__(
+        self,
+        *,
+        lam: float = 10.0,
+        alpha: float = 0.5,
+        varpi_margin: float = 1.0,
+        varpi: float | None = None,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.lam = lam
+        self.alpha = alpha
+        self.varpi_margin = varpi_margin
+        self.varpi = varpi
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _StateA:
+        return _StateA(x, vector(dim), moments(dim), vector(dim, 1 / sqrt(dim)), vector(dim), vector(dim))
+
+    @staticmethod
+    def _step(
+        s: _StateA,
+        a: Array,
+        b: float,
+        forgetting: float,
+        lam: float,
+        alpha: float,
+        varpi_margin: float,
+        varpi: float,
+    ) -> None:
+        m = s.moments
+        first = m.W[0] == 0.0
+        take_in(m, a, b, forgetting)
+
+        accumulate(s.Cp, forgetting, dot(a, s.p), a)  # the new C times the old p
+        direction = s.Cp if dot(s.Cp, s.Cp) > TINY else a  # p may be orthogonal to all data so far
+        assign(s.p, 1.0 / sqrt(dot(direction, direction)), direction)
+        traverse(m.C, forgetting, 1.0, a, None, s.x, s.Cx, s.p, s.Cp)
+        if varpi == 0.0:
+            varpi = dot(s.p, s.Cp) / m.W[0] + varpi_margin
+
+        step = 1.0 / (m.W[0] * varpi)
+        for i in chunks(len(a)):
+            s.x[i] = soft(half_step(s.memory, i, s.x[i], step * (m.c[i] - s.Cx[i]), alpha, first), lam)
+
+
+class _StateB(NamedTuple):
+    x: Array
+    memory: Array
+    T: Resolvent
+
+
+class HRLSb(AdaptiveFilter):
+    """Hierarchical RLS with a resolvent as its map (Slavakis 2019).
+
+    S-FM-HSDM with T(x) = (I + κR)⁻¹(x + κr) and soft thresholding at `lam`. It costs a few times as much
+    as `HRLSa`, and coloured input slows it far less.
+
+    Args:
+        lam: The threshold. A larger one starts later and stays sparse for longer.
+        kappa: κ. The larger, the closer T is to the projection on the least-squares solutions.
+        alpha: The averaging weight, in [0.5, 1).
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+    """
+
+    _ranges: ClassVar = {"lam": POSITIVE, "kappa": POSITIVE, "alpha": ALPHA}
+
+    def __init__(
+        self,
+        *,
+        lam: float = 10.0,
+        kappa: float = 100.0,
+        alpha: float = 0.5,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.lam = lam
+        self.kappa = kappa
+        self.alpha = alpha
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _StateB:
+        return _StateB(x, vector(dim), resolvent(dim))
+
+    @staticmethod
+    def _step(
+        s: _StateB, a: Array, b: float, forgetting: float, lam: float, kappa: float, alpha: float
+    ) -> None:
+        first = s.T.moments.W[0] == 0.0
+        resolve(s.T, a, b, forgetting, kappa, s.x)
+        for i in chunks(len(a)):
+            s.x[i] = soft(half_step(s.memory, i, s.x[i], s.T.y[i] - s.x[i], alpha, first), lam)

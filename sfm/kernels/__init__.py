@@ -1,0 +1,1 @@
+"""Compiled building blocks of the estimators. Not a public interface."""

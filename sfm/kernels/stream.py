@@ -1,0 +1,86 @@
+"""The loop over samples that every estimator shares, compiled once around each estimator's step."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba import njit, typeof, types
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+from sfm._fingerprint import fingerprint
+from sfm.kernels.jit import OPTIONS, inlined
+from sfm.kernels.simd import LANES, chunks, lanes, total
+from sfm.kernels.vector import TINY, Array, assign, dot
+
+DONE, BAD_DATA, OVERFLOW = range(3)
+
+
+@inlined
+def all_finite(values: Array) -> bool:
+    whole = len(values) & -LANES
+    zeros = lanes(0.0)
+    for i in chunks(whole):
+        zeros += values[i] - values[i]
+    zero = total(zeros)
+    for k in range(whole, len(values)):
+        zero += values[k] - values[k]
+    return zero == 0.0
+
+
+def compile_stream(step: Callable[..., None], state: tuple, arguments: tuple) -> Callable[..., int]:
+    """The compiled loop around `step(state, a, b, *arguments)`; `state.x` is the estimate."""
+    return _compile(step, typeof(state), typeof(arguments))
+
+
+@cache
+def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) -> Callable[..., int]:
+    register_jitable(**OPTIONS)(step)
+
+    def stream(
+        state: Any,
+        arguments: tuple,
+        a: Array,
+        rows: Array,
+        b: Array,
+        predictions: Array,
+        stops: NDArray[np.int64],
+        path: Array,
+    ) -> int:
+        if not (all_finite(rows) and all_finite(b)):
+            return BAD_DATA
+        dim = len(rows) // max(len(b), 1)
+        recorded = 0
+        for n in range(len(b)):
+            row = rows[n * dim : (n + 1) * dim]
+            for k in range(dim):
+                a[k] = row[k]
+            if len(predictions):
+                predictions[n] = dot(a, state.x)
+            # A row of zeros says nothing about the system. Forgetting through it would only erase what is known.
+            if dot(a, a) > TINY:
+                step(state, a, b[n], *arguments)
+            if recorded < len(stops) and stops[recorded] == n + 1:
+                assign(path[recorded], 1.0, state.x)
+                recorded += 1
+        return DONE if all_finite(state.x) else OVERFLOW
+
+    # numba names a cache file after the function, so any edit to the code behind it selects a new file.
+    module = step.__module__
+    stream.__qualname__ = f"{module}.{step.__qualname__}_{fingerprint(module)}{fingerprint(__name__)}"
+    vector, given = types.float64[::1], types.Array(types.float64, 1, "C", readonly=True)
+    signature = (
+        state_type,
+        arguments_type,
+        vector,
+        given,
+        given,
+        vector,
+        types.int64[::1],
+        types.float64[:, ::1],
+    )
+    try:
+        return njit(signature, cache=True, nogil=True, **OPTIONS)(stream)
+    except (RuntimeError, OSError):  # nowhere to write the cache, or no room there
+        return njit(signature, nogil=True, **OPTIONS)(stream)

@@ -1,0 +1,128 @@
+"""Symmetric matrices that store one triangle, and passes over them that do several jobs at once.
+
+At D = 100 a matrix lives in the second-level cache, and a pass over it is the unit of cost. The storage is
+one flat array in the order of a pass: panels of four rows, each cut into 4 × 8 tiles from the first column
+up to and including the tile that holds the diagonal. The 8 × 8 blocks on the diagonal are thus stored whole.
+"""
+
+from sfm.kernels.jit import block, inlined
+from sfm.kernels.simd import (
+    LANES,
+    ROWS,
+    TILE,
+    add_rows,
+    chunk_at,
+    chunks,
+    down,
+    fma,
+    store_totals,
+    tile_at,
+    zero_tile,
+)
+from sfm.kernels.vector import Array, aligned_zeros, padded
+
+
+def symmetric(dim: int) -> Array:
+    """A matrix of zeros."""
+    blocks = padded(dim) // LANES
+    unused = blocks * TILE if padded(dim) - dim >= ROWS else 0  # a last panel that is all padding
+    return aligned_zeros(blocks * (blocks + 1) * TILE - unused)
+
+
+@inlined
+def position(row: int, column: int) -> int:
+    """Where an entry is stored; the column lies left of the row's diagonal block, or in it."""
+    before, within = row >> 3, row & 7
+    tiles = (before + (within >> 2)) * (before + 1) + (column >> 3)
+    return tiles * TILE + (within & 3) * LANES + (column & 7)
+
+
+@block
+def read_column(M: Array, dim: int, j: int, out: Array) -> None:
+    for i in range(dim):
+        out[i] = M[position(max(i, j), min(i, j))]
+
+
+@block
+def write_column(M: Array, dim: int, j: int, values: Array) -> None:
+    """Set column j, and with it row j."""
+    first = j & -LANES
+    for i in range(min(first + LANES, dim)):
+        M[position(j, i)] = values[i]
+    for i in range(first, dim):
+        M[position(i, j)] = values[i]
+
+
+@block
+def traverse(
+    M: Array,
+    keep: float,
+    sign: float,
+    u: Array | None,
+    v: Array | None,
+    x: Array | None,
+    Mx: Array,
+    y: Array | None,
+    My: Array,
+) -> None:
+    """M = keep·M + sign·(u uᵀ − v vᵀ), then Mx = M x and My = M y. The parts given as None compile away.
+
+    With a sign of ±1 both copies of an entry in a diagonal block round alike. That matters to RLS, where
+    forgetting would blow up any asymmetry.
+    """
+    at = row = 0
+    while at < len(M):
+        us = vs = xs = ys = x_sums = y_sums = zero_tile()
+        if u is not None:
+            us = sign * down(u, row)
+        if v is not None:
+            vs = -sign * down(v, row)
+        if x is not None:
+            xs = down(x, row)
+        if y is not None:
+            ys = down(y, row)
+        for i in chunks(row & -LANES):
+            tile = M[tile_at(at)]
+            if u is not None:
+                tile = fma(us, u[i], tile if keep == 1.0 else keep * tile)
+                if v is not None:
+                    tile = fma(vs, v[i], tile)
+                M[tile_at(at)] = tile
+            if x is not None:
+                x_sums += tile * x[i]
+                Mx[i] = add_rows(Mx[i], tile * xs)
+            if y is not None:
+                y_sums += tile * y[i]
+                My[i] = add_rows(My[i], tile * ys)
+            at += TILE
+        i = chunk_at(row & -LANES)  # the diagonal tile is stored whole, so it needs no mirror image
+        tile = M[tile_at(at)]
+        if u is not None:
+            tile = fma(us, u[i], keep * tile)
+            if v is not None:
+                tile = fma(vs, v[i], tile)
+            M[tile_at(at)] = tile
+        if x is not None:
+            store_totals(Mx, row, x_sums + tile * x[i])
+        if y is not None:
+            store_totals(My, row, y_sums + tile * y[i])
+        at += TILE
+        row += ROWS
+
+
+@inlined
+def multiply(M: Array, x: Array, Mx: Array) -> None:
+    """Mx = M x."""
+    traverse(M, 1.0, 1.0, None, None, x, Mx, None, Mx)
+
+
+@inlined
+def update(M: Array, keep: float, sign: float, u: Array) -> None:
+    """M = keep·M + sign·u uᵀ."""
+    traverse(M, keep, sign, u, None, None, u, None, u)
+
+
+@inlined
+def update_multiply(M: Array, keep: float, sign: float, u: Array, x: Array, Mx: Array) -> None:
+    """`update`, then `multiply`, in one pass."""
+    traverse(M, keep, sign, u, None, x, Mx, None, Mx)
