@@ -1,0 +1,147 @@
+"""Algorithm 1 of Slavakis (2019), doi:10.1109/TSP.2019.2907257, in plain NumPy."""
+
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sfm.base import DivergenceError
+
+Array = NDArray[np.float64]
+Map = Callable[[Array], Array]
+
+
+class ProxOperator(Protocol):
+    """What is needed of a PyProximal operator."""
+
+    def prox(self, x: Any, tau: float, /) -> Any: ...
+
+
+Prox = Callable[[Array, float], Array] | ProxOperator
+
+
+class SFMHSDM:
+    """The stochastic Fejér-monotone hybrid steepest descent method.
+
+    Minimises f + h + g over an affine set, given at each step an estimate T_n of a map whose fixed
+    points are that set, an estimate ∇f_n of the gradient, and the proximal map of h_n + g.
+    With T^α = α·T + (1 − α)·I::
+
+        x_{1/2}   = T^α_0 x_0 − λ∇f_0(x_0)
+        x_{n+1/2} = x_{n−1/2} − [T^α_{n−1} x_{n−1} − λ∇f_{n−1}(x_{n−1})] + [T_n x_n − λ∇f_n(x_n)]
+        x_{n+1}   = prox_{λ(h_n + g)}(x_{n+1/2})
+
+    Parameters
+    ----------
+    x0 : the start, a real array of any shape.
+    lam : λ, in (0, 2(1 − α)/L). Any positive number will do when there is no f.
+    alpha : α, in [0.5, 1).
+    lipschitz : L, the Lipschitz constant of ∇f. Without it the upper limit of λ cannot be checked.
+
+    Examples
+    --------
+    The point of least ℓ1 norm on the line x₁ + 2x₂ = 2:
+
+    >>> from pyproximal import L1
+    >>> from sfm import SFMHSDM, maps
+    >>> solver, T = SFMHSDM([0.0, 0.0], lam=0.1), maps.projection([[1.0, 2.0]], [2.0])
+    >>> for _ in range(200):
+    ...     x = solver.step(T=T, prox=L1())
+    >>> x.round(6).tolist()
+    [0.0, 1.0]
+    """
+
+    def __init__(
+        self, x0: ArrayLike, *, lam: float = 0.1, alpha: float = 0.5, lipschitz: float | None = None
+    ) -> None:
+        _check_range(lam, alpha, lipschitz)
+        self._lam, self._alpha = float(lam), float(alpha)
+        self._x = real_array(x0, "x0")
+        self._half = np.zeros_like(self._x)  # x_{n−1/2}
+        self._bracket = np.zeros_like(self._x)  # T^α_{n−1} x_{n−1} − λ∇f_{n−1}(x_{n−1})
+        self._n = 0
+
+    @property
+    def x(self) -> Array:
+        """A copy of the current estimate."""
+        return self._x.copy()
+
+    def step(self, T: Map | None = None, grad: Map | None = None, prox: Prox | None = None) -> Array:
+        """Take in T_n, ∇f_n and the proximal map of h_n + g, and return x_{n+1}.
+
+        The first call is the algorithm's initialisation. Each callable is called once. One that is left
+        out means no constraint, f = 0 or h + g = 0. `prox` is a callable `prox(v, lam)` or a PyProximal
+        operator. A step that raises leaves the solver as it was.
+        """
+        x, lam, alpha = self._x, self._lam, self._alpha
+        with np.errstate(over="ignore", invalid="ignore"):  # reported below, with the likely cause
+            Tx = x if T is None else apply_map(T, x, "T")
+            descent = 0.0 if grad is None else lam * apply_map(grad, x, "grad")
+            bracket = alpha * Tx + (1 - alpha) * x - descent
+
+            half = bracket if self._n == 0 else self._half - self._bracket + (Tx - descent)
+            self._check_finite(half)
+            x = half if prox is None else apply_prox(prox, half, lam, "prox")
+            self._check_finite(x)
+
+        self._x, self._half, self._bracket, self._n = x, half, bracket, self._n + 1
+        return self.x
+
+    def _check_finite(self, values: Array) -> None:
+        if not np.isfinite(values).all():
+            raise DivergenceError(
+                f"SFMHSDM met a NaN or an infinity in step {self._n + 1}. Either lam={self._lam:g} is not "
+                "below 2(1 - alpha)/L (pass lipschitz=L to have it checked), T is not nonexpansive, "
+                "or T, grad or prox returned one."
+            )
+
+
+def _check_range(lam: float, alpha: float, lipschitz: float | None) -> None:
+    """Refuse parameters outside the range of the paper's Theorems 1 and 2."""
+    if not 0.5 <= alpha < 1:
+        raise ValueError(f"alpha must be in [0.5, 1), got {alpha}")
+    if lipschitz is not None and not 0 <= lipschitz < np.inf:
+        raise ValueError(f"lipschitz must be in [0, inf), got {lipschitz}")
+    limit = 2 * (1 - alpha) / lipschitz if lipschitz else np.inf
+    if not 0 < lam < limit:
+        reason = " = (0, 2(1 - alpha)/lipschitz)" if lipschitz else ""
+        raise ValueError(f"lam must be in (0, {limit:g}){reason}, got {lam}")
+
+
+def real_array(values: ArrayLike, name: str) -> Array:
+    """A float64 copy of `values`, which must be real and finite."""
+    if np.iscomplexobj(values):
+        raise ValueError(f"{name} is complex; only real data is supported")
+    array = np.array(values, dtype=np.float64)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds a NaN or an infinity")
+    return array
+
+
+def apply_map(function: Map, x: Array, name: str) -> Array:
+    """`function(x)`, checked. It is copied in and out, so a map may work in place or reuse a buffer."""
+    if not callable(function):
+        raise TypeError(f"{name} must be callable, got {type(function).__name__}")
+    return _like(function(x.copy()), x, name)
+
+
+def apply_prox(prox: Prox, v: Array, lam: float, name: str) -> Array:
+    """`prox(v, lam)`, checked."""
+    # A PyProximal operator is callable too, but that gives the function's value. It works on vectors.
+    if hasattr(prox, "prox"):
+        vector = v.flatten()
+        return _like(prox.prox(vector, lam), vector, name).reshape(v.shape)
+    if not callable(prox):
+        raise TypeError(f"{name} must be callable or a PyProximal operator, got {type(prox).__name__}")
+    return _like(prox(v.copy(), lam), v, name)
+
+
+def _like(result: ArrayLike, argument: Array, name: str) -> Array:
+    if result is None:
+        raise TypeError(f"{name} returned None instead of an array")
+    if np.iscomplexobj(result):
+        raise ValueError(f"{name} returned complex values; only real data is supported")
+    if np.shape(result) != argument.shape:
+        raise ValueError(f"{name} returned shape {np.shape(result)} for an input of shape {argument.shape}")
+    return np.array(result, dtype=np.float64)
