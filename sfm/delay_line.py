@@ -1,0 +1,89 @@
+"""A tapped delay line, which turns a signal into the rows that an adaptive filter takes."""
+
+from numbers import Integral
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+from sfm.base import AdaptiveFilter
+
+_BLOCK_ENTRIES = 1 << 17  # 1 MB of rows at a time
+
+
+class DelayLine:
+    """A streaming tapped delay line that starts empty.
+
+    The row of sample n is x[n − delay], x[n − delay − 1], …, newest first, so a filter's `coef_` is the
+    impulse response in its usual order. With several channels their rows stand side by side, and
+    `coef_.reshape(channels, taps)` holds one response a channel.
+
+    Examples
+    --------
+    >>> DelayLine(3).push([1, 2]).tolist()
+    [[1.0, 0.0, 0.0], [2.0, 1.0, 0.0]]
+    """
+
+    def __init__(self, taps: int, *, channels: int = 1, delay: int = 0) -> None:
+        for name, value, least in (("taps", taps, 1), ("channels", channels, 1), ("delay", delay, 0)):
+            if not isinstance(value, Integral) or value < least:
+                raise ValueError(f"{name} must be an integer of at least {least}, got {value!r}")
+        self._taps, self._channels = int(taps), int(channels)
+        self._past = np.zeros((self._taps - 1 + int(delay), self._channels))  # oldest first
+
+    def push(self, x: ArrayLike) -> NDArray[np.float64]:
+        """Take in the next samples, of shape (n,) or (n, channels), and return their n rows."""
+        rows, self._past = self._rows(self._samples(x))
+        return rows
+
+    def adapt(self, model: AdaptiveFilter, x: ArrayLike, d: ArrayLike) -> NDArray[np.float64]:
+        """Adapt `model` to the next input samples x and desired outputs d.
+
+        Returns each sample's prediction, made before its update. This is `model.adapt(self.push(x), d)`,
+        except that only a small block of rows exists at a time. Bad data is refused before anything
+        changes. If the model diverges, the line stays at the end of the last block that it took.
+        """
+        samples, desired = self._samples(x), _real(d, "d")
+        if desired.shape != (len(samples),):
+            raise ValueError(
+                f"d must be a vector with one value for each sample of x, "
+                f"but x has shape {np.shape(x)} and d has shape {desired.shape}"
+            )
+        predictions = np.empty(len(samples))
+        size = max(16, _BLOCK_ENTRIES // (self._taps * self._channels))
+        for start in range(0, len(samples), size):
+            block = slice(start, start + size)
+            rows, past = self._rows(samples[block])
+            predictions[block] = model.adapt(rows, desired[block])
+            self._past = past
+        return predictions
+
+    def _samples(self, x: ArrayLike) -> NDArray[np.float64]:
+        samples = _real(x, "x")
+        if samples.ndim == 1 and (self._channels == 1 or samples.size == 0):
+            return samples.reshape(len(samples), self._channels)
+        if samples.ndim != 2 or samples.shape[1] != self._channels:
+            expected = "(n,) or (n, 1)" if self._channels == 1 else f"(n, {self._channels})"
+            raise ValueError(
+                f"x has shape {samples.shape}, but a line with channels={self._channels} takes {expected}"
+            )
+        return samples
+
+    def _rows(self, samples: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The rows of these samples, and what the line holds after them."""
+        count = len(samples)
+        signal = np.concatenate([self._past, samples])
+        rows = np.empty((count, self._channels, self._taps))
+        if count:
+            rows[:] = sliding_window_view(signal, self._taps, axis=0)[:count, :, ::-1]
+        return rows.reshape(count, self._channels * self._taps), signal[count:].copy()
+
+
+def _real(values: ArrayLike, name: str) -> NDArray[np.float64]:
+    if np.iscomplexobj(values):
+        raise ValueError(f"{name} is complex; only real signals are supported")
+    array = np.asarray(values, dtype=np.float64)
+    if array.ndim and not np.isfinite(array).all():
+        row = np.argwhere(~np.isfinite(array))[0, 0]
+        raise ValueError(f"{name} holds a NaN or an infinity in row {row}")
+    return array
