@@ -1,7 +1,7 @@
-"""The stochastic Fejér-monotone hybrid steepest descent method, and the sparse adaptive filters built on it."""
+"""The stochastic Fejér-monotone hybrid steepest descent method, and its sparse adaptive filters."""
 
 from sfm import maps
-from sfm import maps
+from sfm.auto_hrls import AutoHRLS
 from sfm.base import AdaptiveFilter, DivergenceError
 from sfm.cregls import CRegLS
 from sfm.delay_line import DelayLine
@@ -12,6 +12,7 @@ from sfm.splitting import SplitSFMHSDM, Term
 __all__ = [
     "SFMHSDM",
     "AdaptiveFilter",
+    "AutoHRLS",
     "CRegLS",
     "DelayLine",
     "DivergenceError",
