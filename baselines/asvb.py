@@ -7,12 +7,16 @@ from numpy.typing import ArrayLike
 from sfm._ranges import POSITIVE
 from sfm.base import AdaptiveFilter
 from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
-from sfm.kernels.simd import chunks, lanes, root, total
-from sfm.kernels.vector import Array, dot, padded, scalar, vector
+from sfm.kernels.jit import inlined
+from sfm.kernels.simd import chunks, lanes, maximum, root, total
+from sfm.kernels.vector import Array, dot, padded, peak, scalar, vector
+
+_RUNAWAY = 100.0
 
 
 class _State(NamedTuple):
     x: Array
+    x0: Array
     sweep: Sweep
     alpha: Array  # each tap's prior precision
     B: Array  # each tap's Laplace parameter
@@ -20,7 +24,28 @@ class _State(NamedTuple):
     scale: Array  # 1/Q_ii
     is_tap: Array  # zero in the padding
     d: Array  # the output's energy
+    guarded: Array  # the samples for which the guard stays on
     dim: int
+
+
+@inlined
+def _stop_runaway(s: _State) -> None:
+    """Keep the prior from vanishing while the data do not yet determine x.
+
+    Early on the fit is exact, so the noise is learnt as zero and α collapses; behind a delay line x then grows
+    geometrically. The sign of it is that the taps' separate outputs dwarf both the real output and those of
+    the start. For the next D samples each α_i is then worth at least one sample of the strongest column.
+    """
+    excess = lanes(0.0)
+    for i in chunks(len(s.x)):
+        excess += s.sweep.diagonal[i] * (s.x[i] * s.x[i] - _RUNAWAY * s.x0[i] * s.x0[i])
+    if total(excess) > _RUNAWAY * s.d[0]:
+        s.guarded[0] = s.dim
+    if s.guarded[0] > 0.0:
+        s.guarded[0] -= 1.0
+        floor = peak(s.sweep.diagonal) / s.sweep.moments.W[0]
+        for i in chunks(len(s.x)):
+            s.alpha[i] = maximum(s.alpha[i], floor)
 
 
 class ASVBMPL(AdaptiveFilter):
@@ -45,7 +70,17 @@ class ASVBMPL(AdaptiveFilter):
     def _start(self, dim: int, x: Array) -> _State:
         alpha, B = vector(padded(dim), 1.0), vector(padded(dim), 1.0)
         return _State(
-            x, sweep_state(dim), alpha, B, vector(dim), vector(dim), vector(dim, 1.0), scalar(), dim
+            x,
+            vector(dim, x[:dim]),
+            sweep_state(dim),
+            alpha,
+            B,
+            vector(dim),
+            vector(dim),
+            vector(dim, 1.0),
+            scalar(),
+            scalar(),
+            dim,
         )
 
     @staticmethod
@@ -53,6 +88,7 @@ class ASVBMPL(AdaptiveFilter):
         m, x = s.sweep.moments, s.x
         prepare_sweep(s.sweep, a, b, forgetting, x)
         s.d[0] = forgetting * s.d[0] + b * b
+        _stop_runaway(s)
         spread = lanes(0.0)
         for i in chunks(len(a)):
             Q = s.sweep.diagonal[i] + s.alpha[i]

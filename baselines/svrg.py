@@ -1,4 +1,4 @@
-"""Variance-reduced gradient methods on the lasso, with one epoch a sample, anchored at the last estimate z."""
+"""Variance-reduced gradient methods on the lasso: one epoch a sample, anchored at the last estimate z."""
 
 from math import sqrt
 from typing import ClassVar, NamedTuple
@@ -14,8 +14,8 @@ from sfm.kernels.symmetric import multiply, symmetric, traverse, update
 from sfm.kernels.vector import Array, accumulate, assign, dot, scalar, soft, vector
 from sfm.kernels.window import Window, next_slot, push, window_state
 
-# H is summed afresh once the traces that have passed through it outweigh its own by this many windows, so that
-# the rounding left by departed inputs stays negligible.
+# H is summed afresh once the traces that have passed through it outweigh its own by this many windows, so
+# that the rounding left by departed inputs stays negligible.
 _REBUILD_AFTER = 64.0
 
 
@@ -140,7 +140,7 @@ class SVRGADMM(AdaptiveFilter):
 
     Args:
         step: The step size.
-        penalty: The augmented Lagrangian's weight. None takes twice the larger of tr R and tr H at each sample.
+        penalty: The augmented Lagrangian's weight. None takes twice the larger of tr R and tr H.
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
         window: M, the number of latest inputs that an epoch uses.
         inner_steps: The length of an epoch.

@@ -14,7 +14,7 @@ from sfm.kernels.vector import Array
 def as_floats(values: ArrayLike, name: str) -> Array:
     """Real numbers of any shape, finite or not. The caller's array is never written to."""
     if np.ma.isMaskedArray(values):
-        values = np.ma.filled(values * 1.0, np.nan)  # type: ignore[operator]
+        values = np.ma.filled(values * 1.0, np.nan)
     if isinstance(values, list | tuple) or np.isscalar(values):
         values = np.asarray(values)
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiub":
@@ -45,8 +45,8 @@ def as_samples(X: ArrayLike, y: ArrayLike | None) -> tuple[Array, Array]:
         b = b[:, 0]
     if A.ndim != 2 or b.shape != (len(A),):
         raise ValueError(
-            f"X has shape {A.shape} and y has shape {b.shape}, but they must be (samples, features) and (samples,)."
-            + " Reshape your data." * (A.ndim != 2)
+            f"X has shape {A.shape} and y has shape {b.shape}, but they must be (samples, features) and "
+            "(samples,)." + " Reshape your data." * (A.ndim != 2)
         )
     if A.shape[1] == 0:
         raise ValueError(f"X has 0 feature(s) (shape={A.shape}) while a minimum of 1 is required.")

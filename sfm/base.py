@@ -1,6 +1,7 @@
 """The streaming protocol that all estimators share."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from inspect import signature
 from operator import attrgetter
 from typing import Any, ClassVar, Self
@@ -57,8 +58,8 @@ class AdaptiveFilter(RegressorMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Start afresh, and take in the rows of X with their outputs y, in time order."""
-        before = vars(self).copy()
-        vars(self).pop("_state", None)
+        before = self.__dict__.copy()
+        self.__dict__.pop("_state", None)
         try:
             A, b = self._accept(X, y)
             if len(b) == 0:
@@ -95,10 +96,8 @@ class AdaptiveFilter(RegressorMixin, BaseEstimator):
         """`partial_fit` that returns the estimate after each number of rows in `stops`, finite or not."""
         A, b = self._accept(X, y)
         path = np.full((len(stops), padded(A.shape[1])), np.nan)
-        try:
+        with suppress(DivergenceError):
             self._run(A, b, stops=np.array(stops, dtype=np.int64), path=path)
-        except DivergenceError:
-            pass  # the path shows it
         return path[:, : A.shape[1]]
 
     def _check_params(self) -> tuple[float, ...]:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from sfm._ranges import ALPHA, NON_NEGATIVE, POSITIVE
 from sfm.base import AdaptiveFilter
-from sfm.kernels.descent import half_step
+from sfm.kernels.descent import half_step, stop_drift
 from sfm.kernels.moments import Moments, moments, take_in
 from sfm.kernels.resolvent import Resolvent, resolve, resolvent
 from sfm.kernels.simd import chunks
@@ -22,6 +22,7 @@ class _StateA(NamedTuple):
     p: Array  # the power iteration's vector
     Cp: Array
     Cx: Array
+    dim: int
 
 
 class HRLSa(AdaptiveFilter):
@@ -70,7 +71,9 @@ class HRLSa(AdaptiveFilter):
         self.x0 = x0
 
     def _start(self, dim: int, x: Array) -> _StateA:
-        return _StateA(x, vector(dim), moments(dim), vector(dim, 1 / sqrt(dim)), vector(dim), vector(dim))
+        return _StateA(
+            x, vector(dim), moments(dim), vector(dim, 1 / sqrt(dim)), vector(dim), vector(dim), dim
+        )
 
     @staticmethod
     def _step(
@@ -97,6 +100,7 @@ class HRLSa(AdaptiveFilter):
         step = 1.0 / (m.W[0] * varpi)
         for i in chunks(len(a)):
             s.x[i] = soft(half_step(s.memory, i, s.x[i], step * (m.c[i] - s.Cx[i]), alpha, first), lam)
+        stop_drift(s.memory, s.x, m, s.dim, forgetting, lam)
 
 
 class _StateB(NamedTuple):
@@ -147,3 +151,4 @@ class HRLSb(AdaptiveFilter):
         resolve(s.T, a, b, forgetting, kappa, s.x)
         for i in chunks(len(a)):
             s.x[i] = soft(half_step(s.memory, i, s.x[i], s.T.y[i] - s.x[i], alpha, first), lam)
+        stop_drift(s.memory, s.x, s.T.moments, s.T.dim, forgetting, lam)

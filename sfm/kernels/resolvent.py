@@ -15,8 +15,8 @@ from sfm.kernels.symmetric import multiply, update
 from sfm.kernels.vector import TINY, Array, accumulate, dot, scalar, vector
 
 _EPSILON = 2.0**-52
-_MOST_TERMS = 40  # the series' ratio is at most the widest band, and 0.25⁴⁰ is far below rounding
-_WIDEST_BAND = 0.2
+_MOST_TERMS = 40  # the series' ratio is at most the widest band, and 0.3⁴⁰ is far below rounding
+_WIDEST_BAND = 0.3
 _SMALLEST_SHIFT = 1e-12  # as a share of tr C; a smaller one drowns in the rounding of C
 _LARGEST_LEVERAGE = 1e6  # beyond it Sherman–Morrison cancels too many digits
 
@@ -78,8 +78,8 @@ def resolve(r: Resolvent, a: Array, b: float, f: float, kappa: float, v: Array) 
 def _refresh(r: Resolvent, s: float, v: Array) -> None:
     """Compute P and the series' first term from C itself, which also discards their rounding errors."""
     m = r.moments
-    # s outruns s₀ by a share 1/W a sample. This band balances the cost of inverting against that of the terms.
-    band = min(_WIDEST_BAND, 0.25 * (r.dim / m.W[0]) ** (2 / 3))
+    # s outruns s₀ by a share 1/W a sample. The band trades inversions against terms.
+    band = min(_WIDEST_BAND, 0.4 * (r.dim / m.W[0]) ** (2 / 3))
     r.band[0] = band
     r.shift[0] = s * (1.0 + band)
     invert(r.P, m.C, r.shift[0], r.dim)

@@ -29,6 +29,17 @@ def all_finite(values: Array) -> bool:
     return zero == 0.0
 
 
+@inlined
+def _fetch(row: Array, a: Array) -> bool:
+    """Copy a row into the padded vector `a`, and tell whether it is all zero."""
+    whole = len(row) & -LANES
+    for k in range(whole, len(row)):
+        a[k] = row[k]
+    for i in chunks(whole):
+        a[i] = row[i]
+    return row[0] * row[0] <= TINY and dot(a, a) <= TINY
+
+
 def compile_stream(step: Callable[..., None], state: tuple, arguments: tuple) -> Callable[..., int]:
     """The compiled loop around `step(state, a, b, *arguments)`; `state.x` is the estimate."""
     return _compile(step, typeof(state), typeof(arguments))
@@ -53,13 +64,11 @@ def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) ->
         dim = len(rows) // max(len(b), 1)
         recorded = 0
         for n in range(len(b)):
-            row = rows[n * dim : (n + 1) * dim]
-            for k in range(dim):
-                a[k] = row[k]
+            silent = _fetch(rows[n * dim : (n + 1) * dim], a)
             if len(predictions):
                 predictions[n] = dot(a, state.x)
-            # A row of zeros says nothing about the system. Forgetting through it would only erase what is known.
-            if dot(a, a) > TINY:
+            # A row of zeros says nothing about the system; forgetting through it would erase what is known.
+            if not silent:
                 step(state, a, b[n], *arguments)
             if recorded < len(stops) and stops[recorded] == n + 1:
                 assign(path[recorded], 1.0, state.x)

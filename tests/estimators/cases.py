@@ -1,0 +1,25 @@
+import numpy as np
+
+import baselines
+import sfm
+
+ALL = [
+    cls
+    for module in (sfm, baselines)
+    for cls in (getattr(module, name) for name in module.__all__)
+    if isinstance(cls, type) and issubclass(cls, sfm.AdaptiveFilter) and cls is not sfm.AdaptiveFilter
+]
+BY_NAME = {cls.__name__: cls for cls in ALL}
+
+
+def sparse_problem(samples, dim, seed=0, noise=0.05):
+    rng = np.random.default_rng(seed)
+    system = np.zeros(dim)
+    system[::5] = rng.choice([-1.0, 1.0], len(system[::5]))
+    A = rng.normal(size=(samples, dim))
+    return A, A @ system + noise * rng.normal(size=samples), system
+
+
+def path(model, A, b):
+    """The estimate after every sample."""
+    return model._trace(A, b, np.arange(1, len(b) + 1))

@@ -1,0 +1,247 @@
+"""One suite of checks that every estimator goes through, at its default parameters."""
+
+import copy
+import json
+import pickle
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+import pytest
+import soundfile
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.linalg import toeplitz
+from scipy.signal import lfilter, resample_poly
+
+from baselines import ACSA, SDA, SVRGADMM, ProxSVRG
+from sfm import CRegLS, DivergenceError, HRLSa, HRLSb
+from tests.estimators.cases import ALL, path, sparse_problem
+
+H = np.array([1, 0.5, 0, -0.25])
+every_estimator = pytest.mark.parametrize("cls", ALL)
+
+
+def white(samples, seed=0, noise=0.01):
+    rng = np.random.default_rng(seed)
+    A = rng.normal(size=(samples, len(H)))
+    return A, A @ H + noise * rng.normal(size=samples)
+
+
+def delayed(signal, taps):
+    return toeplitz(signal, np.zeros(taps))
+
+
+@every_estimator
+@pytest.mark.parametrize("before", [0, 200])
+def test_silence_does_no_harm(cls, before):
+    A, b = white(before + 300)
+    hiss = 0.01 * np.random.default_rng(1).normal(size=8000)
+    estimates = path(
+        cls(forgetting=0.9), np.insert(A, before, np.zeros((8000, 4)), axis=0), np.insert(b, before, hiss)
+    )
+    assert np.isfinite(estimates).all()
+    assert_array_equal(estimates[-1], cls(forgetting=0.9).fit(A, b).coef_)
+    assert_allclose(estimates[-1], H, atol=0.1)
+
+
+@every_estimator
+@pytest.mark.parametrize("before", [0, 1000])
+def test_a_long_sinusoid_winds_nothing_up(cls, before):
+    rng = np.random.default_rng(0)
+    signal = np.concatenate(
+        [rng.normal(size=before), np.sin(0.3 * np.arange(100_000)), rng.normal(size=5000)]
+    )
+    A, b = delayed(signal, 16), lfilter(H, 1, signal) + 0.01 * rng.normal(size=len(signal))
+    told = {"noise_var": 1e-4} if "noise_var" in cls().get_params() else {}
+    estimates = path(cls(forgetting=0.9, **told), A, b)
+    assert np.abs(estimates).max() < 100
+    errors = b[1:] - np.sum(A[1:] * estimates[:-1], axis=1)
+    assert errors[90_000:99_999].std() < 0.05
+    assert_allclose(estimates[-1], np.pad(H, (0, 12)), atol=0.1)
+
+
+@every_estimator
+def test_the_error_stays_level_over_a_million_samples(cls):
+    A, b = white(1_000_000, noise=0.1)
+    errors = np.linalg.norm(cls(forgetting=0.98)._trace(A, b, np.arange(100, len(b) + 1, 100)) - H, axis=1)
+    assert errors[-1000:].mean() < 1.25 * errors[200:1200].mean() < 0.2
+
+
+def degenerate(kind):
+    A, _ = white(20_000)
+    if kind == "empty delay line":
+        A = delayed(A[:, 0], 4)
+    elif kind == "zero column":
+        A[:, 1] = 0
+    elif kind == "column that falls silent":
+        A[100:, 1] = 0
+    elif kind == "equal columns":
+        A[:, 1] = A[:, 0]
+    elif kind == "columns that cancel":
+        A[:, 1], A[:, 3] = -A[:, 0], -A[:, 2]
+    elif kind == "one column":
+        A = A[:, :1]
+    return A, A @ H[: A.shape[1]] + 0.01 * np.random.default_rng(1).normal(size=len(A))
+
+
+@every_estimator
+@pytest.mark.parametrize("forgetting", [1.0, 0.9])
+@pytest.mark.parametrize("scale", [1.0, 32768.0])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "empty delay line",
+        "zero column",
+        "column that falls silent",
+        "equal columns",
+        "columns that cancel",
+        "one column",
+    ],
+)
+def test_degenerate_inputs_give_sensible_estimates(cls, kind, scale, forgetting):
+    A, b = degenerate(kind)
+    model = cls(forgetting=forgetting).fit(scale * A, scale * b)
+    assert np.abs(model.coef_).max() < 20
+    assert np.std(model.predict(A[-1000:]) - b[-1000:]) < 0.1
+
+
+@every_estimator
+@pytest.mark.parametrize("forgetting", [1.0, 0.9999])
+def test_speech_through_an_echo_path_makes_no_burst(cls, forgetting, measured_data):
+    speech = resample_poly(soundfile.read(measured_data / "speech.wav")[0], 80, 441)
+    speech = (speech / speech.std())[:2000]
+    echo = lfilter(
+        [0] * 40 + json.loads((measured_data / "g168.json").read_text())["paths"]["D.2"]["taps"], 1, speech
+    )
+    heard = echo / echo.std() + 0.1 * np.random.default_rng(0).normal(size=len(echo))
+    errors = heard - cls(forgetting=forgetting).adapt(delayed(speech, 256), heard)
+    assert np.abs(errors).max() < 3 * np.abs(heard).max()
+
+
+@every_estimator
+def test_fewer_rows_than_columns(cls):
+    A, b, _ = sparse_problem(5, 40)
+    assert np.linalg.norm(cls().fit(A, b).predict(A) - b) <= np.linalg.norm(b)
+
+
+@every_estimator
+def test_the_container_and_type_of_the_data_change_nothing(cls, measured_data):
+    speech = soundfile.read(measured_data / "speech.wav", dtype="int16")[0][20_000:20_400]
+    A, b = delayed(speech, 4).astype(np.int16), np.round(lfilter(H / 2, 1, speech)).astype(np.int16)
+    expected = cls().fit(A.astype(float), b.astype(float)).coef_
+    assert expected.any()
+    for convert in (
+        np.array,
+        lambda v: v.astype(np.float32),
+        lambda v: v.astype(">f8"),
+        lambda v: np.asfortranarray(v, dtype=float),
+        lambda v: np.repeat(v.astype(float), 2, axis=0)[::2],
+        lambda v: np.broadcast_to(v.astype(float), v.shape),  # read-only
+        np.ndarray.tolist,
+        lambda v: pd.DataFrame(v, columns=list("wxyz")) if v.ndim == 2 else pd.Series(v),
+    ):
+        X, y = convert(A), convert(b)
+        model = cls().partial_fit(X[:100], y[:100]).partial_fit(X[100:], y[100:])
+        assert_array_equal(model.coef_, expected)
+        assert_array_equal(X, A)
+        assert_array_equal(y, b)
+
+
+@every_estimator
+@pytest.mark.parametrize("call", ["partial_fit", "adapt", "fit"])
+@pytest.mark.parametrize(("bad", "word"), [(np.nan, "NaN"), (-np.inf, "an infinity")])
+def test_a_bad_value_is_named_and_leaves_the_state_alone(cls, call, bad, word):
+    A, b = white(203)
+    model = cls().fit(A, b)
+    for which, message in enumerate([f"X has {word} in row 100, column 0", f"y has {word} in row 100"]):
+        data = [A.copy(), b.copy()]
+        data[which][100] = bad
+        with pytest.raises(ValueError, match=message):
+            getattr(model, call)(*data)
+    assert model.n_samples_seen_ == 203
+    assert_array_equal(model.partial_fit(A, b).coef_, cls().fit(A, b).partial_fit(A, b).coef_)
+
+
+@every_estimator
+def test_complex_and_masked_data_are_refused(cls):
+    A, b = white(10)
+    for X, y in (A + 1j, b), (A, b + 1j), ((A + 1j).tolist(), b), (pd.DataFrame(A + 1j), b):
+        with pytest.raises(ValueError, match="Complex data"):
+            cls().fit(A, b).partial_fit(X, y)
+    with pytest.raises(ValueError, match="row 3"):
+        cls().fit(A, np.ma.masked_where(np.arange(10) == 3, b))
+
+
+@every_estimator
+def test_wrong_shapes_are_both_named(cls):
+    A, b = white(10)
+    model = cls().fit(A, b)
+    for X, y, message in [
+        (A, b[:9], r"\(10, 4\).*\(9,\)"),
+        (A[:, :3], b, r"\(10, 3\).*\(10, 4\)"),
+        (A, A[:, :2], r"\(10, 4\).*\(10, 2\)"),
+        (b, b, r"\(10,\).*\(10,\)"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            model.partial_fit(X, y)
+
+
+@every_estimator
+@pytest.mark.parametrize("forgetting", [1.0, 0.95])
+def test_blocks_and_pickles_change_no_bit(cls, forgetting):
+    A, b, _ = sparse_problem(400, 13)
+    whole = cls(forgetting=forgetting)
+    expected = whole.adapt(A, b)
+    model, predictions = cls(forgetting=forgetting), []
+    for size in cycle([0, 1, 2, 7]):
+        rows = slice(len(predictions), len(predictions) + size)
+        predictions.extend(model.adapt(A[rows], b[rows]))
+        model = pickle.loads(pickle.dumps(model))
+        if len(predictions) == len(b):
+            break
+    assert_array_equal(predictions, expected)
+    assert_array_equal(model.coef_, whole.coef_)
+
+
+@every_estimator
+def test_adapt_predicts_before_it_updates(cls):
+    A, b = white(200)
+    model = cls().fit(A[:150], b[:150])
+    predictions = copy.copy(model).adapt(A[150:], b[150:])
+    for n, prediction in enumerate(predictions, start=150):
+        assert prediction == pytest.approx(A[n] @ model.coef_, abs=1e-14)
+        model.partial_fit(A[n], b[n])
+
+
+@pytest.mark.parametrize(
+    ("model", "parameter"),
+    [
+        (SDA(step=10.0), "step"),
+        (ProxSVRG(step=10.0), "step"),
+        (ACSA(step=10.0), "step"),
+        (SVRGADMM(penalty=0.01), "penalty"),
+        (HRLSa(varpi=0.01), "varpi"),
+    ],
+)
+def test_overflow_names_the_method_and_the_parameter(model, parameter):
+    with pytest.raises(DivergenceError, match=f"{type(model).__name__} diverged.*{parameter}"):
+        model.fit(*white(2000))
+
+
+@every_estimator
+def test_every_parameter_is_checked_against_its_range(cls):
+    A, b = white(10)
+    for name in cls().get_params().keys() - {"x0"}:
+        for value in -1.0, np.nan, "many", True:
+            with pytest.raises(ValueError, match=f"{cls.__name__}: {name} must be"):
+                cls(**{name: value}).fit(A, b)
+    with pytest.raises(ValueError, match=r"forgetting must be a number in \(0, 1\], not 0"):
+        cls().fit(A, b).set_params(forgetting=0).partial_fit(A, b)
+
+
+@pytest.mark.parametrize("cls", [HRLSa, HRLSb, CRegLS])
+def test_the_ranges_of_the_paper(cls):
+    with pytest.raises(ValueError, match=r"alpha must be a number in \[0.5, 1\), not 1"):
+        cls(alpha=1).fit(*white(10))
+    with pytest.raises(ValueError, match=r"x0 has shape \(3,\).*\(4,\)"):
+        cls(x0=np.zeros(3)).fit(*white(10))
