@@ -8,8 +8,9 @@ from sfm._ranges import POSITIVE
 from sfm.base import AdaptiveFilter
 from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.jit import inlined
+from sfm.kernels.moments import norm_bound
 from sfm.kernels.simd import chunks, lanes, maximum, root, total
-from sfm.kernels.vector import Array, dot, padded, peak, scalar, vector
+from sfm.kernels.vector import Array, dot, padded, scalar, vector
 
 _RUNAWAY = 100.0
 
@@ -34,7 +35,7 @@ def _stop_runaway(s: _State) -> None:
 
     Early on the fit is exact, so the noise is learnt as zero and α collapses; behind a delay line x then grows
     geometrically. The sign of it is that the taps' separate outputs dwarf both the real output and those of
-    the start. For the next D samples each α_i is then worth at least one sample of the strongest column.
+    the start. For the next D samples each α_i is then at least tr R.
     """
     excess = lanes(0.0)
     for i in chunks(len(s.x)):
@@ -43,7 +44,7 @@ def _stop_runaway(s: _State) -> None:
         s.guarded[0] = s.dim
     if s.guarded[0] > 0.0:
         s.guarded[0] -= 1.0
-        floor = peak(s.sweep.diagonal) / s.sweep.moments.W[0]
+        floor = norm_bound(s.sweep.moments)
         for i in chunks(len(s.x)):
             s.alpha[i] = maximum(s.alpha[i], floor)
 
