@@ -33,9 +33,9 @@ class _State(NamedTuple):
 def _stop_runaway(s: _State) -> None:
     """Keep the prior from vanishing while the data do not yet determine x.
 
-    Early on the fit is exact, so the noise is learnt as zero and α collapses; behind a delay line x then grows
-    geometrically. The sign of it is that the taps' separate outputs dwarf both the real output and those of
-    the start. For the next D samples each α_i is then at least tr R.
+    Early on the fit is exact, so the noise is learnt as zero and α collapses; behind a delay line x then
+    grows geometrically. The sign of it is that the taps' separate outputs dwarf both the real output and
+    those of the start. For the next D samples each α_i is then at least tr R.
     """
     excess = lanes(0.0)
     for i in chunks(len(s.x)):

@@ -12,7 +12,7 @@ from importlib.util import decode_source, find_spec, resolve_name
 from pathlib import Path
 
 
-def code_digest(source_text: str) -> str:
+def code_digest(source_text: str | bytes) -> str:
     """Digest of one file's code."""
     return _digest(_canonical(ast.parse(source_text)))
 
@@ -26,8 +26,8 @@ def fingerprint(module_name: str) -> str:
     while waiting:
         name = waiting.pop()
         if name not in digests:
-            digests[name], imports = _read(name)
-            waiting += [n for n in imports if n.partition(".")[0] in packages and _is_plain_module(n)]
+            digests[name], found = _read(name)
+            waiting += [n for n in found if n.partition(".")[0] in packages and _is_plain_module(n)]
     return _digest(repr(sorted(digests.items())))
 
 
@@ -73,10 +73,11 @@ def _read(name: str) -> tuple[str, list[str]]:
         raise ValueError(f"module {name!r} has no Python source file to fingerprint")
     tree = ast.parse(decode_source(file.read_bytes()))
     package = name if file.name == "__init__.py" else name.rpartition(".")[0]
-    return _digest(_canonical(tree)), list(_imports(tree, package))
+    return _digest(_canonical(tree)), list(imports(tree, package))
 
 
-def _imports(tree: ast.AST, package: str) -> Iterator[str]:
+def imports(tree: ast.AST, package: str) -> Iterator[str]:
+    """Every name that the code imports and that may be a module."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
