@@ -1,0 +1,209 @@
+// Draws each figure.chart from the JSON inside it. Names only ever go in as text nodes.
+"use strict";
+
+const STYLES = JSON.parse(document.getElementById("styles").textContent);
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [580, 360, 62, 556, 8, 318];
+const MARKERS = { // by matplotlib's codes
+  "o": "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "s": "M-3.5-3.5h7v7h-7z", "D": "M0-5 5 0 0 5-5 0z",
+  "d": "M0-5.5 3.3 0 0 5.5-3.3 0z", "^": "M0-4.5 4.5 4h-9z", "v": "M0 4.5 4.5-4h-9z",
+  "<": "M-4.5 0 4 4.5v-9z", ">": "M4.5 0-4 4.5v-9z", "x": "M-4-4 4 4M-4 4 4-4", "+": "M-5 0H5M0-5V5",
+  "*": "M0-6 1.4-1.9 5.7-1.9 2.2.7 3.5 4.9 0 2.3-3.5 4.9-2.2.7-5.7-1.9-1.4-1.9z",
+  "P": "M-1.5-4.5h3v3h3v3h-3v3h-3v-3h-3v-3h3z", "p": "M0-5 4.8-1.5 2.9 4h-5.8L-4.8-1.5z",
+  "X": "M0-2 2-4 4-2 2 0 4 2 2 4 0 2-2 4-4 2-2 0-4-2-2-4z", "": "",
+};
+
+function add(parent, tag, attributes = {}, text = "") {
+  const inSvg = tag === "svg" || parent instanceof SVGElement;
+  const node = inSvg ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.textContent = text;
+  return parent.appendChild(node);
+}
+
+function addLine(parent, style, d) {
+  const width = 1.5 * style.width;
+  const dashes = style.dashes.map((length) => length * width).join(" ") || "none";
+  add(parent, "path", { d, fill: "none", stroke: style.colour, "stroke-width": width, "stroke-dasharray": dashes });
+}
+
+function addMarker(parent, style, x, y) {
+  const fill = style.filled ? style.colour : "#fff";
+  add(parent, "path", { d: MARKERS[style.marker], transform: `translate(${x} ${y})`, stroke: style.colour, fill });
+}
+
+// A series' values in dB, with null where it has none.
+function decode(steps) {
+  let total = 0;
+  return steps.map((step) => (step === null ? null : (total += step) / 100));
+}
+
+// Ticks between two powers of ten, as [exponent, label].
+function logTicks(low, high) {
+  const ticks = [];
+  const every = Math.ceil((high - low) / 10);
+  for (let power = Math.floor(low); power <= high; power++) {
+    const raised = String(power).replace("-", "⁻").replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]);
+    if (high - low < 2.3) {
+      for (const digit of [1, 2, 5]) ticks.push([power + Math.log10(digit), String(Number(`${digit}e${power}`))]);
+    } else if (power % every === 0) ticks.push([power, `10${raised}`]);
+  }
+  return ticks.filter(([at]) => at >= low && at <= high);
+}
+
+function linearTicks(last) {
+  const unit = 10 ** Math.max(0, Math.floor(Math.log10(last / 6)));
+  const step = unit * [1, 2, 5, 10].find((factor) => last / (unit * factor) <= 6);
+  return Array.from({ length: Math.floor(last / step) + 1 }, (_, i) => [i * step, (i * step).toLocaleString("en")]);
+}
+
+class Chart {
+  constructor(figure) {
+    this.data = JSON.parse(figure.querySelector("script").textContent);
+    this.series = this.data.series.map((one) => ({ ...one, db: decode(one.steps), style: STYLES[one.method] }));
+    this.logX = this.data.log_x;
+    this.index = this.data.x.length - 1;
+    const label = `${this.data.y_label} against ${this.data.x_label}: ${this.data.title}`;
+    this.svg = add(figure, "svg", {
+      class: "plot", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, tabindex: 0, role: "img", "aria-label": label,
+    });
+    this.addControls(add(figure, "div", { class: "controls" }));
+    const legend = add(figure, "div", { class: "legend" });
+    for (const one of this.series) this.addLegendEntry(legend, one);
+    this.svg.onpointermove = this.svg.onpointerdown = (event) => this.pointAt(event);
+    this.svg.onkeydown = (event) => this.moveBy(event);
+    this.draw();
+  }
+
+  addControls(controls) {
+    this.position = add(controls, "output");
+    if (!this.data.ticks) {
+      const label = add(controls, "label");
+      add(label, "input", { type: "checkbox", class: "log-n" }).onchange = (event) => {
+        this.logX = event.target.checked;
+        this.draw();
+      };
+      label.append(" logarithmic n");
+    }
+    add(controls, "button", {}, "Show all").onclick = () => this.showOnly(this.series);
+  }
+
+  addLegendEntry(legend, one) {
+    const entry = add(legend, "label");
+    one.box = add(entry, "input", { type: "checkbox", checked: "" });
+    one.box.onchange = () => this.draw();
+    const sample = add(entry, "svg", { width: 30, height: 14 });
+    addLine(sample, one.style, "M0 7H30");
+    addMarker(sample, one.style, 15, 7);
+    add(entry, "span", { class: "name" }, one.note ? `${one.label} [${one.note}]` : one.label);
+    one.value = add(entry, "span", { class: "value" });
+    entry.ondblclick = () => this.showOnly([one]);
+  }
+
+  showOnly(shown) {
+    for (const one of this.series) one.box.checked = shown.includes(one);
+    this.draw();
+  }
+
+  // The y axis in dB: fitted to the curves shown, and capped unless that would hide them all.
+  yRange(shown) {
+    const [bottom, cap] = this.data.y_limits.map((limit) => 20 * Math.log10(limit));
+    const values = shown.flatMap((one) => one.db.filter((value) => value !== null));
+    if (shown.length === this.series.length || !values.length) return [bottom, cap];
+    const low = Math.min(...values);
+    const high = Math.min(Math.max(...values) + 3.5, Math.max(cap, low + 20));
+    return [low - Math.max(3.5, 0.04 * (high - low)), high];
+  }
+
+  draw() {
+    const { x, ticks } = this.data;
+    const shown = this.series.filter((one) => one.box.checked);
+    const warp = this.logX ? Math.log10 : (value) => value;
+    const [first, last] = [ticks || this.logX ? warp(x[0]) : 0, warp(x.at(-1))];
+    const inset = ticks ? 20 : 0;
+    const toX = (at) => LEFT + inset + (RIGHT - LEFT - 2 * inset) * (last > first ? (at - first) / (last - first) : 0.5);
+    const [low, high] = this.yRange(shown);
+    const toY = (db) => Math.min(2 * HEIGHT, Math.max(-9 * HEIGHT, BOTTOM - ((BOTTOM - TOP) * (db - low)) / (high - low)));
+    this.pixels = x.map((value) => toX(warp(value)));
+
+    this.svg.replaceChildren();
+    const named = ticks?.map((text, i) => [warp(x[i]), text]);
+    const xTicks = named ?? (this.logX ? logTicks(first, last) : linearTicks(last));
+    this.drawAxes(
+      xTicks.map(([at, text]) => [toX(at), text]),
+      logTicks(low / 20, high / 20).map(([at, text]) => [toY(20 * at), text]),
+    );
+    const box = { x: LEFT, y: TOP, width: RIGHT - LEFT, height: BOTTOM - TOP };
+    const frame = add(this.svg, "svg", { ...box, viewBox: Object.values(box).join(" ") }); // clips the curves
+    const byHeight = [...shown].sort((a, b) => a.db.at(-1) - b.db.at(-1));
+    for (const one of shown) this.drawSeries(frame, one, toY, byHeight.indexOf(one));
+    add(this.svg, "rect", { ...box, fill: "none", stroke: "#333" });
+    this.cursor = add(this.svg, "path", { stroke: "#333", "stroke-dasharray": "2 2" });
+    this.readOut();
+  }
+
+  drawAxes(xTicks, yTicks) {
+    const write = (text, attributes) => add(this.svg, "text", { "text-anchor": "middle", ...attributes }, text);
+    let taken = -Infinity;
+    for (const [x, text] of xTicks) {
+      add(this.svg, "path", { d: `M${x} ${TOP}V${BOTTOM}`, stroke: "#e4e4e4" });
+      if (x - 3.6 * text.length < taken) continue;
+      write(text, { x, y: BOTTOM + 16 });
+      taken = x + 3.6 * text.length;
+    }
+    for (const [y, text] of yTicks) {
+      add(this.svg, "path", { d: `M${LEFT} ${y}H${RIGHT}`, stroke: "#e4e4e4" });
+      write(text, { x: LEFT - 5, y: y + 4, "text-anchor": "end" });
+    }
+    write(this.data.x_label, { x: (LEFT + RIGHT) / 2, y: HEIGHT - 6 });
+    write(this.data.y_label, { transform: `translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)` });
+  }
+
+  drawSeries(frame, one, toY, place) {
+    const group = add(frame, "g", { class: "series" });
+    const point = (i, offset = 0) => `${this.pixels[i].toFixed(1)} ${toY(one.db[i] + offset).toFixed(1)}`;
+    const known = [...one.db.keys()].filter((i) => one.db[i] !== null);
+    const banded = known.filter((i) => one.above[i] !== null && one.below[i] !== null);
+    const outline = banded.map((i) => point(i, one.above[i] / 10));
+    outline.push(...banded.reverse().map((i) => point(i, -one.below[i] / 10)));
+    add(group, "polygon", { points: outline.join(" "), fill: one.style.colour, opacity: 0.16 });
+    addLine(group, one.style, known.map((i) => (i > 0 && one.db[i - 1] !== null ? "L" : "M") + point(i)).join(""));
+    const stagger = (0.5 + 0.382 * place) % 1;
+    const spaced = [0, 1, 2, 3, 4, 5].map((k) => this.nearest(LEFT + ((RIGHT - LEFT) * (k + stagger)) / 6));
+    for (const i of this.data.ticks ? known : spaced) {
+      if (one.db[i] !== null) addMarker(group, one.style, this.pixels[i], toY(one.db[i]));
+    }
+  }
+
+  nearest(pixel) {
+    const distances = this.pixels.map((at) => Math.abs(at - pixel));
+    return distances.indexOf(Math.min(...distances));
+  }
+
+  pointAt(event) {
+    const bounds = this.svg.getBoundingClientRect();
+    this.index = this.nearest(((event.clientX - bounds.left) * WIDTH) / bounds.width);
+    this.readOut();
+  }
+
+  moveBy(event) {
+    const step = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
+    if (!step) return;
+    event.preventDefault();
+    this.index = Math.max(0, Math.min(this.pixels.length - 1, this.index + step));
+    this.readOut();
+  }
+
+  readOut() {
+    const { x, ticks, x_label, is_error } = this.data;
+    this.cursor.setAttribute("d", `M${this.pixels[this.index]} ${TOP}V${BOTTOM}`);
+    this.position.textContent = ticks ? `${x_label} = ${ticks[this.index]}` : `n = ${x[this.index].toLocaleString("en")}`;
+    for (const one of this.series) {
+      const db = one.db[this.index];
+      const value = 10 ** (db / 20);
+      const plain = value.toLocaleString("en", { maximumSignificantDigits: 3 });
+      one.value.textContent = db === null ? "–" : is_error ? `${value.toExponential(2)} (${db.toFixed(1)} dB)` : plain;
+    }
+  }
+}
+
+for (const figure of document.querySelectorAll("figure.chart")) new Chart(figure);

@@ -1,0 +1,101 @@
+"""The page in a real browser: offline, from a file:// URL, with no other file beside it."""
+
+import shutil
+
+import pytest
+
+from experiments.reporting.report import write_report
+from experiments.reporting.results import load
+from experiments.reporting.style import assign_styles
+from tests.reporting.made_up import write_cost_sweep, write_run
+
+sync_api = pytest.importorskip("playwright.sync_api")
+BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+LABEL = "</script><img src=x onerror=document.title=1> & {{ 7 * 7 }} <!-- \"λ'"
+
+pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on PATH")
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    root = tmp_path_factory.mktemp("results")
+    write_run(root, "tracking", final={"mine": 0.05}, labels={"mine": LABEL}, diverged={"sda": 2, "acsa": 40})
+    write_cost_sweep(root)
+    results = load(root)
+    write_report(results, assign_styles(results.runs))
+    return results
+
+
+@pytest.fixture(scope="module")
+def browser_page():
+    with sync_api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=FLAGS)
+        yield browser.new_context(offline=True).new_page()
+        browser.close()
+
+
+@pytest.fixture
+def page(browser_page, results, tmp_path):
+    url = shutil.copy(results.root / "report.html", tmp_path / "alone.html").as_uri()
+    requests, errors = [], []
+    browser_page.on("request", lambda request: requests.append(request.url))
+    browser_page.on("pageerror", lambda error: errors.append(error))
+    browser_page.on("console", lambda message: errors.append(message.text))
+    browser_page.goto(url)
+    yield browser_page
+    assert (requests, errors) == ([url], [])
+
+
+def test_verdicts_come_first_and_a_users_label_stays_text(page):
+    assert page.locator("h2").all_inner_texts() == [
+        "Verdicts",
+        "Figures",
+        "Rankings",
+        "Parameters",
+        "Provenance",
+    ]
+    verdicts = page.locator(".summary .verdict").all_inner_texts()
+    assert verdicts == ["holds" if number in (3, 7) else "not judged" for number in range(1, 8)]
+    names = page.locator(".legend .name").all_inner_texts()
+    assert LABEL in names
+    assert "SDA [2/40 diverged]" in names
+    assert LABEL in page.locator(".ranking td").all_inner_texts()
+    assert page.locator("img").count() == 0
+
+
+def test_curves_can_be_hidden(page):
+    chart = page.locator(".chart").first
+    curves = chart.locator(".plot .series")
+    assert curves.count() == 15
+    chart.get_by_label("HRLSa").uncheck()
+    assert curves.count() == 14
+    assert chart.locator('.plot [stroke="#d55e00"]').count() == 0
+    chart.get_by_text("OCCD").dblclick()
+    assert curves.count() == 1
+    chart.get_by_role("button", name="Show all").click()
+    assert curves.count() == 15
+
+
+def test_values_can_be_read_off_on_either_axis(page, results):
+    chart = page.locator(".chart").first
+    stored = results.runs[0].curves["hrlsb"]["mean"]
+
+    def read():
+        n = int(chart.locator("output").inner_text().removeprefix("n = ").replace(",", ""))
+        value = chart.locator("label", has_text="HRLSb").locator(".value").inner_text()
+        assert float(value.split()[0]) == pytest.approx(stored[n], rel=0.006)
+        return n
+
+    assert read() == 5000
+    chart.locator(".plot").press("ArrowLeft")
+    assert read() == stored.index[-2]
+    chart.locator(".plot").hover()
+    assert 2000 < read() < 3000
+    chart.get_by_label("logarithmic n").check()
+    chart.locator(".plot").hover()
+    assert 30 < read() < 120
+    assert page.locator(".chart").last.locator(".value").all_inner_texts()[:2] == [
+        "64",
+        "192",
+    ]  # µs at D = 800

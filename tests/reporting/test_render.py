@@ -1,0 +1,150 @@
+import csv
+import re
+import subprocess
+import sys
+from math import inf
+from pathlib import Path
+from urllib.parse import unquote
+
+import pytest
+
+from experiments.errors import UserError
+from experiments.reporting import escaping, render
+from experiments.reporting.report import write_report
+from experiments.reporting.results import load
+from experiments.reporting.style import assign_styles
+from tests.reporting.made_up import write_cost_sweep, write_run, write_sweep
+
+
+def report(root):
+    """The report without the figures, which take longer."""
+    results = load(root)
+    write_report(results, assign_styles(results.runs))
+    with (root / "rankings.csv").open(encoding="utf-8", newline="") as file:
+        return {row["method"]: row for row in csv.DictReader(file)}
+
+
+def names(paths, root):
+    return {path.relative_to(root).as_posix() for path in paths}
+
+
+def test_a_folder_gets_every_file_and_the_same_bytes_from_another_process(tmp_path):
+    write_run(tmp_path, "tracking", only=["hrlsa", "l0_rls"])
+    written = render(tmp_path)
+    stems = ["figures/fig3", "figures/fig3_logn", "tracking/nrmsd"]
+    expected = {f"{stem}.{kind}" for stem in stems for kind in ("png", "pdf")}
+    assert names(written, tmp_path) == expected | {"report.html", "report.md", "rankings.csv", "rankings.tex"}
+    before = [path.read_bytes() for path in written]
+    for path in written:
+        path.unlink()
+    program = (
+        "import sys; from experiments.reporting import render; render(sys.argv[1]);"
+        "sys.exit(sorted({'sfm', 'baselines', 'numba', 'hydra'} & set(sys.modules)) or 0)"
+    )
+    subprocess.run([sys.executable, "-c", program, tmp_path], check=True, cwd=Path(__file__).parents[2])
+    assert [path.read_bytes() for path in written] == before
+
+
+def test_a_tree_gets_one_report_whose_images_exist_even_after_a_quick_redraw(tmp_path):
+    write_run(tmp_path / "author", "ar_noiseless", only=["rls"])
+    write_run(tmp_path / "my (extra)", "echo", only=["rls"])
+    write_cost_sweep(tmp_path)
+    written = render(tmp_path, quick=True)
+    text = (tmp_path / "report.md").read_text(encoding="utf-8")
+    images = {unquote(link) for link in re.findall(r"!\[.*\]\((\S+)\)", text)}
+    assert images == {"author/figures/fig4.png", "my (extra)/echo/nrmsd.png", "sweeps/author_dim/sweep.png"}
+    assert images <= names(written, tmp_path)
+    assert re.findall(r"^## (.*)", text, re.M) == [
+        "Verdicts",
+        "Figures",
+        "Rankings",
+        "Parameters",
+        "Provenance",
+    ]
+    assert all(fact in text for fact in ("0123456789ab", "Abacus", "numpy 2.0", "lam=25"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"trials": 1, "steps": 1},
+        {"diverged": {"rls": 40, "oracle": 40}},
+        {"final": {"rls": 0.0}},
+        {"final": {"rls": 1e300}},
+    ],
+)
+def test_degenerate_results_are_still_drawn(tmp_path, arguments):
+    write_run(tmp_path, "echo", only=["rls"], **arguments)
+    assert "echo/nrmsd.png" in names(render(tmp_path, quick=True), tmp_path)
+    assert not re.search(r"\b(nan|inf)\b", (tmp_path / "report.md").read_text(encoding="utf-8"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_unfinished_sweep_over_names_is_drawn(tmp_path):
+    points = {"sign": {}, None: {}, "unfinished": {}}
+    write_sweep(tmp_path, "methods.oscd.selection", points, only=["oscd"], reach={"oscd": inf, "oracle": inf})
+    (tmp_path / "sweep/2/iid_20db_10pct/run.json").unlink()
+    assert names(render(tmp_path, quick=True), tmp_path) == {"sweep.png", "report.html", "report.md"}
+
+
+def test_rankings(tmp_path):
+    final = {"hrlsa": 0.0102, "hrlsb": 0.01, "rls": 0.1, "sda": 0.011, "null": 0.05}
+    times = {"reach": {"rls": inf}, "recovery": {"hrlsa": 350}, "seconds": {"rls": 1.5e-6}}
+    write_run(tmp_path, "tracking", final=final, only=list(final), diverged={"sda": 1}, **times)
+    rows = report(tmp_path)
+    ranks = [("hrlsb", "1"), ("hrlsa", "1"), ("null", "3"), ("rls", "4"), ("sda", "5"), ("oracle", "")]
+    assert [(method, row["rank"]) for method, row in rows.items()] == ranks
+    rls = rows["rls"]
+    assert float(rls["final_ci_low"]) < float(rls["final"]) == pytest.approx(0.1, rel=0.01)
+    assert float(rls["above_oracle_db"]) == pytest.approx(20.9, abs=0.1)  # 0.1 against 0.009
+    assert (rls["reach"], rls["never_reached"], rls["seconds_per_sample"]) == ("inf", "40", "1.5e-06")
+    assert (rows["hrlsa"]["recovery"], rows["sda"]["diverged"]) == ("350", "1")
+    assert r"4 & RLS & $-$20.0 $\pm$" in (tmp_path / "rankings.tex").read_text(encoding="utf-8")
+
+
+def test_a_users_label_stays_text_in_the_exports(tmp_path):
+    write_run(tmp_path, "tracking", only=["rls"], labels={"rls": '=SUM(1,"2") & <b>|\n*50%*_\\x'})
+    assert report(tmp_path)["rls"]["label"] == '\'=SUM(1,"2") & <b>| *50%*_\\x'
+    markdown, latex = (
+        (tmp_path / name).read_text(encoding="utf-8") for name in ("report.md", "rankings.tex")
+    )
+    assert r'| =SUM(1,"2") \& \<b\>\| \*50%\*\_\\x |' in markdown
+    assert "<b>" not in markdown
+    assert r"\& \textless{}b\textgreater{}\textbar{} *50\%*\_\textbackslash{}x &" in latex
+
+
+def test_escaping_of_links_and_symbols():
+    assert escaping.markdown("[a](http://www.b.c) l1_rls") == r"\[a\](http\://www\.b.c) l1_rls"
+    assert escaping.latex("ℓ₀ λ=5") == r"$\ell$$_0$ $\lambda$=5"
+
+
+@pytest.mark.parametrize(
+    ("name", "damage", "message"),
+    [
+        ("run.json", lambda content: content[:40], "cannot read .*run.json"),
+        ("run.json", lambda content: content.replace(b'version": 1', b'version": 2'), "format version 2"),
+        ("run.json", lambda content: content.replace(b'"trials"', b'"tries"'), "lacks 'trials'"),
+        ("curves.csv", lambda content: content[:-30], "cannot read .*curves.csv"),
+        ("curves.csv", lambda content: content.replace(b"ci_low", b"low"), "ci_low"),
+        ("trials.csv.gz", lambda content: content[:200], "cannot read .*trials.csv.gz"),
+    ],
+)
+def test_a_damaged_file_is_named(tmp_path, name, damage, message):
+    path = write_run(tmp_path, "tracking", only=["rls"]) / name
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(UserError, match=message):
+        report(tmp_path)
+
+
+def test_a_folder_without_results_is_refused(tmp_path):
+    with pytest.raises(UserError, match="holds no results"):
+        render(tmp_path / "absent")
+
+
+def test_a_file_that_cannot_be_written_is_named_and_leaves_nothing_behind(tmp_path):
+    write_run(tmp_path, "tracking", only=["rls"])
+    (tmp_path / "report.html").mkdir()
+    with pytest.raises(UserError, match=r"cannot write .*report\.html"):
+        report(tmp_path)
+    assert {path.name for path in tmp_path.iterdir()} == {"tracking", "report.html"}
