@@ -1,0 +1,1 @@
+"""`sfm fit`: run the estimators on a table or a recording."""

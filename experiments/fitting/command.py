@@ -1,0 +1,97 @@
+"""The command line of `sfm fit`. Nothing heavy is imported until the arguments have been parsed."""
+
+import argparse
+import io
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from experiments.errors import UserError
+from experiments.fitting.methods import DEFAULT_METHOD, METHODS, PARAMETERS, flag, method_keys
+
+_EXAMPLES = """\
+examples:
+  sfm fit data.csv --target y --out fit
+  sfm fit data.csv --target y --method cregls --rho 0.05 --ignore id --skip-missing
+  sfm fit far.wav mic.wav --taps 256 --delay 80 --out echo
+  sfm fit log.csv --input u --target y --taps 32 --method rls,hrlsb,asvb_mpl
+"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UserError(f"{message} (see sfm fit --help)")
+
+
+def main(argv: list[str]) -> int:
+    options = _parser().parse_intermixed_args(argv)
+    _check(options)
+    keys = method_keys(options.method)
+
+    from experiments.fitting.pipeline import fit
+
+    if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal's encoding may lack a name's letters
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        fit(options, keys)
+    except OSError as error:
+        raise UserError(f"{error.filename or 'cannot write'}: {error.strerror or error}") from None
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="sfm fit",
+        usage="%(prog)s TABLE --target COLUMN [options]\n"
+        "       %(prog)s INPUT.wav OUTPUT.wav --taps N [options]",
+        description="Fit a linear model to a table, or a filter to an input and an output signal.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "files", nargs="+", type=Path, metavar="FILE", help="a table (CSV, TSV, NPY, NPZ), or two audio files"
+    )
+    add("--method", action="append", default=[], metavar="NAME", help=_method_help())
+    add("--out", type=Path, default=Path("outputs/fit"), metavar="DIR", help="default: outputs/fit")
+
+    add = parser.add_argument_group("columns", "By name, or by number from 0; -1 is the last.").add_argument
+    add("--target", metavar="COLUMN", help="the column to predict, or the output file's channel")
+    add("--input", action="append", default=[], metavar="A,B", help="default: all other columns of numbers")
+    add("--ignore", action="append", default=[], metavar="A,B", help="columns to leave out")
+    add("--no-intercept", action="store_true", help="fit a table without a constant term")
+    add("--skip-missing", action="store_true", help="leave out the rows with a missing value")
+
+    add = parser.add_argument_group("signals").add_argument
+    add("--taps", type=int, metavar="N", help="fit a filter of N taps for each input")
+    add("--delay", type=int, default=0, metavar="N", help="the first tap's lag, in samples (default: 0)")
+
+    add = parser.add_argument_group("text files", "Both are detected where the file shows them.").add_argument
+    add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+
+    add = parser.add_argument_group(
+        "parameters",
+        "They refer to data scaled to unit power. A value goes to each method that has\n"
+        "the parameter, or to one, as in --lam hrlsa=5 --lam cregls=2.",
+    ).add_argument
+    for name, (_, text) in PARAMETERS.items():
+        add(flag(name), action="append", default=[], metavar="X", help=text)
+    return parser
+
+
+def _method_help() -> str:
+    return f"{', '.join(METHODS)}; several with commas, or all, to compare them (default: {DEFAULT_METHOD})"
+
+
+def _check(options: argparse.Namespace) -> None:
+    if options.taps is not None and options.taps < 1:
+        raise UserError(f"--taps must be at least 1, not {options.taps}")
+    if options.delay < 0:
+        raise UserError(f"--delay must be at least 0, not {options.delay}; the input comes first")
+    if options.delay and not options.taps:
+        raise UserError("--delay applies to signals, so it needs --taps")
+    for path in options.files:
+        if not path.is_file():
+            raise UserError(f"{path} is not a regular file" if path.exists() else f"{path}: no such file")

@@ -1,0 +1,127 @@
+"""What every reader provides, and the choice of the target and the inputs among its columns."""
+
+import difflib
+import re
+import sys
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from experiments.errors import UserError
+
+Floats = NDArray[np.float64]
+Block = tuple[NDArray[np.int64], Floats]
+
+_LABEL_NAMES = {"date", "datetime", "timestamp", "id"}  # spreadsheets save dates as numbers too
+_LABEL = "is a date or an identifier by its name (--input can name it)"
+
+
+class Table(ABC):
+    """Named columns that can be read in blocks of rows."""
+
+    label: str  # the file or files, for messages
+    names: list[str]
+    unusable: dict[int, str]  # the columns that hold no numbers, each with the reason
+    numbering = "rows count from 0"
+    rate: int | None = None  # samples a second, for audio
+
+    @abstractmethod
+    def blocks(self, columns: list[int]) -> Iterator[Block]:
+        """Row numbers and the values of these columns, with a NaN or an infinity where one is missing."""
+
+    def choose(self, target: str | None, inputs: list[str], ignore: list[str], *, signal: bool) -> list[int]:
+        """The input columns, then the target's."""
+        ignored = self.find_all(ignore)
+        numeric = [i for i in range(len(self.names)) if i not in self.unusable and i not in ignored]
+        chosen = [i for i in self.find_all(inputs) if i not in ignored]
+        others = [i for i in numeric if i not in chosen]
+        if target is not None:
+            found = self.find(target)
+            if len(found) > 1:
+                raise UserError(f"--target {target!r} has {len(found)} columns; name one: {self.show(found)}")
+            output = found[0]
+        elif signal and len(numeric) == 2 and others:
+            output = others[-1]
+        else:
+            raise UserError(f"name the column to predict with --target; {self.label} has {self.show()}")
+
+        if not inputs:
+            chosen = [i for i in numeric if i != output]
+            labels = {i: _LABEL for i in chosen if fold(self.names[i]) in _LABEL_NAMES}
+            chosen = [i for i in chosen if i not in labels]
+            for i, reason in {**self.unusable, **labels}.items():
+                if i not in ignored and i != output:
+                    note(f"leaving out column {self.names[i]!r}, which {reason}")
+            if signal and len(chosen) > 1:
+                raise UserError(f"name the input signal or signals with --input, among {self.show(chosen)}")
+        self._check(chosen, output)
+        return [*chosen, output]
+
+    def find(self, name: str) -> list[int]:
+        """The column with this name or number, or all the columns `name[0]`, `name[1]`, … of an array."""
+        for spell in (str, fold):
+            found = [i for i, own in enumerate(self.names) if spell(own) == spell(name)]
+            if len(found) > 1:
+                raise UserError(f"{self.label} has several columns named {name!r}; give a number: {found}")
+            if found:
+                return found
+        if found := [i for i, own in enumerate(self.names) if fold(own).startswith(fold(name) + "[")]:
+            return found
+        if re.fullmatch(r"-?\d+", name) and -len(self.names) <= int(name) < len(self.names):
+            return [int(name) % len(self.names)]
+        spellings = {fold(own): own for own in self.names}
+        near = difflib.get_close_matches(fold(name), spellings, n=1)
+        guess = f" (did you mean {spellings[near[0]]!r}?)" if near else ""
+        raise UserError(f"{self.label} has no column {name!r}{guess}; it has {self.show()}")
+
+    def find_all(self, lists: Sequence[str]) -> list[int]:
+        """The columns in comma-separated lists. A name that itself holds a comma is taken whole."""
+        known = {fold(name) for name in self.names}
+        names = [name for text in lists for name in ([text] if fold(text) in known else text.split(","))]
+        return list(dict.fromkeys(i for name in names for i in self.find(name.strip())))
+
+    def show(self, columns: Sequence[int] | None = None) -> str:
+        return abridge([repr(self.names[i]) for i in columns or range(len(self.names))])
+
+    def _check(self, inputs: list[int], output: int) -> None:
+        for i in [output, *inputs]:
+            if i in self.unusable:
+                raise UserError(f"{self.label}: column {self.names[i]!r} {self.unusable[i]}")
+        if output in inputs:
+            raise UserError(f"column {self.names[output]!r} cannot be both the target and an input")
+        if not inputs:
+            raise UserError(f"{self.label} has no column of numbers to predict {self.names[output]!r} from")
+        first: dict[str, int] = {}
+        for i in [output, *inputs]:
+            if first.setdefault(self.names[i], i) != i:
+                raise UserError(
+                    f"{self.label} has several columns named {self.names[i]!r}; "
+                    f"rename one, or leave it out with --ignore {i}"
+                )
+
+
+def block_rows(columns: int) -> int:
+    """How many rows of this width to hold at a time."""
+    return max(16, (1 << 16) // columns)
+
+
+def tidy(name: str) -> str:
+    """A name on one line, without control characters or padding."""
+    spaced = " ".join(unicodedata.normalize("NFC", name).split())
+    return "".join(filter(str.isprintable, spaced))
+
+
+def fold(name: str) -> str:
+    """What two spellings of one name have in common."""
+    return unicodedata.normalize("NFKC", tidy(name)).casefold()
+
+
+def abridge(items: Sequence[str], limit: int = 12) -> str:
+    return ", ".join(items[:limit]) + (f" and {len(items) - limit} more" if len(items) > limit else "")
+
+
+def note(text: str) -> None:
+    print(f"note: {text}", file=sys.stderr)

@@ -1,0 +1,35 @@
+"""One signal or impulse response from a file, for a scenario."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from experiments.errors import UserError
+from experiments.fitting.arrays import ArrayTable
+from experiments.fitting.audio import AUDIO_SUFFIXES, Recording
+from experiments.fitting.table import Floats, Table
+from experiments.fitting.text import TextTable
+
+
+def read_vector(path: Path) -> Floats:
+    """The samples of a mono audio file, or of a table with one column of numbers."""
+    if not path.is_file():
+        raise UserError(f"{path}: no such file")
+    with TemporaryDirectory(prefix="sfm-") as scratch:
+        table: Table
+        if path.suffix.lower() in AUDIO_SUFFIXES:
+            table = Recording([path])
+        elif path.suffix.lower() in (".npy", ".npz"):
+            table = ArrayTable(path, Path(scratch))
+        else:
+            table = TextTable(path, None, None, None)
+        columns = [i for i in range(len(table.names)) if i not in table.unusable]
+        if len(columns) != 1:
+            raise UserError(f"{path} must hold one channel or column of numbers, and has {len(columns)}")
+        parts = [np.empty(0)]
+        for rows, values in table.blocks(columns):
+            if len(missing := rows[~np.isfinite(values[:, 0])]):
+                raise UserError(f"{path} lacks a finite number in row {missing[0]} ({table.numbering})")
+            parts.append(values[:, 0].astype(np.float64))
+        return np.concatenate(parts)
