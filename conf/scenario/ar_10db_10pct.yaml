@@ -1,0 +1,7 @@
+# Figure 6b of the paper.
+dim: 100
+steps: 50000
+input: ar
+ar_coefficient: 0.8269052146305295  # an entry has a power of 5 dB
+snr_db: 10
+sparsity: 0.1

@@ -1,0 +1,102 @@
+"""The `sfm` command. It imports nothing heavy, so that help comes at once."""
+
+import _thread
+import argparse
+import os
+import signal
+import sys
+import threading
+from importlib import import_module
+from pathlib import Path
+from typing import Any, NoReturn
+
+from experiments import usage
+from experiments.errors import UserError, unknown
+
+_MODULES = {
+    "run": "experiments.commands",
+    "figures": "experiments.commands",
+    "plot": "experiments.commands",
+    "verify": "experiments.verification",
+    "tune": "experiments.tuning.command",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UserError(f"{message} (see {self.prog} --help)")
+
+
+def main(argv: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if argv is None else argv
+    if argv is None:
+        _prepare_process()
+    try:
+        return _dispatch(arguments)
+    except UserError as error:
+        print(f"sfm: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 2
+    except MemoryError as error:
+        print(f"sfm: error: out of memory. {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # as in `sfm ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        resumable = arguments[0] in ("run", "figures", "tune")
+        advice = " Finished trials are stored: repeat the same command to go on." if resumable else ""
+        print(f"\nsfm: interrupted.{advice}", file=sys.stderr)
+        return 130
+
+
+def _dispatch(arguments: list[str]) -> int:
+    name, *rest = arguments or ["--help"]
+    if name in ("-h", "--help", "help"):
+        print(usage.OVERVIEW)
+        return 0
+    if name == "--version":
+        print("sfm-hsdm", import_module("importlib.metadata").version("sfm-hsdm"))
+        return 0
+    if name == "fit":
+        return import_module("experiments.fitting.command").main(rest)
+    if name not in _MODULES:
+        raise unknown("command", name, [*_MODULES, "fit"])
+    options = _parser(name).parse_intermixed_args(rest)
+    getattr(import_module(_MODULES[name]), name)(options)
+    return 0
+
+
+def _parser(name: str) -> Parser:
+    description, epilog = usage.COMMANDS[name]
+    parser = Parser(
+        prog=f"sfm {name}",
+        description=description,
+        epilog=epilog,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
+    add("-m", "--multirun", action="store_true", help="take each of the values in KEY=A,B,C in turn")
+    add("-c", "--cfg", choices=["job"], help="print the config and stop")
+    add("--resolve", action="store_true", help=argparse.SUPPRESS)  # Hydra's flag; ours is always resolved
+    add("--config-dir", type=Path, default=Path("conf"), metavar="DIR", help="your own scenario/ and params/")
+    return parser
+
+
+def _prepare_process() -> None:
+    """One BLAS thread, here and in the workers; and a Ctrl-C or a SIGTERM that always unwinds."""
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+
+    def interrupt_again(unraisable: Any) -> None:  # Python drops an exception in a callback, as in LLVM's
+        if unraisable.exc_type is KeyboardInterrupt:
+            threading.Timer(0.05, _thread.interrupt_main).start()
+        else:
+            sys.__unraisablehook__(unraisable)
+
+    sys.unraisablehook = interrupt_again
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,0 +1,1 @@
+"""Run trials in parallel, keep them in the store, and summarise them in files."""

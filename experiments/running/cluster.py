@@ -1,0 +1,49 @@
+"""Workers of an existing Dask cluster. They get plain values and return curves, and touch no file of ours."""
+
+import logging
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+
+from experiments.errors import UserError, note
+from experiments.running.store import simulation_digest
+from experiments.running.tasks import Results, Task, perform
+
+_CONNECT_SECONDS = 10
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise UserError("backend=dask needs the dask extra: pip install '.[dask]' in a clone") from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._address = address
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise UserError(f"no Dask scheduler answers at {address}: {error}") from None
+        if not self._client.nthreads():
+            note(f"the scheduler at {address} has no workers yet; waiting for them")
+
+    def run(self, tasks: Sequence[Task]) -> Results:
+        from distributed import KilledWorker, as_completed
+
+        digest = simulation_digest()
+        try:
+            futures = [self._client.submit(perform, i, t, digest, pure=False) for i, t in enumerate(tasks)]
+            for future in as_completed(futures, loop=self._client.loop):
+                result = future.result()
+                future.release()
+                yield result
+        except KilledWorker:
+            raise UserError("a trial killed several workers: see their logs; they may lack memory") from None
+        except (CancelledError, OSError, RuntimeError, ImportError) as error:
+            cause = " ".join(str(error).split())
+            raise UserError(
+                f"the cluster at {self._address} failed ({cause}): check that it is up and that its workers "
+                "have sfm-hsdm, then repeat the command to go on"
+            ) from None
+
+    def close(self) -> None:
+        self._client.close(timeout=2)

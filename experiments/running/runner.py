@@ -1,0 +1,137 @@
+"""Compute the trials that the store lacks, in rounds of growing size."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+from tqdm import tqdm
+
+from experiments.config.experiment import Execution, Experiment
+from experiments.errors import UserError, note
+from experiments.running import summary
+from experiments.running.cluster import ClusterPool
+from experiments.running.local import LocalPool
+from experiments.running.store import Shelf
+from experiments.running.tasks import Pool, Task
+from experiments.simulation.data import Draw
+from experiments.simulation.method import Method
+from experiments.simulation.trial import Curve, Failure
+
+_LARGEST_ROUND = 64  # trials of each scenario, on up to two workers
+_SMALLEST_ROUND = 2e6  # samples times methods: less work than this is not worth a redraw
+
+
+@dataclass(frozen=True)
+class Job:
+    """A task, and where each of its methods' curves belongs."""
+
+    task: Task
+    shelves: tuple[Shelf, ...]
+
+    @property
+    def size(self) -> int:
+        return self.task.scenario.steps * len(self.shelves)
+
+
+def open_pool(execution: Execution) -> Pool:
+    return ClusterPool(execution.address) if execution.address else LocalPool(execution.jobs)
+
+
+def run(experiments: Sequence[Experiment], redraw: Callable[[], object]) -> None:
+    """Write each experiment's files. They are also written, and `redraw` called, after each earlier round."""
+    jobs = missing(experiments)
+    wanted = sum(e.trials * len(e.methods) for e in experiments)
+    needed = sum(len(job.shelves) for job in jobs)
+    print(f"{needed:,} curves to compute, {wanted - needed:,} in the store", file=sys.stderr)
+    if jobs:
+        execution = experiments[0].execution
+        with closing(open_pool(execution)) as pool, _bar(jobs) as bar:
+            for trials, batch in _rounds(jobs, execution.jobs):
+                bar.set_description(f"up to trial {trials}")
+                for job, failures in compute(pool, batch):
+                    if failures:
+                        raise UserError(failures[0])
+                    bar.update(job.size)
+                if trials <= jobs[-1].task.draw.trial:
+                    for experiment in experiments:
+                        summary.write(experiment, _stored(experiment, min(trials, experiment.trials)))
+                    redraw()
+    for experiment in experiments:
+        curves = _stored(experiment, experiment.trials)
+        summary.write(experiment, curves)
+        _log_divergence(experiment, curves)
+
+
+def missing(experiments: Sequence[Experiment]) -> list[Job]:
+    """The work that is left, by trial number. A curve that two experiments share is computed once."""
+    jobs, seen = [], set()
+    for experiment in experiments:
+        shelves = _shelves(experiment)
+        for trial in range(experiment.trials):
+            absent = []
+            for method, shelf in shelves:
+                if shelf.get(trial) is None and (shelf.path, trial) not in seen:
+                    seen.add((shelf.path, trial))
+                    absent.append((method, shelf))
+            if absent:
+                methods, places = zip(*absent, strict=True)
+                jobs.append(Job(Task(experiment.scenario, methods, Draw(experiment.seed, trial)), places))
+    return sorted(jobs, key=lambda job: job.task.draw.trial)
+
+
+def compute(pool: Pool, jobs: Sequence[Job]) -> Iterator[tuple[Job, list[str]]]:
+    """Run the jobs and store their curves. Yields each as it ends, with its failures, which are not kept."""
+    with closing(pool.run([job.task for job in jobs])) as results:
+        for position, outcomes in results:
+            job, failures = jobs[position], []
+            trial = job.task.draw.trial
+            for method, shelf, outcome in zip(job.task.methods, job.shelves, outcomes, strict=True):
+                if isinstance(outcome, Failure):
+                    place = f"trial {trial} of {job.task.scenario.name}"
+                    failures.append(f"{method.key} failed in {place}: {outcome.message}")
+                else:
+                    shelf.put(trial, outcome)
+            yield job, failures
+
+
+def _shelves(experiment: Experiment) -> list[tuple[Method, Shelf]]:
+    return [(m, Shelf(experiment.out, experiment.scenario, m, experiment.seed)) for m in experiment.methods]
+
+
+def _stored(experiment: Experiment, trials: int) -> dict[str, list[Curve]]:
+    return {method.key: shelf.first(trials) for method, shelf in _shelves(experiment)}
+
+
+def _rounds(jobs: list[Job], workers: int) -> Iterator[tuple[int, list[Job]]]:
+    """The number of trials that each round completes, and its jobs."""
+    end, start, last = 0, 0, jobs[-1].task.draw.trial + 1
+    while end < last:
+        end = min(max(2, end + min(3 * end, _LARGEST_ROUND * max(workers // 2, 1))), last)
+        batch = [job for job in jobs[start:] if job.task.draw.trial < end]
+        rest = sum(job.size for job in jobs[start + len(batch) :])
+        worthwhile = min(sum(job.size for job in batch), rest) >= _SMALLEST_ROUND and len(batch) >= workers
+        if worthwhile or end == last:
+            start += len(batch)
+            yield end, batch
+
+
+def _bar(jobs: list[Job]) -> tqdm:
+    return tqdm(
+        total=sum(job.size for job in jobs),
+        desc="compiling",
+        bar_format="{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
+        smoothing=0.02,
+        mininterval=0.2 if sys.stderr.isatty() else 20,
+    )
+
+
+def _log_divergence(experiment: Experiment, curves: dict[str, list[Curve]]) -> None:
+    for key, trials in curves.items():
+        if lost := [i for i, curve in enumerate(trials) if not np.isfinite(curve.nrmsd[-1])]:
+            numbers = ", ".join(map(str, lost[:8])) + ", …" * (len(lost) > 8)
+            note(
+                f"{key} diverged in {len(lost)} of {len(trials)} trials of {experiment.scenario.name} "
+                f"({numbers}); its mean is over the others"
+            )

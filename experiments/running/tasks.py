@@ -1,0 +1,48 @@
+"""The unit of work that goes to a worker, and what every pool of workers offers."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Protocol
+
+from threadpoolctl import ThreadpoolController
+
+from experiments.errors import UserError
+from experiments.running.store import simulation_digest
+from experiments.simulation.data import Draw
+from experiments.simulation.method import Method
+from experiments.simulation.scenario import Scenario
+from experiments.simulation.trial import Curve, Failure, run_trial
+from sfm._fingerprint import fingerprint
+
+Outcomes = list[Curve | Failure]
+Results = Generator[tuple[int, Outcomes], None, None]
+
+
+@dataclass(frozen=True)
+class Task:
+    scenario: Scenario
+    methods: tuple[Method, ...]
+    draw: Draw
+
+
+class Pool(Protocol):
+    def run(self, tasks: Sequence[Task]) -> Results:
+        """Each task's position and its outcomes, as they finish."""
+
+    def close(self) -> None:
+        """Stop all work."""
+
+
+def perform(position: int, task: Task, expected_digest: str) -> tuple[int, Outcomes]:
+    """Runs in a worker. Its code must be the code under which the results will be filed."""
+    ours = [method.code for method in task.methods if method.code.is_ours]
+    if simulation_digest() != expected_digest or any(fingerprint(c.module) != c.digest for c in ours):
+        raise UserError("a worker has other code than this command: give all the same sfm-hsdm and NumPy")
+    with _thread_pools().limit(limits=1):
+        return position, run_trial(task.scenario, task.methods, task.draw)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -1,0 +1,37 @@
+"""The yardstick: least squares on the true support, over the samples since the system last changed."""
+
+from contextlib import suppress
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sfm.kernels.vector import Array
+
+
+class Oracle:
+    def __init__(self, *, support: NDArray[np.int64]) -> None:
+        self.set_params(support=support)
+
+    def set_params(self, *, support: NDArray[np.int64]) -> None:
+        """Start afresh on a new support."""
+        self._support, self._seen = support, 0
+        self._sums = np.zeros((len(support), len(support) + 1))  # Σ a·(aᵀ, b)
+
+    def _trace(self, A: Array, b: Array, stops: NDArray[np.int64]) -> Array:
+        """Take in the rows, and return the estimate after each number of them in `stops`."""
+        rows = np.column_stack([A[:, self._support], b])
+        path = np.zeros((len(stops), A.shape[1]))
+        for i, (start, stop) in enumerate(pairwise([0, *stops, len(b)])):
+            self._sums += rows[start:stop, :-1].T @ rows[start:stop]
+            self._seen += np.count_nonzero(rows[start:stop, -2])  # a delay line fills its last tap last
+            if i < len(stops):
+                path[i, self._support] = self._solve()
+        return path
+
+    def _solve(self) -> Array:
+        C, c = self._sums[:, :-1], self._sums[:, -1]
+        if self._seen >= len(c):
+            with suppress(np.linalg.LinAlgError):
+                return np.linalg.solve(C, c)
+        return np.linalg.lstsq(C, c, rcond=None)[0]

@@ -1,0 +1,1 @@
+"""`sfm tune`: one search procedure for every method. docs/tuning.md states it."""

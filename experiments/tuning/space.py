@@ -1,0 +1,88 @@
+"""The parameters that a search may move, and their ranges."""
+
+from dataclasses import dataclass
+from inspect import signature
+from math import inf
+from typing import Any
+
+import numpy as np
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
+
+from experiments.config.values import number
+from experiments.errors import UserError, unknown
+from experiments.simulation.method import Method
+from experiments.simulation.scenario import Scenario
+
+_EDGE = 0.05  # a winner within this share of its range from either end is flagged
+_DIGITS = 4
+_KEYS = ["low", "high", "log", "integer", "choices", "noiseless"]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One free parameter. With `complement`, the sampler moves 1 − value."""
+
+    distribution: BaseDistribution
+    complement: bool = False
+
+    def value(self, sampled: Any) -> Any:
+        """The parameter at a sampled point, short enough to be written out exactly."""
+        if not isinstance(self.distribution, FloatDistribution):
+            return sampled
+        short = min(max(float(f"{sampled:.{_DIGITS}g}"), self.distribution.low), self.distribution.high)
+        return round(1 - short, 12) if self.complement else short
+
+    def point(self, value: Any) -> Any:
+        """The sampler's point nearest to a value, or None if there is none."""
+        d = self.distribution
+        if isinstance(d, CategoricalDistribution):
+            return value if value in d.choices else None
+        if type(value) not in (int, float) or not isinstance(d, FloatDistribution | IntDistribution):
+            return None
+        return type(d.low)(min(max(1 - value if self.complement else value, d.low), d.high))
+
+    def at_edge(self, value: Any) -> bool:
+        d, point = self.distribution, self.point(value)
+        if point is None or not isinstance(d, FloatDistribution | IntDistribution):
+            return False
+        low, at, high = np.log([d.low, point, d.high]) if d.log else (d.low, point, d.high)
+        return not _EDGE < (at - low) / (high - low) < 1 - _EDGE
+
+
+def search_space(method: Method, declared: Any, scenario: Scenario) -> dict[str, Axis]:
+    """The axes of a method's `_search_`, and forgetting by the rule that holds for all methods."""
+    where = f"methods.{method.key}._search_"
+    if not isinstance(declared or {}, dict):
+        raise UserError(f"{where} must give a range for each parameter, as in step: {{low: 0.001, high: 1}}")
+    accepted = signature(method.code.load()).parameters
+    axes = {}
+    for name, entry in (declared or {}).items():
+        if name not in accepted and name not in method.parameters:
+            raise UserError(f"{where}: {unknown('parameter', name, accepted)}")
+        axes[name] = Axis(_distribution(f"{where}.{name}", entry, scenario))
+    if "forgetting" in accepted and "forgetting" not in axes:
+        if scenario.change_at:
+            axes["forgetting"] = Axis(FloatDistribution(1e-5, 0.1, log=True), complement=True)
+        elif (given := method.parameters.get("forgetting", 1.0)) < 1:
+            axes["forgetting"] = Axis(CategoricalDistribution([given, 1.0]))
+    return axes
+
+
+def _distribution(where: str, entry: Any, scenario: Scenario) -> BaseDistribution:
+    if not isinstance(entry, dict):
+        raise UserError(f"{where} must have low and high, or choices")
+    for key in entry:
+        if key not in _KEYS:
+            raise UserError(f"{where}: {unknown('key', key, _KEYS)}")
+    if scenario.snr_db is None and isinstance(entry.get("noiseless"), dict):
+        entry = entry | entry["noiseless"]
+    if "choices" in entry:
+        if not isinstance(entry["choices"], list) or not entry["choices"]:
+            raise UserError(f"{where}.choices must be a list of values")
+        return CategoricalDistribution(entry["choices"])
+    log = bool(entry.get("log"))
+    low = number(f"{where}.low", entry.get("low"), 0 if log else -inf, inf)
+    high = number(f"{where}.high", entry.get("high"), low, inf)
+    if entry.get("integer"):
+        return IntDistribution(int(np.ceil(low)), int(high), log=log)
+    return FloatDistribution(low, high, log=log)

@@ -1,0 +1,79 @@
+"""The help texts of the `sfm` command."""
+
+OVERVIEW = """\
+usage: sfm COMMAND [arguments]
+
+Sparse adaptive filters, and the experiments of K. Slavakis, "The stochastic
+Fejér-monotone hybrid steepest descent method and the hierarchical RLS" (2019).
+
+commands:
+  figures  run every scenario of the paper; draw its six figures and the report
+  run      run one scenario
+  plot     redraw from stored results
+  tune     search every method's parameters by one procedure
+  verify   recompute a few trials and compare them with stored results
+  fit      fit a sparse model to your own table or recording
+
+examples:
+  sfm figures trials=4
+  sfm run scenario=ar_20db_10pct trials=20 'only=[hrlsa,rls]' methods.hrlsa.lam=60
+  sfm fit data.csv --target y
+  sfm fit far.wav mic.wav --taps 256
+
+Each command has its own --help."""
+
+_KEYS = """\
+keys (--cfg job shows them all):
+  trials=500  seed=0  out=outputs  jobs=N (default: all cores)
+  scenario=NAME|FILE.yaml        iid_20db_10pct, ar_10db_1pct, tracking, echo, ...
+  scenario.dim  scenario.steps  scenario.snr_db  scenario.sparsity
+  params=author|tuned|FILE.yaml  the methods' parameters
+  methods.KEY.PARAMETER=VALUE    one of them
+  only=[KEY,...]                 hrlsa hrlsb cregls rls l1_rls l0_rls oscd occd
+                                 prox_svrg svrg_admm acsa asvb_mpl sda auto_hrls
+  add=FILE.yaml                  methods of your own
+  backend=dask address=tcp://HOST:PORT
+
+Finished trials are stored under out=. Repeat a command to go on after an interruption.
+"""
+
+COMMANDS = {
+    "run": (
+        "Run one scenario, and write its curves, a figure and a report.",
+        f"""{_KEYS}
+examples:
+  sfm run scenario=tracking trials=20
+  sfm run scenario=ar_20db_10pct trials=20 scenario.snr_db=15 'only=[hrlsa,rls]'
+  sfm run --multirun trials=8 'only=[hrlsa]' methods.hrlsa.lam=10,30,100 out=lam
+""",
+    ),
+    "figures": (
+        "Run the paper's 11 scenarios in rounds, and redraw its six figures after each.",
+        f"""{_KEYS}
+examples:
+  sfm figures trials=4
+  sfm figures params=tuned trials=100 out=outputs/tuned
+  sfm figures trials=2 scenario.steps=3000 'scenarios=[tracking,iid_noiseless]'
+""",
+    ),
+    "plot": (
+        "Redraw the figures and the report from stored results. Nothing is simulated.",
+        "examples:\n  sfm plot\n  sfm plot out=results\n",
+    ),
+    "verify": (
+        "Recompute the first trials of stored results, and fail if they differ.",
+        "examples:\n  sfm verify out=results\n  sfm verify out=outputs trials=3\n",
+    ),
+    "tune": (
+        "Tune the methods of a scenario, or of all 11, and write OUT/tuned.yaml for params=.",
+        f"""{_KEYS}
+  tune.budget=20                 candidates for each free parameter
+  tune.trials=4  tune.checks=12  trials for the search, and for checking its winner
+
+examples:
+  sfm tune scenario=tracking
+  sfm tune scenario=tracking 'only=[hrlsa,l0_rls]' tune.budget=32
+  sfm run scenario=tracking params=outputs/tuned.yaml trials=20
+""",
+    ),
+}
