@@ -27,6 +27,6 @@ scenarios:
   - ar_10db_10pct
 
 tune:
-  budget: 20    # candidates for each free parameter of a method
+  budget: 16    # candidates for each free parameter of a method
   trials: 4     # on which candidates compete
   checks: 12    # further trials, on which the winner meets the first candidate

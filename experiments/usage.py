@@ -67,7 +67,7 @@ examples:
     "tune": (
         "Tune the methods of a scenario, or of all 11, and write OUT/tuned.yaml for params=.",
         f"""{_KEYS}
-  tune.budget=20                 candidates for each free parameter
+  tune.budget=16                 candidates for each free parameter
   tune.trials=4  tune.checks=12  trials for the search, and for checking its winner
 
 examples:

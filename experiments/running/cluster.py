@@ -7,6 +7,7 @@ from concurrent.futures import CancelledError
 from experiments.errors import UserError, note
 from experiments.running.store import simulation_digest
 from experiments.running.tasks import Results, Task, perform
+from experiments.simulation.method import Method
 
 _CONNECT_SECONDS = 10
 
@@ -25,6 +26,9 @@ class ClusterPool:
             raise UserError(f"no Dask scheduler answers at {address}: {error}") from None
         if not self._client.nthreads():
             note(f"the scheduler at {address} has no workers yet; waiting for them")
+
+    def prepare(self, methods: Sequence[Method]) -> None:
+        """Workers come and go, so each compiles when it first needs a kernel."""
 
     def run(self, tasks: Sequence[Task]) -> Results:
         from distributed import KilledWorker, as_completed

@@ -15,7 +15,7 @@ from experiments.errors import UserError, note
 from experiments.running.store import simulation_digest
 from experiments.running.tasks import Results, Task, perform
 from experiments.simulation.data import Draw
-from experiments.simulation.method import Code, Method
+from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
 
 _MOST_DEATHS = 3  # in a row, with no trial finished in between
@@ -25,24 +25,17 @@ _IDLE_SECONDS = 3600
 class LocalPool:
     def __init__(self, jobs: int) -> None:
         self._jobs, self._started = jobs, False
-        self._compiled: set[Code] = set()
 
-    def run(self, tasks: Sequence[Task]) -> Results:
-        self._compile([method for task in tasks for method in task.methods])
-        return self._persist(tasks)
+    def prepare(self, methods: Sequence[Method]) -> None:
+        """Have each kernel compiled by one worker only. The others then find it in numba's cache."""
+        ours = {method.code: method for method in methods if method.code.is_ours}
+        tiny = Scenario("compile", dim=2, steps=1)
+        list(self.run([Task(tiny, (method,), Draw(0, 0)) for method in ours.values()]))
 
     def close(self) -> None:
         """joblib kills busy workers when their results are abandoned, and idle ones at exit."""
 
-    def _compile(self, methods: list[Method]) -> None:
-        """Have each kernel compiled by one worker only. The others then find it in numba's cache."""
-        new = {m.code: m for m in methods if m.code.is_ours and m.code not in self._compiled}
-        self._compiled.update(new)
-        if self._jobs > 1 and len(new) > 2:
-            tiny = Scenario("compile", dim=2, steps=1)
-            list(self._persist([Task(tiny, (method,), Draw(0, 0)) for method in new.values()]))
-
-    def _persist(self, tasks: Sequence[Task]) -> Results:
+    def run(self, tasks: Sequence[Task]) -> Results:
         """Run the tasks, with new workers if one dies."""
         waiting, deaths = dict(enumerate(tasks)), 0
         while waiting:

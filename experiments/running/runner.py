@@ -1,8 +1,9 @@
 """Compute the trials that the store lacks, in rounds of growing size."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,7 @@ from experiments.simulation.trial import Curve, Failure
 
 _LARGEST_ROUND = 64  # trials of each scenario, on up to two workers
 _SMALLEST_ROUND = 2e6  # samples times methods: less work than this is not worth a redraw
+_PATIENCE_SECONDS = 8
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,18 @@ class Job:
         return self.task.scenario.steps * len(self.shelves)
 
 
-def open_pool(execution: Execution) -> Pool:
-    return ClusterPool(execution.address) if execution.address else LocalPool(execution.jobs)
+@contextmanager
+def open_pool(execution: Execution, methods: Sequence[Method]) -> Iterator[Pool]:
+    """Workers that are ready for these methods."""
+    pool = ClusterPool(execution.address) if execution.address else LocalPool(execution.jobs)
+    patience = threading.Timer(_PATIENCE_SECONDS, note, ["compiling the kernels, which happens only once"])
+    with closing(pool):
+        patience.start()
+        try:
+            pool.prepare(methods)
+        finally:
+            patience.cancel()
+        yield pool
 
 
 def run(experiments: Sequence[Experiment], redraw: Callable[[], object]) -> None:
@@ -47,9 +59,10 @@ def run(experiments: Sequence[Experiment], redraw: Callable[[], object]) -> None
     print(f"{needed:,} curves to compute, {wanted - needed:,} in the store", file=sys.stderr)
     if jobs:
         execution = experiments[0].execution
-        with closing(open_pool(execution)) as pool, _bar(jobs) as bar:
+        methods = [method for job in jobs for method in job.task.methods]
+        with open_pool(execution, methods) as pool, _bar(jobs) as bar:
             for trials, batch in _rounds(jobs, execution.jobs):
-                bar.set_description(f"up to trial {trials}")
+                bar.set_description(f"up to trial {trials}", refresh=False)
                 for job, failures in compute(pool, batch):
                     if failures:
                         raise UserError(failures[0])
@@ -120,9 +133,8 @@ def _rounds(jobs: list[Job], workers: int) -> Iterator[tuple[int, list[Job]]]:
 def _bar(jobs: list[Job]) -> tqdm:
     return tqdm(
         total=sum(job.size for job in jobs),
-        desc="compiling",
         bar_format="{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
-        smoothing=0.02,
+        smoothing=0,
         mininterval=0.2 if sys.stderr.isatty() else 20,
     )
 

@@ -27,6 +27,9 @@ class Task:
 
 
 class Pool(Protocol):
+    def prepare(self, methods: Sequence[Method]) -> None:
+        """Get ready to run these methods."""
+
     def run(self, tasks: Sequence[Task]) -> Results:
         """Each task's position and its outcomes, as they finish."""
 

@@ -3,7 +3,6 @@
 import sys
 import warnings
 from argparse import Namespace
-from contextlib import closing
 from dataclasses import asdict
 from importlib.util import find_spec
 
@@ -55,10 +54,10 @@ def _tune(experiments: list[Experiment]) -> None:
 
     with folder.claim(first.out):
         found = record.read(first.out)
-        bar = tqdm(
-            total=total, unit=" candidates", smoothing=0.1, mininterval=0.2 if sys.stderr.isatty() else 20
-        )
-        with closing(open_pool(first.execution)) as pool, bar:
+        with (
+            open_pool(first.execution, [method for each in experiments for method in each.methods]) as pool,
+            tqdm(total=total, unit=" candidates", mininterval=0.2 if sys.stderr.isatty() else 20) as bar,
+        ):
             outcomes = drive(searches, pool, bar.update)
         for (experiment, key), outcome in outcomes.items():
             entry = {**asdict(outcome), **asdict(effort), "seed": first.seed}

@@ -41,12 +41,28 @@ class Axis:
             return None
         return type(d.low)(min(max(1 - value if self.complement else value, d.low), d.high))
 
+    def neighbours(self, value: Any, stride: float) -> list[Any]:
+        """The values a share `stride` of the range away on either side, or the other choices."""
+        d, place = self.distribution, self._place(value)
+        if isinstance(d, CategoricalDistribution):
+            return [choice for choice in d.choices if choice != value]
+        assert isinstance(d, FloatDistribution | IntDistribution)
+        shares = np.clip((0.5 if place is None else place) + np.array([stride, -stride]), 0, 1)
+        points = d.low * (d.high / d.low) ** shares if d.log else d.low + (d.high - d.low) * shares
+        whole = isinstance(d, IntDistribution)
+        return [self.value(round(point) if whole else point) for point in points.tolist()]
+
     def at_edge(self, value: Any) -> bool:
+        place = self._place(value)
+        return place is not None and not _EDGE < place < 1 - _EDGE
+
+    def _place(self, value: Any) -> float | None:
+        """Where a number lies in the range, from 0 to 1."""
         d, point = self.distribution, self.point(value)
         if point is None or not isinstance(d, FloatDistribution | IntDistribution):
-            return False
+            return None
         low, at, high = np.log([d.low, point, d.high]) if d.log else (d.low, point, d.high)
-        return not _EDGE < (at - low) / (high - low) < 1 - _EDGE
+        return float((at - low) / (high - low))
 
 
 def search_space(method: Method, declared: Any, scenario: Scenario) -> dict[str, Axis]:
