@@ -1,5 +1,5 @@
 # make figures [TRIALS=500] [OUT=outputs] [ARGS='params=tuned jobs=4']
-# make test | lint | plots | verify | bench | tune
+# make test | lint | plots | verify | bench | tune | publish
 
 PYTHON ?= python3
 TRIALS ?= 500
@@ -7,7 +7,7 @@ OUT ?= outputs
 ARGS ?=
 BIN := .venv/bin
 
-.PHONY: figures test lint plots verify bench tune
+.PHONY: figures test lint plots verify bench tune publish
 
 figures: .venv/.base
 	$(BIN)/sfm figures trials=$(TRIALS) out=$(OUT) $(ARGS)
@@ -31,6 +31,9 @@ bench: .venv/.bench
 
 tune: .venv/.tune
 	$(BIN)/sfm tune out=$(OUT) $(ARGS)
+
+publish: .venv/.base
+	PATH="$(CURDIR)/$(BIN):$$PATH" scripts/publish.sh $(ARGS)
 
 .venv/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12 ...")'

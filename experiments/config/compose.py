@@ -94,9 +94,11 @@ def compose(overrides: Overrides, folder: Path) -> Composed:
     return Composed(_resolve(config), folders, notes)
 
 
-@cache
+_read_ours = cache(yaml_files.read)
+
+
 def _read(path: Path) -> Config:
-    return yaml_files.read(path)
+    return _read_ours(path) if path.is_relative_to(CONF) else yaml_files.read(path)
 
 
 def _author() -> Config:
@@ -126,8 +128,9 @@ def _override(config: Config, key: str, value: Any) -> None:
         node = node[part] if isinstance(node.get(part), dict) else {}
     if parts[-1] not in node:
         nested = [f"{top}.{name}" for top in ("scenario", "tune") for name in config[top]]
-        moved = [name for name in nested if name.endswith(f".{key}")]
-        raise unknown("key", key, moved or [*config, "methods", *nested])
+        if moved := [name for name in nested if name.endswith(f".{key}")]:
+            raise UserError(f"unknown key '{key}': did you mean '{moved[0]}'?")
+        raise unknown("key", key, [*config, "methods", *nested])
     if isinstance(node[parts[-1]], dict):
         raise UserError(f"set the keys of {key} one by one, as in {key}.{next(iter(node[parts[-1]]))}=...")
     node[parts[-1]] = value

@@ -17,7 +17,6 @@ from sfm._fingerprint import code_digest, fingerprint, imports
 _OURS = ("sfm", "baselines")
 
 
-@cache
 def locate(target: str, folder: Path) -> Code:
     """`target` is `package.module.Class` or `file.py:Class`. A file is looked for in `folder`, then here."""
     module, _, name = target.rpartition(":" if ":" in target else ".")

@@ -1,11 +1,9 @@
 """The command line of `sfm fit`. Nothing heavy is imported until the arguments have been parsed."""
 
 import argparse
-import io
-import sys
 from pathlib import Path
-from typing import NoReturn
 
+from experiments.cli import Parser
 from experiments.errors import UserError
 from experiments.fitting.methods import DEFAULT_METHOD, METHODS, PARAMETERS, flag, method_keys
 
@@ -18,11 +16,6 @@ examples:
 """
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise UserError(f"{message} (see sfm fit --help)")
-
-
 def main(argv: list[str]) -> int:
     options = _parser().parse_intermixed_args(argv)
     _check(options)
@@ -30,8 +23,6 @@ def main(argv: list[str]) -> int:
 
     from experiments.fitting.pipeline import fit
 
-    if isinstance(sys.stdout, io.TextIOWrapper):  # the terminal's encoding may lack a name's letters
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         fit(options, keys)
     except OSError as error:
@@ -40,7 +31,7 @@ def main(argv: list[str]) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    parser = Parser(
         prog="sfm fit",
         usage="%(prog)s TABLE --target COLUMN [options]\n"
         "       %(prog)s INPUT.wav OUTPUT.wav --taps N [options]",

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from statistics import median_high
 
-from experiments.errors import UserError
+from experiments.errors import UserError, note
 from experiments.fitting.cells import is_missing, is_number
-from experiments.fitting.table import fold, note
+from experiments.fitting.table import fold
 
 Row = tuple[int, list[str]]  # the number of its last line, and its cells
 

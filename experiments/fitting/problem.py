@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from experiments.errors import UserError
+from experiments.errors import UserError, note
 from experiments.fitting.spool import Spool
-from experiments.fitting.table import Floats, Table, abridge, block_rows, note
+from experiments.fitting.table import Floats, Table, abridge, block_rows
 from sfm import DelayLine
 
 

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 from scipy import fft
 
+from experiments.errors import note
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit
-from experiments.fitting.table import abridge, note
+from experiments.fitting.table import abridge
 
 _MOST_PRINTED = 40
 _BURST_DB = 10

@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import sys
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -10,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.errors import UserError
+from experiments.errors import UserError, note
 
 Floats = NDArray[np.float64]
 Block = tuple[NDArray[np.int64], Floats]
@@ -121,7 +120,3 @@ def fold(name: str) -> str:
 
 def abridge(items: Sequence[str], limit: int = 12) -> str:
     return ", ".join(items[:limit]) + (f" and {len(items) - limit} more" if len(items) > limit else "")
-
-
-def note(text: str) -> None:
-    print(f"note: {text}", file=sys.stderr)

@@ -9,11 +9,11 @@ from typing import TextIO
 
 import numpy as np
 
-from experiments.errors import UserError
+from experiments.errors import UserError, note
 from experiments.fitting import layout
 from experiments.fitting.cells import decimal_mark, is_missing, is_number, is_quantity, parse
 from experiments.fitting.layout import Row
-from experiments.fitting.table import Block, Floats, Table, block_rows, fold, note, tidy
+from experiments.fitting.table import Block, Floats, Table, block_rows, fold, tidy
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
+from dataclasses import replace
 
 from experiments.errors import UserError, note
 from experiments.running.store import simulation_digest
@@ -35,11 +36,13 @@ class ClusterPool:
 
         digest = simulation_digest()
         try:
-            futures = [self._client.submit(perform, i, t, digest, pure=False) for i, t in enumerate(tasks)]
+            bare = (replace(task, shelves=()) for task in tasks)
+            futures = [self._client.submit(perform, i, t, digest, pure=False) for i, t in enumerate(bare)]
             for future in as_completed(futures, loop=self._client.loop):
-                result = future.result()
+                position, outcomes = future.result()
+                tasks[position].keep(outcomes)
                 future.release()
-                yield result
+                yield position, outcomes
         except KilledWorker:
             raise UserError("a trial killed several workers: see their logs; they may lack memory") from None
         except (CancelledError, OSError, RuntimeError, ImportError) as error:

@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 
 from experiments.errors import UserError, note
 from experiments.running.store import simulation_digest
-from experiments.running.tasks import Results, Task, perform
+from experiments.running.tasks import Outcomes, Results, Task, perform
 from experiments.simulation.data import Draw
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
@@ -64,12 +64,22 @@ class LocalPool:
             initializer=_serve,
             initargs=(os.getpid(),),
         )
-        calls = (delayed(perform)(position, task, simulation_digest()) for position, task in tasks.items())
+        calls = (delayed(_work)(position, task, simulation_digest()) for position, task in tasks.items())
         if self._started or self._jobs == 1:
             return parallel(calls)
         self._started = True
         with _deaf_to_ctrl_c():
             return parallel(calls)
+
+
+def _work(position: int, task: Task, digest: str) -> tuple[int, Outcomes]:
+    """A worker stores its own curves: joblib drops those in transit when another worker dies."""
+    stored: Outcomes = [curve for shelf in task.shelves if (curve := shelf.get(task.draw.trial))]
+    if len(stored) == len(task.methods):
+        return position, stored
+    _, outcomes = perform(position, task, digest)
+    task.keep(outcomes)
+    return position, outcomes
 
 
 @contextmanager

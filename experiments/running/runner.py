@@ -4,7 +4,6 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 
 import numpy as np
 from tqdm import tqdm
@@ -25,18 +24,6 @@ _SMALLEST_ROUND = 2e6  # samples times methods: less work than this is not worth
 _PATIENCE_SECONDS = 8
 
 
-@dataclass(frozen=True)
-class Job:
-    """A task, and where each of its methods' curves belongs."""
-
-    task: Task
-    shelves: tuple[Shelf, ...]
-
-    @property
-    def size(self) -> int:
-        return self.task.scenario.steps * len(self.shelves)
-
-
 @contextmanager
 def open_pool(execution: Execution, methods: Sequence[Method]) -> Iterator[Pool]:
     """Workers that are ready for these methods."""
@@ -53,21 +40,19 @@ def open_pool(execution: Execution, methods: Sequence[Method]) -> Iterator[Pool]
 
 def run(experiments: Sequence[Experiment], redraw: Callable[[], object]) -> None:
     """Write each experiment's files. They are also written, and `redraw` called, after each earlier round."""
-    jobs = missing(experiments)
+    tasks = missing(experiments)
     wanted = sum(e.trials * len(e.methods) for e in experiments)
-    needed = sum(len(job.shelves) for job in jobs)
+    needed = sum(len(task.shelves) for task in tasks)
     print(f"{needed:,} curves to compute, {wanted - needed:,} in the store", file=sys.stderr)
-    if jobs:
+    if tasks:
         execution = experiments[0].execution
-        methods = [method for job in jobs for method in job.task.methods]
-        with open_pool(execution, methods) as pool, _bar(jobs) as bar:
-            for trials, batch in _rounds(jobs, execution.jobs):
+        methods = [method for task in tasks for method in task.methods]
+        with open_pool(execution, methods) as pool, _bar(tasks) as bar:
+            for trials, batch in _rounds(tasks, execution.jobs):
                 bar.set_description(f"up to trial {trials}", refresh=False)
-                for job, failures in compute(pool, batch):
-                    if failures:
-                        raise UserError(failures[0])
-                    bar.update(job.size)
-                if trials <= jobs[-1].task.draw.trial:
+                for task in compute(pool, batch):
+                    bar.update(task.size)
+                if trials <= tasks[-1].draw.trial:
                     for experiment in experiments:
                         summary.write(experiment, _stored(experiment, min(trials, experiment.trials)))
                     redraw()
@@ -77,9 +62,9 @@ def run(experiments: Sequence[Experiment], redraw: Callable[[], object]) -> None
         _log_divergence(experiment, curves)
 
 
-def missing(experiments: Sequence[Experiment]) -> list[Job]:
+def missing(experiments: Sequence[Experiment]) -> list[Task]:
     """The work that is left, by trial number. A curve that two experiments share is computed once."""
-    jobs, seen = [], set()
+    tasks, seen = [], set()
     for experiment in experiments:
         shelves = _shelves(experiment)
         for trial in range(experiment.trials):
@@ -90,23 +75,20 @@ def missing(experiments: Sequence[Experiment]) -> list[Job]:
                     absent.append((method, shelf))
             if absent:
                 methods, places = zip(*absent, strict=True)
-                jobs.append(Job(Task(experiment.scenario, methods, Draw(experiment.seed, trial)), places))
-    return sorted(jobs, key=lambda job: job.task.draw.trial)
+                tasks.append(Task(experiment.scenario, methods, Draw(experiment.seed, trial), places))
+    return sorted(tasks, key=lambda task: task.draw.trial)
 
 
-def compute(pool: Pool, jobs: Sequence[Job]) -> Iterator[tuple[Job, list[str]]]:
-    """Run the jobs and store their curves. Yields each as it ends, with its failures, which are not kept."""
-    with closing(pool.run([job.task for job in jobs])) as results:
+def compute(pool: Pool, tasks: Sequence[Task], advice: str = "") -> Iterator[Task]:
+    """Yields each task once its curves are stored. A method's error ends the run."""
+    with closing(pool.run(tasks)) as results:
         for position, outcomes in results:
-            job, failures = jobs[position], []
-            trial = job.task.draw.trial
-            for method, shelf, outcome in zip(job.task.methods, job.shelves, outcomes, strict=True):
+            task = tasks[position]
+            for method, outcome in zip(task.methods, outcomes, strict=True):
                 if isinstance(outcome, Failure):
-                    place = f"trial {trial} of {job.task.scenario.name}"
-                    failures.append(f"{method.key} failed in {place}: {outcome.message}")
-                else:
-                    shelf.put(trial, outcome)
-            yield job, failures
+                    place = f"trial {task.draw.trial} of {task.scenario.name}"
+                    raise UserError(f"{method.key} failed in {place}: {outcome.message}{advice}")
+            yield task
 
 
 def _shelves(experiment: Experiment) -> list[tuple[Method, Shelf]]:
@@ -117,22 +99,22 @@ def _stored(experiment: Experiment, trials: int) -> dict[str, list[Curve]]:
     return {method.key: shelf.first(trials) for method, shelf in _shelves(experiment)}
 
 
-def _rounds(jobs: list[Job], workers: int) -> Iterator[tuple[int, list[Job]]]:
-    """The number of trials that each round completes, and its jobs."""
-    end, start, last = 0, 0, jobs[-1].task.draw.trial + 1
+def _rounds(tasks: list[Task], workers: int) -> Iterator[tuple[int, list[Task]]]:
+    """The number of trials that each round completes, and its tasks."""
+    end, start, last = 0, 0, tasks[-1].draw.trial + 1
     while end < last:
         end = min(max(2, end + min(3 * end, _LARGEST_ROUND * max(workers // 2, 1))), last)
-        batch = [job for job in jobs[start:] if job.task.draw.trial < end]
-        rest = sum(job.size for job in jobs[start + len(batch) :])
-        worthwhile = min(sum(job.size for job in batch), rest) >= _SMALLEST_ROUND and len(batch) >= workers
+        batch = [task for task in tasks[start:] if task.draw.trial < end]
+        rest = sum(task.size for task in tasks[start + len(batch) :])
+        worthwhile = min(sum(task.size for task in batch), rest) >= _SMALLEST_ROUND and len(batch) >= workers
         if worthwhile or end == last:
             start += len(batch)
             yield end, batch
 
 
-def _bar(jobs: list[Job]) -> tqdm:
+def _bar(tasks: list[Task]) -> tqdm:
     return tqdm(
-        total=sum(job.size for job in jobs),
+        total=sum(task.size for task in tasks),
         bar_format="{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
         smoothing=0,
         mininterval=0.2 if sys.stderr.isatty() else 20,

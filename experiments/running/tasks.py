@@ -8,7 +8,7 @@ from typing import Protocol
 from threadpoolctl import ThreadpoolController
 
 from experiments.errors import UserError
-from experiments.running.store import simulation_digest
+from experiments.running.store import Shelf, simulation_digest
 from experiments.simulation.data import Draw
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
@@ -24,6 +24,17 @@ class Task:
     scenario: Scenario
     methods: tuple[Method, ...]
     draw: Draw
+    shelves: tuple[Shelf, ...] = ()  # where each method's curve belongs, if it is to be stored
+
+    @property
+    def size(self) -> int:
+        return self.scenario.steps * len(self.methods)
+
+    def keep(self, outcomes: Outcomes) -> None:
+        """Store the curves. A failure is never stored."""
+        for shelf, outcome in zip(self.shelves, outcomes, strict=False):
+            if isinstance(outcome, Curve):
+                shelf.put(self.draw.trial, outcome)
 
 
 class Pool(Protocol):
@@ -31,7 +42,7 @@ class Pool(Protocol):
         """Get ready to run these methods."""
 
     def run(self, tasks: Sequence[Task]) -> Results:
-        """Each task's position and its outcomes, as they finish."""
+        """Each task's position and its outcomes, as they finish and are stored."""
 
     def close(self) -> None:
         """Stop all work."""

@@ -50,7 +50,7 @@ class Method:
     told: tuple[str, ...] = ()
 
 
-class _Importer(MetaPathFinder, SourceLoader):
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports modules from their `Source`."""
 
     def __init__(self) -> None:

@@ -24,12 +24,12 @@ class Oracle:
         path = np.zeros((len(stops), A.shape[1]))
         for i, (start, stop) in enumerate(pairwise([0, *stops, len(b)])):
             self._sums += rows[start:stop, :-1].T @ rows[start:stop]
-            self._seen += np.count_nonzero(rows[start:stop, -2])  # a delay line fills its last tap last
+            self._seen += int(np.count_nonzero(rows[start:stop, -2]))  # a delay line fills this tap last
             if i < len(stops):
                 path[i, self._support] = self._solve()
         return path
 
-    def _solve(self) -> Array:
+    def _solve(self) -> NDArray[np.floating]:
         C, c = self._sums[:, :-1], self._sums[:, -1]
         if self._seen >= len(c):
             with suppress(np.linalg.LinAlgError):

@@ -28,8 +28,9 @@ def tune(options: Namespace) -> None:
         return
     if not find_spec("optuna"):
         raise UserError("sfm tune needs the tune extra: pip install '.[tune]' in a clone, or use make tune")
-    with_addition = [{"methods.auto_hrls": {}} | each for point in points for each in each_scenario(point)]
-    _tune([build(compose(each, options.config_dir)) for each in with_addition])
+    addition: overrides.Overrides = {"methods.auto_hrls": {}}
+    runs = [addition | each for point in points for each in each_scenario(point)]
+    _tune([build(compose(each, options.config_dir)) for each in runs])
 
 
 def _tune(experiments: list[Experiment]) -> None:

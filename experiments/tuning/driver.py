@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from experiments.config.experiment import Experiment
-from experiments.errors import UserError
-from experiments.running.runner import Job, compute
+from experiments.running.runner import compute
 from experiments.running.store import Shelf
 from experiments.running.summary import mean_db
 from experiments.running.tasks import Pool, Task
@@ -38,15 +37,13 @@ def drive(
             (e, key): Shelf(e.out, e.scenario, request.method, e.seed, request.stream)
             for (e, key), request in requests.items()
         }
-        for _, failures in compute(pool, list(_jobs(requests, shelves))):
-            if failures:
-                raise UserError(f"{failures[0]}; is its _search_ within the valid range?")
+        list(compute(pool, list(_tasks(requests, shelves)), "; is its _search_ within the valid range?"))
         scores = {s: _scores(s[0], shelves[s], request.trials) for s, request in requests.items()}
         tick(sum(request.new for request in requests.values()))
     return {subject: outcomes[subject] for subject in searches}
 
 
-def _jobs(requests: dict[Subject, Request], shelves: dict[Subject, Shelf]) -> Iterator[Job]:
+def _tasks(requests: dict[Subject, Request], shelves: dict[Subject, Shelf]) -> Iterator[Task]:
     """Candidates that need the same trial share its data, unless that would leave workers idle."""
     groups: dict[tuple[Experiment, Draw], list[tuple[Method, Shelf]]] = defaultdict(list)
     for subject, request in requests.items():
@@ -60,7 +57,7 @@ def _jobs(requests: dict[Subject, Request], shelves: dict[Subject, Shelf]) -> It
         parts = min(-(-experiment.execution.jobs // len(groups)), len(members))
         for part in range(parts):
             methods, places = zip(*members[part::parts], strict=True)
-            yield Job(Task(experiment.scenario, methods, draw), places)
+            yield Task(experiment.scenario, methods, draw, places)
 
 
 def _scores(experiment: Experiment, shelf: Shelf, trials: int) -> Array:

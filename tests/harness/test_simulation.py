@@ -15,6 +15,7 @@ from experiments.simulation.data import Data, Draw
 from experiments.simulation.grid import recorded
 from experiments.simulation.scenario import Scenario
 from experiments.simulation.trial import run_trial
+from tests import literal
 
 FIRST = Draw(0, 0)
 
@@ -144,3 +145,17 @@ def test_memory_does_not_grow_with_the_steps():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.2 * peaks[1]
+
+
+@pytest.mark.parametrize("name", ["tracking", "iid_10db_1pct", "ar_20db_10pct", "ar_noiseless"])
+def test_no_guard_acts_in_the_papers_scenarios(name):
+    """ℓ0-RLS is chaotic at the author's β, so it is left out; ℓ1-RLS has the same guard."""
+    guarded = ["hrlsa", "hrlsb", "cregls", "rls", "l1_rls", "acsa", "asvb_mpl"]
+    e = experiment(name, only=guarded, **{"scenario.steps": 5000 if name == "tracking" else 600})
+    A, b, _ = samples(e.scenario)
+    x0 = Data(e.scenario, FIRST).x0
+    for method in e.methods[:-1]:
+        told = {"x0": x0} if "x0" in method.told else {}
+        *_, expected = getattr(literal, method.code.name.lower())(A, b, x0, **method.parameters)
+        model = method.code.load()(**method.parameters, **told).fit(A, b)
+        np.testing.assert_allclose(model.coef_, expected, rtol=0, atol=1e-7, err_msg=method.key)

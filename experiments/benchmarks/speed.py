@@ -1,0 +1,149 @@
+"""The speed benchmark. Times are given as ratios to a yardstick that is measured in the same run."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from tempfile import TemporaryDirectory
+from time import perf_counter
+
+import numpy as np
+
+from experiments.benchmarks import experiment, peers, processes, show
+from experiments.config.compose import defaults
+from experiments.config.experiment import Experiment
+from experiments.running.local import LocalPool
+from experiments.running.provenance import provenance
+from experiments.running.tasks import Task
+from experiments.simulation.data import Data, Draw
+from experiments.simulation.method import Method
+from experiments.simulation.trial import Curve, run_trial
+
+Literal = Mapping[
+    str, Callable[..., Iterator[np.ndarray]]
+]  # by class name in lower case: f(A, b, x0, **parameters)
+
+_BASE = "iid_20db_10pct"
+_REPEATS = 5
+# Operations a sample, in units of D²: 2 for a product, 1 for the update of a triangle, and 9 for the epoch of
+# Prox-SVRG. The resolvent counts its two updates and two products, but not its further steps.
+_FLOPS = {"hrlsa": 5, "hrlsb": 6, "cregls": 6, "rls": 3, "l1_rls": 5, "l0_rls": 5, "oscd": 3, "occd": 3}
+_FLOPS |= {"prox_svrg": 12, "svrg_admm": 13, "acsa": 3, "asvb_mpl": 3, "sda": 3}
+
+
+def main(literal: Literal, parts: list[str]) -> None:
+    """Run the named parts, or all."""
+    every: dict[str, Callable[[], None]] = {
+        "kernels": partial(_kernels, literal),
+        "sizes": _sizes,
+        "jobs": _jobs,
+        "process": _process,
+    }
+    if wrong := set(parts) - set(every):
+        raise SystemExit(f"unknown part {wrong.pop()}: choose from {', '.join(every)}")
+    print(provenance())
+    for name in parts or every:
+        every[name]()
+
+
+def _trial(e: Experiment) -> dict[str, float]:
+    """Seconds a sample, for each method and for the whole trial."""
+    began = perf_counter()
+    curves = run_trial(e.scenario, e.methods, Draw(0, 0))
+    costs = {"trial": perf_counter() - began}
+    for method, curve in zip(e.methods, curves, strict=True):
+        if not isinstance(curve, Curve) or not np.isfinite(curve.nrmsd[-1]):
+            raise RuntimeError(f"{method.key} did not finish, so its time means nothing")
+        costs[method.key] = curve.seconds
+    return {key: cost / e.scenario.steps for key, cost in costs.items()}
+
+
+def _kernels(literal: Literal) -> None:
+    base = experiment(_BASE, methods__auto_hrls={})
+    paper = {name: experiment(name) for name in defaults()["scenarios"]}
+    block = next(Data(base.scenario, Draw(0, 0)).blocks())
+    methods = [method for method in base.methods if method.key != "oracle"]
+    _trial(replace(base, scenario=replace(base.scenario, steps=1)))
+
+    # The machine's speed drifts, so everything is measured in turn, several times, and its best time counts.
+    best: dict[str, float] = defaultdict(lambda: np.inf)
+    for _ in range(_REPEATS):
+        found = peers.peer_costs() | {"dgemm": 1 / peers.dgemm_rate()} | _trial(base)
+        found |= {name: _trial(e)["trial"] for name, e in paper.items()}
+        found |= {f"row {m.key}": _row_by_row(m, block.A, block.b) for m in methods}
+        best.update({key: min(best[key], cost) for key, cost in found.items()})
+    Y = min(best["pyroomacoustics"], best["polars-ols"])
+
+    def cells(cost: float) -> list[str]:
+        return [f"{1e6 * cost:.2f}", f"Y/{Y / cost:.1f}" if cost < Y / 1.5 else f"{cost / Y:.2f} Y"]
+
+    rows = [[name, *cells(best[name])] for name in ("pyroomacoustics", "polars-ols", "padasip")]
+    show(
+        f"Peers' RLS at D = 100; dgemm does {1e-9 / best['dgemm']:.0f} Gflop/s", ["Peer", "µs", "Of Y"], rows
+    )
+    rows = []
+    for m in methods:
+        share = f"{_FLOPS[m.key] * 1e4 * best['dgemm'] / best[m.key]:.0%}" if m.key in _FLOPS else ""
+        plain = _literal_cost(literal, m, block.A, block.b)
+        ratio = f"{plain / best[m.key]:.0f} ×" if plain else ""
+        rows.append([m.code.name, *cells(best[m.key]), share, ratio, cells(best[f"row {m.key}"])[1]])
+    show(f"Methods in {_BASE}", ["Method", "µs", "Of Y", "Of dgemm", "Literal NumPy", "One row a call"], rows)
+    rows = [[name, *cells(best[name]), f"{best[name] / best[_BASE]:.2f} ×"] for name in paper]
+    show("A whole trial, a sample", ["Scenario", "µs", "Of Y", f"Of {_BASE}"], rows)
+
+
+def _row_by_row(method: Method, A: np.ndarray, b: np.ndarray) -> float:
+    model = method.code.load()(**method.parameters).fit(A, b).partial_fit(A, b)
+    rows = [(A[i : i + 1], b[i : i + 1]) for i in range(len(b))]
+    return peers.seconds(lambda: [model.partial_fit(*row) for row in rows]) / len(rows)
+
+
+def _literal_cost(literal: Literal, method: Method, A: np.ndarray, b: np.ndarray) -> float | None:
+    if (name := method.code.name.lower()) not in literal:
+        return None
+    told = {fact: value for fact, value in (("noise_var", 0.1), ("radius", 10**0.5)) if fact in method.told}
+    estimates = literal[name](A, b, np.zeros(A.shape[1]), **method.parameters, **told)
+    return peers.seconds(lambda: deque(estimates, maxlen=0)) / len(b)
+
+
+def _sizes() -> None:
+    """The author's steps are unstable at other sizes, so the methods run at their defaults."""
+    dims, costs = [100, 200, 400, 1000], []
+    for dim in dims:
+        own = {"scenario__dim": dim, "scenario__steps": 5 * dim, "scenario__borrow_params": False}
+        e = experiment(_BASE, methods__auto_hrls={}, **own)
+        runs = [_trial(e) for _ in range(_REPEATS if dim < 400 else 1)]
+        costs.append({key: min(run[key] for run in runs) for key in runs[0]})
+    rows = []
+    for method in e.methods[:-1]:
+        times = [cost[method.key] for cost in costs]
+        power = np.polyfit(np.log(dims), np.log(times), 1)[0]
+        rows.append([method.code.name, *(f"{t / times[0]:.1f}" for t in times[1:]), f"{power:.2f}"])
+    header = ["Method", *(f"D = {dim:,}" for dim in dims[1:]), "Power of D"]
+    show("Cost a sample over 5·D samples, as a multiple of that at D = 100", header, rows)
+
+
+def _jobs() -> None:
+    e = experiment(_BASE)
+    tasks = [Task(e.scenario, e.methods, Draw(0, trial)) for trial in range(6)]
+    best = {1: np.inf, 2: np.inf}
+    for repeat in range(3):
+        for jobs in best:
+            with closing(LocalPool(jobs)) as pool:
+                if not repeat:
+                    list(pool.run(tasks[:jobs]))
+                best[jobs] = min(best[jobs], peers.seconds(lambda: list(pool.run(tasks))))
+    show("Parallel trials", ["What", "Speed"], [["Two jobs against one", f"{best[1] / best[2]:.2f} ×"]])
+
+
+def _process() -> None:
+    with TemporaryDirectory() as cache:
+        cold, *warm = (processes.first_trial_seconds(cache) for _ in range(4))
+    rows = [["Launch to the first stored trial, with compilation", f"{cold:.1f} s"]]
+    rows.append(["The same, later", f"{min(warm):.1f} s"])
+    for overrides in (["trials=500", "scenario.steps=1000"], ["trials=2", "scenario.steps=500000"]):
+        rows.append(
+            [f"Largest process, `{' '.join(overrides)}`", f"{processes.peak_megabytes(*overrides):.0f} MB"]
+        )
+    show("The command", ["What", "Measured"], rows)

@@ -1,0 +1,38 @@
+"""A real Dask scheduler and two worker processes, on loopback."""
+
+import json
+import os
+import signal
+from pathlib import Path
+
+from tests.harness.gated import CURVES, RUN, Gate, wait
+
+
+def test_a_cluster_gives_a_local_runs_bytes_even_if_a_worker_is_killed(tmp_path, sfm, launch):
+    gate, elsewhere = Gate(tmp_path), tmp_path / "cluster"
+    elsewhere.mkdir()
+    sfm(f"{RUN} out=local")
+    gate.hold()
+
+    local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+    launch(f"dask scheduler {local} --port 0 --scheduler-file scheduler.json", cwd=elsewhere)
+    wait(lambda: any(file.read_text().endswith("}") for file in elsewhere.glob("scheduler.json")))
+    address = json.loads((elsewhere / "scheduler.json").read_text())["address"]
+    workers = [
+        launch(f"dask worker {address} {local} --nthreads 1 --no-nanny", cwd=elsewhere) for _ in range(2)
+    ]
+    run = launch(f"sfm {RUN} backend=dask address={address}")
+
+    wait(lambda: len({pid for pid, _ in gate.begun()}) == 2 and len(gate.begun()) > 4)
+    assert {int(pid) for pid, _ in gate.begun()} == {worker.pid for worker in workers}
+    (tmp_path / "gated.py").unlink()  # the workers must have got it over the wire
+    os.kill(int(gate.begun()[-1][0]), signal.SIGKILL)
+    gate.release()
+    output = run.communicate(timeout=120)[0]
+    assert run.returncode == 0, output
+    assert (Path("outputs") / CURVES).read_bytes() == (Path("local") / CURVES).read_bytes()
+    assert not list(elsewhere.rglob("*.npy"))
+
+    assert sfm("run trials=3 scenario.steps=300 out=local").computed
+    sfm(f"run trials=3 scenario.steps=300 backend=dask address={address}")
+    assert (Path("outputs") / CURVES).read_bytes() == (Path("local") / CURVES).read_bytes()

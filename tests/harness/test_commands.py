@@ -1,0 +1,85 @@
+"""Whole commands: a smoke run of every scenario, sweeps, rounds and verification."""
+
+import gzip
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from experiments import commands
+from experiments.config.yaml_files import CONF
+from experiments.reporting.paper import METHODS, SETTINGS
+
+
+def test_smoke_run_of_the_papers_scenarios(sfm):
+    sfm("figures trials=2 scenario.steps=3000", draw=True)
+    for name in SETTINGS:
+        table = pd.read_csv(f"outputs/{name}/curves.csv")
+        final = table[table.n == 3000].set_index("method")
+        assert list(final.index) == [*METHODS, "oracle"] and (final.trials == 2).all()
+        assert not final.diverged.any() and final["mean"]["oracle"] < final["mean"]["rls"] < 0.5
+        assert Path(f"outputs/{name}/nrmsd.pdf").read_bytes().startswith(b"%PDF")
+    drawn = {f"fig{i}{axis}.{kind}" for i in range(1, 7) for axis in ("", "_logn") for kind in ("png", "pdf")}
+    assert {path.name for path in Path("outputs/figures").iterdir()} == drawn
+
+
+@pytest.mark.parametrize("name", sorted({p.stem for p in (CONF / "scenario").iterdir()} - set(SETTINGS)))
+def test_smoke_run_of_the_other_scenarios(sfm, name):
+    sfm(f"run scenario={name} trials=2 scenario.steps=2000")
+    final = pd.read_csv(f"outputs/{name}/curves.csv").query("n == 2000").set_index("method")
+    assert not final.diverged.any() and final["mean"]["auto_hrls"] < final["mean"]["rls"]
+    if name == "rank_deficient":
+        assert final["mean"]["hrlsb"] < 0.05 < 0.5 < final["mean"]["rls"]
+
+
+def test_every_scenario_has_curves_after_each_round(sfm, monkeypatch):
+    seen = []
+
+    def look(*_, **__):
+        seen.append([json.loads(path.read_text())["trials"] for path in Path("outputs").glob("*/run.json")])
+
+    monkeypatch.setattr(commands, "_draw", look)
+    monkeypatch.setattr("experiments.running.runner._SMALLEST_ROUND", 1)
+    sfm("figures trials=10 only=[rls] scenario.steps=50 scenario.change_at=25", draw=True)
+    assert seen == [[2] * 11, [8] * 11, [10] * 11]
+
+
+def test_a_sweep_keeps_its_points_apart_and_shares_what_it_can(sfm):
+    run = "run trials=3 only=[rls,hrlsa] scenario.dim=10 scenario.steps=400"
+    assert sfm(f"{run} --multirun methods.hrlsa.lam=1,1e4", draw=True).computed == 12
+    sweep = json.loads(Path("outputs/sweep.json").read_text())
+    assert [point["values"] for point in sweep["points"]] == [{"methods.hrlsa.lam": v} for v in (1, 1e4)]
+    assert Path("outputs/sweep.png").exists()
+    assert sfm(f"{run} methods.hrlsa.lam=1").computed == 0
+    alone, *points = (
+        Path("outputs", folder, "iid_20db_10pct/curves.csv").read_text()
+        for folder in ["", *(point["path"] for point in sweep["points"])]
+    )
+    assert alone == points[0] != points[1]
+
+
+def test_plot_needs_no_store(sfm):
+    sfm("run trials=2 only=[rls] scenario.steps=100")
+    shutil.rmtree("outputs/.store")
+    sfm("plot", draw=True)
+    assert Path("outputs/iid_20db_10pct/nrmsd.png").exists() and not Path("outputs/.store").exists()
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("run.json", b'"delta": 0.1', b'"delta": 1.0'),
+        ("run.json", b'"seed": 0', b'"seed": 1'),
+        ("curves.csv", b"rls,300,0.", b"rls,300,1."),
+        ("trials.csv.gz", b",,-", b",,-1"),
+    ],
+)
+def test_verify_notices_stale_results(sfm, file, old, new):
+    sfm("run trials=3 only=[rls] scenario.steps=300")
+    assert "4 curves of 2 trials agree" in sfm("verify").out
+    path = Path("outputs/iid_20db_10pct", file)
+    unpack, pack = (gzip.decompress, gzip.compress) if file.endswith("gz") else (bytes, bytes)
+    path.write_bytes(pack(unpack(path.read_bytes()).replace(old, new)))
+    assert "rls" in sfm("verify", code=2).out

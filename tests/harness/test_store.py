@@ -1,0 +1,102 @@
+"""What is computed, what is reused, and what the files say."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from experiments.running import summary
+from experiments.simulation.grid import recorded
+from experiments.simulation.scenario import Scenario
+
+SMALL = "run scenario.dim=10 scenario.steps=300 only=[rls,hrlsa]"
+FOLDER = Path("outputs/iid_20db_10pct")
+
+
+def curves(out="outputs"):
+    return Path(out, FOLDER.name, "curves.csv").read_text()
+
+
+def test_only_what_is_new_is_computed(sfm):
+    assert sfm(f"{SMALL} trials=2").computed == 6  # the oracle is the third
+    assert sfm(f"{SMALL} trials=2").computed == 0
+    assert sfm(f"{SMALL} trials=5").computed == 9
+    assert sfm(f"{SMALL} trials=5 only=[rls,hrlsa,sda]").computed == 5
+    assert sfm(f"{SMALL} trials=5 methods.hrlsa.lam=60").computed == 5
+    assert sfm(f"{SMALL} trials=5 methods.hrlsa.lam=60.0 methods.rls._label_=Plain").computed == 0
+    assert sfm(f"{SMALL} trials=5 scenario.snr_db=20.0").computed == 0
+    for change in ("seed=1", "scenario.snr_db=15", "scenario.steps=301", "scenario.sparsity=0.2"):
+        assert sfm(f"{SMALL} trials=1 {change}").computed == 3
+
+
+def test_jobs_methods_order_and_history_change_no_digit(sfm):
+    whole = "run scenario=tracking scenario.steps=400 scenario.change_at=200 trials=3"
+    sfm(f"{whole} out=all")
+    sfm(f"{whole} out=parts only=[sda,l0_rls] trials=2")
+    sfm(f"{whole} out=parts only=[asvb_mpl,hrlsb,sda]")
+    sfm(f"{whole} out=parts jobs=2")
+    for name in ("curves.csv", "trials.csv.gz"):
+        assert Path("all/tracking", name).read_bytes() == Path("parts/tracking", name).read_bytes()
+
+
+def test_damaged_files_are_recomputed(sfm):
+    sfm(f"{SMALL} trials=5")
+    before, files = curves(), sorted(Path("outputs").glob(".store/*/*/RLS-*/*.npy"))
+    files[0].write_bytes(files[0].read_bytes()[:-9])
+    files[1].write_bytes(b"")
+    files[2].write_bytes(files[2].read_bytes()[:-8] + bytes(8))
+    files[3].write_bytes(files[4].read_bytes())
+    assert sfm(f"{SMALL} trials=5").computed == 4
+    assert curves() == before
+
+
+def test_the_statistics_are_those_of_the_stored_trials(sfm):
+    sfm(f"{SMALL} trials=6")
+    (shelf,) = Path("outputs").glob(".store/*/*/RLS-*")
+    nrmsd = np.array([np.load(shelf / f"{i}.npy", allow_pickle=False)["nrmsd"] for i in range(6)])
+    table = pd.read_csv(FOLDER / "curves.csv")
+    assert list(table) == ["method", "n", "mean", "ci_low", "ci_high", "median", "trials", "diverged"]
+    rows = table[table.method == "rls"]
+    low, high = stats.ttest_1samp(nrmsd, 0).confidence_interval()
+    expected = np.column_stack([nrmsd.mean(axis=0), low.clip(0), high, np.median(nrmsd, axis=0)])
+    np.testing.assert_allclose(rows[["mean", "ci_low", "ci_high", "median"]], expected, rtol=1e-5)
+    assert rows.n.tolist() == json.loads((shelf / "about.json").read_text())["n"]
+    record = json.loads((FOLDER / "run.json").read_text())
+    assert (record["format_version"], record["trials"], record["config"]["scenario"]["dim"]) == (1, 6, 10)
+    assert record["seconds_per_sample"]["rls"] > 0 and record["versions"]["numpy"] == np.__version__
+    assert Path("outputs/.store/.gitignore").read_text() == "*\n"
+
+
+def test_reach_recovery_and_the_mean_in_decibels():
+    scenario = Scenario("s", steps=5000, change_at=2500)
+    n = recorded(scenario)
+    found = np.where((n < 200) | ((n > 2500) & (n < 3000)), 50.0, 0.01)
+    table = summary.per_trial(scenario, np.array([found, np.full(len(n), 0.5)]))
+    np.testing.assert_allclose(table[0], [0.01, 200, 500, -40 * 4300 / 5000, 0], rtol=0.02)
+    np.testing.assert_allclose(table[1], [0.5, np.inf, np.inf, 20 * np.log10(0.5), 0])
+
+    scenario = Scenario("s", dim=100, steps=10_000)
+    late = np.where(recorded(scenario) <= 1000, 1.0, 0.01)
+    assert summary.mean_db(scenario, late) == pytest.approx(-40 * (0.9 + 0.5) / 2)
+
+
+def test_divergence_is_counted_and_logged_and_stops_nothing(sfm):
+    sfm(f"{SMALL} trials=4 out=plain")
+    done = sfm(f"{SMALL} trials=4 only=[rls,hrlsa,sda] methods.sda.step=1000", draw=True)
+    table = pd.read_csv(FOLDER / "curves.csv")
+    assert table.groupby("method").diverged.max().to_dict() == {"hrlsa": 0, "oracle": 0, "rls": 0, "sda": 4}
+    assert "sda diverged in 4 of 4 trials" in done.err
+    assert [line for line in curves().splitlines() if not line.startswith("sda")] == curves(
+        "plain"
+    ).splitlines()
+    assert "4/4 diverged" in Path("outputs/report.html").read_text()
+
+
+def test_a_huge_transient_is_no_divergence(sfm):
+    sfm("run scenario=ar_10db_10pct scenario.steps=20000 trials=2 only=[sda]")
+    rows = pd.read_csv("outputs/ar_10db_10pct/curves.csv").query("method == 'sda'")
+    assert rows["mean"].max() > 1e20 and rows["mean"].iloc[-1] < 1
+    assert np.isfinite(rows.ci_high).all() and not rows.diverged.any()

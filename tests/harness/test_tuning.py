@@ -1,0 +1,85 @@
+"""The search finds a known optimum, treats all methods alike, and can be repeated."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+from optuna.distributions import CategoricalDistribution, FloatDistribution
+
+from experiments.simulation.method import Code, Method
+from experiments.tuning.search import SEARCH_STREAM, Effort, search
+from experiments.tuning.space import Axis
+
+AXES = {"a": Axis(FloatDistribution(1e-3, 1e3, log=True)), "b": Axis(CategoricalDistribution(["x", "y"]))}
+TUNE = "tune scenario=tracking scenario.dim=10 scenario.steps=600 scenario.change_at=300 tune.budget=4"
+
+
+def tuned(objective, seed=0):
+    """Search a made-up objective(parameters, stream), and return the outcome and all requests."""
+    searching = search(Method("m", Code("", ""), {"a": 0.002, "b": "x"}), AXES, Effort(16, 3, 5), seed, "s")
+    requests = [next(searching)]
+    try:
+        while True:
+            last = requests[-1]
+            requests.append(
+                searching.send(np.full(last.trials, objective(last.method.parameters, last.stream)))
+            )
+    except StopIteration as end:
+        return end.value, requests
+
+
+def bowl(parameters, stream):
+    return np.log(parameters["a"] / 7) ** 2 + (parameters["b"] == "x")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_it_finds_a_known_optimum_within_its_budget(seed):
+    outcome, requests = tuned(bowl, seed)
+    assert outcome.parameters == {"a": pytest.approx(7, rel=0.25), "b": "y"} and not outcome.at_edge
+    assert requests[0].method.parameters == {"a": 0.002, "b": "x"}
+    assert sum(request.new for request in requests) == 32
+    assert 0 not in {request.stream for request in requests}  # the stream of the reported trials
+
+
+def test_divergent_candidates_lose_and_an_edge_is_flagged():
+    assert 0.3 < tuned(lambda p, _: np.inf if p["a"] > 1 else -np.log(p["a"]))[0].parameters["a"] <= 1
+    assert tuned(lambda p, _: -np.log(p["a"]))[0].at_edge == ["a"]
+    assert tuned(lambda p, s: np.inf if p["a"] < 0.01 else bowl(p, s))[0].parameters["a"] > 4
+
+
+def test_a_winner_that_fails_on_fresh_trials_gives_way():
+    outcome, _ = tuned(lambda p, stream: bowl(p, stream) * (1 if stream == SEARCH_STREAM else -1))
+    assert outcome.parameters == {"a": 0.002, "b": "x"} and outcome.tuned_db == outcome.first_db
+
+
+def test_the_command_is_seeded_and_resumable_and_its_result_can_be_selected(sfm):
+    sfm(f"{TUNE} only=[l0_rls]")
+    stored = {path: path.stat().st_mtime_ns for path in Path("outputs").rglob("*.npy")}
+    sfm(f"{TUNE} only=[l0_rls]")
+    assert stored == {path: path.stat().st_mtime_ns for path in Path("outputs").rglob("*.npy")}
+    sfm(f"{TUNE} only=[oscd]")
+    sfm(f"{TUNE} only=[l0_rls,oscd] out=again")
+    assert Path("outputs/tuned.yaml").read_text() == Path("again/tuned.yaml").read_text()
+
+    found = json.loads(Path("outputs/tuning.json").read_text())["scenarios"]["tracking"]
+    assert (found["l0_rls"]["candidates"], found["oscd"]["candidates"]) == (16, 12)
+    assert found["l0_rls"]["tuned_db"] < found["l0_rls"]["first_db"] - 3  # it may forget now
+    chosen = yaml.safe_load(sfm("run scenario=tracking params=outputs/tuned.yaml --cfg job").out)["methods"]
+    assert found["l0_rls"]["parameters"].items() <= chosen["l0_rls"].items()
+    assert chosen["hrlsa"]["lam"] == 4.99
+
+
+@pytest.mark.parametrize(
+    ("search_space", "cause"),
+    [
+        ("{dleta: {low: 1, high: 2}}", "did you mean 'delta'"),
+        ("{delta: {low: 2, high: 1}}", "delta.high"),
+        ("{delta: {low: 0, high: 1, log: true}}", "delta.low"),
+        ("{delta: [1, 2]}", "low and high"),
+    ],
+)
+def test_a_faulty_search_space(sfm, search_space, cause):
+    Path("mine.yaml").write_text(f"mine: {{_target_: baselines.RLS, _search_: {search_space}}}")
+    assert cause in sfm(f"{TUNE} add=mine.yaml only=[mine]", code=2).err
