@@ -74,7 +74,7 @@ asvb_mpl:
   _target_: baselines.ASVBMPL
   _told_: [x0]
   _search_:
-    prior: {low: 1.0e-10, high: 1.0, log: true}
+    prior: {low: 1.0e-24, high: 1.0, log: true}
 sda:
   _target_: baselines.SDA
   _told_: [x0]

@@ -12,11 +12,13 @@ import psutil
 _COMMAND = [sys.executable, "-c", "import sys; from experiments.cli import main; sys.exit(main())"]
 
 
-def first_trial_seconds(cache: str) -> float:
+def first_trial_seconds(cache: str, jobs: int) -> float:
     """From the launch of `sfm run` to its first stored trial, with numba's cache in this folder."""
     with TemporaryDirectory() as out:
         began = time.perf_counter()
-        process = _launch(["trials=2", "scenario.steps=10", f"out={out}"], {"NUMBA_CACHE_DIR": cache})
+        process = _launch(
+            ["trials=2", "scenario.steps=10", f"jobs={jobs}", f"out={out}"], {"NUMBA_CACHE_DIR": cache}
+        )
         while not any(Path(out).rglob("*.npy")) and process.poll() is None:
             time.sleep(0.02)
         elapsed = time.perf_counter() - began

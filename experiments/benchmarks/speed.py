@@ -138,10 +138,16 @@ def _jobs() -> None:
 
 
 def _process() -> None:
-    with TemporaryDirectory() as cache:
-        cold, *warm = (processes.first_trial_seconds(cache) for _ in range(4))
-    rows = [["Launch to the first stored trial, with compilation", f"{cold:.1f} s"]]
-    rows.append(["The same, later", f"{min(warm):.1f} s"])
+    rows = []
+    for jobs in (1, 2):
+        with TemporaryDirectory() as cache:
+            cold, *warm = (processes.first_trial_seconds(cache, jobs) for _ in range(4))
+        rows.append(
+            [
+                f"To the first stored trial, `jobs={jobs}`: first run / later",
+                f"{cold:.0f} s / {min(warm):.1f} s",
+            ]
+        )
     for overrides in (["trials=500", "scenario.steps=1000"], ["trials=2", "scenario.steps=500000"]):
         rows.append(
             [f"Largest process, `{' '.join(overrides)}`", f"{processes.peak_megabytes(*overrides):.0f} MB"]
