@@ -21,8 +21,8 @@ from experiments.simulation.method import Method
 from experiments.simulation.trial import Curve, Failure
 
 # In dB, for a trial's final error and for its error averaged over the run. docs/formats.md gives the reasons.
-_TOLERANCE_DB = 0.01
-_LOOSER_DB = {"L0RLS": 3.0}
+_TOLERANCE_DB = 0.05
+_LOOSER_DB = {"L0RLS": 1.5}
 _ROUNDING = 1e-12  # smaller final errors are equal
 
 

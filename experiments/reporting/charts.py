@@ -11,7 +11,7 @@ from experiments.reporting.style import ADDITION, conditions, describe, in_order
 
 LOWEST = 1e-17  # an error of exactly zero is drawn here
 _CAP = 4.0  # an estimate of zero has NRMSD 1, so whatever lies far above is a transient
-_FEWEST_FOR_BANDS = 4  # with fewer trials the bands fill the plot
+_FEWEST_FOR_BANDS = 4  # the bands of fewer trials, like that of a transient, would fill the plot
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,8 @@ def learning_curves(run: Run, *, lettered: bool = False, with_addition: bool = T
         if with_addition or method != ADDITION:
             rows = run.curves[method].reindex(n)
             y, low, high = (rows[column].to_numpy() for column in ("mean", "ci_low", "ci_high"))
-            if run.count < _FEWEST_FOR_BANDS:
-                low = high = np.full(len(n), np.nan)
+            banded = (y <= _CAP) & (run.count >= _FEWEST_FOR_BANDS)
+            low, high = np.where(banded, low, np.nan), np.where(banded, high, np.nan)
             diverged = int(rows["diverged"].max())
             series.append(Series(method, label(run, method), y, low, high, diverged, run.count))
     change_at = run.scenario.get("change_at")

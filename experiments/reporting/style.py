@@ -99,4 +99,11 @@ def conditions(runs: Iterable[Run]) -> str:
     runs = list(runs)
     low, high = min(run.count for run in runs), max(run.count for run in runs)
     trials = f"{low} to {high} trials" if low < high else f"{low} trial{'s' * (low != 1)}"
-    return f"{trials}, params={'/'.join(dict.fromkeys(run.params for run in runs))}"
+    return f"{trials}, {' or '.join(dict.fromkeys(map(_parameter_set, runs)))}"
+
+
+def _parameter_set(run: Run) -> str:
+    own = not run.scenario.get("borrow_params", True) and run.name not in paper.SETTINGS
+    return (
+        "the scenario's parameters" if own and run.params in ("author", "tuned") else f"params={run.params}"
+    )
