@@ -4,6 +4,7 @@ import hashlib
 import json
 import re
 from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 import yaml
@@ -72,17 +73,20 @@ def _simulate(options: Namespace, *, all_scenarios: bool) -> None:
                 listed = [{"values": v, "path": path} for v, path in zip(values, folders, strict=True)]
                 index = {"format_version": files.FORMAT_VERSION, "keys": swept, "points": listed}
                 files.write(out / "sweep.json", json.dumps(index, indent=1) + "\n")
-            _draw(out, quick=quick)
+            _draw(out, quick=quick, ran=[experiment.folder for experiment in experiments])
 
         runner.run(experiments, redraw)
         redraw(quick=False)
 
 
-def _draw(out: Path, *, quick: bool = False) -> None:
-    from experiments.reporting import render  # matplotlib and pandas are slow to import
+def _draw(out: Path, *, quick: bool = False, ran: Sequence[Path] = ()) -> None:
+    """`ran` are the scenarios' folders that a run has just written."""
+    from experiments.reporting import ranking_text, render  # matplotlib and pandas are slow to import
 
-    render(out, quick=quick)
+    render(out, quick=quick, lazy=bool(ran))
     if not quick:
+        if len(ran) == 1:
+            print(ranking_text(ran[0]), end="\n\n")
         print(f"The figures and the report are in {out}: open {out / 'report.html'}")
 
 

@@ -42,7 +42,7 @@ def main(literal: Literal, parts: list[str]) -> None:
     }
     if wrong := set(parts) - set(every):
         raise SystemExit(f"unknown part {wrong.pop()}: choose from {', '.join(every)}")
-    print(provenance())
+    print(*(f"{name}: {value}" for name, value in provenance().items()), sep="\n")
     for name in parts or every:
         every[name]()
 
@@ -108,11 +108,11 @@ def _literal_cost(literal: Literal, method: Method, A: np.ndarray, b: np.ndarray
 
 
 def _sizes() -> None:
-    """The author's steps are unstable at other sizes, so the methods run at their defaults."""
+    """The author's steps are unstable at other sizes, so the methods run at their defaults, as in `echo`."""
     dims, costs = [100, 200, 400, 1000], []
     for dim in dims:
-        own = {"scenario__dim": dim, "scenario__steps": 5 * dim, "scenario__borrow_params": False}
-        e = experiment(_BASE, methods__auto_hrls={}, **own)
+        white = {"scenario__input": "iid", "scenario__system": "signs"}
+        e = experiment("echo", scenario__dim=dim, scenario__steps=5 * dim, **white)
         runs = [_trial(e) for _ in range(_REPEATS if dim < 400 else 1)]
         costs.append({key: min(run[key] for run in runs) for key in runs[0]})
     rows = []
@@ -126,9 +126,9 @@ def _sizes() -> None:
 
 def _jobs() -> None:
     e = experiment(_BASE)
-    tasks = [Task(e.scenario, e.methods, Draw(0, trial)) for trial in range(6)]
+    tasks = [Task(e.scenario, e.methods, Draw(0, trial)) for trial in range(12)]
     best = {1: np.inf, 2: np.inf}
-    for repeat in range(3):
+    for repeat in range(2):
         for jobs in best:
             with closing(LocalPool(jobs)) as pool:
                 if not repeat:

@@ -15,10 +15,13 @@ from experiments.errors import UserError
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
 
+_MOST_TRIALS = 10**6
+_WORKER_BYTES = 300_000_000  # the interpreter and its libraries
+
 
 def build(composed: Composed, subfolder: str = "") -> Experiment:
     config = composed.config
-    trials, seed = whole("trials", config["trials"], 1), whole("seed", config["seed"], 0)
+    trials, seed = whole("trials", config["trials"], 1, _MOST_TRIALS), whole("seed", config["seed"], 0)
     out, execution = output_folder(config), _execution(config)
     scenario = scenarios.build(config["scenario"])
     built = [
@@ -37,7 +40,8 @@ def build(composed: Composed, subfolder: str = "") -> Experiment:
 
 
 def _execution(config: dict[str, Any]) -> Execution:
-    jobs = cpu_count() if config["jobs"] in (None, -1) else whole("jobs", config["jobs"], 1)
+    affordable = max(psutil.virtual_memory().available // _WORKER_BYTES, 1)
+    jobs = min(cpu_count(), affordable) if config["jobs"] in (None, -1) else whole("jobs", config["jobs"], 1)
     backend = one_of("backend", config["backend"], ["loky", "dask"])
     address = config["address"] or os.environ.get("DASK_SCHEDULER_ADDRESS")
     if backend == "dask" and not address:
@@ -57,8 +61,8 @@ def _check_memory(scenario: Scenario, built: list[Method], execution: Execution)
             parameters = {name: value for name, value in method.parameters.items() if name != "x0"}
             needed += method.code.load()(**parameters)._state_bytes(scenario.dim)
     free = psutil.virtual_memory().available
-    if execution.jobs * needed > free:
+    if execution.jobs * (needed + _WORKER_BYTES) - _WORKER_BYTES > free:  # this process is loaded already
         raise UserError(
-            f"scenario.dim={scenario.dim} needs about {needed / 1e9:,.1f} GB of memory for each of "
+            f"scenario.dim={scenario.dim} needs about {(needed + _WORKER_BYTES) / 1e9:,.1f} GB of memory for each of "
             f"{execution.jobs} jobs, and {free / 1e9:,.1f} GB are free: lower it, or jobs, or use only=[...]"
         )

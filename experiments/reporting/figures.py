@@ -6,31 +6,38 @@ from pathlib import Path
 
 from experiments.reporting import drawing, paper
 from experiments.reporting.charts import Chart, learning_curves, sweep_charts
-from experiments.reporting.results import Results
+from experiments.reporting.results import Results, Run
 from experiments.reporting.style import Styles
 
 
-def draw_all(results: Results, styles: Styles, *, quick: bool) -> list[Path]:
+def draw_all(results: Results, styles: Styles, *, quick: bool, lazy: bool = False) -> list[Path]:
     formats = ["png"] if quick else ["png", "pdf"]
-    return [
-        path for stem, charts in plan(results, quick) for path in drawing.save(charts, styles, stem, formats)
-    ]
+    figures = plan(results, quick, lazy)
+    return [path for stem, charts in figures for path in drawing.save(charts, styles, stem, formats)]
 
 
-def plan(results: Results, quick: bool = False) -> Iterator[tuple[Path, list[Chart]]]:
+def plan(results: Results, quick: bool = False, lazy: bool = False) -> Iterator[tuple[Path, list[Chart]]]:
     """Each figure's path without a suffix, and its panels."""
+
+    def is_due(stem: Path, shown: list[Run]) -> bool:
+        image = stem.with_suffix(".png" if quick else ".pdf")
+        if not (lazy and image.exists()):
+            return True
+        return any((run.path / "run.json").stat().st_mtime >= image.stat().st_mtime for run in shown)
+
     for folder, runs in results.folders.items():
         panels = paper.panels(runs)
         for number, shown in panels.items():
-            charts = [learning_curves(run, lettered=True, with_addition=False) for run in shown]
-            yield folder / "figures" / f"fig{number}", charts
-            if not quick:
-                yield folder / "figures" / f"fig{number}_logn", [replace(c, log_x=True) for c in charts]
+            if is_due(stem := folder / "figures" / f"fig{number}", shown):
+                charts = [learning_curves(run, lettered=True, with_addition=False) for run in shown]
+                if not quick:
+                    yield stem.with_name(f"{stem.name}_logn"), [replace(c, log_x=True) for c in charts]
+                yield stem, charts
         for run in runs:
-            if not any(run in shown for shown in panels.values()):
+            in_figure = any(run in shown for shown in panels.values())
+            if is_due(run.path / "nrmsd", [run]) and not (quick and in_figure):
                 chart = learning_curves(run)
-                yield run.path / "nrmsd", [chart, replace(chart, log_x=True)]  # it has no figN_logn
-            elif not quick:
-                yield run.path / "nrmsd", [learning_curves(run)]
+                yield run.path / "nrmsd", [chart] if in_figure else [chart, replace(chart, log_x=True)]
     for sweep in results.sweeps:
-        yield sweep.path / "sweep", sweep_charts(sweep)
+        if is_due(sweep.path / "sweep", [run for _, run in sweep.points]):
+            yield sweep.path / "sweep", sweep_charts(sweep)

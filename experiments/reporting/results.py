@@ -165,12 +165,13 @@ def _read_json(path: Path, fields: list[str]) -> dict[str, Any]:
     return {field: content[field] for field in fields} | content
 
 
+def read_run(folder: Path) -> Run:
+    with _reading(folder / "run.json"):
+        return Run(folder, _read_json(folder / "run.json", _RUN_FIELDS))
+
+
 def _read_runs(folder: Path) -> list[Run]:
-    runs = []
-    for path in sorted(folder.glob("[!.]*/run.json")):
-        with _reading(path):
-            runs.append(Run(path.parent, _read_json(path, _RUN_FIELDS)))
-    return runs
+    return [read_run(path.parent) for path in sorted(folder.glob("[!.]*/run.json"))]
 
 
 def _read_sweep(folder: Path) -> Sweep:

@@ -4,6 +4,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 
 import numpy as np
 from tqdm import tqdm
@@ -46,6 +47,7 @@ def run(experiments: Sequence[Experiment], redraw: Callable[[], object]) -> None
     print(f"{needed:,} curves to compute, {wanted - needed:,} in the store", file=sys.stderr)
     if tasks:
         execution = experiments[0].execution
+        execution = replace(execution, jobs=min(execution.jobs, len(tasks)))
         methods = [method for task in tasks for method in task.methods]
         with open_pool(execution, methods) as pool, _bar(tasks) as bar:
             for trials, batch in _rounds(tasks, execution.jobs):

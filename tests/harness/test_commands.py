@@ -60,6 +60,19 @@ def test_a_sweep_keeps_its_points_apart_and_shares_what_it_can(sfm):
     assert alone == points[0] != points[1]
 
 
+def test_a_run_prints_its_ranking_and_redraws_only_its_own_figures(sfm):
+    def drawn():
+        return [Path(f"outputs/figures/fig{number}.pdf").stat().st_mtime_ns for number in (1, 2)]
+
+    run = "run trials=2 only=[rls,hrlsb] scenario.steps=100"
+    sfm(run, draw=True)
+    printed = sfm(f"{run} scenario=iid_10db_1pct", draw=True).out.splitlines()
+    assert "Final (dB)" in printed[0] and printed[3].split()[1] == "Oracle"
+    before = drawn()
+    sfm(f"{run} trials=3", draw=True)
+    assert drawn()[0] > before[0] and drawn()[1] == before[1]
+
+
 def test_plot_needs_no_store(sfm):
     sfm("run trials=2 only=[rls] scenario.steps=100")
     shutil.rmtree("outputs/.store")
