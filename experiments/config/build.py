@@ -61,7 +61,7 @@ def _check_memory(scenario: Scenario, built: list[Method], execution: Execution)
             parameters = {name: value for name, value in method.parameters.items() if name != "x0"}
             needed += method.code.load()(**parameters)._state_bytes(scenario.dim)
     free = psutil.virtual_memory().available
-    if execution.jobs * (needed + _WORKER_BYTES) - _WORKER_BYTES > free:  # this process is loaded already
+    if execution.jobs * needed + (execution.jobs - 1) * _WORKER_BYTES > free:
         raise UserError(
             f"scenario.dim={scenario.dim} needs about {(needed + _WORKER_BYTES) / 1e9:,.1f} GB of memory for each of "
             f"{execution.jobs} jobs, and {free / 1e9:,.1f} GB are free: lower it, or jobs, or use only=[...]"

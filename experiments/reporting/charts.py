@@ -84,7 +84,8 @@ _NOTHING = (np.nan, np.nan, np.nan)
 
 
 def _final_error(run: Run, method: str) -> tuple[float, float, float]:
-    return statistics.mean_interval(run.trials[method]["final"])
+    mean, low, high = statistics.mean_interval(run.trials[method]["final"])
+    return (mean, low, high) if run.count >= _FEWEST_FOR_BANDS else (mean, np.nan, np.nan)
 
 
 def _reach(run: Run, method: str) -> tuple[float, float, float]:
