@@ -63,6 +63,7 @@ def _check_memory(scenario: Scenario, built: list[Method], execution: Execution)
     free = psutil.virtual_memory().available
     if execution.jobs * needed + (execution.jobs - 1) * _WORKER_BYTES > free:
         raise UserError(
-            f"scenario.dim={scenario.dim} needs about {(needed + _WORKER_BYTES) / 1e9:,.1f} GB of memory for each of "
-            f"{execution.jobs} jobs, and {free / 1e9:,.1f} GB are free: lower it, or jobs, or use only=[...]"
+            f"at scenario.dim={scenario.dim}, each of {execution.jobs} jobs needs about "
+            f"{(needed + _WORKER_BYTES) / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB are free: "
+            "lower scenario.dim or jobs, or use only=[...]"
         )
