@@ -6,6 +6,8 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
@@ -21,6 +23,8 @@ _MODULES = {
     "tune": "experiments.tuning.command",
 }
 
+_signalled = threading.Event()
+
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
@@ -32,7 +36,8 @@ def main(argv: list[str] | None = None) -> int:
     if argv is None:
         _prepare_process()
     try:
-        return _dispatch(arguments)
+        with _true_to_signals():
+            return _dispatch(arguments)
     except UserError as error:
         print(f"sfm: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
         return 2
@@ -91,6 +96,10 @@ def _prepare_process() -> None:
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="backslashreplace")
 
+    def interrupt(*_: object) -> NoReturn:
+        _signalled.set()
+        raise KeyboardInterrupt
+
     def interrupt_again(unraisable: Any) -> None:  # Python drops an exception in a callback, as in LLVM's
         if unraisable.exc_type is KeyboardInterrupt:
             threading.Timer(0.05, _thread.interrupt_main).start()
@@ -98,5 +107,16 @@ def _prepare_process() -> None:
             sys.__unraisablehook__(unraisable)
 
     sys.unraisablehook = interrupt_again
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGINT, interrupt)
+    signal.signal(signal.SIGTERM, interrupt)
+
+
+@contextmanager
+def _true_to_signals() -> Iterator[None]:
+    """Libraries turn an interrupt into errors of their own, as Hydra and extension modules do."""
+    try:
+        yield
+    except Exception:
+        if _signalled.is_set():
+            raise KeyboardInterrupt from None
+        raise

@@ -17,6 +17,10 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> UserError:
     return UserError(f"unknown {kind} '{name}': choose from {', '.join(names.values()) or 'none'}")
 
 
+def first_line(error: Exception) -> str:
+    return str(error).partition("\n")[0] or type(error).__name__
+
+
 def note(message: str) -> None:
     from tqdm import tqdm  # which keeps a progress bar whole
 

@@ -15,7 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 from experiments.config import scenarios, yaml_files
 from experiments.config.overrides import Overrides
 from experiments.config.yaml_files import CONF
-from experiments.errors import UserError, unknown
+from experiments.errors import UserError, first_line, unknown
 
 Config = dict[str, Any]
 _ON_REQUEST = "auto_hrls"
@@ -118,7 +118,7 @@ def _join(file: Path) -> Config:
             # The parameter sets are large, and OmegaConf is slow: they are read apart.
             config: Any = OmegaConf.to_container(hydra.compose("config", [f"scenario={name}", "~params"]))
     except (HydraException, OmegaConfBaseException, ValueError) as error:
-        raise UserError(f"{file}: {str(error).splitlines()[0]}") from None
+        raise UserError(f"{file}: {first_line(error)}") from None
     return config
 
 
@@ -192,5 +192,5 @@ def _resolve(config: Config) -> Config:
     try:
         resolved: Any = OmegaConf.to_container(OmegaConf.create(config), resolve=True)
     except OmegaConfBaseException as error:
-        raise UserError(str(error).splitlines()[0]) from None
+        raise UserError(first_line(error)) from None
     return resolved

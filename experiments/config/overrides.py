@@ -8,7 +8,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Transformer
 from hydra.errors import HydraException
 
-from experiments.errors import UserError
+from experiments.errors import UserError, first_line
 
 Overrides = dict[str, Any]  # dotted key → value
 
@@ -45,7 +45,7 @@ def _parse(argument: str) -> Override:
     try:
         return OverridesParser.create().parse_override(argument)
     except HydraException as error:
-        cause = str(error).splitlines()[0]
+        cause = first_line(error)
         raise UserError(f"cannot read '{argument}' ({cause}): quote a value with special signs") from None
 
 

@@ -29,7 +29,7 @@ _PATIENCE_SECONDS = 8
 def open_pool(execution: Execution, methods: Sequence[Method]) -> Iterator[Pool]:
     """Workers that are ready for these methods."""
     pool = ClusterPool(execution.address) if execution.address else LocalPool(execution.jobs)
-    patience = threading.Timer(_PATIENCE_SECONDS, note, ["compiling the kernels, which happens only once"])
+    patience = threading.Timer(_PATIENCE_SECONDS, note, ["starting; a first run compiles the kernels"])
     with closing(pool):
         patience.start()
         try:

@@ -85,3 +85,10 @@ def test_two_runs_aimed_at_one_folder_take_turns(gate, launch):
     assert first.wait(120) == second.wait(120) == 0
     assert len(gate.begun()) == TRIALS
     assert is_unbroken()
+
+
+def test_ctrl_c_counts_even_if_a_library_turns_it_into_an_error(tmp_path, launch):
+    code = "import signal\ntry: signal.raise_signal(2)\nexcept BaseException: raise ImportError"
+    (tmp_path / "rude.py").write_text(code)
+    run = launch("sfm run only=[rude] +methods.rude._target_=rude.Rude")
+    assert "interrupted" in run.communicate(timeout=120)[0] and run.returncode == 130
