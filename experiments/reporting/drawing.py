@@ -176,10 +176,11 @@ def _draw_axes(axes: Axes, chart: Chart) -> None:
 
 
 def _log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
-    """Powers of ten, with 2 and 5 between them on a short axis."""
+    """Powers of ten, with other digits between them on a short axis."""
     powers = range(int(np.floor(np.log10(low))), int(np.ceil(np.log10(high))) + 1)
     if high / low < 200:
-        ticks = [digit * 10.0**power for power in powers for digit in (1, 2, 5)]
+        digits = (1, 2, 5) if high / low > 10 else (1, 1.5, 2, 3, 4, 6, 8)
+        ticks = [digit * 10.0**power for power in powers for digit in digits]
         ticks = [tick for tick in ticks if low <= tick <= high]
         return ticks, [f"{tick:,g}" for tick in ticks]
     shown = [power for power in powers if low <= 10.0**power <= high and power % (1 + len(powers) // 11) == 0]
