@@ -9,7 +9,7 @@ sparsity: 0.05
 start: zeros  # RLS would keep the part of a random start that the inputs never excite
 
 # From `sfm tune scenario=rank_deficient`, starting at the parameters of iid_20db_10pct. SDA's step and
-# SVRG-ADMM's penalty are on the safe side of the winners, 0.2371 and 10, which blew up in a few trials of 100.
+# SVRG-ADMM's penalty are on the safe side of the winners, 0.2371 and 10, which each blew up in one trial of 100.
 borrow_params: false
 methods:
   hrlsa: {alpha: 0.9706, lam: 0.3608, varpi_margin: 8.067}

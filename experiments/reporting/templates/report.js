@@ -44,7 +44,8 @@ function logTicks(low, high) {
   for (let power = Math.floor(low); power <= high; power++) {
     const raised = String(power).replace("-", "⁻").replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit]);
     if (high - low < 2.3) {
-      for (const digit of [1, 2, 5]) ticks.push([power + Math.log10(digit), String(Number(`${digit}e${power}`))]);
+      const digits = high - low > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 6, 8];
+      for (const digit of digits) ticks.push([power + Math.log10(digit), String(Number(`${digit}e${power}`))]);
     } else if (power % every === 0) ticks.push([power, `10${raised}`]);
   }
   return ticks.filter(([at]) => at >= low && at <= high);
