@@ -3,11 +3,11 @@
 from math import inf, sqrt
 from typing import ClassVar, NamedTuple
 
-from sfm._ranges import NON_NEGATIVE, POSITIVE, Interval
 from sfm.base import AdaptiveFilter
 from sfm.kernels.moments import Moments, gradient, moments, norm_bound, take_in
 from sfm.kernels.simd import chunks
 from sfm.kernels.vector import Array, accumulate, assign, dot, scalar, sign, vector
+from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 
 # With forgetting the gradient's noise never fades, and a momentum that tends to 1 would pile it up without
 # bound. So n stops counting after this many memory lengths 1/(1 − f).

@@ -4,13 +4,13 @@ from typing import ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from sfm._ranges import POSITIVE
 from sfm.base import AdaptiveFilter
 from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.jit import inlined
 from sfm.kernels.moments import norm_bound
 from sfm.kernels.simd import chunks, lanes, maximum, root, total
 from sfm.kernels.vector import Array, dot, padded, scalar, vector
+from sfm.ranges import POSITIVE
 
 _RUNAWAY = 100.0
 

@@ -8,7 +8,6 @@ from typing import ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from sfm._ranges import NON_NEGATIVE, Choice
 from sfm.base import AdaptiveFilter
 from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.jit import inlined
@@ -16,6 +15,7 @@ from sfm.kernels.moments import Moments, moments, take_in
 from sfm.kernels.simd import chunks, magnitude, maximum
 from sfm.kernels.symmetric import position, update_multiply
 from sfm.kernels.vector import TINY, Array, peak, scalar, sign, soft_number, vector
+from sfm.ranges import NON_NEGATIVE, Choice
 
 
 @inlined

@@ -4,12 +4,12 @@ from typing import ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from sfm._ranges import NON_NEGATIVE, POSITIVE
 from sfm.base import AdaptiveFilter
 from sfm.kernels.gain import Gain, advance, gain
 from sfm.kernels.jit import inlined
 from sfm.kernels.simd import chunks, magnitude
 from sfm.kernels.vector import Array, accumulate, dot, sign, vector
+from sfm.ranges import NON_NEGATIVE, POSITIVE
 
 # How far forgetting may wind P up (see `advance`). A penalty moves x by rho·P, so it gets less room.
 _HEADROOM = 1e6

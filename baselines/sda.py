@@ -4,11 +4,11 @@ from typing import ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from sfm._ranges import NON_NEGATIVE, POSITIVE
 from sfm.base import AdaptiveFilter
 from sfm.kernels.moments import Moments, gradient, moments, norm_bound, take_in
 from sfm.kernels.simd import chunks
 from sfm.kernels.vector import Array, scalar, soft, vector
+from sfm.ranges import NON_NEGATIVE, POSITIVE
 
 
 class _State(NamedTuple):

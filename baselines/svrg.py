@@ -5,7 +5,6 @@ from typing import ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from sfm._ranges import COUNT, NON_NEGATIVE, POSITIVE
 from sfm.base import AdaptiveFilter
 from sfm.kernels.jit import block
 from sfm.kernels.moments import Moments, gradient, moments, norm_bound, take_in
@@ -13,6 +12,7 @@ from sfm.kernels.simd import chunks, lanes, total
 from sfm.kernels.symmetric import multiply, symmetric, traverse, update
 from sfm.kernels.vector import Array, accumulate, assign, dot, scalar, soft, vector
 from sfm.kernels.window import Window, next_slot, push, window_state
+from sfm.ranges import COUNT, NON_NEGATIVE, POSITIVE
 
 # H is summed afresh once the traces that have passed through it outweigh its own by this many windows, so
 # that the rounding left by departed inputs stays negligible.

@@ -1,8 +1,23 @@
-# The built-in methods. Their parameters come from `params`.
-#   _told_    what the harness tells a method in each trial
-#   _search_  what `sfm tune` searches; forgetting is added for every method when the system changes
+# The one list of the built-in methods. Their parameters come from `params`.
+#   _label_     the name in figures and reports
+#   _families_  names under which `only` selects several methods; `paper` is its default
+#   _style_     a colour, a matplotlib marker, and optionally `filled`, `width` and `dashes` (dots, dash_dot, dashes)
+#   _flags_     the parameters that `sfm fit` offers, with their help
+#   _told_      what the harness tells a method in each trial
+#   _search_    what `sfm tune` searches; forgetting is added for every method when the system changes
+# The colours are from the schemes of Okabe and Ito and of Paul Tol. No scheme has so many that all readers can
+# tell them apart, so a marker's shape and fill alone must identify a method.
 hrlsa:
   _target_: sfm.HRLSa
+  _label_: HRLSa
+  _families_: [paper, hrls_family]
+  _style_: {colour: "#d55e00", marker: o, filled: true, width: 1.4}
+  _flags_:
+    forgetting: &forgetting the weight of the past, in (0, 1]; below 1 to track a change
+    lam: &lam the threshold or step lambda
+    alpha: &alpha the averaging weight, in [0.5, 1)
+    varpi: a fixed bound on the norm of R
+    varpi_margin: added to the estimated norm of R
   _told_: [x0]
   _search_:
     lam: {low: 1.0e-2, high: 1.0e+4, log: true}
@@ -10,6 +25,14 @@ hrlsa:
     varpi_margin: {low: 1.0e-2, high: 1.0e+2, log: true}
 hrlsb:
   _target_: sfm.HRLSb
+  _label_: HRLSb
+  _families_: [paper, hrls_family]
+  _style_: {colour: "#0072b2", marker: s, filled: true, width: 1.4}
+  _flags_:
+    forgetting: *forgetting
+    lam: *lam
+    alpha: *alpha
+    kappa: the resolvent's weight
   _told_: [x0]
   _search_:
     lam: {low: 1.0e-2, high: 1.0e+4, log: true}
@@ -17,6 +40,14 @@ hrlsb:
     kappa: {low: 1.0e-2, high: 1.0e+4, log: true}
 cregls:
   _target_: sfm.CRegLS
+  _label_: CRegLS
+  _families_: [paper, hrls_family]
+  _style_: {colour: "#009e73", marker: D, filled: true, width: 1.4}
+  _flags_:
+    forgetting: *forgetting
+    lam: *lam
+    alpha: *alpha
+    rho: &weight the penalty's weight
   _told_: [x0]
   _search_:
     lam: {low: 1.0e-2, high: 1.0e+3, log: true}
@@ -24,17 +55,38 @@ cregls:
     rho: &rho {low: 1.0e-4, high: 1.0, log: true, noiseless: {low: 1.0e-21, high: 1.0e-3}}
 rls:
   _target_: baselines.RLS
+  _label_: RLS
+  _families_: [paper, rls_family]
+  _style_: {colour: "#555555", marker: x}
+  _flags_:
+    forgetting: *forgetting
+    delta: &start the regularisation of the start
   _told_: [x0]
   _search_:
     delta: &delta {low: 1.0e-3, high: 1.0e+3, log: true, noiseless: {low: 1.0e-10, high: 1.0}}
 l1_rls:
   _target_: baselines.L1RLS
+  _label_: ℓ₁-RLS
+  _families_: [paper, rls_family]
+  _style_: {colour: "#e69f00", marker: v, dashes: dash_dot}
+  _flags_:
+    forgetting: *forgetting
+    delta: *start
+    rho: *weight
   _told_: [x0]
   _search_:
     delta: *delta
     rho: &attraction {low: 1.0e-5, high: 1.0e+1, log: true, noiseless: {low: 1.0e-21, high: 1.0e-3}}
 l0_rls:
   _target_: baselines.L0RLS
+  _label_: ℓ₀-RLS
+  _families_: [paper, rls_family]
+  _style_: {colour: "#882255", marker: "^"}
+  _flags_:
+    forgetting: *forgetting
+    delta: *start
+    rho: *weight
+    beta: taps below 1/beta are drawn to zero
   _told_: [x0]
   _search_:
     delta: *delta
@@ -42,23 +94,56 @@ l0_rls:
     beta: {low: 1.0, high: 2.0e+2, log: true}
 oscd:
   _target_: baselines.OSCD
+  _label_: OSCD
+  _families_: [paper]
+  _style_: {colour: "#999933", marker: "<", filled: true, dashes: dots}
+  _flags_:
+    forgetting: *forgetting
+    noise_var: &noise the noise's share of the target's power
+    penalty_scale: &factor a factor on the threshold
+    selection: derivative or sign
   _told_: [x0, noise_var]
   _search_:
     penalty_scale: &scale {low: 3.0e-2, high: 3.0e+1, log: true, noiseless: {low: 1.0e-8, high: 1.0e+2}}
     selection: {choices: [sign, derivative]}
 occd:
   _target_: baselines.OCCD
+  _label_: OCCD
+  _families_: [paper]
+  _style_: {colour: "#332288", marker: ">", dashes: dash_dot}
+  _flags_:
+    forgetting: *forgetting
+    noise_var: *noise
+    penalty_scale: *factor
   _told_: [x0, noise_var]
   _search_:
     penalty_scale: *scale
 prox_svrg:
   _target_: baselines.ProxSVRG
+  _label_: Prox-SVRG
+  _families_: [paper]
+  _style_: {colour: "#56b4e9", marker: o}
+  _flags_:
+    forgetting: *forgetting
+    step: &step the step size
+    rho: *weight
+    window: &window the inputs in an epoch
   _told_: [x0]
   _search_:
     step: {low: 1.0e-5, high: 1.0e-1, log: true}
     rho: *rho
 svrg_admm:
   _target_: baselines.SVRGADMM
+  _label_: SVRG-ADMM
+  _families_: [paper]
+  _style_: {colour: "#cc79a7", marker: s, dashes: dots}
+  _flags_:
+    forgetting: *forgetting
+    step: *step
+    rho: *weight
+    window: *window
+    penalty: the augmented Lagrangian's weight
+    inner_steps: the length of an epoch
   _told_: [x0]
   _search_:
     step: {low: 1.0e-3, high: 1.0e+3, log: true}
@@ -66,17 +151,38 @@ svrg_admm:
     rho: *rho
 acsa:
   _target_: baselines.ACSA
+  _label_: ACSA
+  _families_: [paper]
+  _style_: {colour: "#117733", marker: "+", dashes: dash_dot}
+  _flags_:
+    forgetting: *forgetting
+    step: *step
+    rho: *weight
+    radius: a bound on the norm of the scaled coefficients
   _told_: [radius]
   _search_:
     step: {low: 1.0e-6, high: 1.0, log: true}
     rho: *rho
 asvb_mpl:
   _target_: baselines.ASVBMPL
+  _label_: ASVB-MPL
+  _families_: [paper]
+  _style_: {colour: "#aa4499", marker: "*", filled: true}
+  _flags_:
+    forgetting: *forgetting
+    prior: the shape and rate of the hyperpriors
   _told_: [x0]
   _search_:
     prior: {low: 1.0e-24, high: 1.0, log: true}
 sda:
   _target_: baselines.SDA
+  _label_: SDA
+  _families_: [paper]
+  _style_: {colour: "#8c510a", marker: d, dashes: dots}
+  _flags_:
+    forgetting: *forgetting
+    step: *step
+    rho: *weight
   _told_: [x0]
   _search_:
     step: {low: 1.0e-3, high: 2.0, log: true}
@@ -85,3 +191,8 @@ sda:
 # Not in the paper. It runs if `only`, the scenario or the parameter set names it.
 auto_hrls:
   _target_: sfm.AutoHRLS
+  _label_: AutoHRLS (our addition)
+  _families_: [hrls_family]
+  _style_: {colour: "#ee3377", marker: P, filled: true, width: 1.4}
+  _flags_:
+    forgetting: *forgetting

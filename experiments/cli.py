@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from experiments import usage
+from experiments.arguments import Parser
 from experiments.errors import UserError, unknown
 
 _MODULES = {
@@ -24,11 +25,6 @@ _MODULES = {
 }
 
 _signalled = threading.Event()
-
-
-class Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise UserError(f"{message} (see {self.prog} --help)")
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from sfm._ranges import FORGETTING, Choice, Interval
 from sfm._validation import as_floats, as_samples, require_finite
 from sfm.kernels.stream import BAD_DATA, OVERFLOW, compile_stream
 from sfm.kernels.vector import Array, aligned_zeros, padded, vector
+from sfm.ranges import FORGETTING, Choice, Interval
 
 _FLOAT = np.dtype(np.float64)
 _NO_PREDICTIONS, _NO_STOPS, _NO_PATH = np.empty(0), np.empty(0, np.int64), np.empty((0, 0))

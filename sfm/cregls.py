@@ -4,12 +4,12 @@ from typing import ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from sfm._ranges import ALPHA, NON_NEGATIVE, POSITIVE
 from sfm.base import AdaptiveFilter
 from sfm.kernels.descent import half_step
 from sfm.kernels.resolvent import Resolvent, resolve, resolvent
 from sfm.kernels.simd import chunks
 from sfm.kernels.vector import Array, soft, vector
+from sfm.ranges import ALPHA, NON_NEGATIVE, POSITIVE
 
 
 class _State(NamedTuple):

@@ -5,7 +5,6 @@ from typing import ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
-from sfm._ranges import ALPHA, NON_NEGATIVE, POSITIVE
 from sfm.base import AdaptiveFilter
 from sfm.kernels.descent import half_step, stop_drift
 from sfm.kernels.moments import Moments, moments, take_in
@@ -13,6 +12,7 @@ from sfm.kernels.resolvent import Resolvent, resolve, resolvent
 from sfm.kernels.simd import chunks
 from sfm.kernels.symmetric import traverse
 from sfm.kernels.vector import TINY, Array, accumulate, assign, dot, soft, vector
+from sfm.ranges import ALPHA, NON_NEGATIVE, POSITIVE
 
 
 class _StateA(NamedTuple):

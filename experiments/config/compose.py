@@ -12,13 +12,13 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from experiments import catalogue
 from experiments.config import scenarios, yaml_files
 from experiments.config.overrides import Overrides
 from experiments.config.yaml_files import CONF
 from experiments.errors import UserError, first_line, unknown
 
 Config = dict[str, Any]
-_ON_REQUEST = "auto_hrls"
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def compose(overrides: Overrides, folder: Path) -> Composed:
             _override(config, key, value)
     scenarios.check(config["scenario"])
 
-    config["methods"] = deepcopy(_read(CONF / "methods.yaml"))
+    config["methods"] = {key: deepcopy(entry.config) for key, entry in catalogue.methods().items()}
     folders: dict[str, Path] = {}
     named = set(_listed(config, "only"))
 
@@ -147,7 +147,7 @@ def _known(methods: Any, config: Config) -> Any:
     """A parameter set may also hold values for a user's method that is not in this run."""
     if not isinstance(methods, dict):
         return methods or {}
-    built_in = _read(CONF / "methods.yaml")
+    built_in = catalogue.methods()
     for key in methods.keys() - config["methods"].keys():
         if key.lower().replace("-", "_") in built_in:
             raise unknown("method", key, built_in)
@@ -182,7 +182,7 @@ def _select(methods: Config, only: list[str], named: set[str]) -> Config:
     for key in only:
         if key not in methods and key != "oracle":
             raise unknown("method", key, methods)
-    wanted = only or [key for key in methods if key != _ON_REQUEST or key in named]
+    wanted = only or [key for key in methods if key in catalogue.families()["paper"] or key in named]
     return {key: entry for key, entry in methods.items() if key in wanted}
 
 

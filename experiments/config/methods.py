@@ -12,7 +12,7 @@ from experiments.simulation.data import Draw
 from experiments.simulation.method import Code, Method
 from experiments.simulation.scenario import Scenario
 from experiments.simulation.trial import Failure, run_trial
-from sfm._fingerprint import fingerprint
+from sfm.fingerprint import fingerprint
 
 _SPECIAL = ["_target_", "_label_", "_told_", "_search_"]
 _FACTS = ["x0", "dim", "noise_var", "radius", "support", "random_state"]

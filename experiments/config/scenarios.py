@@ -97,7 +97,7 @@ def build(s: Fields) -> Scenario:
 def _samples(key: str, path: Any) -> np.ndarray:
     if not path:
         return np.empty(0)
-    from experiments.fitting.vectors import read_vector  # slow to import, and seldom needed
+    from experiments.reading.vectors import read_vector  # slow to import, and seldom needed
 
     samples = read_vector(Path(str(path)))
     if not samples.any():

@@ -12,7 +12,7 @@ from pathlib import Path
 from experiments.errors import UserError, unknown
 from experiments.simulation.method import Code, Source
 from experiments.simulation.trial import describe
-from sfm._fingerprint import code_digest, fingerprint, imports
+from sfm.fingerprint import code_digest, fingerprint, imports
 
 _OURS = ("sfm", "baselines")
 

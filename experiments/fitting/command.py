@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from experiments.cli import Parser
+from experiments.arguments import Parser
 from experiments.errors import UserError
 from experiments.fitting.methods import DEFAULT_METHOD, METHODS, PARAMETERS, flag, method_keys
 

@@ -15,7 +15,7 @@ from experiments.errors import UserError
 from experiments.fitting.plot import draw
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit
-from experiments.fitting.table import block_rows
+from experiments.reading.table import block_rows
 
 FORMAT_VERSION = 1
 _FIGURES = ("nonzero", "rmse", "online_rmse", "r2", "reduction_db", "late_reduction_db")

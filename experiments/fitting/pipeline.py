@@ -8,13 +8,13 @@ import psutil
 
 from experiments.errors import UserError, note
 from experiments.fitting import methods, summary
-from experiments.fitting.arrays import ArrayTable
-from experiments.fitting.audio import AUDIO_SUFFIXES, Recording
 from experiments.fitting.outputs import check_destination, write_all
 from experiments.fitting.problem import Problem, Structure
 from experiments.fitting.streaming import Fit, stream
-from experiments.fitting.table import Table
-from experiments.fitting.text import TextTable
+from experiments.reading.arrays import ArrayTable
+from experiments.reading.audio import AUDIO_SUFFIXES, Recording
+from experiments.reading.table import Table
+from experiments.reading.text import TextTable
 from sfm import AdaptiveFilter, DivergenceError
 
 

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from experiments.errors import UserError, note
 from experiments.fitting.spool import Spool
-from experiments.fitting.table import Floats, Table, abridge, block_rows
+from experiments.reading.table import Floats, Table, abridge, block_rows
 from sfm import DelayLine
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from baselines import ACSA, ASVBMPL
 from experiments.fitting.problem import Problem
-from experiments.fitting.table import block_rows
+from experiments.reading.table import block_rows
 from sfm import AdaptiveFilter
 
 _RIDGE_PER_TAP = 0.04  # in samples of unit power. At 256 taps a tenth of this still let bursts through.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.fitting.table import Floats
+from experiments.reading.table import Floats
 
 
 class Spool:

@@ -11,7 +11,7 @@ from experiments.errors import UserError
 from experiments.fitting.problem import Problem
 from experiments.fitting.safeguards import safeguard
 from experiments.fitting.spool import Spool
-from experiments.fitting.table import Floats
+from experiments.reading.table import Floats
 from sfm import AdaptiveFilter, DivergenceError
 
 _WINDOWS = 400  # even, so that the second half of the rows is the second half of the windows

@@ -8,7 +8,7 @@ from scipy import fft
 from experiments.errors import note
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit
-from experiments.fitting.table import abridge
+from experiments.reading.table import abridge
 
 _MOST_PRINTED = 40
 _BURST_DB = 10

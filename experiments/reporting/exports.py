@@ -4,7 +4,7 @@ import csv
 import io
 import math
 
-from experiments.reporting import escaping
+from experiments import escaping
 from experiments.reporting.ranking import Standing, as_table
 from experiments.reporting.results import Results, Run
 from experiments.reporting.style import conditions, describe

@@ -8,8 +8,9 @@ from urllib.parse import quote
 import jinja2
 import numpy as np
 
+from experiments import escaping
 from experiments.files import write
-from experiments.reporting import claims, escaping, exports, paper, ranking
+from experiments.reporting import claims, exports, paper, ranking
 from experiments.reporting.charts import LOWEST, Chart, learning_curves, sweep_charts
 from experiments.reporting.ranking import Table
 from experiments.reporting.results import Results, Run

@@ -17,7 +17,7 @@ from experiments.simulation.grid import recorded
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
 from experiments.simulation.trial import Curve, run_trial
-from sfm._fingerprint import fingerprint
+from sfm.fingerprint import fingerprint
 
 FOLDER = ".store"
 _VERSION = "v1"

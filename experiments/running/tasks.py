@@ -13,7 +13,7 @@ from experiments.simulation.data import Draw
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
 from experiments.simulation.trial import Curve, Failure, run_trial
-from sfm._fingerprint import fingerprint
+from sfm.fingerprint import fingerprint
 
 Outcomes = list[Curve | Failure]
 Results = Generator[tuple[int, Outcomes], None, None]

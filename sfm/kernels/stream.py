@@ -9,7 +9,7 @@ from numba import njit, typeof, types
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from sfm._fingerprint import fingerprint
+from sfm.fingerprint import fingerprint
 from sfm.kernels.jit import OPTIONS, inlined
 from sfm.kernels.simd import LANES, chunks, lanes, total
 from sfm.kernels.vector import TINY, Array, assign, dot

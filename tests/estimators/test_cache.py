@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import sfm
-from sfm._fingerprint import code_digest
+from sfm.fingerprint import code_digest
 
 
 def test_a_digest_follows_the_code_and_not_its_prose():

@@ -8,8 +8,9 @@ from urllib.parse import unquote
 
 import pytest
 
+from experiments import escaping
 from experiments.errors import UserError
-from experiments.reporting import escaping, render
+from experiments.reporting import render
 from experiments.reporting.report import write_report
 from experiments.reporting.results import load
 from experiments.reporting.style import assign_styles

@@ -6,10 +6,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from experiments.errors import UserError
-from experiments.fitting.arrays import ArrayTable
-from experiments.fitting.audio import AUDIO_SUFFIXES, Recording
-from experiments.fitting.table import Floats, Table
-from experiments.fitting.text import TextTable
+from experiments.reading.arrays import ArrayTable
+from experiments.reading.audio import AUDIO_SUFFIXES, Recording
+from experiments.reading.table import Floats, Table
+from experiments.reading.text import TextTable
 
 
 def read_vector(path: Path) -> Floats:

@@ -10,10 +10,10 @@ from typing import TextIO
 import numpy as np
 
 from experiments.errors import UserError, note
-from experiments.fitting import layout
-from experiments.fitting.cells import decimal_mark, is_missing, is_number, is_quantity, parse
-from experiments.fitting.layout import Row
-from experiments.fitting.table import Block, Floats, Table, block_rows, fold, tidy
+from experiments.reading import layout
+from experiments.reading.cells import decimal_mark, is_missing, is_number, is_quantity, parse
+from experiments.reading.layout import Row
+from experiments.reading.table import Block, Floats, Table, block_rows, fold, tidy
 
 _TOTALS = {"total", "totals", "grand total", "sum", "mean", "average"}
 

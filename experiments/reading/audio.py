@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 
 from experiments.errors import UserError, note
-from experiments.fitting.table import Block, Table, block_rows
+from experiments.reading.table import Block, Table, block_rows
 
 AUDIO_SUFFIXES = {".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff", ".au", ".caf", ".w64", ".rf64"}
 

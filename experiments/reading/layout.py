@@ -8,8 +8,8 @@ from pathlib import Path
 from statistics import median_high
 
 from experiments.errors import UserError, note
-from experiments.fitting.cells import is_missing, is_number
-from experiments.fitting.table import fold
+from experiments.reading.cells import is_missing, is_number
+from experiments.reading.table import fold
 
 Row = tuple[int, list[str]]  # the number of its last line, and its cells
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from experiments.errors import UserError
-from experiments.fitting.table import Block, Table, block_rows, tidy
+from experiments.reading.table import Block, Table, block_rows, tidy
 
 
 @dataclass(frozen=True)
