@@ -3,9 +3,10 @@
 import argparse
 from pathlib import Path
 
+from experiments import catalogue
 from experiments.arguments import Parser
 from experiments.errors import UserError
-from experiments.fitting.methods import DEFAULT_METHOD, METHODS, PARAMETERS, flag, method_keys
+from experiments.fitting.methods import DEFAULT_METHOD, flag, method_keys, parameters
 
 _EXAMPLES = """\
 examples:
@@ -67,13 +68,16 @@ def _parser() -> argparse.ArgumentParser:
         "They refer to data scaled to unit power. A value goes to each method that has\n"
         "the parameter, or to one, as in --lam hrlsa=5 --lam cregls=2.",
     ).add_argument
-    for name, (_, text) in PARAMETERS.items():
-        add(flag(name), action="append", default=[], metavar="X", help=text)
+    for name, text in parameters().items():
+        add(flag(name), action="append", default=[], metavar="X", help=text.replace("%", "%%"))
     return parser
 
 
 def _method_help() -> str:
-    return f"{', '.join(METHODS)}; several with commas, or all, to compare them (default: {DEFAULT_METHOD})"
+    return (
+        f"{', '.join(catalogue.methods())} (default: {DEFAULT_METHOD}). To compare several, "
+        f"join them with commas or name a family: {', '.join(catalogue.families())}"
+    )
 
 
 def _check(options: argparse.Namespace) -> None:

@@ -1,54 +1,41 @@
-"""The methods and parameters that the command offers. The estimators are imported only when built."""
+"""The methods and flags of conf/methods.yaml, as the command offers them. A class is imported when built."""
 
-import difflib
 from collections.abc import Callable
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from functools import cache
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin, get_type_hints
 
-from experiments.errors import UserError
+from experiments import catalogue
+from experiments.errors import UserError, unknown
 
 if TYPE_CHECKING:
     from sfm import AdaptiveFilter
 
 DEFAULT_METHOD = "auto_hrls"
 
-METHODS = {
-    "auto_hrls": "sfm.AutoHRLS",
-    "hrlsa": "sfm.HRLSa",
-    "hrlsb": "sfm.HRLSb",
-    "cregls": "sfm.CRegLS",
-    "rls": "baselines.RLS",
-    "l1_rls": "baselines.L1RLS",
-    "l0_rls": "baselines.L0RLS",
-    "oscd": "baselines.OSCD",
-    "occd": "baselines.OCCD",
-    "prox_svrg": "baselines.ProxSVRG",
-    "svrg_admm": "baselines.SVRGADMM",
-    "acsa": "baselines.ACSA",
-    "asvb_mpl": "baselines.ASVBMPL",
-    "sda": "baselines.SDA",
+Settings = dict[str, dict[str, Any]]  # for each method, the parameters that its flags set
+
+_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
+_KINDS: dict[type, tuple[Callable[[str], Any], str]] = {  # in the order in which they are tried
+    bool: (lambda text: _TRUTHS[text.lower()], "true or false"),
+    int: (int, "a whole number"),
+    float: (float, "a number"),
+    str: (str, "a word"),
 }
 
-PARAMETERS: dict[str, tuple[Callable[[str], Any], str]] = {
-    "forgetting": (float, "the weight of the past, in (0, 1]; below 1 to track a change (all)"),
-    "lam": (float, "the threshold or step lambda (hrlsa, hrlsb, cregls)"),
-    "alpha": (float, "the averaging weight, in [0.5, 1) (hrlsa, hrlsb, cregls)"),
-    "varpi": (float, "a fixed bound on the norm of R (hrlsa)"),
-    "varpi_margin": (float, "added to the estimated norm of R (hrlsa)"),
-    "kappa": (float, "the resolvent's weight (hrlsb)"),
-    "rho": (float, "the penalty's weight (cregls, l1_rls, l0_rls, prox_svrg, svrg_admm, acsa, sda)"),
-    "delta": (float, "the regularisation of the start (rls, l1_rls, l0_rls)"),
-    "beta": (float, "taps below 1/beta are drawn to zero (l0_rls)"),
-    "noise_var": (float, "the noise's share of the target's power (oscd, occd)"),
-    "penalty_scale": (float, "a factor on the threshold (oscd, occd)"),
-    "selection": (str, "derivative or sign (oscd)"),
-    "step": (float, "the step size (prox_svrg, svrg_admm, acsa, sda)"),
-    "window": (int, "the inputs in an epoch (prox_svrg, svrg_admm)"),
-    "penalty": (float, "the augmented Lagrangian's weight (svrg_admm)"),
-    "inner_steps": (int, "the length of an epoch (svrg_admm)"),
-    "radius": (float, "a bound on the norm of the scaled coefficients (acsa)"),
-    "prior": (float, "the shape and rate of the hyperpriors (asvb_mpl)"),
-}
+
+@cache
+def parameters() -> dict[str, str]:
+    """Each parameter that has a flag, and its help: every meaning, with the methods that give it that one."""
+    meanings: dict[str, dict[str, list[str]]] = {}
+    for key, entry in catalogue.methods().items():
+        for name, text in entry.flags.items():
+            meanings.setdefault(name, {}).setdefault(text, []).append(key)
+    return {
+        name: "; ".join(f"{text} ({', '.join(keys)})" for text, keys in texts.items())
+        for name, texts in meanings.items()
+    }
 
 
 def flag(parameter: str) -> str:
@@ -56,55 +43,70 @@ def flag(parameter: str) -> str:
 
 
 def method_keys(lists: list[str]) -> list[str]:
-    """The keys in comma-separated lists; a class's name will do for its key."""
-    names = [name for text in lists or [DEFAULT_METHOD] for name in text.split(",")]
-    return list(dict.fromkeys(key for name in names for key in (METHODS if name == "all" else [_key(name)])))
+    """The keys in comma-separated lists of methods and families. A class's name will do for its key."""
+    names = [name.strip() for text in lists or [DEFAULT_METHOD] for name in text.split(",")]
+    return list(
+        dict.fromkeys(key for name in names for key in catalogue.families().get(name) or [_key(name)])
+    )
 
 
-def build(keys: list[str], settings: dict[str, list[str]]) -> dict[str, "AdaptiveFilter"]:
-    """The estimators. A setting VALUE goes to all that have the parameter, and METHOD=VALUE to one."""
-    models = {}
-    for key in keys:
-        module, name = METHODS[key].split(".")
-        models[key] = getattr(import_module(module), name)()
-    for parameter, texts in settings.items():
-        takers = [key for key in keys if parameter in models[key].get_params()]
+def read_settings(keys: list[str], flags: dict[str, list[str]]) -> Settings:
+    """A flag's VALUE goes to all the methods that have the parameter, and METHOD=VALUE to one."""
+    settings: Settings = {key: {} for key in keys}
+    for parameter, texts in flags.items():
+        takers = [key for key in keys if parameter in catalogue.methods()[key].flags]
         for text in sorted(texts, key=lambda text: "=" in text):  # one method's own value wins
             owner, _, value = text.rpartition("=")
             if not takers or (owner and _key(owner) not in takers):
-                raise UserError(_misplaced(parameter, _key(owner) if owner else None, models))
+                raise UserError(_misplaced(parameter, _key(owner) if owner else None, keys))
             for key in [_key(owner)] if owner else takers:
-                models[key].set_params(**{parameter: _convert(parameter, value)})
-    for model in models.values():
-        try:
-            model._check_params()
-        except ValueError as error:
-            raise UserError(str(error)) from None
-    return models
+                settings[key][parameter] = _convert(key, parameter, value)
+    return settings
+
+
+def build(key: str, settings: dict[str, Any]) -> "AdaptiveFilter":
+    from sfm.internals import check_parameters
+
+    entry = catalogue.methods()[key]
+    fixed = {name: value for name, value in entry.config.items() if not name.startswith("_")}
+    model = resolve_name(entry.target)(**fixed | settings)
+    try:
+        check_parameters(model)
+    except ValueError as error:
+        raise UserError(str(error)) from None
+    return model
 
 
 def _key(name: str) -> str:
-    plain = name.strip().lower().replace("-", "").replace("_", "")
-    for key in METHODS:
-        if key.replace("_", "") == plain:
+    def plain(text: str) -> str:
+        return text.strip().lower().replace("-", "").replace("_", "")
+
+    for key, entry in catalogue.methods().items():
+        if plain(name) in (plain(key), plain(entry.target.rpartition(".")[2])):
             return key
-    near = difflib.get_close_matches(name.lower(), METHODS, n=1)
-    guess = f" (did you mean {near[0]}?)" if near else ""
-    raise UserError(f"unknown method {name!r}{guess}; choose from {', '.join(METHODS)}, or all")
+    raise unknown("method", name, [*catalogue.methods(), *catalogue.families()])
 
 
-def _convert(parameter: str, text: str) -> Any:
-    kind = PARAMETERS[parameter][0]
-    try:
-        return kind(text)
-    except ValueError:
-        wanted = "a whole number" if kind is int else "a number"
-        raise UserError(f"{flag(parameter)} needs {wanted}, not {text!r}") from None
+def _convert(key: str, parameter: str, text: str) -> Any:
+    """The value, as the first of the constructor's declared types that the text can be."""
+    hint = get_type_hints(resolve_name(catalogue.methods()[key].target).__init__).get(parameter)
+    declared = _types(hint)
+    kinds = [kind for kind in _KINDS if kind in declared] or list(_KINDS)
+    for kind in kinds:
+        with suppress(KeyError, ValueError):
+            return _KINDS[kind][0](text)
+    raise UserError(f"{flag(parameter)} needs {' or '.join(_KINDS[kind][1] for kind in kinds)}, not {text!r}")
 
 
-def _misplaced(parameter: str, owner: str | None, models: dict[str, "AdaptiveFilter"]) -> str:
-    if owner and owner not in models:
+def _types(hint: Any) -> set[Any]:
+    if get_origin(hint) is Literal:
+        return {type(value) for value in get_args(hint)}
+    return {kind for part in get_args(hint) for kind in _types(part)} or {hint}
+
+
+def _misplaced(parameter: str, owner: str | None, keys: list[str]) -> str:
+    if owner and owner not in keys:
         return f"{flag(parameter)} names {owner}, which is not in --method"
-    keys = [owner] if owner else list(models)
-    own = dict.fromkeys(flag(name) for key in keys for name in models[key].get_params() if name in PARAMETERS)
+    keys = [owner] if owner else keys
+    own = dict.fromkeys(flag(name) for key in keys for name in catalogue.methods()[key].flags)
     return f"{flag(parameter)} does not apply to {', '.join(keys)}; the parameters there are {', '.join(own)}"

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from experiments.errors import UserError
+from experiments.errors import UserError, first_line, note
+from experiments.escaping import spreadsheet
 from experiments.fitting.plot import draw
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit
@@ -46,18 +47,23 @@ def write_all(
             for fit in fits:
                 (staging / fit.key).mkdir()
                 _write_fit(staging / fit.key, problem, fit)
-        draw(staging / "fit.png", problem, fits)
         record = json.dumps(_record(sources, problem, fits, failures), indent=2, allow_nan=False)
         (staging / "fit.json").write_text(record + "\n", encoding="utf-8")
         for file in [path for path in staging.rglob("*") if path.is_file()]:
             final = out / file.relative_to(staging)
             final.parent.mkdir(exist_ok=True)
             file.replace(final)
+        (out / "fit.png").unlink(missing_ok=True)
+        try:
+            draw(staging / "fit.png", problem, fits)
+            (staging / "fit.png").replace(out / "fit.png")
+        except Exception as error:  # the numbers are safe, whatever went wrong in matplotlib
+            note(f"could not draw fit.png: {first_line(error)}")
 
 
 def _write_fit(folder: Path, problem: Problem, fit: Fit) -> None:
     with (folder / "coefficients.csv").open("w", encoding="utf-8", newline="") as file:
-        names = map(_as_text, problem.structure.coefficient_names())
+        names = map(spreadsheet, problem.structure.coefficient_names())
         rows = zip(names, fit.coefficients.tolist(), strict=True)
         csv.writer(file, lineterminator="\n").writerows([("name", "value"), *rows])
     if problem.rate:
@@ -81,11 +87,6 @@ def _write_audio(path: Path, problem: Problem, fit: Fit) -> None:
                 file.write(samples.clip(-largest, largest))
     except (soundfile.LibsndfileError, AssertionError):  # soundfile asserts that a write was complete
         raise UserError(f"cannot write {path.name}; is the disk full?") from None
-
-
-def _as_text(name: str) -> str:
-    """Keep a spreadsheet from running the name as a formula."""
-    return "'" + name if name.startswith(("=", "+", "-", "@")) else name
 
 
 def _record(

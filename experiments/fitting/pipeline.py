@@ -16,10 +16,12 @@ from experiments.reading.audio import AUDIO_SUFFIXES, Recording
 from experiments.reading.table import Table
 from experiments.reading.text import TextTable
 from sfm import AdaptiveFilter, DivergenceError
+from sfm.internals import state_bytes
 
 
 def fit(options: Namespace, keys: list[str]) -> None:
-    models = methods.build(keys, {name: getattr(options, name) for name in methods.PARAMETERS})
+    settings = methods.read_settings(keys, {name: getattr(options, name) for name in methods.parameters()})
+    models = {key: methods.build(key, settings[key]) for key in keys}
     check_destination(options.out, options.files, keys)
     with TemporaryDirectory(prefix="sfm-fit-") as folder:
         scratch = Path(folder)
@@ -31,7 +33,7 @@ def fit(options: Namespace, keys: list[str]) -> None:
             taps=options.taps,
             delay=options.delay,
             intercept=not (options.taps or options.no_intercept),
-            drifting=any(model.get_params()["forgetting"] < 1 for model in models.values()),
+            drifting=any(model.get_params().get("forgetting") != 1 for model in models.values()),
         )
         _check_memory(models, structure)
         problem = Problem(table, columns, structure, scratch, skip_missing=options.skip_missing)
@@ -71,7 +73,7 @@ def _check_memory(models: dict[str, AdaptiveFilter], structure: Structure) -> No
     delay_lines = 3 * 8 * structure.delay * (len(structure.inputs) + 1)  # each is copied as it moves on
     available = psutil.virtual_memory().available
     for key, model in models.items():
-        needed = model._state_bytes(structure.dim) + delay_lines
+        needed = state_bytes(model, structure.dim) + delay_lines
         if needed > available:
             raise UserError(
                 f"{key} with {structure.dim:,} coefficients needs about {needed / 1e9:,.1f} GB, and "

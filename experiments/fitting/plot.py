@@ -1,8 +1,10 @@
 """The picture of a fit: its coefficients, and how its error fell."""
 
-import warnings
 from pathlib import Path
 
+from experiments import canvas
+
+# isort: split
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -16,14 +18,13 @@ _PALETTE = [colormaps["tab20"](i) for i in (0, 2, 4, 6, 8, 10, 12, 16, 18, 1, 3,
 
 
 def draw(path: Path, problem: Problem, fits: list[Fit]) -> None:
-    figure = Figure(figsize=(9, 6.5), layout="constrained")
-    top, bottom = figure.subplots(2)
-    _coefficients(top, problem, fits[0])
-    _levels(bottom, problem, fits)
-    for axes in (top, bottom):
-        axes.spines[["top", "right"]].set_visible(False)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # names may be in any script
+    with canvas.settings():
+        figure = Figure(figsize=(9, 6.5), layout="constrained")
+        top, bottom = figure.subplots(2)
+        _coefficients(top, problem, fits[0])
+        _levels(bottom, problem, fits)
+        for axes in (top, bottom):
+            axes.spines[["top", "right"]].set_visible(False)
         figure.savefig(path, dpi=130)
 
 

@@ -13,6 +13,7 @@ from experiments.fitting.safeguards import safeguard
 from experiments.fitting.spool import Spool
 from experiments.reading.table import Floats
 from sfm import AdaptiveFilter, DivergenceError
+from sfm.internals import divergence_advice
 
 _WINDOWS = 400  # even, so that the second half of the rows is the second half of the windows
 _FLOOR = 1e-30  # a power ratio below rounding error, which keeps decibels finite
@@ -75,7 +76,7 @@ def stream(key: str, model: AdaptiveFilter, problem: Problem, scratch: Path) -> 
             raise UserError("a missing value falls within the taps of every sample; use fewer taps")
         if not np.isfinite([*coefficients, unit * np.sqrt(final_power + online_power)]).all():
             raise DivergenceError(
-                f"{type(model).__name__} diverged: its error overflowed; {model._if_diverged}"
+                f"{type(model).__name__} diverged: its error overflowed; {divergence_advice(model)}"
             )
 
     late = sums[:, _WINDOWS // 2 :].sum(axis=1)

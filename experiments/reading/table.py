@@ -1,6 +1,5 @@
 """What every reader provides, and the choice of the target and the inputs among its columns."""
 
-import difflib
 import re
 import unicodedata
 from abc import ABC, abstractmethod
@@ -9,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.errors import UserError, note
+from experiments.errors import UserError, note, unknown
 
 Floats = NDArray[np.float64]
 Block = tuple[NDArray[np.int64], Floats]
@@ -71,10 +70,12 @@ class Table(ABC):
             return found
         if re.fullmatch(r"-?\d+", name) and -len(self.names) <= int(name) < len(self.names):
             return [int(name) % len(self.names)]
-        spellings = {fold(own): own for own in self.names}
-        near = difflib.get_close_matches(fold(name), spellings, n=1)
-        guess = f" (did you mean {spellings[near[0]]!r}?)" if near else ""
-        raise UserError(f"{self.label} has no column {name!r}{guess}; it has {self.show()}")
+        mistake = str(unknown("column", name, self.names))
+        if mistake.endswith("?"):
+            raise UserError(f"{mistake} {self.label} has {self.show()}")
+        raise UserError(
+            f"unknown column {name!r}: {self.label} has {self.show()}"
+        )  # abridged, as it may be wide
 
     def find_all(self, lists: Sequence[str]) -> list[int]:
         """The columns in comma-separated lists. A name that itself holds a comma is taken whole."""

@@ -17,7 +17,7 @@ def fit(tmp_path, monkeypatch, capsys):
     def run(arguments, *, plot=False):
         with monkeypatch.context() as patch:
             if not plot:
-                patch.setattr(outputs, "draw", lambda *_: None)
+                patch.setattr(outputs, "draw", lambda path, *_: path.touch())
             assert (
                 main(["--out", "out", *(arguments.split() if isinstance(arguments, str) else arguments)]) == 0
             )

@@ -89,7 +89,7 @@ def test_a_variant_gives_the_clean_result(fit, name):
         (LINES[0], "no rows of numbers"),
         (b"PK\x03\x04rest", "save the sheet as CSV"),
         (CLEAN.replace("load", "lo\0ad"), "NUL byte in line 1"),
-        (CLEAN.replace(",y", ",yy"), "no column 'y' .did you mean 'yy'.*'Größe', 'load'"),
+        (CLEAN.replace(",y", ",yy"), "unknown column 'y': did you mean 'yy'.*'Größe', 'load'"),
         (CLEAN.replace("load", "y"), "several columns named 'y'"),
         (CLEAN.replace("load", "Größe"), "several columns named 'Größe'.*--ignore 1"),
         (CLEAN.replace("980.5", "about 980"), "line 3, column 'load': 'about 980'"),

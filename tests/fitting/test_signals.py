@@ -1,6 +1,5 @@
 """Fitting filters to audio files and to columns."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -8,16 +7,17 @@ import pandas as pd
 import pytest
 import soundfile
 from numpy.testing import assert_allclose
-from scipy.signal import lfilter, resample_poly
+from scipy.signal import lfilter
 
+from experiments import catalogue
+from experiments.benchmarks.measured import echo_path, speech
 from experiments.errors import UserError
-from experiments.fitting.methods import METHODS
 
 H = np.array([1, 0.5, 0, -0.25])
 X = 0.1 * np.random.default_rng(0).standard_normal((3000, 2))
 D = lfilter(H, 1, X[:, 0])
 EXACT = "--method rls --delta 1e-9"
-SHARED = Path(__file__).resolve().parents[3] / "shared" / "data"
+METHODS = list(catalogue.methods())
 
 
 def record(far, mic, subtype="DOUBLE"):
@@ -126,14 +126,9 @@ def test_rescaling_changes_no_methods_taps(fit, factor):
         assert_allclose(taps_of(key), expected[key], atol=1e-9, err_msg=key)
 
 
-def speech():
-    return resample_poly(soundfile.read(SHARED / "speech.wav")[0], 80, 441)
-
-
-def record_echo(x, name, snr_db):
-    path = json.loads((SHARED / "g168.json").read_text())["paths"][name]
+def record_echo(x, path, snr_db):
     h = np.zeros(256)
-    h[40 : 40 + path["n_taps"]] = 0.5 * path["K"] * np.array(path["taps"])
+    h[40 : 40 + len(path)] = 0.5 * path
     echo = lfilter(h, 1, x)
     mic = echo + echo.std() * 10 ** (-snr_db / 20) * np.random.default_rng(0).standard_normal(len(x))
     record(x, mic)
@@ -144,10 +139,9 @@ def loudest_db(signal):
     return 10 * np.log10(np.convolve(signal**2, np.ones(256) / 256).max())
 
 
-@pytest.mark.skipif(not SHARED.exists(), reason="the measured signals are not here")
 class TestSpeechThroughG168:
-    def test_the_default_method_finds_the_path(self, fit):
-        h, _ = record_echo(speech(), "D.7", 30)
+    def test_the_default_method_finds_the_path(self, fit, measured_data):
+        h, _ = record_echo(speech(measured_data), echo_path(measured_data, "D.7"), 30)
         result = fit("far.wav mic.wav --taps 256")
         assert np.linalg.norm(result.values - h) < 0.03 * np.linalg.norm(h)
         assert result.record["methods"][result.record["method"]]["late_reduction_db"] > 25
@@ -156,10 +150,10 @@ class TestSpeechThroughG168:
     @pytest.mark.parametrize(
         ("start", "quiet", "path"), [(7500, 0, "D.2"), (12000, 0, "D.5"), (0, 2000, "D.8")]
     )
-    def test_no_method_bursts(self, fit, start, quiet, path):
-        x = speech()[start : start + 2500]
+    def test_no_method_bursts(self, fit, measured_data, start, quiet, path):
+        x = speech(measured_data)[start : start + 2500]
         x = np.r_[1e-3 * x.std() * np.random.default_rng(1).standard_normal(quiet), x]
-        _, mic = record_echo(x, path, 40)
+        _, mic = record_echo(x, echo_path(measured_data, path), 40)
         fit("far.wav mic.wav --taps 256 --method all")
         for key in METHODS:
             assert loudest_db(soundfile.read(f"out/{key}/residual.wav")[0]) < loudest_db(mic) + 3, key

@@ -1,6 +1,7 @@
 """Fitting tables: the coefficients, the files, the methods and their flags."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -16,8 +17,9 @@ from sklearn.datasets import load_diabetes
 from sklearn.linear_model import Lasso, LinearRegression
 from sklearn.preprocessing import StandardScaler
 
+from experiments import catalogue
 from experiments.errors import UserError
-from experiments.fitting import methods
+from experiments.fitting import methods, outputs
 
 
 @pytest.fixture
@@ -71,8 +73,8 @@ def test_the_files_agree_with_each_other_and_with_the_screen(fit, table):
 
 def test_every_method_finds_the_model_and_the_best_comes_first(fit, table):
     result = fit("data.csv --target y --method all")
-    assert set(result.record["methods"]) == set(methods.METHODS)
-    for key in methods.METHODS:
+    assert set(result.record["methods"]) == set(catalogue.methods())
+    for key in [*catalogue.families()["paper"], "auto_hrls"]:
         values = pd.read_csv(f"out/{key}/coefficients.csv", index_col="name")["value"]
         assert_allclose(values[["a", "c"]], [2, -3000], rtol=0.02, err_msg=key)
     best = min(result.record["methods"], key=lambda key: result.record["methods"][key]["online_rmse"])
@@ -121,12 +123,28 @@ def test_a_flag_goes_to_all_methods_that_have_it_or_to_one(fit, table):
     }
 
 
-def test_the_flags_and_their_help_match_the_estimators():
-    models = methods.build(list(methods.METHODS), {})
-    assert {name for model in models.values() for name in model.get_params()} == {*methods.PARAMETERS, "x0"}
-    for name, (_, text) in methods.PARAMETERS.items():
-        takers = [key for key, model in models.items() if name in model.get_params()]
-        assert text.endswith("(all)" if takers == list(models) else f"({', '.join(takers)})")
+@pytest.mark.parametrize("key", catalogue.methods())
+def test_every_parameter_has_a_flag_that_reads_its_default(key):
+    defaults = methods.build(key, {}).get_params()
+    assert set(defaults) - {"x0"} == set(catalogue.methods()[key].flags)
+    given = {name: value for name, value in defaults.items() if value is not None}
+    assert methods.read_settings([key], {name: [str(value)] for name, value in given.items()}) == {key: given}
+
+
+def test_a_users_matplotlib_settings_do_not_matter(fit, table):
+    Path("matplotlibrc").write_text("text.usetex: True\n")
+    command = "from experiments.cli import main; main(['fit', 'data.csv', '--target', 'y', '--out', 'out'])"
+    environment = os.environ | {"MPLBACKEND": "no_such_backend", "PYTHONPATH": str(Path(__file__).parents[2])}
+    subprocess.run([sys.executable, "-c", command], env=environment, capture_output=True, check=True)
+    assert imread("out/fit.png").std() > 0.05
+
+
+def test_a_failed_plot_costs_no_numbers_and_leaves_no_old_picture(fit, table, monkeypatch):
+    fit("data.csv --target a")
+    monkeypatch.setattr(outputs, "draw", lambda *_: 1 / 0)
+    result = fit("data.csv --target y", plot=True)
+    assert result.coefficients["a"] == pytest.approx(2, abs=0.01)
+    assert "could not draw fit.png" in result.notes and not Path("out/fit.png").exists()
 
 
 def test_a_diverged_method_is_reported_and_stops_no_other(fit, table):
@@ -145,11 +163,11 @@ def test_a_diverged_method_is_reported_and_stops_no_other(fit, table):
         ("data.csv", "--target.*'a', 'b'"),
         ("data.csv data.csv --taps 4", "one table or two audio files"),
         ("data.csv --target y --input a,y", "both the target and an input"),
-        ("data.csv --target y --method hrlsc", "did you mean hrls"),
+        ("data.csv --target y --method hrlsc", "did you mean 'hrls"),
         ("data.csv --target y --method rls --lam 3", "--lam does not apply to rls.*--delta"),
         ("data.csv --target y --method rls --delta sda=3", "sda, which is not in --method"),
         ("data.csv --target y --method hrlsa --alpha 1", r"alpha must be .*0.5, 1"),
-        ("data.csv --target y --forgetting high", "--forgetting needs a number"),
+        ("data.csv --target y --method rls --delta high", "--delta needs a number"),
         ("data.csv --target y --encoding klingon", "unknown --encoding"),
         ("data.csv --target y --out data.csv/fit", "not a writable folder"),
         ("data.csv --target y --frobnicate", "unrecognized arguments"),
