@@ -14,7 +14,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from sfm._validation import as_floats, as_samples, require_finite
 from sfm.kernels.stream import BAD_DATA, OVERFLOW, compile_stream
 from sfm.kernels.vector import Array, aligned_zeros, padded, vector
-from sfm.ranges import FORGETTING, Choice, Interval
+from sfm.pickling import Versioned
+from sfm.ranges import FORGETTING, Range
 
 _FLOAT = np.dtype(np.float64)
 _NO_PREDICTIONS, _NO_STOPS, _NO_PATH = np.empty(0), np.empty(0, np.int64), np.empty((0, 0))
@@ -25,7 +26,7 @@ class DivergenceError(FloatingPointError):
     """An estimate overflowed. Change the parameter that the message names, and `fit` afresh."""
 
 
-class AdaptiveFilter(RegressorMixin, BaseEstimator):
+class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
     """A linear model without intercept that learns from one sample at a time.
 
     How the rows are cut into calls never changes a bit of the result. Rows of zeros are skipped. A parameter
@@ -41,16 +42,17 @@ class AdaptiveFilter(RegressorMixin, BaseEstimator):
     """
 
     # A subclass gives `_start`, and `_step(state, a, b, ...)` for numba, whose further arguments are
-    # named after the parameters that it needs.
+    # named after the parameters that it needs. `_ranges` may leave out the usual range of `forgetting`.
     _step: ClassVar[Callable[..., None]]
-    _ranges: ClassVar[Mapping[str, Interval | Choice]] = {}
+    _ranges: ClassVar[Mapping[str, Range]] = {}
     _if_diverged: ClassVar[str] = "scale the data to about unit power"
     _read_params: ClassVar[Callable[..., Any]]
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        cls._ranges = {**cls._ranges, "forgetting": FORGETTING}
-        cls._read_params = attrgetter(*cls._ranges)
+        if "forgetting" in signature(cls.__init__).parameters and "forgetting" not in cls._ranges:
+            cls._ranges = {**cls._ranges, "forgetting": FORGETTING}
+        cls._read_params = attrgetter("__class__", *cls._ranges)  # never empty, and always a tuple
 
     def _start(self, dim: int, x: Array) -> Any:
         """The state before the first sample: a named tuple whose field `x`, the estimate, is this `x`."""
@@ -186,9 +188,10 @@ class AdaptiveFilter(RegressorMixin, BaseEstimator):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Unpickled arrays may be read-only or misaligned, and those of a shallow copy are shared."""
-        super().__setstate__(dict(state))
+        super().__setstate__(state)
         if "_state" in state:
             self._state, self._row = _own(self._state), _own(self._row)
+            self._checked = None  # `_step` may have gained arguments since
 
 
 def _own(part: Any) -> Any:

@@ -7,11 +7,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from sfm.base import AdaptiveFilter
+from sfm.pickling import Versioned
 
 _BLOCK_ENTRIES = 1 << 17  # 1 MB of rows at a time
 
 
-class DelayLine:
+class DelayLine(Versioned):
     """A streaming tapped delay line that starts empty.
 
     The row of sample n is x[n − delay], x[n − delay − 1], …, newest first, so a filter's `coef_` is the

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from math import inf
 from numbers import Integral, Real
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -12,15 +14,22 @@ class Interval:
     brackets: str
     whole: bool = False
     optional: bool = False
+    named: tuple[tuple[str, float], ...] = ()
 
     def or_none(self) -> "Interval":
         """Also allow None, which a kernel sees as 0."""
         return replace(self, optional=True)
 
+    def or_named(self, **numbers: float) -> "Interval":
+        """Also allow these names. A kernel sees each as its number, which should lie outside the interval."""
+        return replace(self, named=tuple(numbers.items()))
+
     def encode(self, value: object) -> float | None:
         """The value as a float, or None if it is not valid."""
         if value is None and self.optional:
             return 0.0
+        if isinstance(value, str):
+            return next((float(number) for name, number in self.named if name == value), None)
         if (
             isinstance(value, bool)
             or not isinstance(value, Real)
@@ -34,7 +43,8 @@ class Interval:
 
     def __str__(self) -> str:
         interval = f"{self.brackets[0]}{self.low:g}, {self.high:g}{self.brackets[1]}"
-        return f"{'None or ' * self.optional}{'an integer' if self.whole else 'a number'} in {interval}"
+        others = ["None"] * self.optional + [repr(name) for name, _ in self.named]
+        return " or ".join([*others, f"{'an integer' if self.whole else 'a number'} in {interval}"])
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,18 @@ class Choice:
         return " or ".join(map(repr, self.names))
 
 
+class Boolean:
+    def encode(self, value: object) -> float | None:
+        """1 for True and 0 for False, or None for anything else."""
+        return float(value) if isinstance(value, bool | np.bool_) else None
+
+    def __str__(self) -> str:
+        return "True or False"
+
+
+Range = Interval | Choice | Boolean
+
+BOOLEAN = Boolean()
 POSITIVE = Interval(0, inf, "()")
 NON_NEGATIVE = Interval(0, inf, "[)")
 COUNT = Interval(1, inf, "[)", whole=True)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sfm.base import DivergenceError
+from sfm.pickling import Versioned
 
 Array = NDArray[np.float64]
 Map = Callable[[Array], Array]
@@ -21,7 +22,7 @@ class ProxOperator(Protocol):
 Prox = Callable[[Array, float], Array] | ProxOperator
 
 
-class SFMHSDM:
+class SFMHSDM(Versioned):
     """The stochastic Fejér-monotone hybrid steepest descent method.
 
     Minimises f + h + g over an affine set, given at each step an estimate T_n of a map whose fixed

@@ -231,11 +231,12 @@ def test_overflow_names_the_method_and_the_parameter(model, parameter):
 @every_estimator
 def test_every_parameter_is_checked_against_its_range(cls):
     A, b = white(10)
-    for name in cls().get_params().keys() - {"x0"}:
-        for value in -1.0, np.nan, "many", True:
+    defaults = cls().get_params()
+    for name in defaults.keys() - {"x0"}:
+        for value in -2.0, np.nan, "many", 1 if isinstance(defaults[name], bool) else True:
             with pytest.raises(ValueError, match=f"{cls.__name__}: {name} must be"):
                 cls(**{name: value}).fit(A, b)
-    with pytest.raises(ValueError, match=r"forgetting must be a number in \(0, 1\], not 0"):
+    with pytest.raises(ValueError, match=r"forgetting must be .*a number in \(0, 1\], not 0"):
         cls().fit(A, b).set_params(forgetting=0).partial_fit(A, b)
 
 
