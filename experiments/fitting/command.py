@@ -18,7 +18,7 @@ examples:
 
 
 def main(argv: list[str]) -> int:
-    options = _parser().parse_intermixed_args(argv)
+    options = _parser().parse_intermixed_args(_join_codes(argv))
     _check(options)
     keys = method_keys(options.method)
 
@@ -29,6 +29,24 @@ def main(argv: list[str]) -> int:
     except OSError as error:
         raise UserError(f"{error.filename or 'cannot write'}: {error.strerror or error}") from None
     return 0
+
+
+def _join_codes(argv: list[str]) -> list[str]:
+    """Attach each code to its flag, since argparse takes -9.9e37 or -99,-98 for a flag of its own."""
+    joined: list[str] = []
+    for word in argv:
+        if joined[-1:] == ["--missing"] and not word.startswith("--"):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise UserError(f"--missing needs numbers with commas between them, not {text!r}") from None
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -52,8 +70,20 @@ def _parser() -> argparse.ArgumentParser:
     add("--target", metavar="COLUMN", help="the column to predict, or the output file's channel")
     add("--input", action="append", default=[], metavar="A,B", help="default: all other columns of numbers")
     add("--ignore", action="append", default=[], metavar="A,B", help="columns to leave out")
-    add("--no-intercept", action="store_true", help="fit a table without a constant term")
+    add("--no-intercept", action="store_true", help="fit without a constant term")
     add("--skip-missing", action="store_true", help="leave out the rows with a missing value")
+
+    add(
+        "--missing",
+        action="extend",
+        type=_numbers,
+        default=[],
+        metavar="X,Y",
+        help="the same, and these codes count as missing",
+    )
+    add(
+        "--keep-order", action="store_true", help="learn from a table's rows in their order, as from a signal"
+    )
 
     add = parser.add_argument_group("signals").add_argument
     add("--taps", type=int, metavar="N", help="fit a filter of N taps for each input")
@@ -87,6 +117,8 @@ def _check(options: argparse.Namespace) -> None:
         raise UserError(f"--delay must be at least 0, not {options.delay}; the input comes first")
     if options.delay and not options.taps:
         raise UserError("--delay applies to signals, so it needs --taps")
+    if options.keep_order and options.taps:
+        raise UserError("--keep-order applies to tables; signals are always taken in their order")
     for path in options.files:
         if not path.is_file():
             raise UserError(f"{path} is not a regular file" if path.exists() else f"{path}: no such file")

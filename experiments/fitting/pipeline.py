@@ -7,10 +7,12 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from experiments.errors import UserError, note
-from experiments.fitting import methods, summary
-from experiments.fitting.outputs import check_destination, write_all
-from experiments.fitting.problem import Problem, Structure
-from experiments.fitting.streaming import Fit, stream
+from experiments.fitting import advice, methods, outputs, posing, shuffling, summary, suspects
+from experiments.fitting.least_squares import Solution
+from experiments.fitting.problem import Problem
+from experiments.fitting.samples import Samples
+from experiments.fitting.streaming import Fit, first_later_window, stream
+from experiments.fitting.structure import Structure
 from experiments.reading.arrays import ArrayTable
 from experiments.reading.audio import AUDIO_SUFFIXES, Recording
 from experiments.reading.table import Table
@@ -18,41 +20,66 @@ from experiments.reading.text import TextTable
 from sfm import AdaptiveFilter, DivergenceError
 from sfm.internals import state_bytes
 
+_CHEAP = 1e11  # rows times squared coefficients, for which least squares takes some seconds
+
+Models = dict[str, AdaptiveFilter]
+
 
 def fit(options: Namespace, keys: list[str]) -> None:
     settings = methods.read_settings(keys, {name: getattr(options, name) for name in methods.parameters()})
     models = {key: methods.build(key, settings[key]) for key in keys}
-    check_destination(options.out, options.files, keys)
+    outputs.check_destination(options.out, options.files, keys)
     with TemporaryDirectory(prefix="sfm-fit-") as folder:
         scratch = Path(folder)
         table = _open(options, scratch)
         columns = table.choose(options.target, options.input, options.ignore, signal=bool(options.taps))
         structure = Structure(
-            inputs=[table.names[i] for i in columns[:-1]],
             target=table.names[columns[-1]],
+            inputs=[table.names[i] for i in columns[:-1]],
             taps=options.taps,
             delay=options.delay,
             intercept=not (options.taps or options.no_intercept),
-            drifting=any(model.get_params().get("forgetting") != 1 for model in models.values()),
         )
         _check_memory(models, structure)
-        problem = Problem(table, columns, structure, scratch, skip_missing=options.skip_missing)
+        samples = Samples(table, columns, scratch, codes=options.missing, skip_missing=options.skip_missing)
+        posing.check_samples(samples, structure, constant=not options.no_intercept)
+        has_suspects = suspects.point_out(samples)
+        problem, solution = _pose(options, samples, structure, models, scratch)
+        later = first_later_window(problem)
 
         fits: list[Fit] = []
         failures: dict[str, str] = {}
-        for key in keys:
+        for key, model in models.items():
             try:
-                fits.append(stream(key, models.pop(key), problem, scratch))  # one state in memory at a time
+                fits.append(stream(key, model, problem, later, scratch))
             except DivergenceError as error:
                 failures[key] = str(error)
         if not fits:
             raise UserError("; ".join(failures.values()))
-        for message in failures.values():
+        fits.sort(key=lambda fit: fit.ranked_rmse)
+
+        notes = [*failures.values(), *advice.notes(problem, fits, solution, later, suspects=has_suspects)]
+        record = outputs.describe(options.files, problem, fits, failures, notes)
+        outputs.write_all(options.out, problem, fits, record)
+        summary.show(options.out, problem, fits, failures, later)
+        for message in notes:
             note(message)
 
-        fits.sort(key=lambda fit: fit.online_rmse)
-        write_all(options.out, options.files, problem, fits, failures)
-        summary.show(options.out, problem, fits, failures)
+
+def _pose(
+    options: Namespace, samples: Samples, structure: Structure, models: Models, scratch: Path
+) -> tuple[Problem, Solution | None]:
+    solve = methods.DEFAULT_METHOD in models or samples.length * structure.slopes**2 <= _CHEAP
+    if structure.taps:
+        return posing.pose_signals(samples, structure, constant=not options.no_intercept, solve=solve)
+    parameters = [model.get_params() for model in models.values()]
+    in_time = options.keep_order or any(each.get("forgetting", 1) != 1 for each in parameters)
+    robust = any(each.get("robust") for each in parameters)
+    # The means give the intercept, unless it may move or outliers have pulled them.
+    problem, solution = posing.pose_table(samples, structure, ones=in_time or robust, solve=solve)
+    if not any(each.get("ordered") for each in parameters):
+        problem = shuffling.order_columns(problem)
+    return problem if in_time else shuffling.shuffle_rows(problem, scratch), solution
 
 
 def _open(options: Namespace, scratch: Path) -> Table:
@@ -69,13 +96,13 @@ def _open(options: Namespace, scratch: Path) -> Table:
     return TextTable(paths[0], options.target, options.encoding, options.decimal)
 
 
-def _check_memory(models: dict[str, AdaptiveFilter], structure: Structure) -> None:
+def _check_memory(models: Models, structure: Structure) -> None:
     delay_lines = 3 * 8 * structure.delay * (len(structure.inputs) + 1)  # each is copied as it moves on
     available = psutil.virtual_memory().available
     for key, model in models.items():
-        needed = state_bytes(model, structure.dim) + delay_lines
+        needed = state_bytes(model, structure.slopes) + delay_lines
         if needed > available:
             raise UserError(
-                f"{key} with {structure.dim:,} coefficients needs about {needed / 1e9:,.1f} GB, and "
+                f"{key} with {structure.slopes:,} coefficients needs about {needed / 1e9:,.1f} GB, and "
                 f"{available / 1e9:.1f} GB of memory is free; the need grows as the square of their number"
             )

@@ -1,6 +1,7 @@
 """The picture of a fit: its coefficients, and how its error fell."""
 
-from pathlib import Path
+from io import BytesIO
+from typing import Any
 
 from experiments import canvas
 
@@ -10,29 +11,34 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.fitting.problem import Problem
-from experiments.fitting.streaming import Fit
+from experiments.fitting.levels import decibels, merged
+from experiments.fitting.stored import StoredFit
 
 _MOST_NAMES = 30
+_MOST_CURVES = 6  # in colour; those of further methods are grey
 _PALETTE = [colormaps["tab20"](i) for i in (0, 2, 4, 6, 8, 10, 12, 16, 18, 1, 3, 5, 7, 9)]
 
 
-def draw(path: Path, problem: Problem, fits: list[Fit]) -> None:
+def picture(fit: StoredFit) -> bytes:
+    """As a PNG file."""
     with canvas.settings():
         figure = Figure(figsize=(9, 6.5), layout="constrained")
         top, bottom = figure.subplots(2)
-        _coefficients(top, problem, fits[0])
-        _levels(bottom, problem, fits)
+        _coefficients(top, fit)
+        _levels(bottom, fit)
         for axes in (top, bottom):
             axes.spines[["top", "right"]].set_visible(False)
-        figure.savefig(path, dpi=130)
+        figure.savefig(content := BytesIO(), format="png", dpi=130)
+    return content.getvalue()
 
 
-def _coefficients(axes: Axes, problem: Problem, fit: Fit) -> None:
-    s = problem.structure
-    values = fit.coefficients[s.intercept :]
+def _coefficients(axes: Axes, fit: StoredFit) -> None:
+    s, (key, best) = fit.structure, next(iter(fit.methods.items()))
+    values = best.coefficients[s.intercept :]
     axes.axhline(0, color="0.6", linewidth=0.8)
-    axes.set_title(f"{fit.key}: {fit.nonzero} of {len(values)} coefficients are non-zero", loc="left")
+    axes.set_title(
+        f"{key}: {np.count_nonzero(values)} of {len(values)} coefficients are non-zero", loc="left"
+    )
     responses = values.reshape(len(s.inputs), s.taps) if s.taps else values[None]
     for channel, response in enumerate(responses):
         at, colour = s.delay + np.arange(len(response)), _PALETTE[channel % len(_PALETTE)]
@@ -51,23 +57,25 @@ def _coefficients(axes: Axes, problem: Problem, fit: Fit) -> None:
         axes.legend(axes.lines[1:], names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
-def _levels(axes: Axes, problem: Problem, fits: list[Fit]) -> None:
-    position, target, best = _smoothed(fits[0], problem)
-    at = position / (problem.rate or 1)
-    axes.plot(at, target, color="0.6", linewidth=2, label="target")
-    for rank, fit in enumerate(fits):
-        colour = _PALETTE[rank % len(_PALETTE)]
-        axes.plot(at, _smoothed(fit, problem)[2], color=colour, linewidth=1, label=fit.key, zorder=20 - rank)
+def _levels(axes: Axes, fit: StoredFit) -> None:
+    def draw(sums: np.ndarray, **style: Any) -> np.ndarray:
+        positions, power = merged(sums)
+        axes.plot(positions / (fit.rate or 1), decibels(power), **style)
+        return decibels(power)
+
+    peak = 0.0 if fit.target is None else draw(fit.target, color="black", linewidth=1.5, label="target").max()
+    others, curves = len(fit.methods) - _MOST_CURVES, []
+    for rank, (key, method) in enumerate(fit.methods.items()):
+        if rank < _MOST_CURVES:
+            style = {"color": _PALETTE[rank], "linewidth": 1, "label": key, "zorder": 20 - rank}
+        else:
+            label = f"{others} more" if rank == _MOST_CURVES else None
+            style = {"color": "0.8", "linewidth": 0.6, "label": label, "zorder": 1}
+        curves.append(draw(method.sums, **style))
     low, high = axes.get_ylim()
-    axes.set_ylim(max(low, np.median(best) - 40), min(high, target.max() + 40))
-    axes.set_title("Level of the target and of the online residual", loc="left")
-    axes.set(xlabel="Time (s)" if problem.rate else "Row", ylabel="dB re the target's mean power")
+    axes.set_ylim(max(low, np.median(curves[0]) - 40), min(high, max(peak, np.median(curves[0])) + 20))
+    of_target = "" if fit.target is None else "of the target and "
+    axes.set_title(f"Level {of_target}of the online residual", loc="left")
+    axes.set(xlabel="Time (s)" if fit.rate else "Row", ylabel="dB re the target's mean power")
     axes.grid(alpha=0.3)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1.1), frameon=False, fontsize="small")
-
-
-def _smoothed(fit: Fit, problem: Problem) -> np.ndarray:
-    """The curve, with windows merged until each has some rows: single rows would show only noise."""
-    windows = fit.curve.shape[1]
-    groups = np.array_split(fit.curve, min(windows, max(10, problem.length // 20)), axis=1)
-    return np.array([[g[0].mean(), *10 * np.log10(np.mean(10 ** (g[1:] / 10), axis=1))] for g in groups]).T

@@ -14,7 +14,7 @@ def safeguard(model: AdaptiveFilter, problem: Problem) -> None:
     if not problem.structure.taps:
         return
     if isinstance(model, ASVBMPL):
-        _add_ridge(model, problem.structure.dim)
+        _add_ridge(model, problem.dim)
     if isinstance(model, ACSA) and model.step is None:
         # Its own rule, 1/(4 tr R), gathers momentum in a quiet opening and bursts at the first word.
         model.set_params(step=0.25 / _peak_trace(problem, model.forgetting))

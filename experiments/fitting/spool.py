@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from experiments.reading.table import Floats
 
@@ -23,3 +24,7 @@ class Spool:
         with self._path.open("rb") as file:
             while data := file.read(8 * size * self._width):
                 yield np.frombuffer(data).reshape(-1, self._width)
+
+    def take(self, positions: NDArray[np.intp]) -> Floats:
+        """These rows. The file is mapped afresh, so that the pages read so far do not stay in memory."""
+        return np.array(np.memmap(self._path, np.float64, "r").reshape(-1, self._width)[positions])

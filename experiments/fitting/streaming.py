@@ -1,101 +1,193 @@
-"""One method's pass over the data, and the errors that it makes."""
+"""One method's passes over the data, and the errors that it makes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from math import ceil
 from pathlib import Path
-from typing import Any
+from tempfile import mkdtemp
+from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.base import clone
 from tqdm import tqdm
 
 from experiments.errors import UserError
-from experiments.fitting.problem import Problem
+from experiments.fitting.levels import WINDOWS, decibels, window_sums
+from experiments.fitting.problem import Batch, Problem
 from experiments.fitting.safeguards import safeguard
 from experiments.fitting.spool import Spool
-from experiments.reading.table import Floats
+from experiments.reading.table import Floats, block_rows
 from sfm import AdaptiveFilter, DivergenceError
 from sfm.internals import divergence_advice
 
-_WINDOWS = 400  # even, so that the second half of the rows is the second half of the windows
-_FLOOR = 1e-30  # a power ratio below rounding error, which keeps decibels finite
+FOLDS = 10
+_ENOUGH_HELD_OUT = 2000  # rows; a long table reaches them with fewer folds
+
+
+class Online(NamedTuple):
+    """A pass in the file's order, in which each row is predicted before its update."""
+
+    weights: Floats
+    frozen: Floats  # the weights just before the later samples
+    counts: Floats  # of the usable rows in each window
+    target: Floats  # the sum of the squares in each window
+    errors: Floats
 
 
 @dataclass(frozen=True)
 class Fit:
-    """What a method found. "Online" errors are those of each row's prediction before its update."""
+    """What a method found. Coefficients and errors are in the user's units."""
 
     key: str
     parameters: dict[str, Any]
-    coefficients: Floats  # in the user's units
-    nonzero: int  # the intercept apart
+    coefficients: Floats  # in the order of `Structure.coefficient_names`
+    constant: float | None
+    nonzero: int  # the constant apart
     residuals: Spool  # row, target, final residual, online residual; the last two are NaN in a skipped row
+    online: Online
     rows: int
     rmse: float
-    online_rmse: float
     r2: float
+    online_rmse: float
+    later_online_rmse: float
+    held_out_rmse: float
     reduction_db: float
     late_reduction_db: float
-    curve: Floats  # for each window: its position, and the target's and the online residual's level in dB
+    ranked_rmse: float  # held out for a shuffled table, and otherwise online over the later samples
+    empty_rmse: float  # the same for a model without coefficients
 
 
-def stream(key: str, model: AdaptiveFilter, problem: Problem, scratch: Path) -> Fit:
-    """Adapt the model to every row, then go through the rows again with its final coefficients."""
+def first_later_window(problem: Problem) -> int:
+    """Where the later samples begin: once two thirds of the input's energy have come.
+
+    By time alone they could be silent, and then the emptiest model would predict them best.
+    """
+    sums = np.zeros((2, WINDOWS))
+    for batch in problem.batches():
+        inputs = batch.A[:, : problem.structure.slopes]
+        energies = np.einsum("ij,ij->i", inputs, inputs)
+        sums += window_sums(batch.positions, problem.samples.length, energies)
+    counts, energy = sums.cumsum(axis=1)
+    if not counts[-1]:
+        raise UserError("a missing value falls within the taps of every sample; use fewer taps")
+    earliest, latest = np.searchsorted(counts, [0.1 * counts[-1], 0.9 * counts[-1]])
+    return int(np.clip(np.searchsorted(energy, 2 / 3 * energy[-1]), earliest, latest))
+
+
+def folds_held_out(rows: int) -> int:
+    return min(FOLDS, rows, ceil(_ENOUGH_HELD_OUT * FOLDS / rows))
+
+
+def adapt(
+    key: str, model: AdaptiveFilter, problem: Problem, later: int, errors: Spool | None = None
+) -> Online:
+    """Adapt a copy of the model to every row in turn. `later` is the first window of the later samples."""
+    model = clone(model)
     safeguard(model, problem)
-    online = Spool(scratch / f"{key}.online", 1)
-    size = 0
-    with tqdm(
-        desc=key, total=problem.length, unit=" rows", unit_scale=True, leave=False, disable=None
-    ) as bar:
-        for batch in problem.batches():
-            errors = np.full(len(batch.rows), np.nan)
-            errors[batch.usable] = batch.b - model.adapt(batch.A, batch.b)
-            online.append(errors)
-            size = max(size, len(errors))
-            bar.update(len(errors))
+    length, sums, frozen = problem.samples.length, np.zeros((3, WINDOWS)), np.zeros(problem.dim)
+    for batch in _with_progress(key, problem):
+        split = np.count_nonzero(batch.positions * WINDOWS // length < later)
+        predictions = model.adapt(batch.A[:split], batch.b[:split])
+        if split:
+            frozen = model.coef_
+        misses = batch.b - np.append(predictions, model.adapt(batch.A[split:], batch.b[split:]))
+        with np.errstate(over="ignore"):
+            sums += window_sums(batch.positions, length, batch.b**2, misses**2)
+        if errors:
+            errors.append(_in_place(misses, batch))
+    return Online(model.coef_, frozen, *sums)
 
-    residuals = Spool(scratch / f"{key}.residuals", 4)
-    sums = np.zeros((5, _WINDOWS))  # of ones, positions, and the squared target, final and online errors
-    start, unit = 0, problem.unit
+
+def stream(key: str, model: AdaptiveFilter, problem: Problem, later: int, scratch: Path) -> Fit:
+    """Fit the model, then go through the rows again with its final coefficients."""
+    errors, residuals = Spool(scratch / "online", 1), Spool(Path(mkdtemp(dir=scratch), key), 4)
+    online = adapt(key, model, problem, later, errors)
+    weights = _learn_shuffled(key, model, problem) if problem.shuffled else online.weights
+    rows, unit, length = int(online.counts.sum()), problem.unit, problem.samples.length
+    sums = np.zeros((4, WINDOWS))
     with np.errstate(over="ignore", invalid="ignore"):  # an overflow is reported below
-        for batch, block in zip(problem.batches(), online.blocks(size), strict=True):
-            errors, final = block[:, 0], np.full(len(block), np.nan)
-            final[batch.usable] = batch.b - batch.A @ model.coef_
-            residuals.append(np.column_stack([batch.rows, batch.target, unit * final, unit * errors]))
-            position = start + np.flatnonzero(batch.usable)
-            terms = (
-                np.ones(len(position)),
-                position,
-                batch.b**2,
-                final[batch.usable] ** 2,
-                errors[batch.usable] ** 2,
+        for batch, misses in zip(problem.batches(), errors.blocks(block_rows(problem.dim + 2)), strict=True):
+            final, frozen = batch.b - batch.A @ weights, batch.b - batch.A @ online.frozen
+            residuals.append(
+                np.column_stack([batch.rows, batch.target, unit * _in_place(final, batch), unit * misses])
             )
-            sums += [np.bincount(position * _WINDOWS // problem.length, term, _WINDOWS) for term in terms]
-            start += len(block)
-        coefficients = problem.in_user_units(model.coef_)
-        rows, _, power, final_power, online_power = sums.sum(axis=1)
-        if not rows:
-            raise UserError("a missing value falls within the taps of every sample; use fewer taps")
-        if not np.isfinite([*coefficients, unit * np.sqrt(final_power + online_power)]).all():
-            raise DivergenceError(
-                f"{type(model).__name__} diverged: its error overflowed; {divergence_advice(model)}"
+            sums += window_sums(batch.positions, length, batch.b, final**2, frozen**2)
+        _, targets, final_squares, frozen_squares = sums
+        variance = online.target.sum() / rows - (targets.sum() / rows) ** 2
+
+        def rms(squares: Floats, start: int = 0) -> float:
+            return float(unit * np.sqrt(squares[start:].sum() / online.counts[start:].sum()))
+
+        def reduction(start: int) -> float:
+            return float(
+                decibels(online.target[start:].sum() / rows) - decibels(online.errors[start:].sum() / rows)
             )
 
-    late = sums[:, _WINDOWS // 2 :].sum(axis=1)
-    means = sums[1:, sums[0] > 0] / sums[0, sums[0] > 0]
-    return Fit(
-        key=key,
-        parameters={name: value for name, value in model.get_params().items() if name != "x0"},
-        coefficients=coefficients,
-        nonzero=int(np.count_nonzero(coefficients[problem.structure.intercept :])),
-        residuals=residuals,
-        rows=int(rows),
-        rmse=float(unit * np.sqrt(final_power / rows)),
-        online_rmse=float(unit * np.sqrt(online_power / rows)),
-        r2=float(1 - final_power / max(power, _FLOOR)),
-        reduction_db=float(_db(power / rows) - _db(online_power / rows)),
-        late_reduction_db=float(_db(late[2] / rows) - _db(late[4] / rows)),
-        curve=np.array([means[0], _db(means[1]), _db(means[3])]),
-    )
+        if problem.shuffled:
+            held_out, empty = _cross_validate(key, model, problem)
+        else:
+            held_out, empty = rms(frozen_squares, later), rms(online.target, later)
+        slopes, constant = problem.in_user_units(weights)
+        fit = Fit(
+            key=key,
+            parameters={name: value for name, value in model.get_params().items() if name != "x0"},
+            coefficients=np.append([constant or 0.0] * problem.structure.intercept, slopes),
+            constant=constant,
+            nonzero=int(np.count_nonzero(slopes)),
+            residuals=residuals,
+            online=online,
+            rows=rows,
+            rmse=rms(final_squares),
+            r2=float(1 - final_squares.sum() / rows / max(variance, 1e-15)),
+            online_rmse=rms(online.errors),
+            later_online_rmse=rms(online.errors, later),
+            held_out_rmse=held_out,
+            reduction_db=reduction(0),
+            late_reduction_db=reduction(WINDOWS // 2),
+            ranked_rmse=held_out if problem.shuffled else rms(online.errors, later),
+            empty_rmse=empty,
+        )
+    if not np.isfinite([*slopes, constant or 0.0, fit.rmse, fit.r2, fit.online_rmse, held_out]).all():
+        raise DivergenceError(
+            f"{type(model).__name__} diverged: its error overflowed; {divergence_advice(model)}"
+        )
+    return fit
 
 
-def _db(power: Floats) -> Floats:
-    return 10 * np.log10(np.maximum(power, _FLOOR))
+def _learn_shuffled(key: str, model: AdaptiveFilter, problem: Problem, held_out: int | None = None) -> Floats:
+    """The weights from the shuffled rows, those of one fold apart."""
+    model = clone(model)
+    for batch in _with_progress(key, problem, shuffled=True):
+        kept = batch.positions % FOLDS != held_out
+        model.partial_fit(batch.A[kept], batch.b[kept])
+    return model.coef_
+
+
+def _cross_validate(key: str, model: AdaptiveFilter, problem: Problem) -> tuple[float, float]:
+    """The root mean square of the errors on held-out rows, and that of their targets."""
+    squares, count = np.zeros(2), 0
+    for fold in range(folds_held_out(problem.samples.length - problem.samples.incomplete)):
+        weights = _learn_shuffled(key, model, problem, fold)
+        for batch in problem.batches(shuffled=True):
+            held = batch.positions % FOLDS == fold
+            squares += np.sum((batch.b[held] - batch.A[held] @ weights) ** 2), np.sum(batch.b[held] ** 2)
+            count += int(held.sum())
+    errors, targets = problem.unit * np.sqrt(squares / count)
+    return float(errors), float(targets)
+
+
+def _with_progress(key: str, problem: Problem, *, shuffled: bool = False) -> Iterator[Batch]:
+    total = problem.samples.length
+    with tqdm(
+        desc=key, total=total, unit=" rows", unit_scale=True, delay=1, leave=False, disable=None
+    ) as bar:
+        for batch in problem.batches(shuffled=shuffled):
+            yield batch
+            bar.update(len(batch.rows))
+
+
+def _in_place(values: Floats, batch: Batch) -> Floats:
+    """The values of the usable rows, with a NaN for each of the others."""
+    every_row = np.full(len(batch.rows), np.nan)
+    every_row[batch.usable] = values
+    return every_row

@@ -7,6 +7,7 @@ import pytest
 
 from experiments.fitting import outputs
 from experiments.fitting.command import main
+from experiments.fitting.redraw import check
 
 
 @pytest.fixture
@@ -17,10 +18,11 @@ def fit(tmp_path, monkeypatch, capsys):
     def run(arguments, *, plot=False):
         with monkeypatch.context() as patch:
             if not plot:
-                patch.setattr(outputs, "draw", lambda path, *_: path.touch())
+                patch.setattr(outputs, "redraw", lambda _: None)
             assert (
                 main(["--out", "out", *(arguments.split() if isinstance(arguments, str) else arguments)]) == 0
             )
+        check(Path("out"))
         with open("out/coefficients.csv", encoding="utf-8", newline="") as file:
             coefficients = {row["name"]: float(row["value"]) for row in csv.DictReader(file)}
         printed = capsys.readouterr()

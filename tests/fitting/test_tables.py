@@ -77,7 +77,7 @@ def test_every_method_finds_the_model_and_the_best_comes_first(fit, table):
     for key in [*catalogue.families()["paper"], "auto_hrls"]:
         values = pd.read_csv(f"out/{key}/coefficients.csv", index_col="name")["value"]
         assert_allclose(values[["a", "c"]], [2, -3000], rtol=0.02, err_msg=key)
-    best = min(result.record["methods"], key=lambda key: result.record["methods"][key]["online_rmse"])
+    best = min(result.record["methods"], key=lambda key: result.record["methods"][key]["held_out_rmse"])
     assert Path("out/coefficients.csv").read_bytes() == Path(f"out/{best}/coefficients.csv").read_bytes()
 
 
@@ -141,7 +141,7 @@ def test_a_users_matplotlib_settings_do_not_matter(fit, table):
 
 def test_a_failed_plot_costs_no_numbers_and_leaves_no_old_picture(fit, table, monkeypatch):
     fit("data.csv --target a")
-    monkeypatch.setattr(outputs, "draw", lambda *_: 1 / 0)
+    monkeypatch.setattr(outputs, "redraw", lambda *_: 1 / 0)
     result = fit("data.csv --target y", plot=True)
     assert result.coefficients["a"] == pytest.approx(2, abs=0.01)
     assert "could not draw fit.png" in result.notes and not Path("out/fit.png").exists()

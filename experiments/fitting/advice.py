@@ -1,0 +1,147 @@
+"""The notes on a finished fit. Each states something that was measured, and names the flag to try."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from experiments.fitting import methods
+from experiments.fitting.lags import missed_lag
+from experiments.fitting.least_squares import Solution
+from experiments.fitting.levels import WINDOWS, decibels, merged
+from experiments.fitting.problem import Problem
+from experiments.fitting.streaming import Fit, adapt
+from experiments.reading.table import abridge
+
+_CLEARLY = 1.1  # a ratio of squared errors, against least squares
+_CLEARLY_DB = 1.0  # the same for online errors
+_BURST_DB = 10
+_FEW_SPARE_ROWS = 10
+_NLMS_STEPS = (1.0, 0.5, 0.1)
+_OUTLIER = 12  # robust standard deviations
+_RESIDUALS_SEARCHED = 1 << 20
+
+
+def notes(
+    problem: Problem, fits: list[Fit], solution: Solution | None, later: int, *, suspects: bool
+) -> Iterator[str]:
+    """`suspects` says whether wild values have been pointed out already."""
+    best = fits[0]
+    yield from _too_little(problem, best)
+    if solution:
+        yield from _against_least_squares(problem, best, solution)
+    if not suspects and "nlms" in methods.catalogue.methods():
+        yield from _against_nlms(problem, best, later)
+    if problem.structure.taps:
+        yield from _outside_the_taps(problem, best)
+    elif not suspects and not best.parameters.get("robust"):
+        yield from _outliers(problem, best)
+    if not problem.shuffled:
+        yield from _bursts(fits)
+
+
+def behind_least_squares(problem: Problem, fit: Fit, solution: Solution) -> bool:
+    """Whether the fit's error on its own rows is clearly above what least squares would make on new ones."""
+    residual = fit.rows * (fit.rmse / problem.unit) ** 2
+    expected = solution.noise * (solution.rows + solution.rank)  # Mallows's Cp
+    return residual > max(_CLEARLY * expected, 1e-6 * fit.rows) and solution.beats(residual, solution.rank)
+
+
+def least_squares_rmse(problem: Problem, solution: Solution) -> float:
+    return float(problem.unit * np.sqrt(solution.residual / solution.rows))
+
+
+def _too_little(problem: Problem, best: Fit) -> Iterator[str]:
+    count = problem.structure.slopes + problem.constant
+    if best.rows <= count:
+        yield f"with {best.rows} rows for {count} coefficients, many other models fit as well"
+    if best.nonzero == 0:
+        own = [methods.flag(name) for name in ("lam", "rho", "penalty_scale") if name in best.parameters]
+        remedy = (
+            f"a smaller {' or '.join(own)} lets it start sooner" if own else "--method rls keeps them all"
+        )
+        yield f"{best.key} has set every coefficient to zero; {remedy}"
+    elif best.r2 < 0 and best.ranked_rmse > best.empty_rmse * 10 ** (_CLEARLY_DB / 20):
+        yield f"{best.key} predicts worse than no model at all; check its parameters, or try --method all"
+
+
+def _against_least_squares(problem: Problem, best: Fit, solution: Solution) -> Iterator[str]:
+    rmse = least_squares_rmse(problem, solution)
+    figures = f"an RMSE of {rmse:.4g} against {best.rmse:.4g}"
+    flags = "--method rls --delta 1e-8" + ("" if problem.constant else " (without --no-intercept)")
+    if behind_least_squares(problem, best, solution):
+        if not problem.shuffled and best.later_online_rmse < rmse:
+            yield (
+                f"the system seems to change, and the coefficients describe it at the end. As one model for "
+                f"all the samples, least squares is better, with {figures}; for that, try {flags}"
+            )
+        else:
+            yield f"least squares with a constant fits clearly better, with {figures}; try {flags}"
+    elif 0 < solution.spare < _FEW_SPARE_ROWS and best.rmse > max(3 * rmse, 0.01 * problem.unit):
+        yield (
+            f"least squares with a constant fits more closely, with {figures}, but {best.rows} rows are too "
+            f"few to tell which model is right; compare {flags}"
+        )
+
+
+def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
+    """NLMS runs at a few steps. It must lead by more than the chance variation of so many squared errors."""
+    counts, own = best.online.counts, best.online.errors
+    spans = {later: "the later rows", WINDOWS // 2: "the second half"}
+    if not problem.shuffled:  # a table's coefficients owe nothing to the start of the online pass
+        spans[0] = "all the rows"
+    leads = []
+    for step in _NLMS_STEPS:
+        rival = adapt("nlms", methods.build("nlms", {"step": step}), problem, later).errors
+        for start, span in spans.items():
+            rows = max(counts[start:].sum(), 1)
+            ours, theirs = (decibels(max(errors[start:].sum() / rows, 1e-6)) for errors in (own, rival))
+            if ours - theirs > _CLEARLY_DB + 30 / np.sqrt(rows):
+                leads.append((start != later, float(theirs - ours), step, span))
+    if not leads:
+        return
+    _, lead, step, span = min(leads)
+    finding = f"NLMS predicts {span} better than {best.key} does, by {-lead:.1f} dB of online error"
+    if problem.shuffled:
+        yield (
+            f"in the file's order, {finding}. If that is the order in time, the system may change; "
+            f"try --forgetting auto, or --method nlms --step {step:g} --keep-order"
+        )
+    else:
+        yield f"{finding}; try --method nlms --step {step:g}"
+
+
+def _outside_the_taps(problem: Problem, best: Fit) -> Iterator[str]:
+    lag, s = missed_lag(problem, best), problem.structure
+    if lag is not None and lag < 0:
+        yield f"the target leads the input by {-lag} samples; are the two swapped?"
+    elif lag is not None and s.target in s.inputs:  # whose lags must go on starting where they do
+        if lag > s.reach:
+            yield f"the echo peaks at lag {lag}, outside the taps; try --taps {lag + (s.taps or 1)}"
+    elif lag is not None:
+        yield f"the echo peaks at lag {lag}, outside the taps; try --delay {max(0, lag - (s.taps or 1) // 4)}"
+
+
+def _outliers(problem: Problem, best: Fit) -> Iterator[str]:
+    block = next(best.residuals.blocks(_RESIDUALS_SEARCHED))
+    rows, residuals = block[np.isfinite(block[:, 2])][:, [0, 2]].T
+    if len(rows) < 20 + 2 * best.nonzero:
+        return
+    sizes = np.abs(residuals - np.median(residuals)) / problem.unit
+    usual = 1.4826 * np.median(sizes)  # the standard deviation, if they are Gaussian
+    far = sizes > _OUTLIER * usual
+    if usual > 1e-4 and far.mean() < 0.2 and np.sum(sizes[far] ** 2) > 0.5 * np.sum(sizes**2):
+        yield (
+            f"most of the squared error comes from {far.sum()} of the rows, above all row "
+            f"{rows[sizes.argmax()]:.0f} ({problem.samples.numbering}); if they are outliers, "
+            f"try --method {methods.DEFAULT_METHOD} --robust true"
+        )
+
+
+def _bursts(fits: list[Fit]) -> Iterator[str]:
+    found = []
+    for fit in fits:
+        target, errors = decibels(merged(np.array([fit.online.counts, fit.online.target, fit.online.errors])))
+        if (excess := errors.max() - target.max()) > _BURST_DB:
+            found.append(f"{fit.key} bursts by {excess:.0f} dB")
+    if found:
+        yield f"{abridge(found)}: the online residual rises that far above the target's peak"

@@ -1,0 +1,81 @@
+"""The chosen columns, read once and checked, with their means and spreads."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from experiments.errors import UserError, note
+from experiments.fitting.spool import Spool
+from experiments.reading.table import Floats, Table, block_rows
+
+
+class Samples:
+    """The inputs, then the target. Each row of `spool` begins with its number in the user's file."""
+
+    def __init__(
+        self, table: Table, columns: list[int], scratch: Path, *, codes: list[float], skip_missing: bool
+    ) -> None:
+        self.label, self.numbering, self.rate = table.label, table.numbering, table.rate
+        self.names = [table.names[i] for i in columns]
+        self.spool = Spool(scratch / "data", 1 + len(columns))
+        self.length = self.incomplete = 0
+        self._read(table, columns, codes, skip_missing)
+        self.mean, self.spread = self._moments()
+
+    def blocks(self) -> Iterator[Floats]:
+        return self.spool.blocks(block_rows(len(self.names) + 1))
+
+    def complete_rows(self) -> Iterator[Floats]:
+        for block in self.blocks():
+            if len(values := block[np.isfinite(block).all(axis=1), 1:]):
+                yield values
+
+    def _read(self, table: Table, columns: list[int], codes: list[float], skip_missing: bool) -> None:
+        places: list[str] = []
+        unseen = set(codes)
+        with tqdm(desc="reading", unit=" rows", unit_scale=True, delay=1, leave=False, disable=None) as bar:
+            for rows, values in table.blocks(columns):
+                for code in codes:
+                    if (coded := _is_code(values, code)).any():
+                        values = np.where(coded, np.nan, values)
+                        unseen.discard(code)
+                missing = ~np.isfinite(values)
+                for i, j in np.argwhere(missing)[: 5 - len(places)]:
+                    places.append(f"row {rows[i]}, column {self.names[j]!r}")
+                self.incomplete += int(missing.any(axis=1).sum())
+                self.length += len(rows)
+                self.spool.append(np.column_stack([rows, values]))
+                bar.update(len(rows))
+        for code in sorted(unseen):
+            note(f"--missing {code:.10g}: no column in use holds that value")
+        report = (
+            f"{self.label}: {self.incomplete} of {self.length} rows have a missing or infinite value, "
+            f"first at {'; '.join(places)} ({self.numbering})"
+        )
+        if self.incomplete == self.length:
+            raise UserError(report if self.length else f"{self.label} has no rows of numbers")
+        if self.incomplete and not (skip_missing or codes):
+            raise UserError(f"{report}; --skip-missing leaves them out")
+        if self.incomplete:
+            note(f"{report}; leaving them out")
+
+    def _moments(self) -> tuple[Floats, Floats]:
+        """Each column's mean, and its root mean square about that."""
+        count, width = self.length - self.incomplete, len(self.names)
+        low, high, mean = np.full(width, np.inf), np.full(width, -np.inf), np.zeros(width)
+        for values in self.complete_rows():
+            low, high = np.minimum(low, values.min(axis=0)), np.maximum(high, values.max(axis=0))
+            mean += (values / count).sum(axis=0)
+        mean = np.clip(mean, low, high)  # exact for a constant
+        reach = np.maximum(high - mean, mean - low)  # keeps the squares from overflow and underflow
+        reach[reach == 0] = 1.0
+        squares = sum((((values - mean) / reach) ** 2).sum(axis=0) for values in self.complete_rows())
+        return mean, reach * np.sqrt(squares / count)
+
+
+def _is_code(values: Floats, code: float) -> np.ndarray:
+    """Where the values equal the code, as it is or as single precision stores it."""
+    with np.errstate(over="ignore"):
+        return (values == code) | (values == float(np.float32(code)))
