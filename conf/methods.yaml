@@ -196,3 +196,4 @@ auto_hrls:
   _style_: {colour: "#ee3377", marker: P, filled: true, width: 1.4}
   _flags_:
     forgetting: *forgetting
+    ordered: true if neighbouring coefficients are alike, as in an impulse response; false for a table

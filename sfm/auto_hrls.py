@@ -1,52 +1,17 @@
 """A relative of the hierarchical RLS that needs no tuning. It is this project's own, not the paper's."""
 
-from math import exp, inf, isfinite, log, nan, sqrt
-from typing import NamedTuple
+from math import isfinite, nan
+from typing import Any, Self
 
 import numpy as np
+from sklearn.utils.validation import check_is_fitted
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels import envelope, ridge
-from sfm.kernels.envelope import Envelope
-from sfm.kernels.inverse import Inverse, absorb, apply
-from sfm.kernels.jit import block, inlined
-from sfm.kernels.moments import Moments, moments, take_in
-from sfm.kernels.ridge import RESOLUTION, Tableau, clear, corner, whole
-from sfm.kernels.symmetric import multiply, position, update
-from sfm.kernels.vector import TINY, Array, assign, dot, scalar, vector
-
-_NEW_SAMPLES = 0.1  # a review is due once this share of the samples is new,
-_NEW_ENERGY = 0.25  # or this share of the input's or the output's energy,
-_LONGEST_GAP = 4  # or after this many samples a tap,
-_PASSES_A_SAMPLE = 8.0  # but not before the last one is paid for at this rate
-_MOST_GROWTH = 100.0  # how far forgetting may wind P up between reviews
-_NOTHING = 1e-17  # a tap that explains a smaller share of the output's energy is zero
-
-
-class _Tally(NamedTuple):
-    """What has come in since the last review, and what that review cost."""
-
-    samples: Array
-    input: Array
-    output: Array
-    growth: Array  # of P, through forgetting
-    passes: Array  # over a matrix
-
-
-class _State(NamedTuple):
-    x: Array
-    moments: Moments
-    energy: Array  # Σ b², with forgetting
-    V: Array  # Σ of the samples' squared weights
-    weights: Array  # of the taps, in the tableau's units
-    envelope: Envelope
-    tableau: Tableau  # between reviews its matrix is P, and its `taps` are the support
-    size: Array  # of the support
-    keep: Array  # with `waiting`, the update of P that is still to be made
-    waiting: Array
-    work: Array
-    gain: Array
-    tally: _Tally
+from sfm.kernels.columns import columns
+from sfm.kernels.learner import Learner, Tally, check_is_due, learner, review_is_due, take, track
+from sfm.kernels.review import review
+from sfm.kernels.vector import Array
+from sfm.ranges import BOOLEAN
 
 
 class AutoHRLS(AdaptiveFilter):
@@ -58,11 +23,12 @@ class AutoHRLS(AdaptiveFilter):
     time to time a *review* chooses the weights by empirical Bayes and checks the fit against least squares;
     in between, RLS runs on the support. That costs O(D²) a sample, amortised.
 
-    Neighbouring taps are taken to be likelier to have similar sizes, as in an impulse response. Scaling the
-    input or the output scales the estimate and changes nothing else.
+    Scaling the input or the output scales the estimate and changes nothing else.
 
     Args:
         forgetting: The weight of the past, in (0, 1].
+        ordered: Whether neighbouring taps are likelier to have similar sizes, as in an impulse response.
+            Set it to False for a table. Then neither the order nor the units of the columns matter.
 
     >>> import numpy as np
     >>> rng = np.random.default_rng(0)
@@ -72,166 +38,66 @@ class AutoHRLS(AdaptiveFilter):
     [3, 20]
     """
 
-    def __init__(self, *, forgetting: float = 1.0) -> None:
-        self.forgetting = forgetting
+    _ranges = {"ordered": BOOLEAN}  # noqa: RUF012
+    _format = 2
 
-    def _start(self, dim: int, x: Array) -> _State:
-        return _State(
-            x=x,
-            moments=moments(dim),
-            energy=scalar(),
-            V=scalar(),
-            weights=np.full(dim, inf),
-            envelope=envelope.envelope(dim),
-            tableau=ridge.tableau(dim),
-            size=scalar(),
-            keep=scalar(1.0),
-            waiting=vector(dim),
-            work=vector(dim),
-            gain=vector(dim),
-            tally=_Tally(*(scalar() for _ in _Tally._fields)),
-        )
+    def __init__(self, *, forgetting: float = 1.0, ordered: bool = True) -> None:
+        self.forgetting = forgetting
+        self.ordered = ordered
+
+    def _start(self, dim: int, x: Array) -> Learner:
+        return learner(dim, x, self.ordered)
+
+    def review(self) -> Self:
+        """Choose the weights anew from all samples so far, without waiting for the next review.
+
+        This costs O(D³). With `ordered=False` and the other defaults, the estimate then depends on the order
+        of the rows by rounding only: `AutoHRLS(ordered=False).fit(X, y).review()` is the fit for a table.
+        """
+        check_is_fitted(self, "coef_")
+        seen = self.n_samples_seen_
+        self._arguments = self._check_params()
+        self._state.review_asked[0] = 1.0
+        try:  # the compiled loop is the only way into the kernel, so it gets a row that the step ignores
+            self._run(np.ones((1, self.n_features_in_)), np.zeros(1))
+        finally:
+            self.n_samples_seen_ = seen
+        return self
+
+    def _run(self, *data: Any, **outputs: Any) -> None:
+        if not self.ordered and len(self._state.columns.order) == 0:  # the parameter has been changed
+            self._state = self._state._replace(columns=columns(self.n_features_in_))
+        super()._run(*data, **outputs)
+
+    @classmethod
+    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
+        """Format 1 had no options, and a state that ended with the tally."""
+        attributes = attributes | {"ordered": True}
+        if "_state" in attributes:
+            *parts, tally = attributes["_state"]
+            fresh = learner(attributes["n_features_in_"], parts[0], ordered=True)
+            attributes["_state"] = Learner._make([*parts, Tally(*tally), *fresh[len(parts) + 1 :]])
+        return attributes
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, forgetting: float) -> None:
-        m = s.moments
-        take_in(m, a, b, forgetting)
-        update(m.C, forgetting, 1.0, a)
-        s.energy[0] = forgetting * s.energy[0] + b * b
-        s.V[0] = forgetting * forgetting * s.V[0] + 1.0
-        s.tally.samples[0] += 1.0
-        s.tally.input[0] += dot(a, a)
-        s.tally.output[0] += b * b
-
-        if not isfinite(m.trace[0] + s.energy[0]):
+    def _step(s: Learner, a: Array, b: float, forgetting: float, ordered: float) -> None:
+        asked, s.review_asked[0] = s.review_asked[0] != 0.0, 0.0
+        due = check = False
+        if not asked:
+            take(s, a, b, forgetting, ordered != 0.0)
+            check = check_is_due(s)
+            due = review_is_due(s, ordered != 0.0) or not track(s, a, b, forgetting)
+        if not isfinite(s.moments.trace[0] + s.energy[0]):
             s.x[0] = nan  # the sums have overflowed, which the estimator reports
-        elif _review_is_due(s) or not _track(s, a, b, forgetting):
-            _review(s)
+        elif asked or due or check:
+            review(s, ordered != 0.0, not (asked or due))
 
 
-@inlined
-def _review_is_due(s: _State) -> bool:
-    tally, m = s.tally, s.moments
-    return tally.samples[0] * _PASSES_A_SAMPLE >= tally.passes[0] and (
-        tally.samples[0] >= min(_NEW_SAMPLES * m.W[0], _LONGEST_GAP * len(s.weights))
-        or tally.input[0] > _NEW_ENERGY * m.trace[0]
-        or tally.output[0] > _NEW_ENERGY * s.energy[0]
-    )
+class _State(tuple):
+    """Pickles of format 1 name this class for the state, and `_Tally` for its last part."""
+
+    def __new__(cls, *parts: Any) -> Self:
+        return super().__new__(cls, parts)
 
 
-@inlined
-def _inverse(s: _State, size: int) -> Inverse:
-    return Inverse(s.tableau.M[: corner(size)], s.keep, s.waiting[: whole(size)])
-
-
-@block
-def _track(s: _State, a: Array, b: float, f: float) -> bool:
-    """One step of RLS on the support. False if rounding has made P indefinite."""
-    size, taps = int(s.size[0]), s.tableau.taps
-    inputs, gain = s.work[: whole(size)], s.gain[: whole(size)]
-    for k in range(size):
-        inputs[k] = a[taps[k]]
-    s.tally.growth[0] /= f
-    if s.tally.growth[0] > _MOST_GROWTH:
-        f = 1.0
-    if not -0.5 * f < absorb(_inverse(s, size), inputs, f, gain, None, gain) < inf:
-        return False
-    error = b - dot(a, s.x)
-    for k in range(size):
-        s.x[taps[k]] += error * gain[k]
-    return True
-
-
-@block
-def _review(s: _State) -> None:
-    """Choose the weights anew, and compute x and P from the running sums."""
-    t, m, tally, dim, energy = s.tableau, s.moments, s.tally, len(s.weights), s.energy[0]
-    tally.samples[0] = tally.input[0] = tally.output[0] = tally.passes[0] = s.size[0] = 0.0
-    tally.growth[0] = 1.0
-    clear(s.x)
-    if energy < TINY:
-        return
-
-    count = m.W[0] * m.W[0] / s.V[0]  # the effective number of samples
-    # The log-odds against a lone non-zero tap. They start low, so that a sparse system is found early, and
-    # stay low among few taps, where a missed tap costs more than RLS's whole error.
-    strictness = min(log(dim + 1) * min(0.5 + 0.5 * count / dim, 3.0), 2.0 + dim / 6)
-    _choose_weights(s, count, strictness)
-
-    spare, best = count - dim, inf
-    if spare >= 1.0:
-        ridge.load(t, m, energy)
-        best = ridge.least_residual(t)
-        tally.passes[0] += dim / 3
-    size = ridge.load_support(t, m, energy, s.weights, s.work)
-    residual, freedom = ridge.solve(t, size, s.work)
-    unshrunk = residual < RESOLUTION * max(count - freedom, 1.0)
-
-    # The lower level of the hierarchy: Mallows's Cp must not clearly prefer plain least squares.
-    if best < inf:
-        most_noise = max(best / spare, RESOLUTION) * exp(4.0 * sqrt(2.0 / spare) + 4.0 / spare**2)
-        if residual - best > 2.0 * most_noise * (dim - freedom + strictness):
-            size = ridge.load_support(t, m, energy, t.least, s.work)
-            ridge.solve(t, size, s.work)
-            unshrunk = True
-    tally.passes[0] += size
-    _adopt(s, size, unshrunk)
-
-
-@block
-def _choose_weights(s: _State, count: float, strictness: float) -> None:
-    """One pass over the taps, last to first. Each gets the weight that puts it at its posterior mean."""
-    t, e, weights, dim = s.tableau, s.envelope, s.weights, len(s.weights)
-    ridge.load(t, s.moments, s.energy[0])
-    loudest, active = 0.0, 0
-    for i in range(dim):
-        loudest = max(loudest, t.M[position(i, i)])
-        weights[i] = max(weights[i], t.least[i])
-        active += weights[i] < inf
-    residual, freedom = ridge.solve(t, dim, weights)
-    noise = max(residual / max(count - freedom, 1.0), RESOLUTION)
-    s.tally.passes[0] += active
-
-    # The largest squared tap that stands out of the noise. A start of 1 would tie with a rung on ±1 input.
-    largest = 1.5
-    for i in range(dim):
-        curvature, q = ridge.own_loss(t, i, weights[i])
-        largest = max(largest, (q * q / curvature - 4.0 * noise) / curvature)
-    envelope.begin(e, 0.25 / loudest, largest / noise, strictness, active)
-    for i in range(dim - 1):
-        curvature, q = ridge.own_loss(t, i, weights[i])
-        envelope.observe(e, curvature, q, noise)
-        envelope.step_over(e, e.earlier[i], e.earlier[i + 1], True)
-
-    for i in range(dim - 1, -1, -1):
-        curvature, q = ridge.own_loss(t, i, weights[i])
-        envelope.observe(e, curvature, q, noise)
-        old, weights[i] = weights[i], max(envelope.weight(e, i, curvature), t.least[i])
-        if q * q < _NOTHING * curvature:
-            weights[i] = inf
-        envelope.step_over(e, e.later, e.later, False)
-        if weights[i] != old:
-            ridge.reweigh(t, i, curvature, old, weights[i])
-
-
-@block
-def _adopt(s: _State, size: int, unshrunk: bool) -> None:
-    """Take x and P from the tableau. If `unshrunk`, refine x to remove the smallest weights' bias."""
-    t, m = s.tableau, s.moments
-    unit = len(s.weights) / m.trace[0]
-    for k in range(size):
-        s.x[t.taps[k]] = sqrt(unit) * sqrt(s.energy[0]) * t.y[k]
-    s.size[0], s.keep[0] = size, 1.0
-    clear(s.waiting)
-    P = _inverse(s, size)
-    assign(P.stored, -unit, P.stored)
-
-    clear(s.work)
-    for _ in range(2 if unshrunk else 0):
-        multiply(m.C, s.x, s.gain)
-        for k in range(size):
-            s.work[k] = m.c[t.taps[k]] - s.gain[t.taps[k]]
-        apply(P, 1.0, s.work[: whole(size)], s.gain[: whole(size)])
-        for k in range(size):
-            s.x[t.taps[k]] += s.gain[k]
-    clear(s.gain)
+_Tally = _State

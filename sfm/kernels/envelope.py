@@ -4,6 +4,8 @@ The variances lie on a ladder whose lowest rung is zero. From one tap to the nex
 rung, drifts to a neighbouring one, or jumps anywhere; it leaves zero by a jump only. A tap is Gaussian with
 the envelope's variance, unless it is a *spike*, which takes any rung and leaves the envelope where it is.
 
+Where the taps have no order, the envelope neither drifts nor jumps: all taps but the spikes share one rung.
+
 What the data say about one tap, given the weights of the others, is a loss s·x² − 2q·x.
 """
 
@@ -19,6 +21,7 @@ _MOST_RUNGS = 64
 _RUNG_RATIO = 4.0
 _DRIFT = 0.03  # the chance of each neighbouring rung
 _MOST_SPIKES = 0.2
+_NEVER = 1e-100  # stands for a chance of zero, with which the messages could underflow
 _LOG_UNLIKELY = -200.0  # a floor on likelihood ratios, which keeps their products clear of underflow
 
 
@@ -40,7 +43,9 @@ def envelope(dim: int) -> Envelope:
 
 
 @block
-def begin(e: Envelope, lowest: float, highest: float, strictness: float, active: int) -> None:
+def begin(
+    e: Envelope, lowest: float, highest: float, strictness: float, active: float, ordered: bool
+) -> None:
     """Span the ladder over two variances, and set the chances for a system with `active` non-zero taps."""
     dim = len(e.earlier)
     rungs, e.ladder[1] = 2, lowest
@@ -50,6 +55,8 @@ def begin(e: Envelope, lowest: float, highest: float, strictness: float, active:
     e.rungs[0] = rungs
     e.jump[0] = exp(-strictness)
     e.spike[0] = min(((active + 1) / (dim + 1)) ** (strictness / log(dim + 1)), _MOST_SPIKES)
+    if not ordered:  # where nearly all taps are non-zero, hardly any is likely to be a spike of size zero
+        e.spike[0] = min(e.spike[0], (dim - active + 1) / (dim + 1))
     # Being up from the first tap, as in a dense system, is as likely as all later starts together.
     up = min(dim * e.jump[0], 0.5)
     for k in range(rungs):
@@ -70,9 +77,10 @@ def observe(e: Envelope, s: float, q: float, noise: float) -> None:
 
 
 @block
-def step_over(e: Envelope, message: Array, out: Array, forward: bool) -> None:
+def step_over(e: Envelope, message: Array, out: Array, forward: bool, ordered: bool) -> None:
     """Carry a message of the forward–backward algorithm across the current tap, either way."""
-    rungs, spike, jump, p = int(e.rungs[0]), e.spike[0], e.jump[0], e.work
+    rungs, spike, p = int(e.rungs[0]), e.spike[0], e.work
+    drift, jump = (_DRIFT, e.jump[0]) if ordered else (0.0, _NEVER)
     as_spike = mass = 0.0
     for k in range(rungs):
         as_spike += e.likelihood[k]
@@ -84,8 +92,8 @@ def step_over(e: Envelope, message: Array, out: Array, forward: bool) -> None:
     scale = (1.0 - jump) / mass
     for k in range(1, rungs):
         below = 0.0 if forward and k == 1 else p[k - 1]
-        out[k] = scale * (p[k] + _DRIFT * (below - 2.0 * p[k] + p[min(k + 1, rungs - 1)])) + jump / rungs
-    out[0] = scale * (p[0] + _DRIFT * p[1] if forward else p[0]) + jump / rungs
+        out[k] = scale * (p[k] + drift * (below - 2.0 * p[k] + p[min(k + 1, rungs - 1)])) + jump / rungs
+    out[0] = scale * (p[0] + drift * p[1] if forward else p[0]) + jump / rungs
 
 
 @block

@@ -106,3 +106,16 @@ def test_a_silent_output_gives_zero_until_it_sounds():
 def test_sums_that_overflow_are_reported():
     with pytest.raises(DivergenceError, match="AutoHRLS"):
         AutoHRLS().fit(np.eye(3), [1e200, 0, 0])
+
+
+@pytest.mark.parametrize("far_end_db", [-100, -60])
+@pytest.mark.parametrize("talk", [slice(0, 2000), slice(1000, 3000)], ids=["first", "in a pause"])
+def test_near_end_speech_over_a_quiet_far_end_does_not_count_as_noise(far_end_db, talk):
+    rng = np.random.default_rng(8)
+    far, near = lfilter([0.6], [1, -0.8], rng.normal(size=(2, 5000)))
+    far[talk] *= 10 ** (far_end_db / 20)
+    system = rng.normal(size=32) * 0.8 ** np.arange(32)
+    A = DelayLine(32).push(far)
+    b = A @ system + 0.003 * rng.normal(size=len(A))
+    b[talk][40:] += near[talk][40:]
+    assert gap_db([errors(A, b, system)]) < 1

@@ -1,0 +1,161 @@
+"""AutoHRLS's state, and its work between reviews: the running sums, and RLS on the support."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from sfm.kernels.columns import Columns, columns
+from sfm.kernels.envelope import Envelope, envelope
+from sfm.kernels.inverse import Inverse, absorb
+from sfm.kernels.jit import inlined
+from sfm.kernels.loudness import Loudness, loudness, record
+from sfm.kernels.moments import Moments, moments, take_in
+from sfm.kernels.ridge import Tableau, corner, tableau, whole
+from sfm.kernels.simd import chunks
+from sfm.kernels.symmetric import update
+from sfm.kernels.vector import Array, dot, peak, scalar, vector
+
+PASSES_PER_SAMPLE = 8.0  # a review waits until the last one is paid for at this rate
+_NEW_SAMPLES = 0.1  # it is due once this share of the samples is new,
+_NEW_ENERGY = 0.25  # or this share of the input's or the output's energy,
+_LONGEST_GAP = 4  # or after this many samples per tap
+SEARCH_PASSES = 3.0  # per tap: about what it costs to choose the weights from scratch
+_SAVED_REVIEWS = 2.0  # how many reviews of unordered columns may be paid for in advance
+_MOST_GROWTH = 100.0  # how far forgetting may wind P up between reviews
+# Least squares goes from useless to good within a few dozen samples beyond D, which may all fall between two
+# reviews. So the fit is also checked against it whenever these spare samples have doubled, within this range.
+FIRST_CHECK, _LAST_CHECK = 2.0, 64.0
+
+
+class Tally(NamedTuple):
+    """What has come in since the last review, and what that review cost."""
+
+    samples: Array
+    input: Array
+    output: Array
+    growth: Array  # of P, through forgetting
+    passes: Array  # over a matrix
+
+
+class Learner(NamedTuple):
+    x: Array
+    moments: Moments
+    energy: Array  # Σ b², with forgetting
+    V: Array  # Σ of the samples' squared weights
+    weights: Array  # of the taps, in the tableau's units
+    envelope: Envelope
+    tableau: Tableau  # between reviews its matrix is P, and its `taps` are the support
+    size: Array  # of the support
+    keep: Array  # with `waiting`, the update of P that is still to be made
+    waiting: Array
+    work: Array
+    gain: Array
+    tally: Tally
+    loudness: Loudness
+    columns: Columns  # empty unless the columns are unordered
+    next_check: Array  # in spare samples
+    search_debt: Array  # the passes of the last search from least squares that are not yet paid for
+    review_asked: Array  # 1 if the next step is to make a review and ignore its sample
+
+
+def learner(dim: int, x: Array, ordered: bool) -> Learner:
+    return Learner(
+        x=x,
+        moments=moments(dim),
+        energy=scalar(),
+        V=scalar(),
+        weights=np.full(dim, inf),
+        envelope=envelope(dim),
+        tableau=tableau(dim),
+        size=scalar(),
+        keep=scalar(1.0),
+        waiting=vector(dim),
+        work=vector(dim),
+        gain=vector(dim),
+        tally=Tally(*(scalar() for _ in Tally._fields)),
+        loudness=loudness(),
+        columns=columns(0 if ordered else dim),
+        next_check=scalar(FIRST_CHECK),
+        search_debt=scalar(),
+        review_asked=scalar(),
+    )
+
+
+@inlined
+def take(s: Learner, a: Array, b: float, f: float, ordered: bool) -> None:
+    """Add a sample to the running sums."""
+    power = dot(a, a)
+    take_in(s.moments, a, b, f)
+    update(s.moments.C, f, 1.0, a)
+    record(s.loudness, power, b * b, f)
+    s.energy[0] = f * s.energy[0] + b * b
+    s.V[0] = f * f * s.V[0] + 1.0
+    s.tally.samples[0] += 1.0
+    s.tally.input[0] += power
+    s.tally.output[0] += b * b
+    if not ordered:
+        news = s.columns.news
+        for i in chunks(len(a)):
+            news[i] = f * news[i] + (1.0 / _NEW_ENERGY - 1.0) * a[i] * a[i]
+
+
+@inlined
+def effective_count(s: Learner) -> float:
+    """The number of equally weighted samples that would be as informative."""
+    return s.moments.W[0] * s.moments.W[0] / s.V[0]
+
+
+@inlined
+def review_is_due(s: Learner, ordered: bool) -> bool:
+    tally, m = s.tally, s.moments
+    return tally.samples[0] * PASSES_PER_SAMPLE >= tally.passes[0] and (
+        tally.samples[0] >= min(_NEW_SAMPLES * m.W[0], _LONGEST_GAP * len(s.weights))
+        or tally.output[0] > _NEW_ENERGY * s.energy[0]
+        or (tally.input[0] > _NEW_ENERGY * m.trace[0] if ordered else peak(s.columns.news) > 0.0)
+    )
+
+
+@inlined
+def close_tally(s: Learner, passes: float, ordered: bool) -> None:
+    """Start counting towards the next review, after one that cost so many passes."""
+    tally, paid = s.tally, s.tally.samples[0] * PASSES_PER_SAMPLE
+    if not ordered:  # a fixed price, so that when the reviews come does not depend on what they chose
+        price = SEARCH_PASSES * len(s.weights)
+        passes = price + max(tally.passes[0] - paid, -_SAVED_REVIEWS * price)
+    s.search_debt[0] = max(s.search_debt[0] - paid, 0.0)
+    tally.samples[0] = tally.input[0] = tally.output[0] = 0.0
+    tally.passes[0] = passes
+
+
+@inlined
+def check_is_due(s: Learner) -> bool:
+    """Whether to check the fit against least squares. True once for each doubling of the spare samples."""
+    if s.next_check[0] > _LAST_CHECK or effective_count(s) - len(s.weights) < s.next_check[0]:
+        return False
+    s.next_check[0] *= 2.0
+    return True
+
+
+@inlined
+def inverse(s: Learner, size: int) -> Inverse:
+    """P, on the support."""
+    return Inverse(s.tableau.M[: corner(size)], s.keep, s.waiting[: whole(size)])
+
+
+@inlined
+def track(s: Learner, a: Array, b: float, f: float) -> bool:
+    """One step of RLS on the support. False if rounding has made P indefinite."""
+    size, taps = int(s.size[0]), s.tableau.taps
+    inputs, gain = s.work[: whole(size)], s.gain[: whole(size)]
+    for k in range(size):
+        inputs[k] = a[taps[k]]
+    s.tally.growth[0] /= f
+    if s.tally.growth[0] > _MOST_GROWTH:
+        f = 1.0
+    if not -0.5 * f < absorb(inverse(s, size), inputs, f, gain, None, gain) < inf:
+        return False
+    error = b - dot(a, s.x)
+    for k in range(size):
+        s.x[taps[k]] += error * gain[k]
+    return True

@@ -1,0 +1,227 @@
+"""AutoHRLS's review, which chooses the taps' weights and checks the fit against least squares."""
+
+from math import exp, inf, log, sqrt
+from typing import NamedTuple
+
+from sfm.kernels import columns, envelope, ridge
+from sfm.kernels.envelope import Envelope
+from sfm.kernels.inverse import apply
+from sfm.kernels.jit import block
+from sfm.kernels.learner import (
+    PASSES_PER_SAMPLE,
+    SEARCH_PASSES,
+    Learner,
+    close_tally,
+    effective_count,
+    inverse,
+)
+from sfm.kernels.loudness import unexplained
+from sfm.kernels.moments import Moments
+from sfm.kernels.ridge import RESOLUTION, Tableau, clear, whole
+from sfm.kernels.symmetric import multiply, position
+from sfm.kernels.vector import TINY, Array, assign, dot
+
+_NOTHING = 1e-17  # a tap that explains a smaller share of the output's energy is zero
+_MOST_ROUNDS = 8.0  # over the taps, in a search that does not start from the last review's weights
+_SETTLED = 0.02  # such a search ends once a round changes the noise estimate by a smaller share
+_SUSPICIOUS = 2.0  # standard deviations by which least squares must fit better, for a search to start from it
+_FEWEST_QUIET = 32.0  # fewer samples cannot show that the output is noisier while the input is quiet
+
+
+class _Problem(NamedTuple):
+    """What the weights are chosen from, and the room to do it in."""
+
+    tableau: Tableau
+    envelope: Envelope
+    moments: Moments
+    weights: Array
+    work: Array
+    energy: float  # of the output
+    samples: float  # their effective number
+    strictness: float  # the log-odds against a lone non-zero tap
+    ordered: bool
+
+
+# numba optimises a function's callees again at every level of calls, so these are kept to two levels.
+
+
+@block
+def review(s: Learner, ordered: bool, only_check: bool) -> None:
+    """Choose the weights anew, and compute x and P from the running sums.
+
+    With `only_check`, the weights of ordered taps stay unless least squares shows better ones, and the next
+    review comes no later for it. Unordered taps are always chosen from scratch.
+    """
+    t, dim, passes = s.tableau, len(s.weights), 0.0
+    s.tally.growth[0], s.size[0] = 1.0, 0.0
+    clear(s.x)
+    if s.energy[0] < TINY or s.moments.trace[0] < TINY:
+        close_tally(s, passes, ordered)
+        return
+
+    p = _problem(s, ordered)
+    if not (ordered and only_check):
+        passes += _choose_weights(p, 1.0 if ordered else _MOST_ROUNDS)
+    spare, best = p.samples - dim, inf
+    if spare >= 1.0:
+        ridge.load(t, p.moments, p.energy)
+        best = ridge.least_residual(t)
+        passes += dim / 3
+    size, residual, freedom = _fit(p, p.weights)
+
+    # Taps that help only together are missed one by one, but are kept by a search that starts with all taps.
+    affordable = s.search_debt[0] <= s.tally.samples[0] * PASSES_PER_SAMPLE
+    may_search = not ordered or (affordable and not _is_overruled(p, residual, freedom, best))
+    if may_search and _is_suspicious(p, residual, freedom, best):
+        s.search_debt[0] += SEARCH_PASSES * dim
+        _copy(p.weights, s.gain)
+        clear(p.weights)
+        _choose_weights(p, _MOST_ROUNDS)
+        _, new_residual, new_freedom = _fit(p, p.weights)
+        gain = 0.5 * p.samples * log(max(residual, RESOLUTION) / max(new_residual, RESOLUTION))
+        if gain < p.strictness * max(new_freedom - freedom, 1.0):
+            _copy(s.gain, p.weights)
+        size, residual, freedom = _fit(p, p.weights)
+
+    unshrunk = residual < RESOLUTION * max(p.samples - freedom, 1.0)
+    if _is_overruled(p, residual, freedom, best):
+        size, unshrunk = _fit(p, t.least)[0], True
+        if not ordered:
+            _copy(t.least, p.weights)
+    if not ordered:
+        columns.restore(s.columns, s.moments, s.weights)
+        size = ridge.load_support(t, s.moments, p.energy, s.weights, s.work)
+        ridge.solve(t, size, s.work)
+    _adopt(s, size, p.energy, unshrunk)
+    if not only_check:
+        close_tally(s, passes + size, ordered)
+
+
+@block
+def _problem(s: Learner, ordered: bool) -> _Problem:
+    dim = len(s.weights)
+    energy, count = _without_quiet_input(s)
+    # The odds start low, so that a sparse system is found early, and stay low among few taps, where a missed
+    # tap costs more than RLS's whole error.
+    strictness = min(log(dim + 1) * min(0.5 + 0.5 * count / dim, 3.0), 2.0 + dim / 6)
+    m, weights = s.moments, s.weights
+    if not ordered:
+        columns.arrange(s.columns, m, energy)
+        m, weights = s.columns.moments, s.columns.weights
+    return _Problem(s.tableau, s.envelope, m, weights, s.work, energy, count, strictness, ordered)
+
+
+@block
+def _is_overruled(p: _Problem, residual: float, freedom: float, best: float) -> bool:
+    """The lower level of the hierarchy: whether Mallows's Cp clearly prefers least squares."""
+    dim, spare = len(p.weights), p.samples - len(p.weights)
+    if best == inf:
+        return False
+    most_noise = max(best / spare, RESOLUTION) * exp(4.0 * sqrt(2.0 / spare) + 4.0 / spare**2)
+    return residual - best > 2.0 * most_noise * (dim - freedom + p.strictness)
+
+
+@block
+def _is_suspicious(p: _Problem, residual: float, freedom: float, best: float) -> bool:
+    """Whether least squares fits better than its further degrees of freedom explain: an F test."""
+    if best == inf:
+        return False
+    spare, further = p.samples - len(p.weights), max(len(p.weights) - freedom, 1.0)
+    by_chance = further * max(best / spare, RESOLUTION)
+    return residual - best > by_chance * exp(_SUSPICIOUS * sqrt(2.0 / further + 2.0 / spare))
+
+
+@block
+def _copy(source: Array, target: Array) -> None:
+    for i in range(min(len(source), len(target))):
+        target[i] = source[i]
+
+
+@block
+def _without_quiet_input(s: Learner) -> tuple[float, float]:
+    """The output's energy and the number of samples, less those of quiet input and loud noise."""
+    t, m, energy, count = s.tableau, s.moments, s.energy[0], effective_count(s)
+    if unexplained(s.loudness, 0.0)[0] < _FEWEST_QUIET:
+        return energy, count
+    size = ridge.load_support(t, m, energy, s.weights, s.work)
+    residual = energy * ridge.solve(t, size, s.work)[0]
+    quiet, output = unexplained(s.loudness, dot(t.y, t.y) * (energy / m.trace[0]) * len(s.weights))
+    others = m.W[0] - quiet
+    if quiet < _FEWEST_QUIET or others <= 0.0 or output * others < 2.0 * quiet * (residual - output):
+        return energy, count
+    return max(energy - output, RESOLUTION * energy), count * others / m.W[0]
+
+
+@block
+def _fit(p: _Problem, weights: Array) -> tuple[int, float, float]:
+    """Solve on the support. Returns its size, the residual's energy and the degrees of freedom."""
+    size = ridge.load_support(p.tableau, p.moments, p.energy, weights, p.work)
+    residual, freedom = ridge.solve(p.tableau, size, p.work)
+    return size, residual, freedom
+
+
+@block
+def _choose_weights(p: _Problem, rounds: float) -> float:
+    """Go over the taps, last to first, and give each the weight that puts it at its posterior mean.
+
+    Stops early once the noise estimate has settled. Returns how many taps the last round started with.
+    """
+    t, e, weights, dim = p.tableau, p.envelope, p.weights, len(p.weights)
+    before, active = inf, 0.0
+    for _ in range(int(rounds)):
+        ridge.load(t, p.moments, p.energy)
+        loudest = active = 0.0
+        for i in range(dim):
+            loudest = max(loudest, t.M[position(i, i)])
+            weights[i] = max(weights[i], t.least[i])
+            active += weights[i] < inf
+        residual, freedom = ridge.solve(t, dim, weights)
+        noise = max(residual / max(p.samples - freedom, 1.0), RESOLUTION)
+        if abs(noise - before) < _SETTLED * noise:
+            break
+        before = noise
+
+        # The largest squared tap that stands out of the noise. With 1, ±1 input would tie with a rung.
+        largest = 1.5
+        for i in range(dim):
+            curvature, q = ridge.own_loss(t, i, weights[i])
+            largest = max(largest, (q * q / curvature - 4.0 * noise) / curvature)
+        envelope.begin(e, 0.25 / max(loudest, RESOLUTION), largest / noise, p.strictness, active, p.ordered)
+        for i in range(dim - 1):
+            curvature, q = ridge.own_loss(t, i, weights[i])
+            envelope.observe(e, curvature, q, noise)
+            envelope.step_over(e, e.earlier[i], e.earlier[i + 1], True, p.ordered)
+
+        for i in range(dim - 1, -1, -1):
+            curvature, q = ridge.own_loss(t, i, weights[i])
+            envelope.observe(e, curvature, q, noise)
+            old, weights[i] = weights[i], max(envelope.weight(e, i, curvature), t.least[i])
+            if q * q < _NOTHING * curvature:
+                weights[i] = inf
+            envelope.step_over(e, e.later, e.later, False, p.ordered)
+            if weights[i] != old:
+                ridge.reweigh(t, i, curvature, old, weights[i])
+    return active
+
+
+@block
+def _adopt(s: Learner, size: int, energy: float, unshrunk: bool) -> None:
+    """Take x and P from the tableau. If `unshrunk`, refine x to remove the smallest weights' bias."""
+    t, m = s.tableau, s.moments
+    unit = len(s.weights) / m.trace[0]
+    for k in range(size):
+        s.x[t.taps[k]] = sqrt(unit) * sqrt(energy) * t.y[k]
+    s.size[0], s.keep[0] = size, 1.0
+    clear(s.waiting)
+    P = inverse(s, size)
+    assign(P.stored, -unit, P.stored)
+
+    clear(s.work)
+    for _ in range(2 if unshrunk else 0):
+        multiply(m.C, s.x, s.gain)
+        for k in range(size):
+            s.work[k] = m.c[t.taps[k]] - s.gain[t.taps[k]]
+        apply(P, 1.0, s.work[: whole(size)], s.gain[: whole(size)])
+        for k in range(size):
+            s.x[t.taps[k]] += s.gain[k]
+    clear(s.gain)
