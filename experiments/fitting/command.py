@@ -14,6 +14,7 @@ examples:
   sfm fit data.csv --target y --method cregls --rho 0.05 --ignore id --skip-missing
   sfm fit far.wav mic.wav --taps 256 --delay 80 --out echo
   sfm fit log.csv --input u --target y --taps 32 --method rls,hrlsb,asvb_mpl
+  sfm fit plant.mat --input u,y --target y --taps 2 --delay 1
 """
 
 
@@ -52,8 +53,7 @@ def _numbers(text: str) -> list[float]:
 def _parser() -> argparse.ArgumentParser:
     parser = Parser(
         prog="sfm fit",
-        usage="%(prog)s TABLE --target COLUMN [options]\n"
-        "       %(prog)s INPUT.wav OUTPUT.wav --taps N [options]",
+        usage="%(prog)s TABLE --target COLUMN [options]\n       %(prog)s INPUT OUTPUT --taps N [options]",
         description="Fit a linear model to a table, or a filter to an input and an output signal.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -61,7 +61,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add(
-        "files", nargs="+", type=Path, metavar="FILE", help="a table (CSV, TSV, NPY, NPZ), or two audio files"
+        "files",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="a table (text, workbook, MAT, NPY, NPZ) or audio; or the input's file and then the output's",
     )
     add("--method", action="append", default=[], metavar="NAME", help=_method_help())
     add("--out", type=Path, default=Path("outputs/fit"), metavar="DIR", help="default: outputs/fit")
@@ -89,9 +93,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--taps", type=int, metavar="N", help="fit a filter of N taps for each input")
     add("--delay", type=int, default=0, metavar="N", help="the first tap's lag, in samples (default: 0)")
 
-    add = parser.add_argument_group("text files", "Both are detected where the file shows them.").add_argument
+    add = parser.add_argument_group("files", "These are detected where the file shows them.").add_argument
     add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
 
     add = parser.add_argument_group(
         "parameters",

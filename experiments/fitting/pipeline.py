@@ -13,10 +13,8 @@ from experiments.fitting.problem import Problem
 from experiments.fitting.samples import Samples
 from experiments.fitting.streaming import Fit, first_later_window, stream
 from experiments.fitting.structure import Structure
-from experiments.reading.arrays import ArrayTable
-from experiments.reading.audio import AUDIO_SUFFIXES, Recording
+from experiments.reading.opening import open_table
 from experiments.reading.table import Table
-from experiments.reading.text import TextTable
 from sfm import AdaptiveFilter, DivergenceError
 from sfm.internals import state_bytes
 
@@ -31,15 +29,7 @@ def fit(options: Namespace, keys: list[str]) -> None:
     outputs.check_destination(options.out, options.files, keys)
     with TemporaryDirectory(prefix="sfm-fit-") as folder:
         scratch = Path(folder)
-        table = _open(options, scratch)
-        columns = table.choose(options.target, options.input, options.ignore, signal=bool(options.taps))
-        structure = Structure(
-            target=table.names[columns[-1]],
-            inputs=[table.names[i] for i in columns[:-1]],
-            taps=options.taps,
-            delay=options.delay,
-            intercept=not (options.taps or options.no_intercept),
-        )
+        table, columns, structure = _open(options, scratch)
         _check_memory(models, structure)
         samples = Samples(table, columns, scratch, codes=options.missing, skip_missing=options.skip_missing)
         posing.check_samples(samples, structure, constant=not options.no_intercept)
@@ -82,18 +72,24 @@ def _pose(
     return problem if in_time else shuffling.shuffle_rows(problem, scratch), solution
 
 
-def _open(options: Namespace, scratch: Path) -> Table:
-    paths: list[Path] = options.files
-    if len(paths) <= 2 and all(path.suffix.lower() in AUDIO_SUFFIXES for path in paths):
-        return Recording(paths)
-    if len(paths) > 1:
+def _open(options: Namespace, scratch: Path) -> tuple[Table, list[int], Structure]:
+    """The table, its columns in use with the target last, and what is regressed on what."""
+    table = open_table(
+        options.files,
+        scratch,
+        options.target,
+        encoding=options.encoding,
+        decimal=options.decimal,
+        sheet=options.sheet,
+    )
+    columns = table.choose(options.target, options.input, options.ignore, signal=bool(options.taps))
+    *inputs, target = (table.names[i] for i in columns)
+    if target in inputs and not options.delay:
         raise UserError(
-            f"give one table or two audio files ({' '.join(sorted(AUDIO_SUFFIXES))}); "
-            "other signals go in as columns of one table, with --input, --target and --taps"
+            f"{target!r} at lag 0 would predict itself; give --delay 1 to use its past as an input"
         )
-    if paths[0].suffix.lower() in (".npy", ".npz"):
-        return ArrayTable(paths[0], scratch)
-    return TextTable(paths[0], options.target, options.encoding, options.decimal)
+    intercept = not (options.taps or options.no_intercept)
+    return table, columns, Structure(target, inputs, options.taps, options.delay, intercept)
 
 
 def _check_memory(models: Models, structure: Structure) -> None:

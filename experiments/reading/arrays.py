@@ -9,8 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.errors import UserError
+from experiments.errors import UserError, note
 from experiments.reading.table import Block, Table, block_rows, tidy
+
+Source = Path | str  # an NPY file, or the reason why a variable has none
 
 
 @dataclass(frozen=True)
@@ -19,27 +21,32 @@ class _Column:
     key: str | int | None  # a field, a matrix's column, or the whole vector
     length: int
     is_complex: bool
+    transposed: bool
 
 
 class ArrayTable(Table):
-    """The columns of a matrix or a structured array, or of all the arrays in an archive."""
+    """The columns of a matrix or a structured array, or of several arrays.
 
-    def __init__(self, path: Path, scratch: Path) -> None:
+    The columns of a lone array are x0, x1 and so on, unless it is `named`.
+    """
+
+    def __init__(self, path: Path, sources: dict[str, Source], *, named: bool = False) -> None:
         self.label, self.names, self.unusable = str(path), [], {}
         self._columns: dict[int, _Column] = {}
-        files = _unpack(path, scratch) if zipfile.is_zipfile(path) else {"": path}
-        for name, file in files.items():
-            try:
-                array = np.lib.format.open_memmap(file, mode="r")
-            except (ValueError, EOFError) as error:
-                if len(files) == 1:
-                    raise UserError(f"{path} is cut short, or is not an array of numbers ({error})") from None
-                self._refuse(name, "is not an array of numbers")
-            else:
-                self._add(tidy(name) if len(files) > 1 else "", file, array)
+        arrays = {name: self._map(source, alone=len(sources) == 1) for name, source in sources.items()}
+        shapes = [array.shape for array in arrays.values() if not isinstance(array, str)]
+        lengths = {shape[0] for shape in shapes if shape[1:] in ((), (1,)) and shape}
+        for name, array in arrays.items():
+            if isinstance(array, str):
+                self._refuse(name, array)
+                continue
+            if transposed := _lies_flat(array, lengths):
+                note(f"{path}: taking the {len(array)} rows of {name or 'the array'} as its columns")
+            title = tidy(name) if named or len(sources) > 1 else ""
+            self._add(title, Path(sources[name]), array, transposed)
 
-    def choose(self, target: str | None, inputs: list[str], ignore: list[str], *, signal: bool) -> list[int]:
-        columns = super().choose(target, inputs, ignore, signal=signal)
+    def check_columns(self, columns: list[int]) -> None:
+        super().check_columns(columns)
         length = self._columns[columns[-1]].length
         for i in columns:
             if self._columns[i].is_complex:
@@ -51,7 +58,6 @@ class ArrayTable(Table):
                     f"{self.label}: {self.names[i]!r} has {self._columns[i].length} rows but the target has "
                     f"{length}; choose the arrays with --input or --ignore"
                 )
-        return columns
 
     def blocks(self, columns: list[int]) -> Iterator[Block]:
         chosen = [self._columns[i] for i in columns]
@@ -59,15 +65,27 @@ class ArrayTable(Table):
         for start in range(0, length, size):
             # Mapped afresh for each block, so that the pages read so far do not stay in memory.
             arrays = {file: np.lib.format.open_memmap(file, mode="r") for file in {c.file for c in chosen}}
-            parts = [_select(np.asarray(arrays[c.file])[start : start + size], c.key) for c in chosen]
+            parts = [_select(arrays[c.file], c.key, c.transposed)[start : start + size] for c in chosen]
             yield np.arange(start, min(start + size, length)), np.column_stack(parts).astype(np.float64)
 
-    def _add(self, name: str, file: Path, array: np.ndarray) -> None:
+    def _map(self, source: Source, *, alone: bool) -> np.ndarray | str:
+        try:
+            return source if isinstance(source, str) else np.lib.format.open_memmap(source, mode="r")
+        except (ValueError, EOFError) as error:
+            if alone:
+                raise UserError(
+                    f"{self.label} is cut short, or is not an array of numbers ({error})"
+                ) from None
+            return "is not an array of numbers"
+
+    def _add(self, name: str, file: Path, array: np.ndarray, transposed: bool) -> None:
         keys: dict[str | int | None, str]
         if array.dtype.names:
             keys = {field: tidy(field) for field in array.dtype.names}
         elif array.ndim == 2 and array.dtype.kind in "biufc":
-            keys = {i: f"{name}[{i}]" if name else f"x{i}" for i in range(array.shape[1])}
+            keys = {
+                i: f"{name}[{i}]" if name else f"x{i}" for i in range(array.shape[0 if transposed else 1])
+            }
         elif name or array.ndim == 1:
             keys = {None: name or "x0"}
         else:
@@ -75,13 +93,14 @@ class ArrayTable(Table):
                 f"{self.label} holds {array.dtype} of shape {array.shape}, not a matrix of numbers"
             )
         for key, title in keys.items():
-            values = _select(np.asarray(array), key)
+            values = _select(array, key, transposed)
             if values.dtype.kind not in "biufc":
                 self._refuse(title, f"holds {values.dtype}, not numbers")
             elif values.ndim != 1:
-                self._refuse(title, f"has shape {values.shape}")
+                self._refuse(title, f"has shape {values.shape}" if values.ndim else "is a single number")
             else:
-                self._columns[len(self.names)] = _Column(file, key, len(values), values.dtype.kind == "c")
+                is_complex = values.dtype.kind == "c"
+                self._columns[len(self.names)] = _Column(file, key, len(values), is_complex, transposed)
                 self.names.append(title)
 
     def _refuse(self, name: str, reason: str) -> None:
@@ -89,15 +108,26 @@ class ArrayTable(Table):
         self.names.append(name)
 
 
-def _select(array: np.ndarray, key: str | int | None) -> np.ndarray:
+def _lies_flat(array: np.ndarray, lengths: set[int]) -> bool:
+    """Whether a matrix has a signal in each row: it matches the vectors only so, or it is a few long rows."""
+    if array.ndim != 2 or array.dtype.names or len(array) in lengths:
+        return False
+    rows, columns = array.shape
+    return columns in lengths or (0 < rows <= 8 and columns >= max(50, 20 * rows))
+
+
+def _select(array: np.ndarray, key: str | int | None, transposed: bool) -> np.ndarray:
+    array = np.asarray(array).T if transposed else np.asarray(array)
     if key is None:
         return array
     return array[key] if isinstance(key, str) else array[:, key]
 
 
-def _unpack(path: Path, scratch: Path) -> dict[str, Path]:
-    """Each array of an archive as a file of its own, which can be mapped."""
-    files = {}
+def numpy_arrays(path: Path, scratch: Path) -> dict[str, Source]:
+    """The file, or each array of an archive as a file of its own, which can be mapped."""
+    if not zipfile.is_zipfile(path):
+        return {"": path}
+    files: dict[str, Source] = {}
     try:
         with zipfile.ZipFile(path) as archive:
             for number, member in enumerate(archive.namelist()):

@@ -1,13 +1,13 @@
 """Audio files, as a table with a column for each channel."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
 from experiments.errors import UserError, note
+from experiments.reading.pair import in_step
 from experiments.reading.table import Block, Table, block_rows
 
 AUDIO_SUFFIXES = {".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff", ".au", ".caf", ".w64", ".rf64"}
@@ -30,12 +30,7 @@ class Recording(Table):
                 f"the sample rates differ: {paths[0]} has {first.samplerate} Hz and {paths[-1]} has "
                 f"{last.samplerate} Hz; resample one: sox {paths[0]} -r {last.samplerate} resampled.wav"
             )
-        self.rate, self._length = first.samplerate, min(first.frames, last.frames)
-        if first.frames != last.frames:
-            note(
-                f"the lengths differ: {paths[0]} has {first.frames} samples and {paths[-1]} has "
-                f"{last.frames}; using the first {self._length} of each"
-            )
+        self.rate = first.samplerate
         self._inputs, self._outputs = first.channels, last.channels
         self.names = _names("input", first.channels) + _names("output", last.channels)
         if len(paths) == 1:
@@ -66,18 +61,39 @@ class Recording(Table):
         return super().choose(target, inputs or self.names[: self._inputs], ignore, signal=signal)
 
     def blocks(self, columns: list[int]) -> Iterator[Block]:
-        size = block_rows(len(self.names))
-        with ExitStack() as stack:
-            files = [stack.enter_context(soundfile.SoundFile(path)) for path in self._paths]
-            for start in range(0, self._length, size):
-                try:
-                    parts = [file.read(size, always_2d=True) for file in files]
-                except soundfile.LibsndfileError as error:
-                    raise UserError(f"{self.label}: damaged audio after sample {start} ({error})") from None
-                count = min(map(len, parts))
-                if not count:  # a compressed file's header may overstate its length
-                    return
-                yield np.arange(start, start + count), np.hstack([part[:count] for part in parts])[:, columns]
+        start, size = 0, block_rows(len(self.names))
+        for parts in in_step([_decode(path, size) for path in self._paths], self._unequal):
+            yield np.arange(start, start + len(parts[0])), np.hstack(parts)[:, columns]
+            start += len(parts[0])
+
+    def _unequal(self, lengths: list[int], _: object) -> None:
+        note(
+            f"the lengths differ: {self._paths[0]} has {lengths[0]} samples and {self._paths[1]} has "
+            f"{lengths[1]}; using the first {min(lengths)} of each"
+        )
+
+
+class _Stream(soundfile.SoundFile):
+    """A file that is read straight through.
+
+    Otherwise soundfile seeks after every block. That resets an MP3's decoder, which changes the samples, and
+    fails on a FLAC file whose header gives no length.
+    """
+
+    def seekable(self) -> bool:
+        return False
+
+
+def _decode(path: Path, size: int) -> Iterator[Block]:
+    """The samples, to the end of the data. A compressed file's header may misstate its length."""
+    start = 0
+    try:
+        with _Stream(path) as file:
+            while len(block := file.read(size, always_2d=True)):
+                yield np.arange(start, start + len(block)), block
+                start += len(block)
+    except soundfile.LibsndfileError as error:
+        raise UserError(f"{path}: damaged audio after sample {start} ({error})") from None
 
 
 def _names(stem: str, channels: int) -> list[str]:

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 from experiments.errors import UserError
 
+Row = tuple[int, list[str]]  # the number of its last line, and its cells
+
 _MISSING = {"", "-", "--", "—", ".", "?", "na", "n/a", "n.a.", "<na>", "nan", "null", "none", "missing"}
 _SPREADSHEET_ERROR = re.compile(r"#(n/a|[a-z/0]+[!?])")
 _PLAIN = str.maketrans({"−": "-", "–": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})

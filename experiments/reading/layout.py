@@ -8,10 +8,9 @@ from pathlib import Path
 from statistics import median_high
 
 from experiments.errors import UserError, note
-from experiments.reading.cells import is_missing, is_number
-from experiments.reading.table import fold
-
-Row = tuple[int, list[str]]  # the number of its last line, and its cells
+from experiments.reading.cells import Row, is_number
+from experiments.reading.header import mentions
+from experiments.reading.table import COMMENT_SIGNS
 
 _MARKS = [  # UTF-32's little-endian mark begins with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -19,11 +18,8 @@ _MARKS = [  # UTF-32's little-endian mark begins with UTF-16's
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 ]
 _FOREIGN = {
-    b"PK\x03\x04": "a workbook or a zip archive; save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook; save the sheet as CSV",
     b"\x1f\x8b": "compressed; unpack it first",
     b"PAR1": "a Parquet file; save it as CSV or NPY",
-    b"MATLAB": "a MATLAB file; save it as CSV",
 }
 
 
@@ -53,7 +49,7 @@ def find_encoding(path: Path) -> str:
 def split_rows(lines: Iterable[str], delimiter: str, *, strict: bool = False) -> Iterator[Row]:
     """The rows that are not blank. The delimiter " " stands for any run of white space."""
     if delimiter == " ":
-        lines = (re.sub(r"^#\s+", "#", line.strip().replace("\t", " ")) for line in lines)
+        lines = map(_with_single_spaces, lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
     for cells in reader:
         if any(map(str.strip, cells)):
@@ -72,7 +68,7 @@ def find_delimiter(lines: list[str], target: str | None) -> str:
             return False, False, 0, 0
         width = median_high([len(cells) for cells in rows] or [0])
         numbers = median_high([sum(map(is_number, cells)) for cells in rows] or [0])
-        named = width > 1 and any(len(cells) == width and _names(cells, target) for cells in top)
+        named = width > 1 and any(len(cells) == width and mentions(cells, target) for cells in top)
         # Spaces also occur inside dates and labels, and commas inside numbers.
         incidental = delimiter == " " or (delimiter == "," and spaced_numbers)
         return named, width > 1 and numbers > 0 and not incidental, numbers, -width if numbers else width
@@ -80,36 +76,26 @@ def find_delimiter(lines: list[str], target: str | None) -> str:
     return max("\t;|, ", key=score)
 
 
-def find_header(rows: list[Row], target: str | None) -> int | None:
-    """The index of the row that names the columns, if there is one."""
-    if naming := [i for i, (_, cells) in enumerate(rows) if _names(cells, target)]:
-        # A title may name the target too, but has fewer cells.
-        return max(naming, key=lambda i: sum(bool(cell.strip()) for cell in rows[i][1]))
+def with_spaced_names(rows: list[Row]) -> list[Row]:
+    """Split a comment such as "% t u y" into names, if they are as many as the last row's cells."""
 
-    first = [cell for cell in rows[0][1] if cell.strip()]
-    if first == [str(i) for i in range(len(first))] and len(first) > 1 and not _whole_numbers(rows[1:]):
-        return 0  # pandas' default names
-    body = [cells for _, cells in rows[len(rows) // 2 :][:20]]
-    numeric = {i for cells in body for i, cell in enumerate(cells) if is_number(cell)}
-    header, most = None, 1
-    for index, (_, cells) in enumerate(rows):
-        values = [cell for i, cell in enumerate(cells) if i in numeric]
-        if len(values) == len(numeric) and all(is_number(cell) or is_missing(cell) for cell in values):
-            if any(map(is_number, values)):
-                break
-        elif (filled := sum(bool(cell.strip()) for cell in cells)) > most:
-            header, most = index, filled
-    return header
+    def split(cells: list[str]) -> list[str]:
+        if len(cells) == 1 and cells[0].startswith(COMMENT_SIGNS):
+            words = _words(cells[0].lstrip("#%/"))
+            return ["#" + words[0], *words[1:]] if len(words) == len(rows[-1][1]) > 1 else cells
+        return cells
+
+    return [(line, split(cells)) for line, cells in rows]
 
 
-def header_cells(cells: list[str]) -> list[str]:
-    """The names, without the comment sign that `numpy.savetxt` puts before them."""
-    return [cells[0].removeprefix("#"), *cells[1:]]
+def _words(text: str) -> list[str]:
+    """The words, each with the unit that follows it in brackets."""
+    return re.findall(r"[^\s(\[]\S*(?: +[(\[][^)\]]*[)\]](?!\S))?|\S+", text)
 
 
-def _names(cells: list[str], target: str | None) -> bool:
-    return target is not None and not is_number(target) and fold(target) in map(fold, header_cells(cells))
-
-
-def _whole_numbers(rows: list[Row]) -> bool:
-    return all(cell.strip().lstrip("-").isdigit() for _, cells in rows for cell in cells)
+def _with_single_spaces(line: str) -> str:
+    """A line for the csv module. A comment's sign joins its first word, and a unit joins its name."""
+    line = re.sub(r"^(#+|%+|//)\s*", "#", line.strip().replace("\t", " "))
+    if '"' in line or not ("[" in line or "(" in line):
+        return line
+    return " ".join(f'"{word}"' if " " in word else word for word in _words(line))

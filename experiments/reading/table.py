@@ -13,6 +13,7 @@ from experiments.errors import UserError, note, unknown
 Floats = NDArray[np.float64]
 Block = tuple[NDArray[np.int64], Floats]
 
+COMMENT_SIGNS = ("#", "%", "//")
 _LABEL_NAMES = {"date", "datetime", "timestamp", "id"}  # spreadsheets save dates as numbers too
 _LABEL = "is a date or an identifier by its name (--input can name it)"
 
@@ -55,12 +56,23 @@ class Table(ABC):
                     note(f"leaving out column {self.names[i]!r}, which {reason}")
             if signal and len(chosen) > 1:
                 raise UserError(f"name the input signal or signals with --input, among {self.show(chosen)}")
-        self._check(chosen, output)
+        if output in chosen and not signal:
+            raise UserError(f"column {self.names[output]!r} cannot be both the target and an input")
+        self.check_columns([*chosen, output])
+        if not chosen:
+            raise UserError(f"{self.label} has no column of numbers to predict {self.names[output]!r} from")
+        self._tell_apart([output, *chosen], picked=bool(inputs))
         return [*chosen, output]
+
+    def check_columns(self, columns: list[int]) -> None:
+        """Raise UserError if these columns cannot be read together."""
+        for i in reversed(columns):
+            if i in self.unusable:
+                raise UserError(f"{self.label}: column {self.names[i]!r} {self.unusable[i]}")
 
     def find(self, name: str) -> list[int]:
         """The column with this name or number, or all the columns `name[0]`, `name[1]`, … of an array."""
-        for spell in (str, fold):
+        for spell in (str, fold, bare):
             found = [i for i, own in enumerate(self.names) if spell(own) == spell(name)]
             if len(found) > 1:
                 raise UserError(f"{self.label} has several columns named {name!r}; give a number: {found}")
@@ -86,21 +98,18 @@ class Table(ABC):
     def show(self, columns: Sequence[int] | None = None) -> str:
         return abridge([repr(self.names[i]) for i in columns or range(len(self.names))])
 
-    def _check(self, inputs: list[int], output: int) -> None:
-        for i in [output, *inputs]:
-            if i in self.unusable:
-                raise UserError(f"{self.label}: column {self.names[i]!r} {self.unusable[i]}")
-        if output in inputs:
-            raise UserError(f"column {self.names[output]!r} cannot be both the target and an input")
-        if not inputs:
-            raise UserError(f"{self.label} has no column of numbers to predict {self.names[output]!r} from")
-        first: dict[str, int] = {}
-        for i in [output, *inputs]:
-            if first.setdefault(self.names[i], i) != i:
+    def _tell_apart(self, columns: list[int], *, picked: bool) -> None:
+        """Columns of one name get their numbers added to it, if the user has picked each of them."""
+        given, first = list(self.names), dict[str, int]()
+        for i in columns:
+            if (twin := first.setdefault(given[i], i)) == i:
+                continue
+            if not picked:
                 raise UserError(
-                    f"{self.label} has several columns named {self.names[i]!r}; "
-                    f"rename one, or leave it out with --ignore {i}"
+                    f"{self.label} has several columns named {given[i]!r}; "
+                    f"rename one, leave it out with --ignore {i}, or give their numbers with --input"
                 )
+            self.names[i], self.names[twin] = f"{given[i]} ({i})", f"{given[i]} ({twin})"
 
 
 def block_rows(columns: int) -> int:
@@ -117,6 +126,11 @@ def tidy(name: str) -> str:
 def fold(name: str) -> str:
     """What two spellings of one name have in common."""
     return unicodedata.normalize("NFKC", tidy(name)).casefold()
+
+
+def bare(name: str) -> str:
+    """The same for a name that may begin a comment, as in "% t,u,y"."""
+    return fold(name).lstrip("#%/ ")
 
 
 def abridge(items: Sequence[str], limit: int = 12) -> str:

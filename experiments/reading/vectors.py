@@ -6,10 +6,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from experiments.errors import UserError
-from experiments.reading.arrays import ArrayTable
-from experiments.reading.audio import AUDIO_SUFFIXES, Recording
-from experiments.reading.table import Floats, Table
-from experiments.reading.text import TextTable
+from experiments.reading.opening import open_table
+from experiments.reading.table import Floats
 
 
 def read_vector(path: Path) -> Floats:
@@ -17,16 +15,11 @@ def read_vector(path: Path) -> Floats:
     if not path.is_file():
         raise UserError(f"{path}: no such file")
     with TemporaryDirectory(prefix="sfm-") as scratch:
-        table: Table
-        if path.suffix.lower() in AUDIO_SUFFIXES:
-            table = Recording([path])
-        elif path.suffix.lower() in (".npy", ".npz"):
-            table = ArrayTable(path, Path(scratch))
-        else:
-            table = TextTable(path, None, None, None)
+        table = open_table([path], Path(scratch))
         columns = [i for i in range(len(table.names)) if i not in table.unusable]
         if len(columns) != 1:
             raise UserError(f"{path} must hold one channel or column of numbers, and has {len(columns)}")
+        table.check_columns(columns)
         parts = [np.empty(0)]
         for rows, values in table.blocks(columns):
             if len(missing := rows[~np.isfinite(values[:, 0])]):

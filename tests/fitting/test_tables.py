@@ -161,7 +161,7 @@ def test_a_diverged_method_is_reported_and_stops_no_other(fit, table):
         ("nothing.csv --target y", "nothing.csv: no such file"),
         (". --target y", "not a regular file"),
         ("data.csv", "--target.*'a', 'b'"),
-        ("data.csv data.csv --taps 4", "one table or two audio files"),
+        ("data.csv data.csv data.csv --taps 4", "give one file, or one of the inputs"),
         ("data.csv --target y --input a,y", "both the target and an input"),
         ("data.csv --target y --method hrlsc", "did you mean 'hrls"),
         ("data.csv --target y --method rls --lam 3", "--lam does not apply to rls.*--delta"),

@@ -1,0 +1,63 @@
+"""Choose the reader for a file."""
+
+from pathlib import Path
+from tempfile import mkdtemp
+
+from experiments.errors import UserError
+from experiments.reading.arrays import ArrayTable, numpy_arrays
+from experiments.reading.audio import AUDIO_SUFFIXES, Recording
+from experiments.reading.pair import Pair
+from experiments.reading.table import Table
+from experiments.reading.text import TextTable
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OPTIONS = {"encoding": {"text"}, "decimal": {"text", "workbook"}, "sheet": {"workbook"}}
+
+
+def open_table(paths: list[Path], scratch: Path, target: str | None = None, **options: str | None) -> Table:
+    """One file, or those of the inputs and of the target. The options are encoding, decimal and sheet."""
+    if len(paths) > 2:
+        raise UserError(f"give one file, or one of the inputs and one of the target, not {len(paths)}")
+    kinds = list(map(_kind, paths))
+    for name, value in options.items():
+        if value and not _OPTIONS[name] & set(kinds):
+            raise UserError(f"--{name} applies to {' or '.join(sorted(_OPTIONS[name]))} files only")
+    if set(kinds) == {"audio"}:
+        return Recording(paths)
+    tables = [
+        _open(path, kind, Path(mkdtemp(dir=scratch)), target if path is paths[-1] else None, options)
+        for path, kind in zip(paths, kinds, strict=True)
+    ]
+    return tables[0] if len(tables) == 1 else Pair(*tables)
+
+
+def _kind(path: Path) -> str:
+    """The content decides where it can, since a file named .xls or .mat may well be text."""
+    suffix = path.suffix.lower()
+    with path.open("rb") as file:
+        head = file.read(128)
+    if suffix in AUDIO_SUFFIXES:
+        return "audio"
+    if suffix in (".npy", ".npz"):
+        return "numpy"
+    if (head.startswith(b"MATLAB") and b"MAT-file" in head) or (suffix == ".mat" and b"\0" in head):
+        return "matlab"
+    if head.startswith(_WORKBOOK_MARKS):
+        return "workbook"
+    return "text"
+
+
+def _open(path: Path, kind: str, scratch: Path, target: str | None, options: dict[str, str | None]) -> Table:
+    if kind == "audio":
+        return Recording([path])
+    if kind == "numpy":
+        return ArrayTable(path, numpy_arrays(path, scratch))
+    if kind == "matlab":
+        from experiments.reading.matlab import variables  # slow to import
+
+        return ArrayTable(path, variables(path, scratch), named=True)
+    if kind == "workbook":
+        from experiments.reading.workbook import Workbook
+
+        return Workbook(path, options.get("sheet"), target, options.get("decimal"))
+    return TextTable(path, target, options.get("encoding"), options.get("decimal"))
