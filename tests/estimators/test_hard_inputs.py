@@ -109,27 +109,32 @@ def test_degenerate_inputs_give_sensible_estimates(cls, kind, scale, forgetting)
 @pytest.mark.parametrize("forgetting", [1.0, 0.9999])
 def test_speech_through_an_echo_path_makes_no_burst(cls, forgetting, measured_data):
     speech = resample_poly(soundfile.read(measured_data / "speech.wav")[0], 80, 441)
-    speech = (speech / speech.std())[:2000]
+    speech = (speech / speech.std())[:6000]
     echo = lfilter(
         [0] * 40 + json.loads((measured_data / "g168.json").read_text())["paths"]["D.2"]["taps"], 1, speech
     )
     heard = echo / echo.std() + 0.1 * np.random.default_rng(0).normal(size=len(echo))
     errors = heard - cls(forgetting=forgetting).adapt(delayed(speech, 256), heard)
     assert np.abs(errors).max() < 3 * np.abs(heard).max()
+    assert np.std(errors[3000:]) < 0.7 * np.std(heard[3000:])
 
 
 @every_estimator
 def test_fewer_rows_than_columns(cls):
     A, b, _ = sparse_problem(5, 40)
-    assert np.linalg.norm(cls().fit(A, b).predict(A) - b) <= np.linalg.norm(b)
+    model = cls().fit(A, b)
+    assert np.linalg.norm(model.predict(A) - b) <= np.linalg.norm(b)  # some rightly stay at zero so early
+    model.partial_fit(np.tile(A, (400, 1)), np.tile(b, 400))
+    assert np.linalg.norm(model.predict(A) - b) < 0.1 * np.linalg.norm(b)
+    assert np.abs(model.coef_).max() < 5
 
 
 @every_estimator
-def test_the_container_and_type_of_the_data_change_nothing(cls, measured_data):
-    speech = soundfile.read(measured_data / "speech.wav", dtype="int16")[0][20_000:20_400]
-    A, b = delayed(speech, 4).astype(np.int16), np.round(lfilter(H / 2, 1, speech)).astype(np.int16)
+def test_the_container_and_type_of_the_data_change_nothing(cls):
+    signal = np.random.default_rng(0).integers(-20_000, 20_000, 400)  # its squares overflow int16
+    A, b = delayed(signal, 4).astype(np.int16), np.round(lfilter(H / 2, 1, signal)).astype(np.int16)
     expected = cls().fit(A.astype(float), b.astype(float)).coef_
-    assert expected.any()
+    assert_allclose(expected, H / 2, atol=0.1)
     for convert in (
         np.array,
         lambda v: v.astype(np.float32),
@@ -160,6 +165,7 @@ def test_a_bad_value_is_named_and_leaves_the_state_alone(cls, call, bad, word):
             getattr(model, call)(*data)
     assert model.n_samples_seen_ == 203
     assert_array_equal(model.partial_fit(A, b).coef_, cls().fit(A, b).partial_fit(A, b).coef_)
+    assert_allclose(model.coef_, H, atol=0.1)
 
 
 @every_estimator
@@ -189,7 +195,7 @@ def test_wrong_shapes_are_both_named(cls):
 @every_estimator
 @pytest.mark.parametrize("forgetting", [1.0, 0.95])
 def test_blocks_and_pickles_change_no_bit(cls, forgetting):
-    A, b, _ = sparse_problem(400, 13)
+    A, b, system = sparse_problem(400, 13)
     whole = cls(forgetting=forgetting)
     expected = whole.adapt(A, b)
     model, predictions = cls(forgetting=forgetting), []
@@ -201,6 +207,7 @@ def test_blocks_and_pickles_change_no_bit(cls, forgetting):
             break
     assert_array_equal(predictions, expected)
     assert_array_equal(model.coef_, whole.coef_)
+    assert_allclose(model.coef_, system, atol=0.2)
 
 
 @every_estimator
@@ -211,6 +218,7 @@ def test_adapt_predicts_before_it_updates(cls):
     for n, prediction in enumerate(predictions, start=150):
         assert prediction == pytest.approx(A[n] @ model.coef_, abs=1e-14)
         model.partial_fit(A[n], b[n])
+    assert np.std(predictions - b[150:]) < 0.2 * np.std(b)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,8 @@ def exceptions(estimator):
 
 
 @parametrize_with_checks([cls() for cls in ALL], expected_failed_checks=exceptions)
-def test_estimator_checks(estimator, check):
+def test_estimator_checks(estimator, check, monkeypatch):
+    monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # or else one check skips
     check(estimator)
 
 
