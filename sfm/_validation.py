@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import DataConversionWarning
 from sklearn.utils.validation import check_array
 
+from sfm.fingerprint import changes_no_number
 from sfm.kernels.vector import Array
 
 
@@ -15,12 +16,11 @@ def as_floats(values: ArrayLike, name: str) -> Array:
     """Real numbers of any shape, finite or not. The caller's array is never written to."""
     if np.ma.isMaskedArray(values):
         values = np.ma.filled(values * 1.0, np.nan)
-    if isinstance(values, list | tuple) or np.isscalar(values):
+    if isinstance(values, list | tuple | range) or np.isscalar(values):
         values = np.asarray(values)
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiub":
         return np.asarray(values, dtype=np.float64, order="C")
-    if getattr(getattr(values, "dtype", None), "kind", None) == "c":
-        raise ValueError(f"Complex data not supported: {name} is complex, and these filters are real-valued")
+    require_real(values, name)
     lenient: dict[str, Any] = {
         "ensure_2d": False,
         "allow_nd": True,
@@ -32,6 +32,25 @@ def as_floats(values: ArrayLike, name: str) -> Array:
     )
 
 
+def finite_floats(values: ArrayLike, name: str) -> Array:
+    """`as_floats`, for numbers that must be finite."""
+    array = as_floats(values, name)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds a NaN or an infinity{_place(_first_bad(array))}")
+    return array
+
+
+def finite_copy(values: ArrayLike, name: str) -> Array:
+    """`finite_floats`, in memory of its own."""
+    return finite_floats(values, name).copy()
+
+
+def as_result(result: ArrayLike, argument: Array, name: str) -> Array:
+    """A copy of what the caller's function `name` returned for `argument`, finite or not."""
+    _check_result(result, argument, name)
+    return as_floats(result, name).copy()
+
+
 def as_samples(X: ArrayLike, y: ArrayLike | None) -> tuple[Array, Array]:
     """A matrix of inputs, one a row, and the vector of their outputs."""
     if y is None:
@@ -40,9 +59,45 @@ def as_samples(X: ArrayLike, y: ArrayLike | None) -> tuple[Array, Array]:
     if A.ndim == 1 and b.ndim == 0:
         A, b = A[None], b[None]
     if A.ndim == 2 and b.shape == (len(A), 1):
-        message = "A column-vector y was passed when a 1d array was expected; its one column is used."
-        warnings.warn(message, DataConversionWarning, stacklevel=4)
+        warnings.warn(
+            "A column-vector y was passed when a 1d array was expected; its one column is used.",
+            DataConversionWarning,
+            stacklevel=4,
+        )
         b = b[:, 0]
+    _check_shapes(A, b)
+    return A, b
+
+
+@changes_no_number
+def require_real(values: Any, name: str) -> None:
+    if getattr(getattr(values, "dtype", None), "kind", None) == "c":
+        raise ValueError(f"Complex data not supported: {name} is complex, and these methods are real-valued")
+
+
+@changes_no_number
+def require_finite(**arrays: Array) -> None:
+    for name, values in arrays.items():
+        if not np.isfinite(values).all():
+            first = _first_bad(values)
+            raise ValueError(
+                f"{name} has {'NaN' if np.isnan(values[first]) else 'an infinity'}{_place(first)}"
+            )
+
+
+@changes_no_number
+def _first_bad(values: Array) -> tuple[Any, ...]:
+    return np.unravel_index(np.isfinite(values).argmin(), values.shape)
+
+
+@changes_no_number
+def _place(index: tuple[Any, ...]) -> str:
+    where = ", ".join(f"{axis} {i}" for axis, i in zip(("row", "column"), index, strict=False))
+    return f" in {where} (counting from 0)" if where else ""
+
+
+@changes_no_number
+def _check_shapes(A: Array, b: Array) -> None:
     if A.ndim != 2 or b.shape != (len(A),):
         raise ValueError(
             f"X has shape {A.shape} and y has shape {b.shape}, but they must be (samples, features) and "
@@ -50,14 +105,13 @@ def as_samples(X: ArrayLike, y: ArrayLike | None) -> tuple[Array, Array]:
         )
     if A.shape[1] == 0:
         raise ValueError(f"X has 0 feature(s) (shape={A.shape}) while a minimum of 1 is required.")
-    return A, b
 
 
-def require_finite(**arrays: Array) -> None:
-    for name, values in arrays.items():
-        bad = ~np.isfinite(values)
-        if bad.any():
-            first = np.unravel_index(bad.argmax(), bad.shape)
-            what = "NaN" if np.isnan(values[first]) else "an infinity"
-            where = ", ".join(f"{axis} {i}" for axis, i in zip(("row", "column"), first, strict=False))
-            raise ValueError(f"{name} has {what} in {where} (counting from 0)")
+@changes_no_number
+def _check_result(result: ArrayLike, argument: Array, name: str) -> None:
+    if result is None:
+        raise TypeError(f"{name} returned None instead of an array")
+    if np.iscomplexobj(result):
+        raise ValueError(f"{name} returned complex values; only real data is supported")
+    if np.shape(result) != argument.shape:
+        raise ValueError(f"{name} returned shape {np.shape(result)} for an input of shape {argument.shape}")

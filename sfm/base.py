@@ -12,6 +12,7 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sfm._validation import as_floats, as_samples, require_finite
+from sfm.fingerprint import changes_no_number
 from sfm.kernels.stream import BAD_DATA, OVERFLOW, compile_stream
 from sfm.kernels.vector import Array, aligned_zeros, padded, vector
 from sfm.pickling import Versioned
@@ -104,14 +105,17 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
 
     def _check_params(self) -> tuple[float, ...]:
         """Check every parameter's range, and return the arguments of `_step`."""
-        encoded = {}
-        for name, valid in self._ranges.items():
-            value = getattr(self, name)
-            if (number := valid.encode(value)) is None:
-                raise ValueError(f"{type(self).__name__}: {name} must be {valid}, not {value!r}")
-            encoded[name] = number
-        return tuple(encoded[name] for name in list(signature(self._step).parameters)[3:])
+        self._check_ranges()
+        names = list(signature(self._step).parameters)[3:]
+        return tuple(self._ranges[name].encode(getattr(self, name)) for name in names)
 
+    @changes_no_number
+    def _check_ranges(self) -> None:
+        for name, valid in self._ranges.items():
+            if not valid.allows(value := getattr(self, name)):
+                raise ValueError(f"{type(self).__name__}: {name} must be {valid}, not {value!r}")
+
+    @changes_no_number
     def _state_bytes(self, dim: int) -> int:
         """The memory that the state takes, extrapolated from small states: it is quadratic in `dim`."""
         sizes = [64, 128, 192]
@@ -151,6 +155,7 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         self._state, self._row = self._start(dim, vector(dim, start)), vector(dim)
         self.n_features_in_, self.n_samples_seen_ = dim, 0
 
+    @changes_no_number
     def _check_columns(self, X: ArrayLike, A: Array) -> None:
         if hasattr(X, "columns") or hasattr(self, "feature_names_in_"):
             validate_data(
@@ -204,5 +209,6 @@ def _own(part: Any) -> Any:
     return part
 
 
+@changes_no_number
 def _bytes_of(part: Any) -> int:
     return sum(map(_bytes_of, part)) if isinstance(part, tuple) else getattr(part, "nbytes", 0)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from sfm._validation import finite_floats
 from sfm.base import AdaptiveFilter
 from sfm.pickling import Versioned
 
@@ -44,7 +45,7 @@ class DelayLine(Versioned):
         except that only a small block of rows exists at a time. Bad data is refused before anything
         changes. If the model diverges, the line stays at the end of the last block that it took.
         """
-        samples, desired = self._samples(x), _real(d, "d")
+        samples, desired = self._samples(x), finite_floats(d, "d")
         if desired.shape != (len(samples),):
             raise ValueError(
                 f"d must be a vector with one value for each sample of x, "
@@ -60,7 +61,7 @@ class DelayLine(Versioned):
         return predictions
 
     def _samples(self, x: ArrayLike) -> NDArray[np.float64]:
-        samples = _real(x, "x")
+        samples = finite_floats(x, "x")
         if samples.ndim == 1 and (self._channels == 1 or samples.size == 0):
             return samples.reshape(len(samples), self._channels)
         if samples.ndim != 2 or samples.shape[1] != self._channels:
@@ -78,13 +79,3 @@ class DelayLine(Versioned):
         if count:
             rows[:] = sliding_window_view(signal, self._taps, axis=0)[:count, :, ::-1]
         return rows.reshape(count, self._channels * self._taps), signal[count:].copy()
-
-
-def _real(values: ArrayLike, name: str) -> NDArray[np.float64]:
-    if np.iscomplexobj(values):
-        raise ValueError(f"{name} is complex; only real signals are supported")
-    array = np.asarray(values, dtype=np.float64)
-    if array.ndim and not np.isfinite(array).all():
-        row = np.argwhere(~np.isfinite(array))[0, 0]
-        raise ValueError(f"{name} holds a NaN or an infinity in row {row}")
-    return array

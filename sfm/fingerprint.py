@@ -1,6 +1,8 @@
-"""Digests of source code that ignore docstrings, comments and layout.
+"""Digests of source code. They key stored results, and numba's cache, which misses edits in other files.
 
-They key numba's cache, which by itself misses an edit to a function in another file, and stored results.
+No digest depends on docstrings, comments or layout. A `fingerprint` also leaves out what can change no
+number: the text of errors, warnings, a function's annotations, an estimator's `_if_diverged`, and functions
+and classes marked `@changes_no_number`. Everything else counts.
 """
 
 import ast
@@ -10,10 +12,18 @@ from collections.abc import Iterator
 from functools import cache
 from importlib.util import decode_source, find_spec, resolve_name
 from pathlib import Path
+from typing import TypeVar
+
+_Code = TypeVar("_Code")
+
+
+def changes_no_number(code: _Code) -> _Code:
+    """Mark a function or class that only checks or describes, so that editing it invalidates nothing."""
+    return code
 
 
 def code_digest(source_text: str | bytes) -> str:
-    """Digest of one file's code."""
+    """Digest of all of one file's code, its messages included."""
     return _digest(_canonical(ast.parse(source_text)))
 
 
@@ -25,10 +35,42 @@ def fingerprint(module_name: str) -> str:
     waiting = [module_name]
     while waiting:
         name = waiting.pop()
-        if name not in digests:
-            digests[name], found = _read(name)
-            waiting += [n for n in found if n.partition(".")[0] in packages and _is_plain_module(n)]
+        if name not in digests and name != __name__:
+            digests[name] = _digest(_canonical(_numerical_code(name)))
+            for module, member in _imported(_numerical_code(name), _package_of(name)):
+                if module.partition(".")[0] in packages:
+                    waiting += _homes(module, member)
     return _digest(repr(sorted(digests.items())))
+
+
+def imports(tree: ast.AST, package: str) -> Iterator[str]:
+    """Every name that the code imports and that may be a module."""
+    for module, member in _imported(tree, package):
+        yield module
+        if member:
+            yield f"{module}.{member}"
+
+
+def _imported(tree: ast.AST, package: str) -> Iterator[tuple[str, str]]:
+    """Each imported module with the name taken from it, which is empty for a plain `import`."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, "") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from ((module, alias.name) for alias in node.names)
+
+
+def _homes(module: str, member: str) -> list[str]:
+    """The module behind an import. A name that a package only passes on leads to where it comes from."""
+    if _source_file(module) is None:
+        return [f"{module}.{member}"] if member and _source_file(f"{module}.{member}") else []
+    if not member or _package_of(module) != module:
+        return [module]
+    if _source_file(f"{module}.{member}"):
+        return [f"{module}.{member}"]
+    origins = [origin for origin, name in _imported(_numerical_code(module), module) if name == member]
+    return _homes(origins[0], member) if len(origins) == 1 and origins[0] != module else [module]
 
 
 def _digest(text: str) -> str:
@@ -49,6 +91,7 @@ def _is_bare_string(node: object) -> bool:
     return isinstance(node, ast.Expr) and isinstance(getattr(node.value, "value", None), str)
 
 
+@cache
 def _source_file(name: str) -> Path | None:
     if name in sys.modules:
         origin = getattr(sys.modules[name], "__file__", None)
@@ -60,28 +103,59 @@ def _source_file(name: str) -> Path | None:
     return Path(origin) if origin and origin.endswith(".py") else None
 
 
-@cache
-def _is_plain_module(name: str) -> bool:
+def _package_of(name: str) -> str:
     file = _source_file(name)
-    return file is not None and file.name != "__init__.py"
+    return name if file and file.name == "__init__.py" else name.rpartition(".")[0]
 
 
 @cache
-def _read(name: str) -> tuple[str, list[str]]:
+def _numerical_code(name: str) -> ast.AST:
     file = _source_file(name)
     if file is None:
         raise ValueError(f"module {name!r} has no Python source file to fingerprint")
-    tree = ast.parse(decode_source(file.read_bytes()))
-    package = name if file.name == "__init__.py" else name.rpartition(".")[0]
-    return _digest(_canonical(tree)), list(imports(tree, package))
+    return _DropProse().visit(ast.parse(decode_source(file.read_bytes())))
 
 
-def imports(tree: ast.AST, package: str) -> Iterator[str]:
-    """Every name that the code imports and that may be a module."""
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            parent = resolve_name("." * node.level + (node.module or ""), package)
-            yield parent
-            yield from (f"{parent}.{alias.name}" for alias in node.names)
+class _DropProse(ast.NodeTransformer):
+    """Removes from a syntax tree what can change no number. Which error is raised, and when, stays."""
+
+    def visit_ClassDef(self, node: ast.ClassDef | ast.FunctionDef) -> ast.AST | None:
+        marked = changes_no_number.__name__ in map(ast.unparse, node.decorator_list)
+        return None if marked else self.generic_visit(node)
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST | None:
+        node.returns = None
+        return self.visit_ClassDef(node)
+
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        return ast.arg(node.arg)
+
+    def visit_Raise(self, node: ast.Raise) -> ast.AST:
+        if isinstance(node.exc, ast.Call):
+            node.exc.args = [argument for argument in node.exc.args if not _is_text(argument)]
+        return node
+
+    def visit_Assert(self, node: ast.Assert) -> ast.AST:
+        return ast.Assert(node.test)
+
+    def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
+        warns = isinstance(node.value, ast.Call) and ast.unparse(node.value.func) == "warnings.warn"
+        return None if warns else node
+
+    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
+        return None if [ast.unparse(target) for target in node.targets] == ["_if_diverged"] else node
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
+        return None if ast.unparse(node.target) == "_if_diverged" else node
+
+
+def _is_text(node: ast.expr) -> bool:
+    """Whether an expression builds a string: a literal, or a sum, choice, `format` or `join` with one."""
+    match node:
+        case ast.JoinedStr() | ast.Constant(value=str()):
+            return True
+        case ast.BinOp(left=first, right=second) | ast.IfExp(body=first, orelse=second):
+            return _is_text(first) or _is_text(second)
+        case ast.Call(func=ast.Attribute(value=text)):
+            return _is_text(text)
+    return False

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from sfm.solver import Array, Map, apply_map, real_array
+from sfm._validation import finite_copy
+from sfm.solver import Array, Map, apply_map
 
 __all__ = ["consensus", "convex_combination", "gradient_step", "projection", "resolvent"]
 
@@ -68,7 +69,7 @@ def convex_combination(maps: Sequence[Map], weights: ArrayLike | None = None) ->
     maps = list(maps)
     if not maps:
         raise ValueError("maps is empty; a convex combination needs at least one")
-    shares = np.full(len(maps), 1 / len(maps)) if weights is None else real_array(weights, "weights")
+    shares = np.full(len(maps), 1 / len(maps)) if weights is None else finite_copy(weights, "weights")
     if shares.shape != (len(maps),):
         raise ValueError(f"there are {len(maps)} maps, but weights has shape {shares.shape}")
     if shares.min() <= 0 or abs(shares.sum() - 1) > _ROUNDING:
@@ -83,8 +84,8 @@ def convex_combination(maps: Sequence[Map], weights: ArrayLike | None = None) ->
 
 
 def _equations(left: ArrayLike, right: ArrayLike, left_name: str, right_name: str) -> tuple[Array, Array]:
-    matrix = real_array(left.toarray() if hasattr(left, "toarray") else left, left_name)
-    vector = real_array(right, right_name)
+    matrix = finite_copy(left.toarray() if hasattr(left, "toarray") else left, left_name)
+    vector = finite_copy(right, right_name)
     if matrix.ndim != 2 or matrix.size == 0 or vector.shape != matrix.shape[:1]:
         raise ValueError(
             f"{left_name} must be a matrix with one row for each entry of the vector {right_name}, "

@@ -3,8 +3,11 @@
 from dataclasses import dataclass, replace
 from math import inf
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
+
+from sfm.fingerprint import changes_no_number
 
 
 @dataclass(frozen=True)
@@ -24,23 +27,29 @@ class Interval:
         """Also allow these names. A kernel sees each as its number, which should lie outside the interval."""
         return replace(self, named=tuple(numbers.items()))
 
-    def encode(self, value: object) -> float | None:
-        """The value as a float, or None if it is not valid."""
-        if value is None and self.optional:
+    def encode(self, value: Any) -> float:
+        if value is None:
             return 0.0
+        return float(dict(self.named)[value] if isinstance(value, str) else value)
+
+    @changes_no_number
+    def allows(self, value: object) -> bool:
+        if value is None:
+            return self.optional
         if isinstance(value, str):
-            return next((float(number) for name, number in self.named if name == value), None)
+            return value in dict(self.named)
         if (
             isinstance(value, bool)
             or not isinstance(value, Real)
             or (self.whole and not isinstance(value, Integral))
         ):
-            return None
+            return False
         number = float(value)
         above = number >= self.low if self.brackets[0] == "[" else number > self.low
         below = number <= self.high if self.brackets[1] == "]" else number < self.high
-        return number if above and below else None
+        return above and below
 
+    @changes_no_number
     def __str__(self) -> str:
         interval = f"{self.brackets[0]}{self.low:g}, {self.high:g}{self.brackets[1]}"
         others = ["None"] * self.optional + [repr(name) for name, _ in self.named]
@@ -51,19 +60,28 @@ class Interval:
 class Choice:
     names: tuple[str, ...]
 
-    def encode(self, value: object) -> float | None:
-        """The position of the name, or None if it is not valid."""
-        return float(self.names.index(value)) if isinstance(value, str) and value in self.names else None
+    def encode(self, value: Any) -> float:
+        """The position of the name."""
+        return float(self.names.index(value))
 
+    @changes_no_number
+    def allows(self, value: object) -> bool:
+        return isinstance(value, str) and value in self.names
+
+    @changes_no_number
     def __str__(self) -> str:
         return " or ".join(map(repr, self.names))
 
 
 class Boolean:
-    def encode(self, value: object) -> float | None:
-        """1 for True and 0 for False, or None for anything else."""
-        return float(value) if isinstance(value, bool | np.bool_) else None
+    def encode(self, value: Any) -> float:
+        return float(value)
 
+    @changes_no_number
+    def allows(self, value: object) -> bool:
+        return isinstance(value, bool | np.bool_)
+
+    @changes_no_number
     def __str__(self) -> str:
         return "True or False"
 

@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sfm._validation import as_result, finite_copy
 from sfm.base import DivergenceError
 from sfm.pickling import Versioned
 
@@ -58,7 +59,7 @@ class SFMHSDM(Versioned):
     ) -> None:
         _check_range(lam, alpha, lipschitz)
         self._lam, self._alpha = float(lam), float(alpha)
-        self._x = real_array(x0, "x0")
+        self._x = finite_copy(x0, "x0")
         self._half = np.zeros_like(self._x)  # x_{n−1/2}
         self._bracket = np.zeros_like(self._x)  # T^α_{n−1} x_{n−1} − λ∇f_{n−1}(x_{n−1})
         self._n = 0
@@ -110,21 +111,11 @@ def _check_range(lam: float, alpha: float, lipschitz: float | None) -> None:
         raise ValueError(f"lam must be in (0, {limit:g}){reason}, got {lam}")
 
 
-def real_array(values: ArrayLike, name: str) -> Array:
-    """A float64 copy of `values`, which must be real and finite."""
-    if np.iscomplexobj(values):
-        raise ValueError(f"{name} is complex; only real data is supported")
-    array = np.array(values, dtype=np.float64)
-    if not np.isfinite(array).all():
-        raise ValueError(f"{name} holds a NaN or an infinity")
-    return array
-
-
 def apply_map(function: Map, x: Array, name: str) -> Array:
     """`function(x)`, checked. It is copied in and out, so a map may work in place or reuse a buffer."""
     if not callable(function):
         raise TypeError(f"{name} must be callable, got {type(function).__name__}")
-    return _like(function(x.copy()), x, name)
+    return as_result(function(x.copy()), x, name)
 
 
 def apply_prox(prox: Prox, v: Array, lam: float, name: str) -> Array:
@@ -132,17 +123,7 @@ def apply_prox(prox: Prox, v: Array, lam: float, name: str) -> Array:
     # A PyProximal operator is callable too, but that gives the function's value. It works on vectors.
     if hasattr(prox, "prox"):
         vector = v.flatten()
-        return _like(prox.prox(vector, lam), vector, name).reshape(v.shape)
+        return as_result(prox.prox(vector, lam), vector, name).reshape(v.shape)
     if not callable(prox):
         raise TypeError(f"{name} must be callable or a PyProximal operator, got {type(prox).__name__}")
-    return _like(prox(v.copy(), lam), v, name)
-
-
-def _like(result: ArrayLike, argument: Array, name: str) -> Array:
-    if result is None:
-        raise TypeError(f"{name} returned None instead of an array")
-    if np.iscomplexobj(result):
-        raise ValueError(f"{name} returned complex values; only real data is supported")
-    if np.shape(result) != argument.shape:
-        raise ValueError(f"{name} returned shape {np.shape(result)} for an input of shape {argument.shape}")
-    return np.array(result, dtype=np.float64)
+    return as_result(prox(v.copy(), lam), v, name)

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg, factorized
 
+from sfm._validation import finite_copy, require_real
 from sfm.maps import convex_combination
-from sfm.solver import SFMHSDM, Array, Map, Prox, apply_map, apply_prox, real_array
+from sfm.solver import SFMHSDM, Array, Map, Prox, apply_map, apply_prox
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class SplitSFMHSDM:
         alpha: float = 0.5,
         lipschitz: float | None = None,
     ) -> None:
-        start = real_array(x0, "x0")
+        start = finite_copy(x0, "x0")
         self._shape, self._dim = start.shape, start.size
         self._space = _ProductSpace(terms, start.size)
         self._solver = SFMHSDM(self._space.lift(start.ravel()), lam=lam, alpha=alpha, lipschitz=lipschitz)
@@ -129,20 +130,19 @@ def _linear_map(G: Any, dim: int, name: str) -> Any:
         return sparse.eye_array(dim, format="csr")
     if sparse.issparse(G):
         G = sparse.csr_array(G, copy=True)
-        G.data = real_array(G.data, name)
+        G.data = finite_copy(G.data, name)
     elif hasattr(G, "matvec"):
-        if np.issubdtype(G.dtype, np.complexfloating):
-            raise ValueError(f"{name} is complex; only real data is supported")
+        require_real(np.empty(0, G.dtype), name)
         G = LinearOperator(G.shape, matvec=G.matvec, rmatvec=G.rmatvec, dtype=np.float64)
     else:
-        G = real_array(G, name)
+        G = finite_copy(G, name)
     if len(G.shape) != 2 or G.shape[1] != dim:
         raise ValueError(f"{name} must have a column for each of the {dim} entries of x, got shape {G.shape}")
     return G
 
 
 def _offset(q: ArrayLike | None, size: int, name: str) -> Array:
-    vector = np.zeros(size) if q is None else real_array(q, name)
+    vector = np.zeros(size) if q is None else finite_copy(q, name)
     if vector.shape != (size,):
         raise ValueError(f"{name} must have shape {(size,)}, like G @ x, got shape {vector.shape}")
     return vector

@@ -1,13 +1,8 @@
-"""Arithmetic on eight float64 lanes at a time, as a numba type.
+"""The lanes of `simd` as a numba type, which exists only inside compiled code.
 
-    for i in chunks(len(x)):
-        x[i] = x[i] - step * g[i]      # eight entries a turn
-
-LLVM maps the lanes to whatever vector registers the processor has. Spelling them out, instead of leaving
-loops to the vectoriser, fixes the order of every sum, and needs no fast-math flag but `contract` (fused
-multiply-add), so NaNs propagate. A *tile* is four rows of lanes; numbers and lanes broadcast against it.
-
-The functions here exist only inside compiled code.
+LLVM maps them to whatever vector registers the processor has. They need no fast-math flag but `contract`
+(fused multiply-add), so NaNs propagate. This file leans on numba's internals, which is why pyproject.toml
+bounds its version. `simd_numpy` describes each function.
 """
 
 import operator
@@ -20,9 +15,7 @@ from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-LANES = 8
-ROWS = 4
-TILE = ROWS * LANES
+from sfm.kernels.jit import LANES, ROWS
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT32 = ir.IntType(32)
@@ -75,8 +68,6 @@ class _ChunksModel(models.StructModel):
 
 @intrinsic
 def chunks(_: Any, stop: Any) -> Any:
-    """Iterate over the chunks of eight entries below `stop`."""
-
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         iterator = context.make_helper(builder, signature.return_type)
         iterator.next = cgutils.alloca_once_value(builder, cgutils.intp_t(0))
@@ -98,13 +89,11 @@ def _next_chunk(context: Any, builder: Any, signature: Any, args: Any, result: A
 
 @intrinsic
 def chunk_at(_: Any, offset: Any) -> Any:
-    """The index of the eight entries from `offset` on."""
     return Index(1)(types.intp), lambda context, builder, signature, args: args[0]
 
 
 @intrinsic
 def tile_at(_: Any, offset: Any) -> Any:
-    """The index of the tile stored row by row from `offset` on."""
     return Index(ROWS)(types.intp), lambda context, builder, signature, args: args[0]
 
 
@@ -197,7 +186,6 @@ def _indicator(relation: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(relation, a, b), one, zero)
 
 
-# A comparison gives 1.0 or 0.0 in each lane.
 for _functions, _operation in {
     (operator.add, operator.iadd): _instruction("fadd"),
     (operator.sub, operator.isub): _instruction("fsub"),
@@ -215,7 +203,6 @@ for _functions, _operation in {
 
 @intrinsic
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
-    """a·b + c, for where it matters which product is fused."""
     result = _result_type(a, b, c)
     return result and (result(a, b, c), _lanewise(_llvm("fmuladd")))
 
@@ -244,7 +231,6 @@ def root(_: Any, a: Any) -> Any:
 
 @intrinsic
 def lanes(_: Any, number: Any) -> Any:
-    """A number in every lane."""
     return Lanes(1)(number), _lanewise(lambda builder, a: a)
 
 
@@ -264,13 +250,11 @@ def _reduction(operation: Callable[..., Any]) -> Any:
 
 @intrinsic
 def total(_: Any, a: Any) -> Any:
-    """The sum of the eight lanes."""
     return _reduction(_instruction("fadd"))
 
 
 @intrinsic
 def largest(_: Any, a: Any) -> Any:
-    """The largest of the eight lanes."""
     return _reduction(_first_if(">"))
 
 
@@ -281,8 +265,6 @@ def zero_tile(_: Any) -> Any:
 
 @intrinsic
 def down(_: Any, x: Any, row: Any) -> Any:
-    """The tile whose r-th row holds x[row + r] in every lane."""
-
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         start = _address(context, builder, x, args[0], args[1], ir.DoubleType())
         numbers = [builder.load(builder.gep(start, [_INT32(r)])) for r in range(ROWS)]
@@ -293,8 +275,6 @@ def down(_: Any, x: Any, row: Any) -> Any:
 
 @intrinsic
 def add_rows(_: Any, start: Any, tile: Any) -> Any:
-    """`start` plus the four rows of a tile."""
-
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         result = builder.extract_value(args[0], 0)
         for row in _rows(context, builder, tile, args[1], ROWS):
@@ -306,8 +286,6 @@ def add_rows(_: Any, start: Any, tile: Any) -> Any:
 
 @intrinsic
 def store_totals(_: Any, y: Any, row: Any, tile: Any) -> Any:
-    """Set y[row + r] to the sum of the tile's r-th row."""
-
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def fold(a: Any, b: Any, picks: list[int], shift: int) -> Any:
             return builder.fadd(

@@ -10,8 +10,10 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from sfm.fingerprint import fingerprint
-from sfm.kernels.jit import OPTIONS, inlined
+from sfm.kernels.cache import keep_on_disk
+from sfm.kernels.jit import COMPILED, OPTIONS, inlined, uncompiled
 from sfm.kernels.simd import LANES, chunks, lanes, total
+from sfm.kernels.simd_numpy import as_kernel_value
 from sfm.kernels.vector import TINY, Array, assign, dot
 
 DONE, BAD_DATA, OVERFLOW = range(3)
@@ -41,14 +43,11 @@ def _fetch(row: Array, a: Array) -> bool:
 
 
 def compile_stream(step: Callable[..., None], state: tuple, arguments: tuple) -> Callable[..., int]:
-    """The compiled loop around `step(state, a, b, *arguments)`; `state.x` is the estimate."""
-    return _compile(step, typeof(state), typeof(arguments))
+    """The loop around `step(state, a, b, *arguments)`; `state.x` is the estimate."""
+    return _compile(step, typeof(state), typeof(arguments)) if COMPILED else _interpret(step)
 
 
-@cache
-def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) -> Callable[..., int]:
-    register_jitable(**OPTIONS)(step)
-
+def _loop_around(step: Callable[..., None]) -> Callable[..., int]:
     def stream(
         state: Any,
         arguments: tuple,
@@ -75,6 +74,23 @@ def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) ->
                 recorded += 1
         return DONE if all_finite(state.x) else OVERFLOW
 
+    return stream
+
+
+def _interpret(step: Callable[..., None]) -> Callable[..., int]:
+    stream = _loop_around(uncompiled(step))
+
+    def run(*arguments: Any) -> int:
+        with np.errstate(all="ignore"):
+            return stream(*as_kernel_value(arguments))
+
+    return run
+
+
+@cache
+def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) -> Callable[..., int]:
+    register_jitable(**OPTIONS)(step)
+    stream = _loop_around(step)
     # numba names a cache file after the function, so any edit to the code behind it selects a new file.
     module = step.__module__
     stream.__qualname__ = f"{module}.{step.__qualname__}_{fingerprint(module)}{fingerprint(__name__)}"
@@ -89,7 +105,8 @@ def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) ->
         types.int64[::1],
         types.float64[:, ::1],
     )
-    try:
-        return njit(signature, cache=True, nogil=True, **OPTIONS)(stream)
-    except (RuntimeError, OSError):  # nowhere to write the cache, or no room there
-        return njit(signature, nogil=True, **OPTIONS)(stream)
+    compiled = njit(nogil=True, **OPTIONS)(stream)
+    keep_on_disk(compiled)
+    compiled.compile(signature)
+    compiled.disable_compile()
+    return compiled

@@ -12,6 +12,11 @@ ALL = [
 BY_NAME = {cls.__name__: cls for cls in ALL}
 
 
+def make(cls, **wishes):
+    """An estimator with those of the wished parameters that it has."""
+    return cls(**{name: value for name, value in wishes.items() if name in cls().get_params()})
+
+
 def sparse_problem(samples, dim, seed=0, noise=0.05):
     rng = np.random.default_rng(seed)
     system = np.zeros(dim)

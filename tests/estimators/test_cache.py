@@ -1,28 +1,74 @@
-"""Compiled kernels are cached on disk, and an edit in any file behind one must replace it."""
+"""Compiled kernels are cached on disk. An edit behind a number must replace one, and so must damage."""
 
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import sfm
-from sfm.fingerprint import code_digest
+
+PROGRAM = """
+from sfm import HRLSa, base
+print(HRLSa(lam=0.125).fit([[1.0]], [2.0]).coef_[0], len(base._streams[HRLSa].stats.cache_misses))
+"""
 
 
-def test_a_digest_follows_the_code_and_not_its_prose():
-    plain = code_digest("def f(x):\n    return x + 1\n")
-    assert code_digest('"""Module."""\ndef f(x):\n    """Add."""\n    return (x +\n 1)  # one\n') == plain
-    assert code_digest("def f(x):\n    return x + 2\n") != plain
+@pytest.fixture(scope="module")
+def compiled_once(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compiled")
+    shutil.copytree(Path(sfm.__file__).parent, folder / "sfm", ignore=shutil.ignore_patterns("__pycache__"))
+    assert estimate_and_compilations(folder) == (0.5 - 0.125, 1)
+    return folder
 
 
-def test_an_edit_to_a_building_block_reaches_a_cached_kernel(tmp_path):
-    shutil.copytree(Path(sfm.__file__).parent, tmp_path / "sfm")
+@pytest.fixture
+def library(compiled_once, tmp_path):
+    """A copy of the package, with one kernel in its cache."""
+    return shutil.copytree(compiled_once / "sfm", tmp_path / "sfm")
 
-    def estimate():
-        program = "from sfm import HRLSa; print(HRLSa(lam=0.125).fit([[1.0]], [2.0]).coef_[0])"
-        return float(subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path))
 
-    assert estimate() == 0.5 - 0.125
-    block = tmp_path / "sfm" / "kernels" / "descent.py"
-    block.write_text(block.read_text().replace("return x + alpha * move", "return x + 2.0 * alpha * move"))
-    assert estimate() == 1.0 - 0.125
+def estimate_and_compilations(folder):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("NUMBA_CACHE_DIR", raising=False)
+        estimate, compilations = subprocess.check_output([sys.executable, "-c", PROGRAM], cwd=folder).split()
+    return float(estimate), int(compilations)
+
+
+def edit(file, old, new):
+    text = file.read_text("utf-8")
+    assert old in text
+    file.write_text(text.replace(old, new), "utf-8")
+
+
+def test_an_edit_to_a_building_block_reaches_a_cached_kernel(library):
+    edit(library / "kernels" / "descent.py", "return x + alpha * move", "return x + 2.0 * alpha * move")
+    assert estimate_and_compilations(library.parent) == (1.0 - 0.125, 1)
+
+
+def test_edits_to_messages_and_checks_compile_nothing(library):
+    edit(library / "base.py", "its estimate overflowed", "it blew up")
+    edit(library / "base.py", "scale the data to about unit power", "scale the data")
+    edit(library / "base.py", "if A.shape[1] != self.n_features_in_:", "if len(A.T) != self.n_features_in_:")
+    edit(library / "hrls.py", "raise varpi, if it is fixed", "raise a fixed varpi")
+    edit(library / "_validation.py", "its one column is used", "it is flattened")
+    edit(library / "_validation.py", "(counting from 0)", "(from 0)")
+    edit(library / "ranges.py", "an integer", "a whole number")
+    assert estimate_and_compilations(library.parent) == (0.5 - 0.125, 0)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"),
+    [
+        ("nbi", lambda data: b""),
+        ("nbc", lambda data: b""),
+        ("nbc", lambda data: data[:1000] + bytes(4096) + data[1000 + 4096 :]),  # within the machine code
+    ],
+    ids=["empty index", "empty code", "a block of zeros"],
+)
+def test_a_damaged_file_is_compiled_again_once(library, suffix, damage):
+    (file,) = library.rglob(f"*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
+    assert estimate_and_compilations(library.parent) == (0.5 - 0.125, 1)
+    assert estimate_and_compilations(library.parent) == (0.5 - 0.125, 0)

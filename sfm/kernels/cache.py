@@ -1,0 +1,46 @@
+"""numba's cache of compiled code, with a checksum: by itself it crashes on a damaged file, or runs it."""
+
+import hashlib
+import pickle
+from contextlib import suppress
+from typing import Any
+
+from numba.core.serialize import dumps
+
+from sfm.fingerprint import changes_no_number
+
+
+@changes_no_number
+def keep_on_disk(function: Any) -> None:
+    """Cache a numba function's code, if there is anywhere to write it. Damaged code is compiled again."""
+    with suppress(RuntimeError, OSError):
+        function.enable_caching()
+        function._cache._cache_file = _CheckedFiles(function._cache._cache_file)
+
+
+@changes_no_number
+class _CheckedFiles:
+    """Stands in for numba's `IndexDataCacheFile`."""
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+
+    def load(self, key: Any) -> Any:
+        try:
+            if (entry := self._files.load(key)) is None:
+                return None
+            checksum, payload = entry
+            if checksum == hashlib.sha256(payload).digest():
+                return pickle.loads(payload)
+        except Exception:  # unpickling damaged bytes can raise any error
+            self.flush()
+        return None
+
+    def save(self, key: Any, code: Any) -> None:
+        payload = dumps(code)
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # no room, or an index beyond repair
+            self._files.save(key, (hashlib.sha256(payload).digest(), payload))
+
+    def flush(self) -> None:
+        with suppress(OSError):
+            self._files.flush()

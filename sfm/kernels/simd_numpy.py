@@ -1,0 +1,119 @@
+"""The lanes of `simd` in plain NumPy, for NUMBA_DISABLE_JIT=1. Only fused multiply-adds round differently."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sfm.kernels.jit import LANES, ROWS, TILE
+
+# An index is an array of positions and not a slice, so that loading copies, as it does into a register.
+_CHUNK = np.arange(LANES)
+_TILE = np.arange(TILE).reshape(ROWS, LANES)
+
+
+class Lanes(np.ndarray):
+    """An array that acts as compiled lanes do: `+=` makes a new value, and a comparison gives numbers."""
+
+    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
+        return self + other
+
+    def __isub__(self, other: Any) -> Any:  # type: ignore[misc]
+        return self - other
+
+    def __imul__(self, other: Any) -> Any:  # type: ignore[misc]
+        return self * other
+
+    def __itruediv__(self, other: Any) -> Any:  # type: ignore[misc]
+        return self / other
+
+    def __gt__(self, other: Any) -> Any:
+        return 1.0 * np.greater(self, other)
+
+    def __lt__(self, other: Any) -> Any:
+        return 1.0 * np.less(self, other)
+
+    def __le__(self, other: Any) -> Any:
+        return 1.0 * np.less_equal(self, other)
+
+
+def as_kernel_value(value: Any) -> Any:
+    """A kernel's argument, with its arrays viewed as `Lanes` and its floats free to be divided by zero."""
+    if isinstance(value, tuple):
+        return getattr(type(value), "_make", tuple)(map(as_kernel_value, value))
+    if isinstance(value, np.ndarray) and value.dtype == np.float64:
+        return value.view(Lanes)
+    return np.float64(value) if isinstance(value, float) else value
+
+
+def chunks(stop: int) -> Iterator[Any]:
+    """Iterate over the chunks of eight entries below `stop`."""
+    return map(chunk_at, range(0, stop, LANES))
+
+
+def chunk_at(offset: int) -> Any:
+    """The index of the eight entries from `offset` on."""
+    return offset + _CHUNK
+
+
+def tile_at(offset: int) -> Any:
+    """The index of the tile stored row by row from `offset` on."""
+    return offset + _TILE
+
+
+def lanes(number: float) -> Lanes:
+    """A number in every lane."""
+    return np.full(LANES, number, np.float64).view(Lanes)
+
+
+def zero_tile() -> Lanes:
+    return np.zeros((ROWS, LANES)).view(Lanes)
+
+
+def down(x: Lanes, row: int) -> Any:
+    """The tile whose r-th row holds x[row + r] in every lane."""
+    return x[row + _TILE // LANES]
+
+
+def fma(a: Any, b: Any, c: Any) -> Any:
+    """a·b + c, for where it matters which product the compiler fuses."""
+    return a * b + c
+
+
+def maximum(a: Any, b: Any) -> Lanes:
+    """The larger in each lane, and b where either is NaN."""
+    return np.where(a > b, a, b).view(Lanes)
+
+
+def minimum(a: Any, b: Any) -> Lanes:
+    """The smaller in each lane, and b where either is NaN."""
+    return np.where(a < b, a, b).view(Lanes)
+
+
+magnitude, root = np.abs, np.sqrt
+
+
+def total(a: Any) -> float:
+    """The sum of the eight lanes."""
+    for half in 4, 2, 1:
+        a = a[:half] + a[half:]
+    return a[0]
+
+
+def largest(a: Any) -> float:
+    """The largest of the eight lanes."""
+    for half in 4, 2, 1:
+        a = maximum(a[:half], a[half:])
+    return a[0]
+
+
+def add_rows(start: Lanes, tile: Lanes) -> Lanes:
+    """`start` plus the four rows of a tile."""
+    return sum(tile, start)
+
+
+def store_totals(y: Lanes, row: int, tile: Any) -> None:
+    """Set y[row + r] to the sum of the tile's r-th row."""
+    for _ in range(3):
+        tile = tile[:, ::2] + tile[:, 1::2]
+    y[row : row + ROWS] = tile[:, 0]
