@@ -52,6 +52,11 @@ class Sums:
     def without(self, column: int) -> "Sums":
         return Sums(self.rows, np.delete(np.delete(self.products, column, 0), column, 1))
 
+    @property
+    def rounding(self) -> float:
+        """The smallest sum of squared residuals that can be told from zero."""
+        return max(_RESOLUTION * float(self.products[-1, -1]), 1e-300)
+
     def solve(self) -> Solution:
         """By a pivoted Cholesky factor, which leaves out the columns that others already span."""
         energy = float(self.products[-1, -1])
@@ -60,7 +65,7 @@ class Sums:
         if rank:
             parts = solve_triangular(factor[:rank, :rank], self.products[pivots[:rank] - 1, -1], lower=True)
             explained = float(parts @ parts)
-        return Solution(self.rows, rank, max(energy - explained, _RESOLUTION * energy, 1e-300))
+        return Solution(self.rows, rank, max(energy - explained, self.rounding))
 
 
 def sums(batches: Iterable[Batch], dim: int) -> Sums:

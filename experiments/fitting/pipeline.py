@@ -4,33 +4,31 @@ from argparse import Namespace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import psutil
-
 from experiments.errors import UserError, note
-from experiments.fitting import advice, methods, outputs, posing, shuffling, summary, suspects
+from experiments.fitting import advice, budget, methods, outputs, posing, shuffling, summary, suspects
 from experiments.fitting.least_squares import Solution
 from experiments.fitting.problem import Problem
 from experiments.fitting.samples import Samples
-from experiments.fitting.streaming import Fit, first_later_window, stream
+from experiments.fitting.streaming import Fit, first_later_window, folds_held_out, stream
 from experiments.fitting.structure import Structure
 from experiments.reading.opening import open_table
 from experiments.reading.table import Table
 from sfm import AdaptiveFilter, DivergenceError
-from sfm.internals import state_bytes
-
-_CHEAP = 1e11  # rows times squared coefficients, for which least squares takes some seconds
 
 Models = dict[str, AdaptiveFilter]
 
 
 def fit(options: Namespace, keys: list[str]) -> None:
     settings = methods.read_settings(keys, {name: getattr(options, name) for name in methods.parameters()})
-    models = {key: methods.build(key, settings[key]) for key in keys}
+    models = {
+        key: methods.build(key, methods.suited(key, signal=bool(options.taps)) | settings[key])
+        for key in keys
+    }
     outputs.check_destination(options.out, options.files, keys)
     with TemporaryDirectory(prefix="sfm-fit-") as folder:
         scratch = Path(folder)
         table, columns, structure = _open(options, scratch)
-        _check_memory(models, structure)
+        budget.check_memory(models, structure)
         samples = Samples(table, columns, scratch, codes=options.missing, skip_missing=options.skip_missing)
         posing.check_samples(samples, structure, constant=not options.no_intercept)
         has_suspects = suspects.point_out(samples)
@@ -59,14 +57,18 @@ def fit(options: Namespace, keys: list[str]) -> None:
 def _pose(
     options: Namespace, samples: Samples, structure: Structure, models: Models, scratch: Path
 ) -> tuple[Problem, Solution | None]:
-    solve = methods.DEFAULT_METHOD in models or samples.length * structure.slopes**2 <= _CHEAP
+    parameters = [model.get_params() for model in models.values()]
+    forgets = any(each.get("forgetting", 1) != 1 for each in parameters)
+    in_time = bool(structure.taps or options.keep_order or forgets)
+    passes = 1 if in_time else 2 + folds_held_out(samples.length)
+    budget.announce_duration(models, passes * samples.length, structure.slopes)
+    solve = budget.affords_least_squares(list(models), samples.length, structure.slopes)
     if structure.taps:
         return posing.pose_signals(samples, structure, constant=not options.no_intercept, solve=solve)
-    parameters = [model.get_params() for model in models.values()]
-    in_time = options.keep_order or any(each.get("forgetting", 1) != 1 for each in parameters)
-    robust = any(each.get("robust") for each in parameters)
+
     # The means give the intercept, unless it may move or outliers have pulled them.
-    problem, solution = posing.pose_table(samples, structure, ones=in_time or robust, solve=solve)
+    ones = in_time or any(each.get("robust") for each in parameters)
+    problem, solution = posing.pose_table(samples, structure, ones=ones, solve=solve)
     if not any(each.get("ordered") for each in parameters):
         problem = shuffling.order_columns(problem)
     return problem if in_time else shuffling.shuffle_rows(problem, scratch), solution
@@ -90,15 +92,3 @@ def _open(options: Namespace, scratch: Path) -> tuple[Table, list[int], Structur
         )
     intercept = not (options.taps or options.no_intercept)
     return table, columns, Structure(target, inputs, options.taps, options.delay, intercept)
-
-
-def _check_memory(models: Models, structure: Structure) -> None:
-    delay_lines = 3 * 8 * structure.delay * (len(structure.inputs) + 1)  # each is copied as it moves on
-    available = psutil.virtual_memory().available
-    for key, model in models.items():
-        needed = state_bytes(model, structure.slopes) + delay_lines
-        if needed > available:
-            raise UserError(
-                f"{key} with {structure.slopes:,} coefficients needs about {needed / 1e9:,.1f} GB, and "
-                f"{available / 1e9:.1f} GB of memory is free; the need grows as the square of their number"
-            )

@@ -79,7 +79,8 @@ def _settle_past(problem: Problem, pasts: list[Past]) -> tuple[Problem, Sums]:
         candidate = replace(problem, past=past)
         total = later + sums(_opening(candidate), problem.dim)
         residual, opening = total.solve().residual, total.rows - later.rows
-        if residual - alone.residual < 2 * opening * alone.noise or not alone.beats(residual, opening):
+        harmless = residual - alone.residual <= max(2 * opening * alone.noise, 2 * total.rounding)
+        if harmless or not alone.beats(residual, opening):
             return candidate, total
     return unknown, later
 

@@ -1,6 +1,6 @@
 """The chosen columns, read once and checked, with their means and spreads."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +9,8 @@ from tqdm import tqdm
 from experiments.errors import UserError, note
 from experiments.fitting.spool import Spool
 from experiments.reading.table import Floats, Table, block_rows
+
+_STEPS = 2.0**47  # a block has fewer than 2**16 rows, so its sum stays within 63 bits
 
 
 class Samples:
@@ -63,16 +65,19 @@ class Samples:
 
     def _moments(self) -> tuple[Floats, Floats]:
         """Each column's mean, and its root mean square about that."""
-        count, width = self.length - self.incomplete, len(self.names)
-        low, high, mean = np.full(width, np.inf), np.full(width, -np.inf), np.zeros(width)
+        low, high = np.full(len(self.names), np.inf), np.full(len(self.names), -np.inf)
         for values in self.complete_rows():
             low, high = np.minimum(low, values.min(axis=0)), np.maximum(high, values.max(axis=0))
-            mean += (values / count).sum(axis=0)
-        mean = np.clip(mean, low, high)  # exact for a constant
-        reach = np.maximum(high - mean, mean - low)  # keeps the squares from overflow and underflow
-        reach[reach == 0] = 1.0
-        squares = sum((((values - mean) / reach) ** 2).sum(axis=0) for values in self.complete_rows())
-        return mean, reach * np.sqrt(squares / count)
+        reach = np.where(high > low, high - low, 1.0)  # also keeps the squares from overflow and underflow
+        mean = low + reach * self._average(lambda values: (values - low) / reach)
+        return mean, reach * np.sqrt(self._average(lambda values: ((values - mean) / reach) ** 2))
+
+    def _average(self, term: Callable[[Floats], Floats]) -> Floats:
+        """Of terms in [0, 1]. They are summed as integers, so that the rows' order changes not one bit."""
+        total = np.zeros(len(self.names), dtype=object)
+        for values in self.complete_rows():
+            total += np.rint(term(values) * _STEPS).astype(np.int64).sum(axis=0).astype(object)
+        return total.astype(np.float64) / _STEPS / (self.length - self.incomplete)
 
 
 def _is_code(values: Floats, code: float) -> np.ndarray:

@@ -17,7 +17,7 @@ from experiments.fitting.problem import Batch, Problem
 from experiments.fitting.safeguards import safeguard
 from experiments.fitting.spool import Spool
 from experiments.reading.table import Floats, block_rows
-from sfm import AdaptiveFilter, DivergenceError
+from sfm import AdaptiveFilter, AutoHRLS, DivergenceError
 from sfm.internals import divergence_advice
 
 FOLDS = 10
@@ -95,7 +95,7 @@ def adapt(
             sums += window_sums(batch.positions, length, batch.b**2, misses**2)
         if errors:
             errors.append(_in_place(misses, batch))
-    return Online(model.coef_, frozen, *sums)
+    return Online(_final_weights(model), frozen, *sums)
 
 
 def stream(key: str, model: AdaptiveFilter, problem: Problem, later: int, scratch: Path) -> Fit:
@@ -160,7 +160,12 @@ def _learn_shuffled(key: str, model: AdaptiveFilter, problem: Problem, held_out:
     for batch in _with_progress(key, problem, shuffled=True):
         kept = batch.positions % FOLDS != held_out
         model.partial_fit(batch.A[kept], batch.b[kept])
-    return model.coef_
+    return _final_weights(model)
+
+
+def _final_weights(model: AdaptiveFilter) -> Floats:
+    """AutoHRLS chooses its support only now and then, so the last rows need a review of their own."""
+    return model.review().coef_ if isinstance(model, AutoHRLS) else model.coef_
 
 
 def _cross_validate(key: str, model: AdaptiveFilter, problem: Problem) -> tuple[float, float]:

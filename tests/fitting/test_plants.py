@@ -1,0 +1,119 @@
+"""Signals with an operating point, a past, or a path that moves."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import soundfile
+from numpy.testing import assert_allclose
+from scipy.signal import lfilter
+
+from experiments.errors import UserError
+
+H = [0.5, 0.25, 0, 0]
+EXACT = "--method rls --delta 1e-9"
+
+
+def save(u, y):
+    pd.DataFrame({"u": u, "y": y}).to_csv("data.csv", index=False)
+
+
+def best(result):
+    return result.record["methods"][result.record["method"]]
+
+
+def noise(seed, size=4000):
+    return np.random.default_rng(seed).standard_normal(size)
+
+
+@pytest.mark.parametrize("start", [0, 50])
+@pytest.mark.parametrize(("level", "constant"), [(1, 100), (0, 100), (1000, 0), (0, 0.005)])
+def test_an_offset_goes_to_the_constant(fit, level, constant, start):
+    u = level + 0.3 * noise(0)
+    y = constant + lfilter(H, 1, u) + 0.01 * noise(1)
+    save(u[start:], y[start:])
+    result = fit("data.csv --taps 4")
+    figures, residual = best(result), pd.read_csv("out/residual.csv")
+    assert_allclose(result.values, H, atol=0.003)
+    assert figures["constant"] == pytest.approx(constant, abs=0.002 * (1 + level))
+    assert f"constant  {figures['constant']: .6g}" in result.out
+    assert figures["rmse"] == pytest.approx(0.01, rel=0.05)
+    assert figures["r2"] == pytest.approx(1 - figures["rmse"] ** 2 / residual["target"].var(ddof=0))
+    predicted = figures["constant"] + lfilter(result.values, 1, u[start:])
+    assert_allclose(residual["residual"][-3000:], (y[start:] - predicted)[-3000:], atol=1e-8)
+    assert "leads" not in result.notes and "least squares" not in result.notes
+
+
+def test_a_microphones_offset_is_no_part_of_the_echo_reduction(fit):
+    u = 0.1 * noise(0)
+    echo = lfilter(H, 1, u)
+    soundfile.write("both.wav", np.c_[u, 0.3 + echo + 0.1 * echo.std() * noise(1)], 8000)
+    result = fit("both.wav --target 1 --taps 4")
+    assert best(result)["late_reduction_db"] == pytest.approx(20, abs=0.5) and not result.notes
+
+
+def test_without_a_constant_the_misfit_shows(fit):
+    u = 1 + 0.3 * noise(0)
+    save(u, 100 + lfilter(H, 1, u))
+    result = fit("data.csv --taps 4 --no-intercept --method rls")
+    assert best(result)["r2"] < -100 and best(result)["constant"] is None
+    assert "without --no-intercept" in result.notes and "leads" not in result.notes
+
+
+@pytest.mark.parametrize(
+    ("u", "before", "warm_up"),
+    [
+        (noise(0, 300), np.zeros(9), 0),
+        (noise(0, 300), noise(1, 9), 9),
+        (np.r_[1.0, np.zeros(99)], np.zeros(9), 0),
+        (np.ones(100), np.zeros(9), 0),
+        (np.r_[5.0, 5.0, np.full(98, 6.0)], np.full(9, 5.0), 0),
+    ],
+    ids=["from rest", "in mid-action", "an impulse", "a step at once", "a step from a steady state"],
+)
+def test_what_came_before_the_first_sample(fit, u, before, warm_up):
+    h = 0.8 ** np.arange(10)
+    save(u, lfilter(h, 1, np.r_[before, u])[9:])
+    result = fit(f"data.csv --taps 10 {EXACT}")
+    assert_allclose(result.values, h, atol=1e-6)
+    assert (result.record["warm_up"], result.record["rows"]) == (warm_up, len(u) - warm_up)
+
+
+def test_past_outputs_as_inputs(fit):
+    u = noise(0)
+    save(u, lfilter([0, 0.5], [1, -0.9], u + 0.01 * noise(1)))
+    result = fit("data.csv --input u,y --target y --taps 2 --delay 1")
+    expected = {"u[n-1]": 0.5, "u[n-2]": 0, "y[n-1]": 0.9, "y[n-2]": 0}
+    assert result.coefficients == pytest.approx(expected, abs=0.005) and not result.notes
+    with pytest.raises(UserError, match="would predict itself; give --delay 1"):
+        fit("data.csv --input u,y --target y --taps 2")
+
+
+def test_the_held_out_samples_meet_the_coefficients_from_before_them(fit):
+    u = np.random.default_rng(0).choice([-1.0, 1.0], 3000)
+    save(u, u * np.where(np.arange(3000) < 2100, 1, 2))
+    figures = best(fit("data.csv --taps 1 --method rls --forgetting 0.5"))
+    assert figures["held_out_rmse"] == pytest.approx(np.sqrt(0.9), rel=0.01)
+    assert figures["later_online_rmse"] < 0.05
+
+
+def test_a_silent_ending_does_not_put_an_empty_model_first(fit):
+    u = noise(0) * np.where(np.arange(4000) < 1000, 1, 1e-4)
+    save(u, lfilter(H, 1, u) + 0.05 * noise(1))
+    record = fit("data.csv --taps 4 --method occd,rls --penalty-scale 1e4").record
+    assert record["methods"]["occd"]["nonzero"] == 0
+    assert (
+        record["methods"]["rls"]["later_online_rmse"] < 0.5 * record["methods"]["occd"]["later_online_rmse"]
+    )
+
+
+def test_a_heat_exchanger(fit, measured_data):
+    flags = "--input q --target th --taps 50"
+    result = fit([str(measured_data / "heat-exchanger.csv"), *flags.split()])
+    assert best(result)["rmse"] == pytest.approx(0.38, abs=0.01)
+    assert sum(result.values) == pytest.approx(-19.5, abs=0.5)
+
+
+def test_a_robot_arm(fit, measured_data):
+    flags = "--input u,y --target y --taps 10 --delay 1"
+    figures = best(fit([str(measured_data / "robot-arm.csv"), *flags.split()]))
+    assert figures["rmse"] < 0.001 and figures["held_out_rmse"] < 0.001
