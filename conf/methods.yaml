@@ -195,5 +195,6 @@ auto_hrls:
   _families_: [hrls_family]
   _style_: {colour: "#ee3377", marker: P, filled: true, width: 1.4}
   _flags_:
-    forgetting: *forgetting
+    forgetting: the weight of the past, in (0, 1], or auto to choose it from the data
+    robust: true to give outliers and bursts of noise little or no weight
     ordered: true if neighbouring coefficients are alike, as in an impulse response; false for a table

@@ -1,17 +1,19 @@
 """A relative of the hierarchical RLS that needs no tuning. It is this project's own, not the paper's."""
 
 from math import isfinite, nan
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from sfm.base import AdaptiveFilter
+from sfm.kernels import supervisor
 from sfm.kernels.columns import columns
 from sfm.kernels.learner import Learner, Tally, check_is_due, learner, review_is_due, take, track
 from sfm.kernels.review import review
+from sfm.kernels.supervisor import AUTO, Supervised, supervised
 from sfm.kernels.vector import Array
-from sfm.ranges import BOOLEAN
+from sfm.ranges import BOOLEAN, FORGETTING
 
 
 class AutoHRLS(AdaptiveFilter):
@@ -26,7 +28,10 @@ class AutoHRLS(AdaptiveFilter):
     Scaling the input or the output scales the estimate and changes nothing else.
 
     Args:
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: The weight of the past, in (0, 1]. With "auto" it is chosen from the data: nothing is
+            forgotten while the system is steady, a drift shortens the memory, and a jump restarts it.
+        robust: Whether to give outliers in the output, and bursts of noise such as double talk, little or no
+            weight.
         ordered: Whether neighbouring taps are likelier to have similar sizes, as in an impulse response.
             Set it to False for a table. Then neither the order nor the units of the columns matter.
 
@@ -38,15 +43,27 @@ class AutoHRLS(AdaptiveFilter):
     [3, 20]
     """
 
-    _ranges = {"ordered": BOOLEAN}  # noqa: RUF012
+    _ranges = {"forgetting": FORGETTING.or_named(auto=AUTO), "robust": BOOLEAN, "ordered": BOOLEAN}  # noqa: RUF012
     _format = 2
 
-    def __init__(self, *, forgetting: float = 1.0, ordered: bool = True) -> None:
+    def __init__(
+        self, *, forgetting: float | Literal["auto"] = 1.0, robust: bool = False, ordered: bool = True
+    ) -> None:
         self.forgetting = forgetting
+        self.robust = robust
         self.ordered = ordered
 
-    def _start(self, dim: int, x: Array) -> Learner:
-        return learner(dim, x, self.ordered)
+    def _start(self, dim: int, x: Array) -> Learner | Supervised:
+        return self._with_room(learner(dim, x, self.ordered))
+
+    def _with_room(self, state: Learner | Supervised) -> Learner | Supervised:
+        """The state with the parts that the options need, which may have changed since it was made."""
+        core = state.learner if isinstance(state, Supervised) else state
+        if not self.ordered and len(core.columns.order) == 0:
+            state = core = core._replace(columns=columns(len(core.weights)))
+        if not (self.robust or self.forgetting == "auto"):
+            return core
+        return state if isinstance(state, Supervised) else supervised(core, self.ordered)
 
     def review(self) -> Self:
         """Choose the weights anew from all samples so far, without waiting for the next review.
@@ -57,7 +74,7 @@ class AutoHRLS(AdaptiveFilter):
         check_is_fitted(self, "coef_")
         seen = self.n_samples_seen_
         self._arguments = self._check_params()
-        self._state.review_asked[0] = 1.0
+        getattr(self._state, "learner", self._state).review_asked[0] = 1.0
         try:  # the compiled loop is the only way into the kernel, so it gets a row that the step ignores
             self._run(np.ones((1, self.n_features_in_)), np.zeros(1))
         finally:
@@ -65,14 +82,18 @@ class AutoHRLS(AdaptiveFilter):
         return self
 
     def _run(self, *data: Any, **outputs: Any) -> None:
-        if not self.ordered and len(self._state.columns.order) == 0:  # the parameter has been changed
-            self._state = self._state._replace(columns=columns(self.n_features_in_))
-        super()._run(*data, **outputs)
+        self._state = self._with_room(self._state)
+        if isinstance(self._state, Supervised):
+            twin = _SupervisedAutoHRLS()
+            twin.__dict__ = self.__dict__
+            twin._run(*data, **outputs)
+        else:
+            super()._run(*data, **outputs)
 
     @classmethod
     def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
         """Format 1 had no options, and a state that ended with the tally."""
-        attributes = attributes | {"ordered": True}
+        attributes = attributes | {"robust": False, "ordered": True}
         if "_state" in attributes:
             *parts, tally = attributes["_state"]
             fresh = learner(attributes["n_features_in_"], parts[0], ordered=True)
@@ -80,7 +101,7 @@ class AutoHRLS(AdaptiveFilter):
         return attributes
 
     @staticmethod
-    def _step(s: Learner, a: Array, b: float, forgetting: float, ordered: float) -> None:
+    def _step(s: Learner, a: Array, b: float, forgetting: float, robust: float, ordered: float) -> None:
         asked, s.review_asked[0] = s.review_asked[0] != 0.0, 0.0
         due = check = False
         if not asked:
@@ -90,7 +111,19 @@ class AutoHRLS(AdaptiveFilter):
         if not isfinite(s.moments.trace[0] + s.energy[0]):
             s.x[0] = nan  # the sums have overflowed, which the estimator reports
         elif asked or due or check:
-            review(s, ordered != 0.0, not (asked or due))
+            review(s, ordered != 0.0, ordered == 0.0, not (asked or due))
+
+
+class _SupervisedAutoHRLS(AdaptiveFilter):
+    """Runs an AutoHRLS's attributes through the supervised step.
+
+    Each class has one compiled loop, so this one spares the plain method the time to compile the options.
+    """
+
+    _step = staticmethod(supervisor.step)
+
+
+_SupervisedAutoHRLS.__name__ = "AutoHRLS"  # for messages
 
 
 class _State(tuple):

@@ -42,16 +42,23 @@ def _correlation(u: Columns, m: Moments, i: int, j: int) -> float:
     return m.C[position(max(i, j), min(i, j))] * u.scale[i] * u.scale[j]
 
 
+@inlined
+def _units(u: Columns, m: Moments, i: int) -> float:
+    """What a weight of 1 on the scaled column i is on the column as it came."""
+    return u.moments.trace[0] * (m.C[position(i, i)] / m.trace[0])
+
+
 @block
-def arrange(u: Columns, m: Moments, energy: float) -> None:
-    """Fill `u.moments` from `m`, the most correlated column last, and start with every tap at zero."""
+def arrange(u: Columns, m: Moments, energy: float, weights: Array) -> None:
+    """Fill `u.moments` from `m` and `u.weights` from `weights`, the most correlated column last."""
     dim, sums = len(u.order), u.moments
     sums.trace[0] = 0.0
     for i in range(dim):
         own = m.C[position(i, i)]
-        u.news[i], u.scale[i], u.weights[i] = -own, 1.0 / sqrt(own) if own > TINY else 0.0, inf
+        u.news[i], u.scale[i] = -own, 1.0 / sqrt(own) if own > TINY else 0.0
         sums.c[i] = (u.scale[i] * m.c[i]) ** 2 / energy
         sums.trace[0] += own > TINY
+    sums.trace[0] = max(sums.trace[0], 1.0)
 
     for i in range(dim):
         others = 0.0
@@ -65,11 +72,11 @@ def arrange(u: Columns, m: Moments, energy: float) -> None:
 
     for row in range(dim):
         i = u.order[row]
-        sums.c[row] = u.scale[i] * m.c[i]
+        sums.c[row], units = u.scale[i] * m.c[i], _units(u, m, i)
+        u.weights[row] = weights[i] / units if units > TINY else inf
         for column in range(min((row | (LANES - 1)) + 1, dim)):
             j = u.order[column]
             sums.C[position(row, column)] = _correlation(u, m, max(i, j), min(i, j))
-    sums.trace[0] = max(sums.trace[0], 1.0)
 
 
 @block
@@ -83,6 +90,6 @@ def restore(u: Columns, m: Moments, weights: Array) -> None:
             end += 1
         for place in range(first, end):
             i = u.order[place]
-            share = u.moments.trace[0] * (m.C[position(i, i)] / m.trace[0])
-            weights[i] = (end - first) * share / variance if variance > 0.0 and share > TINY else inf
+            units = _units(u, m, i)
+            weights[i] = (end - first) * units / variance if variance > 0.0 and units > TINY else inf
         first = end

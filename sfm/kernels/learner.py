@@ -1,20 +1,20 @@
 """AutoHRLS's state, and its work between reviews: the running sums, and RLS on the support."""
 
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from sfm.kernels.columns import Columns, columns
 from sfm.kernels.envelope import Envelope, envelope
-from sfm.kernels.inverse import Inverse, absorb
-from sfm.kernels.jit import inlined
-from sfm.kernels.loudness import Loudness, loudness, record
+from sfm.kernels.inverse import Inverse, absorb, apply
+from sfm.kernels.jit import block, inlined
+from sfm.kernels.loudness import Loudness, loudness, record, scale
 from sfm.kernels.moments import Moments, moments, take_in
-from sfm.kernels.ridge import Tableau, corner, tableau, whole
+from sfm.kernels.ridge import Tableau, clear, corner, tableau, whole
 from sfm.kernels.simd import chunks
 from sfm.kernels.symmetric import update
-from sfm.kernels.vector import Array, dot, peak, scalar, vector
+from sfm.kernels.vector import Array, assign, dot, peak, scalar, vector
 
 PASSES_PER_SAMPLE = 8.0  # a review waits until the last one is paid for at this rate
 _NEW_SAMPLES = 0.1  # it is due once this share of the samples is new,
@@ -117,10 +117,10 @@ def review_is_due(s: Learner, ordered: bool) -> bool:
 
 
 @inlined
-def close_tally(s: Learner, passes: float, ordered: bool) -> None:
+def close_tally(s: Learner, passes: float, afresh: bool) -> None:
     """Start counting towards the next review, after one that cost so many passes."""
     tally, paid = s.tally, s.tally.samples[0] * PASSES_PER_SAMPLE
-    if not ordered:  # a fixed price, so that when the reviews come does not depend on what they chose
+    if afresh:  # a fixed price, so that when the reviews come does not depend on what they chose
         price = SEARCH_PASSES * len(s.weights)
         passes = price + max(tally.passes[0] - paid, -_SAVED_REVIEWS * price)
     s.search_debt[0] = max(s.search_debt[0] - paid, 0.0)
@@ -133,7 +133,8 @@ def check_is_due(s: Learner) -> bool:
     """Whether to check the fit against least squares. True once for each doubling of the spare samples."""
     if s.next_check[0] > _LAST_CHECK or effective_count(s) - len(s.weights) < s.next_check[0]:
         return False
-    s.next_check[0] *= 2.0
+    while s.next_check[0] <= effective_count(s) - len(s.weights):
+        s.next_check[0] *= 2.0
     return True
 
 
@@ -159,3 +160,50 @@ def track(s: Learner, a: Array, b: float, f: float) -> bool:
     for k in range(size):
         s.x[taps[k]] += error * gain[k]
     return True
+
+
+@inlined
+def leverage(s: Learner, a: Array) -> float:
+    """aᵀ P a: the variance of the prediction, over that of the noise."""
+    size = int(s.size[0])
+    inputs, product = s.work[: whole(size)], s.gain[: whole(size)]
+    for k in range(size):
+        inputs[k] = a[s.tableau.taps[k]]
+    apply(inverse(s, size), 1.0, inputs, product)
+    return max(dot(inputs, product), 0.0)
+
+
+@block
+def discount(s: Learner, factor: float) -> None:
+    """Multiply the weight of every sample so far. The estimate stays."""
+    m = s.moments
+    for sums in m.C, m.c, s.columns.news:
+        assign(sums, factor, sums)
+    for total in m.W, m.trace, s.energy:
+        total[0] *= factor
+    s.V[0] *= factor * factor
+    scale(s.loudness, factor)
+    s.keep[0] /= factor
+    assign(s.waiting, 1.0 / sqrt(factor), s.waiting)
+    clear(s.work)
+    clear(s.gain)
+
+
+@block
+def empty(s: Learner) -> None:
+    """Forget every sample. Only the weights stay, for the review that must follow to start from."""
+    m, bands = s.moments, s.loudness
+    for sums in (
+        m.C,
+        m.c,
+        m.W,
+        m.trace,
+        s.energy,
+        s.V,
+        s.columns.news,
+        bands.samples,
+        bands.input,
+        bands.output,
+    ):
+        clear(sums)
+    s.next_check[0] = FIRST_CHECK

@@ -29,11 +29,16 @@ def loudness() -> Loudness:
 
 
 @inlined
+def scale(bands: Loudness, factor: float) -> None:
+    assign(bands.samples, factor, bands.samples)
+    assign(bands.input, factor, bands.input)
+    assign(bands.output, factor, bands.output)
+
+
+@inlined
 def record(bands: Loudness, input_energy: float, output_energy: float, f: float) -> None:
     if f != 1.0:
-        assign(bands.samples, f, bands.samples)
-        assign(bands.input, f, bands.input)
-        assign(bands.output, f, bands.output)
+        scale(bands, f)
     if bands.origin[0] == 0.0:
         bands.origin[0] = max(input_energy, TINY)
     ratio = input_energy / bands.origin[0]

@@ -46,22 +46,24 @@ class _Problem(NamedTuple):
 
 
 @block
-def review(s: Learner, ordered: bool, only_check: bool) -> None:
+def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
     """Choose the weights anew, and compute x and P from the running sums.
 
-    With `only_check`, the weights of ordered taps stay unless least squares shows better ones, and the next
-    review comes no later for it. Unordered taps are always chosen from scratch.
+    With `afresh`, nothing of earlier reviews is used. Otherwise their weights are the start, and with
+    `only_check` they stay unless least squares shows better ones. A check does not delay the next review.
     """
     t, dim, passes = s.tableau, len(s.weights), 0.0
     s.tally.growth[0], s.size[0] = 1.0, 0.0
     clear(s.x)
     if s.energy[0] < TINY or s.moments.trace[0] < TINY:
-        close_tally(s, passes, ordered)
+        close_tally(s, passes, afresh)
         return
 
+    for i in range(dim if afresh else 0):
+        s.weights[i] = inf
     p = _problem(s, ordered)
-    if not (ordered and only_check):
-        passes += _choose_weights(p, 1.0 if ordered else _MOST_ROUNDS)
+    if afresh or not only_check:
+        passes += _choose_weights(p, _MOST_ROUNDS if afresh else 1.0)
     spare, best = p.samples - dim, inf
     if spare >= 1.0:
         ridge.load(t, p.moments, p.energy)
@@ -71,7 +73,7 @@ def review(s: Learner, ordered: bool, only_check: bool) -> None:
 
     # Taps that help only together are missed one by one, but are kept by a search that starts with all taps.
     affordable = s.search_debt[0] <= s.tally.samples[0] * PASSES_PER_SAMPLE
-    may_search = not ordered or (affordable and not _is_overruled(p, residual, freedom, best))
+    may_search = afresh or (affordable and not _is_overruled(p, residual, freedom, best))
     if may_search and _is_suspicious(p, residual, freedom, best):
         s.search_debt[0] += SEARCH_PASSES * dim
         _copy(p.weights, s.gain)
@@ -94,7 +96,7 @@ def review(s: Learner, ordered: bool, only_check: bool) -> None:
         ridge.solve(t, size, s.work)
     _adopt(s, size, p.energy, unshrunk)
     if not only_check:
-        close_tally(s, passes + size, ordered)
+        close_tally(s, passes + size, afresh)
 
 
 @block
@@ -106,7 +108,7 @@ def _problem(s: Learner, ordered: bool) -> _Problem:
     strictness = min(log(dim + 1) * min(0.5 + 0.5 * count / dim, 3.0), 2.0 + dim / 6)
     m, weights = s.moments, s.weights
     if not ordered:
-        columns.arrange(s.columns, m, energy)
+        columns.arrange(s.columns, m, energy, weights)
         m, weights = s.columns.moments, s.columns.weights
     return _Problem(s.tableau, s.envelope, m, weights, s.work, energy, count, strictness, ordered)
 

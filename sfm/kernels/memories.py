@@ -1,0 +1,136 @@
+"""How `forgetting="auto"` chooses its memory: sixteen shadows of the estimate compete in predicting.
+
+A shadow's memory is 8, 16, 32, … samples, or endless for the last. It has no matrix of its own, but scales
+RLS's gain by the ratio of the memories, so that all shadows together cost O(D) per sample. A shadow that has
+predicted clearly better than the estimate replaces it, and its memory becomes the estimator's.
+"""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from sfm.kernels.jit import block, inlined
+from sfm.kernels.learner import Learner, discount
+from sfm.kernels.simd import LANES, chunk_at, chunks, lanes, maximum, minimum
+from sfm.kernels.symmetric import multiply
+from sfm.kernels.vector import TINY, Array, accumulate, dot, peak, scalar, vector
+
+_SHADOWS = 2 * LANES
+_ENDLESS = _SHADOWS - 1
+_SHORTEST = 8.0
+_POWER_RATE = 1 / 64  # of the running mean of the squared errors, which turns them into log-likelihoods
+_MOST_PER_SAMPLE = 1.0  # of log-likelihood, so that no single sample decides
+# The lead, in log-likelihood, that a shadow needs:
+_TO_LENGTHEN = 3.0
+_TO_SHORTEN = 4.0
+_TO_START_FORGETTING = 12.0  # high, so that a steady system keeps its whole past
+_PER_LOSS = 2.0  # and so much more for each factor of e by which the past is discounted
+
+
+class Memories(NamedTuple):
+    current: Array  # the shadow that is the estimate itself
+    factors: Array  # of forgetting
+    W: Array  # each shadow's sum of the samples' weights
+    lead: Array  # its log-likelihood above the estimate's, since that was last negative
+    offsets: Array  # from the estimate; tap by tap, and within a tap shadow by shadow
+    power: Array  # of the errors
+
+
+def memories(dim: int, W: float) -> Memories:
+    """Start with an endless memory, from sums of weight W."""
+    lengths = _SHORTEST * 2.0 ** np.arange(_SHADOWS)
+    lengths[_ENDLESS] = np.inf
+    factors, sums = vector(_SHADOWS, 1.0 - 1.0 / lengths), vector(_SHADOWS, np.minimum(lengths, W))
+    return Memories(scalar(_ENDLESS), factors, sums, vector(_SHADOWS), vector(dim * _SHADOWS), scalar())
+
+
+@inlined
+def factor(m: Memories) -> float:
+    return m.factors[int(m.current[0])]
+
+
+@inlined
+def follow(m: Memories, s: Learner, error: float) -> None:
+    """Update the shadows, just after RLS has taken in a sample with this error."""
+    size, taps, inputs, gain = int(s.size[0]), s.tableau.taps, s.work, s.gain
+    m.power[0] += max(_POWER_RATE, 1.0 / s.moments.W[0]) * (error * error - m.power[0])
+    to_likelihood, leverage = 0.5 / max(m.power[0], TINY), 0.0
+    for k in range(size):
+        leverage += inputs[k] * gain[k]
+    for first in range(0, _SHADOWS, LANES):
+        j, errors = chunk_at(first), lanes(error)
+        for k in range(size):
+            errors = errors - inputs[k] * m.offsets[chunk_at(taps[k] * _SHADOWS + first)]
+        ahead = to_likelihood * (error * error - errors * errors)
+        m.lead[j] = maximum(m.lead[j] + minimum(maximum(ahead, -_MOST_PER_SAMPLE), _MOST_PER_SAMPLE), 0.0)
+        m.W[j] = m.factors[j] * m.W[j] + 1.0
+        steps = errors / (leverage + (1.0 - leverage) * (m.W[j] / s.moments.W[0])) - error
+        for k in range(size):
+            at = chunk_at(taps[k] * _SHADOWS + first)
+            m.offsets[at] = m.offsets[at] + gain[k] * steps
+
+
+@inlined
+def may_switch(m: Memories) -> bool:
+    return peak(m.lead) > _TO_LENGTHEN
+
+
+@block
+def winner(m: Memories, W: float, size: float) -> int:
+    """The shadow whose lead most exceeds what it needs, or −1. A memory must be as long as the support."""
+    current, best, excess = int(m.current[0]), -1, 0.0
+    for j in range(_SHADOWS):
+        if j < current and m.lead[j] > _TO_SHORTEN and (1.0 - m.factors[j]) * size <= 1.0:
+            needed = _TO_START_FORGETTING if current == _ENDLESS else _TO_SHORTEN
+            needed += _PER_LOSS * log(W / m.W[j])
+        elif j > current:
+            needed = _TO_LENGTHEN
+        else:
+            continue
+        if m.lead[j] - needed > excess:
+            best, excess = j, m.lead[j] - needed
+    return best
+
+
+@block
+def switch(m: Memories, s: Learner, j: int) -> None:
+    """Make shadow j the estimate, and change the running sums to what would have given it."""
+    shift, moved, sums, shorter = s.work, s.gain, s.moments, j < m.current[0]
+    for i in range(len(s.weights)):
+        shift[i] = m.offsets[i * _SHADOWS + j]
+        for other in range(_SHADOWS):
+            at = i * _SHADOWS + other
+            m.offsets[at] = 0.0 if shorter and other > j else m.offsets[at] - shift[i]
+    # As if each past output had been larger by a·shift, which leaves the residuals as they were.
+    multiply(sums.C, shift, moved)
+    s.energy[0] = max(s.energy[0] + 2.0 * dot(shift, sums.c) + dot(shift, moved), 0.0)
+    accumulate(sums.c, 1.0, 1.0, moved)
+    accumulate(s.x, 1.0, 1.0, shift)
+    discount(s, m.W[j] / sums.W[0])
+    if shorter:
+        s.V[0] = max(s.V[0], 0.5 * sums.W[0])
+    for other in range(_SHADOWS):
+        m.lead[other] = 0.0
+        if shorter and other > j:
+            m.W[other] = m.W[j]
+    m.current[0] = j
+
+
+@block
+def drop_zero_taps(m: Memories, x: Array) -> None:
+    """After a review: a tap that is zero in the estimate is zero in the shadows too."""
+    for i in range(len(m.offsets) // _SHADOWS):
+        if x[i] == 0.0:
+            for j in range(_SHADOWS):
+                m.offsets[i * _SHADOWS + j] = 0.0
+
+
+@block
+def restart(m: Memories, W: float) -> None:
+    """Make all shadows the estimate, whose sums have been built anew and have weight W."""
+    for i in chunks(len(m.offsets)):
+        m.offsets[i] = 0.0
+    for j in range(_SHADOWS):
+        m.lead[j] = 0.0
+        m.W[j] = W if j >= m.current[0] else min(W, 1.0 / (1.0 - m.factors[j]))

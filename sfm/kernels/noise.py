@@ -1,0 +1,119 @@
+"""The level of AutoHRLS's prediction errors, and the weight that `robust=True` gives a sample for its error.
+
+The level follows the errors' median size. A sample is weighted by the level's inverse square, so that a burst
+of noise counts for little, and by Tukey's biweight of its error, so that an outlier counts for nothing. Of
+eight cut-offs for the biweight, the one is used that would have given the least variance so far.
+"""
+
+from math import exp
+from typing import NamedTuple
+
+from sfm.kernels.jit import block, inlined
+from sfm.kernels.simd import LANES, chunk_at, maximum
+from sfm.kernels.vector import Array, scalar, vector
+
+NORMAL_MEDIAN = 0.6745  # of |z| for a standard normal z
+_STEP = exp(1 / 48)  # of the running median, which thus follows a jump of 30 dB in 170 samples
+_SLACK = 1.6  # the level follows at once beyond this ratio, which is four of the running median's deviations,
+_PULL = 1 / 512  # and within it at this rate, so that steady noise gets steady weights
+_FIRST = 16.0  # so many errors are averaged to start the running median
+_WIDEST = 1e30  # a limit on the ratio of levels, which keeps the weighted sums finite
+_CUTOFFS = (
+    2.5,
+    3.0,
+    3.7,
+    4.5,
+    5.5,
+    7.0,
+    9.0,
+    12.0,
+)  # in levels: from the best for Cauchy noise to hardly any
+_USUAL = 3  # the place of the first cut-off used, which loses 0.26 dB in Gaussian noise
+_CHOICE_GAP = 128  # samples between choices of the cut-off; fewer could not tell the cut-offs apart
+_KEEP = 1.0 - _CHOICE_GAP / 4096  # of the sums at each choice, so that it follows a change of the noise
+_LEAST_SLOPE = 0.4  # keeps a Newton step finite while most errors are beyond the cut-off
+
+
+class Noise(NamedTuple):
+    seen: Array
+    running: Array  # the errors' running median, as a Gaussian's standard deviation
+    level: Array  # the same, steadied
+    calm: Array  # the lowest level of late
+    unit: Array  # the level at which a sample has weight one
+    cutoff: Array
+    slope: Array  # E ψ′ / E w at that cut-off, where ψ(z) = w(z)·z
+    cutoffs: Array
+    weights: Array  # for each cut-off Σ w,
+    slopes: Array  # Σ ψ′
+    squares: Array  # and Σ ψ²
+
+
+def noise() -> Noise:
+    cutoffs, weights, slopes, squares = (vector(LANES) for _ in range(4))
+    cutoffs[:] = _CUTOFFS
+    seen, running, level, calm, unit = (scalar() for _ in range(5))
+    cutoff, slope = scalar(_CUTOFFS[_USUAL]), scalar(1.0)
+    return Noise(seen, running, level, calm, unit, cutoff, slope, cutoffs, weights, slopes, squares)
+
+
+@inlined
+def set_level(n: Noise, level: float) -> None:
+    n.running[0] = n.level[0] = n.calm[0] = n.unit[0] = level
+
+
+@inlined
+def observe(n: Noise, size: float, memory: float) -> None:
+    """Take in an error's size. `calm` rises by a factor of e in `memory` samples."""
+    if size == 0.0:  # silence in, and silence predicted
+        return
+    n.seen[0] += 1.0
+    if n.seen[0] <= _FIRST:
+        n.running[0] += (size - n.running[0]) / n.seen[0]
+        n.level[0] = n.calm[0] = n.unit[0] = n.running[0]
+        return
+    n.running[0] *= _STEP if size > NORMAL_MEDIAN * n.running[0] else 1.0 / _STEP
+    level = n.level[0] + _PULL * (n.running[0] - n.level[0])
+    n.level[0] = min(max(level, n.running[0] / _SLACK), n.running[0] * _SLACK)
+    n.calm[0] = min(n.calm[0] * (1.0 + 1.0 / memory), n.level[0])
+
+
+@inlined
+def amplitude(n: Noise) -> float:
+    """The factor that brings a sample's noise to the level of weight one."""
+    return min(max(n.unit[0] / n.level[0], 1.0 / _WIDEST), _WIDEST) if n.level[0] > 0.0 else 1.0
+
+
+@inlined
+def root_of_biweight(n: Noise, size: float) -> float:
+    if size == 0.0:
+        return 1.0
+    limit = n.cutoff[0] * n.level[0]
+    return 1.0 - (size / limit) ** 2 if size < limit else 0.0
+
+
+@inlined
+def compare_cutoffs(n: Noise, size: float) -> None:
+    """Add an observed error to each cut-off's sums, and from time to time choose among them."""
+    if not 0.0 < size < _CUTOFFS[-1] * n.level[0]:
+        return
+    z, each = size / n.level[0], chunk_at(0)
+    share = z / n.cutoffs[each]
+    root = maximum(1.0 - share * share, 0.0)
+    weight = root * root
+    n.weights[each] = n.weights[each] + weight
+    n.slopes[each] = n.slopes[each] + root * (5.0 * root - 4.0)
+    n.squares[each] = n.squares[each] + weight * weight * (z * z)
+    if int(n.seen[0]) % _CHOICE_GAP == 0:
+        _choose_cutoff(n)
+
+
+@block
+def _choose_cutoff(n: Noise) -> None:
+    best = 0.0
+    for k in range(LANES):
+        if n.slopes[k] > 0.0 and n.squares[k] > 0.0 and n.slopes[k] ** 2 > best * n.squares[k]:
+            best = n.slopes[k] ** 2 / n.squares[k]
+            n.cutoff[0], n.slope[0] = n.cutoffs[k], max(n.slopes[k] / n.weights[k], _LEAST_SLOPE)
+        n.weights[k] *= _KEEP
+        n.slopes[k] *= _KEEP
+        n.squares[k] *= _KEEP
