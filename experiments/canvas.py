@@ -32,6 +32,26 @@ _load_matplotlib()
 @contextmanager
 def settings(*styles: Any) -> Iterator[None]:
     """Matplotlib's defaults and then these styles, whatever the user's matplotlibrc says."""
-    with import_module("matplotlib.style").context(["default", *styles]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")  # names may be in any script
+    # Names may be in any script.
+    with import_module("matplotlib.style").context(["default", *styles]), silence("Glyph .* missing from"):
         yield
+
+
+@contextmanager
+def silence(warning: str) -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", warning)
+        yield
+
+
+def math_problem(text: str) -> str | None:
+    """Why matplotlib cannot typeset the mathematics between a text's dollar signs, if it cannot."""
+    if import_module("matplotlib.cbook").is_math_text(text):
+        try:
+            import_module("matplotlib.mathtext").MathTextParser("path").parse(text)
+        except ValueError as error:
+            return (
+                str(error).strip().splitlines()[-1].partition(": ")[2].partition("  (at char")[0]
+                or "bad syntax"
+            )
+    return None

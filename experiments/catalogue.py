@@ -1,11 +1,15 @@
 """The built-in methods. conf/methods.yaml is their one list, and says what an entry holds."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import yaml
+
+from experiments.errors import UserError, listing, unknown
+from experiments.values import as_list
 
 _PACKAGE = Path(__file__).resolve().parent
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"  # wheel, or checkout
@@ -38,8 +42,27 @@ def methods() -> dict[str, Entry]:
 @cache
 def families() -> dict[str, list[str]]:
     """The keys of each family's members. No family has the name of a method."""
-    members: dict[str, list[str]] = {}
+    found: dict[str, list[str]] = {}
     for key, entry in methods().items():
         for family in entry.families:
-            members.setdefault(family, []).append(key)
-    return members | {"all": list(methods())}
+            found.setdefault(family, []).append(key)
+    return found | {"all": list(methods())}
+
+
+def members(names: Iterable[str], available: list[str]) -> list[str]:
+    """The available methods that a list of methods and families names, in its order."""
+    groups = families() | {"all": available}
+    found = (key for name in names for key in ([name] if name in available else groups.get(name, [name])))
+    return list(dict.fromkeys(key for key in found if key in available or key == ORACLE))
+
+
+def expand(names: Any, available: list[str], key: str = "only") -> list[str]:
+    """`members`, for the value of a config key, in which every name must stand for some method."""
+    if not (listed := [str(name) for name in as_list(names)]):
+        raise UserError(f"{key}=[] leaves no method")
+    for name in listed:
+        if name in (*families(), *methods()) and not members([name], available):
+            raise UserError(f"{key} names {name}, but the methods here are {listing(available)}")
+        if not members([name], available):
+            raise unknown("method", name, [*available, *families()])
+    return members(listed, available)

@@ -2,17 +2,20 @@
 
 import _thread
 import argparse
+import codecs
+import io
 import os
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any, NoReturn
 
-from experiments import usage
+from experiments import escaping, usage
 from experiments.arguments import Parser
 from experiments.errors import UserError, unknown
 
@@ -35,7 +38,7 @@ def main(argv: list[str] | None = None) -> int:
         with _true_to_signals():
             return _dispatch(arguments)
     except UserError as error:
-        print(f"sfm: error: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        print(f"sfm: error: {_in_full(error, '--traceback' in arguments)}", file=sys.stderr)
         return 2
     except MemoryError as error:
         print(f"sfm: error: out of memory. {error}", file=sys.stderr)
@@ -48,6 +51,15 @@ def main(argv: list[str] | None = None) -> int:
         advice = " Finished trials are stored: repeat the same command to go on." if resumable else ""
         print(f"\nsfm: interrupted.{advice}", file=sys.stderr)
         return 130
+
+
+def _in_full(error: UserError, with_traceback: bool) -> str:
+    """One line, and on request the traceback behind it."""
+    line, tracebacks = " ".join(str(error).splitlines()), getattr(error, "__notes__", [])
+    if with_traceback:
+        causes = traceback.format_exception(error.__cause__) if error.__cause__ else []
+        return "\n".join([line, *tracebacks, "".join(causes)]).rstrip()
+    return line + " (--traceback shows more)" * bool(tracebacks)
 
 
 def _dispatch(arguments: list[str]) -> int:
@@ -72,7 +84,7 @@ def _parser(name: str) -> Parser:
     parser = Parser(
         prog=f"sfm {name}",
         description=description,
-        epilog=epilog,
+        epilog=f"{epilog}\n{usage.names()}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
@@ -81,7 +93,8 @@ def _parser(name: str) -> Parser:
     add("-m", "--multirun", action="store_true", help="take each of the values in KEY=A,B,C in turn")
     add("-c", "--cfg", choices=["job"], help="print the config and stop")
     add("--resolve", action="store_true", help=argparse.SUPPRESS)  # Hydra's flag; ours is always resolved
-    add("--config-dir", type=Path, default=Path("conf"), metavar="DIR", help="your own scenario/ and params/")
+    add("--config-dir", type=Path, metavar="DIR", help="your own scenario/ and params/ (default: conf)")
+    add("--traceback", action="store_true", help="show the full traceback of an error in your own code")
     return parser
 
 
@@ -89,8 +102,10 @@ def _prepare_process() -> None:
     """One BLAS thread, here and in the workers; and a Ctrl-C or a SIGTERM that always unwinds."""
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    codecs.register_error("plain_signs", escaping.plain_signs)
     for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", dict)(errors="backslashreplace")
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="plain_signs")
 
     def interrupt(*_: object) -> NoReturn:
         _signalled.set()

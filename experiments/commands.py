@@ -1,99 +1,129 @@
 """`sfm run`, `sfm figures` and `sfm plot`."""
 
-import hashlib
-import json
-import re
 from argparse import Namespace
-from collections.abc import Sequence
+from datetime import datetime
 from pathlib import Path
 
 import yaml
 
-from experiments import files
-from experiments.config import overrides
-from experiments.config.compose import compose, each_scenario, output_folder
+from experiments import workflow
+from experiments.config import hydra_steps, keys, overrides
+from experiments.config.compose import compose
+from experiments.config.hydra_steps import Config
 from experiments.config.overrides import Overrides
 from experiments.errors import UserError, note
-
-_NOT_SWEPT = ("out", "jobs", "backend", "address")
+from experiments.reporting.look import Look
+from experiments.values import as_list, whole
 
 
 def run(options: Namespace) -> None:
-    _simulate(options, all_scenarios=False)
+    _simulate("run", options)
 
 
 def figures(options: Namespace) -> None:
-    _simulate(options, all_scenarios=True)
+    _simulate("figures", options)
 
 
 def plot(options: Namespace) -> None:
-    _, points = overrides.parse(options.overrides, multirun=options.multirun)
-    if not show_config(options, points):
-        for out in dict.fromkeys(output_folder(compose(p, options.config_dir).config) for p in points):
-            _draw(out)
+    _, points = read_overrides("plot", options)
+    configs = [reader_config(point, options) for point in points]
+    if options.cfg:
+        return _print(configs)
+    jobs = None if configs[0]["jobs"] in (None, -1) else whole("jobs", configs[0]["jobs"])
+    drawings = [
+        (keys.output_folder(config), _look(config, point))
+        for config, point in zip(configs, points, strict=True)
+    ]
+    if len({look.file or out for out, look in drawings}) < len(drawings):
+        raise UserError(
+            "the points of this sweep would be drawn over each other: sweep out, or vary plot.file"
+        )
+
+    from experiments import rendering  # matplotlib and pandas are slow to import
+
+    for out, look in drawings:
+        if (out / "fit.json").is_file():
+            _redraw_fit(out, look)
+        elif look.file:
+            rendering.own_figure(out, look)
+            print(f"The figure is {look.file}")
+        else:
+            rendering.render(out, look, jobs)
+            _point_to(out)
+            if look.only:
+                note(
+                    "the figures and the rankings there now show only these methods, until the next sfm plot"
+                )
+
+
+def read_overrides(command: str, options: Namespace) -> tuple[list[str], list[Overrides]]:
+    """The swept keys and the points of a command line, which holds nothing that the command would ignore."""
+    if options.config_dir is None:
+        options.config_dir = Path("conf")
+    elif not any((options.config_dir / group).is_dir() for group in ("scenario", "params")):
+        raise UserError(f"--config-dir {options.config_dir} is not a folder that holds scenario/ or params/")
+    if options.resolve and not options.cfg:
+        note("--resolve has no effect without --cfg job")
+    swept, points = overrides.parse(options.overrides, multirun=options.multirun, folder=options.config_dir)
+    for point in points:
+        keys.refuse_useless(command, keys.flattened(point))
+    return swept, points
+
+
+def reader_config(point: Overrides, options: Namespace) -> Config:
+    """The config of a command that reads results. Its `scenario` and `only` name stored runs and methods."""
+    config = keys.top_level(keys.flattened(point))
+    if "${scenario." in str(config["out"]) or "${methods." in str(config["out"]):
+        composable = {key: value for key, value in point.items() if key != "only"}
+        config["out"] = compose(composable, options.config_dir).config["out"]
+    return hydra_steps.resolve(config, list(config), datetime.now())
+
+
+def chosen_scenarios(config: Config, point: Overrides) -> tuple[str, ...]:
+    """The names of the stored runs that `scenario=` or `scenarios=` selects; none stands for all."""
+    key = next((key for key in ("scenario", "scenarios") if key in point), None)
+    names = [str(name) for name in as_list(config[key])] if key else []
+    return tuple(Path(name).stem if name.lower().endswith((".yaml", ".yml")) else name for name in names)
 
 
 def show_config(options: Namespace, points: list[Overrides]) -> bool:
     """Answer `--cfg job`, if it was given."""
     if options.cfg:
-        configs = [compose(point, options.config_dir).config for point in points]
-        print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
+        now = datetime.now()
+        _print([compose(point, options.config_dir, now).config for point in points])
     return bool(options.cfg)
 
 
-def _simulate(options: Namespace, *, all_scenarios: bool) -> None:
-    swept, points = overrides.parse(options.overrides, multirun=options.multirun)
-    if fixed := [key for key in swept if key in _NOT_SWEPT]:
-        raise UserError(f"{fixed[0]} changes no result, so it cannot be swept")
+def _print(configs: list[Config]) -> None:
+    print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
+
+
+def _simulate(command: str, options: Namespace) -> None:
+    swept, points = read_overrides(command, options)
     if show_config(options, points):
         return
-    values = [{key: point[key] for key in swept} for point in points]
-    folders = [f"sweep/{_point_name(each)}" if swept else "" for each in values]
-    runs = [
-        (each, folder)
-        for point, folder in zip(points, folders, strict=True)
-        for each in (each_scenario(point) if all_scenarios or "scenarios" in point else [point])
-    ]
-    composed = [(compose(each, options.config_dir), folder) for each, folder in runs]
+    plan = workflow.prepare(points, swept, options.config_dir, all_scenarios=command == "figures")
+    workflow.execute(plan)
+    if len(plan.experiments) == 1:
+        from experiments.reporting import ranking, results
 
-    # These load numba and scikit-learn, which a mistake in the config need not wait for.
-    from experiments.config.build import build
-    from experiments.running import folder, runner
-
-    experiments = [build(each, subfolder) for each, subfolder in composed]
-    for experiment in experiments:
-        folder.refuse_published(experiment.folder)
-    out = experiments[0].out
-    with folder.claim(out):
-        for message in dict.fromkeys(message for e in experiments for message in e.notes):
-            note(message)
-
-        def redraw(quick: bool = True) -> None:
-            if swept:
-                listed = [{"values": v, "path": path} for v, path in zip(values, folders, strict=True)]
-                index = {"format_version": files.FORMAT_VERSION, "keys": swept, "points": listed}
-                files.write(out / "sweep.json", json.dumps(index, indent=1) + "\n")
-            _draw(out, quick=quick, ran=[experiment.folder for experiment in experiments])
-
-        runner.run(experiments, redraw)
-        redraw(quick=False)
+        print(ranking.as_text(results.read_run(plan.experiments[0].folder)), end="\n\n")
+    for out in plan.outs:
+        _point_to(out)
 
 
-def _draw(out: Path, *, quick: bool = False, ran: Sequence[Path] = ()) -> None:
-    """`ran` are the scenarios' folders that a run has just written."""
-    from experiments.reporting import ranking_text, render  # matplotlib and pandas are slow to import
-
-    render(out, quick=quick, lazy=bool(ran))
-    if not quick:
-        if len(ran) == 1:
-            print(ranking_text(ran[0]), end="\n\n")
-        print(f"The figures and the report are in {out}: open {out / 'report.html'}")
+def _look(config: Config, point: Overrides) -> Look:
+    metric = config["metric"] if "metric" in point else None
+    return Look.from_config(config["plot"], config["only"], metric, chosen_scenarios(config, point))
 
 
-def _point_name(values: Overrides) -> str:
-    """A folder name that shows a point's values, and that no other point has."""
-    name = ",".join(
-        f"{key.removeprefix('methods.').removeprefix('scenario.')}={v}" for key, v in values.items()
-    )
-    safe = re.sub(r"[^\w=,.+-]", "_", name)[:100]
-    return name if safe == name else f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+def _redraw_fit(out: Path, look: Look) -> None:
+    from experiments.fitting.redraw import redraw
+
+    if look != Look():
+        raise UserError(f"{out} holds a fit, whose picture takes no options")
+    print(f"The figure is {redraw(out)}")
+
+
+def _point_to(out: Path) -> None:
+    print(f"The figures and the report are in {out}: open {out / 'report.html'}")

@@ -1,12 +1,19 @@
 """Mistakes that a user can mend, and remarks for the user."""
 
 import sys
+import sysconfig
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import Path
+
+_ROOT = Path(__file__).parents[1]
+_OUR_FOLDERS = [str(_ROOT / package) for package in ("experiments", "baselines", "sfm")]
+_NOT_THE_USERS = ("site-packages", "<frozen", sysconfig.get_path("stdlib"), *_OUR_FOLDERS)
 
 
 class UserError(Exception):
-    """The command line shows its message as one line, without a traceback."""
+    """A mistake in a config, a file or a user's code. The command line shows its message as one line."""
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> UserError:
@@ -17,8 +24,39 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> UserError:
     return UserError(f"unknown {kind} '{name}': choose from {', '.join(names.values()) or 'none'}")
 
 
+def blame(subject: str, error: BaseException, advice: str = "") -> UserError:
+    """An error of a user's code on one line, with the place where it arose.
+
+    The whole traceback goes along as the exception's note, which unlike its cause survives a worker.
+    """
+    text = f"{type(error).__name__}: {' '.join(str(error).split())}"
+    if isinstance(error, SystemExit):
+        text = f"it called sys.exit({error.code!r})"
+    elif isinstance(error, UserError):
+        text = str(error)
+    frames = traceback.extract_tb(error.__traceback__)
+    if own := [frame for frame in frames if not any(part in frame.filename for part in _NOT_THE_USERS)]:
+        text += f" ({own[-1].filename}, line {own[-1].lineno})"
+    blamed = UserError(f"{subject}: {text}{advice}")
+    if not isinstance(error, UserError):
+        blamed.add_note("".join(traceback.format_exception(error)).rstrip())
+    return blamed
+
+
+def reworded(error: UserError, before: str = "", after: str = "") -> UserError:
+    """The same error, with more words around its message."""
+    error.args = (f"{before}{error}{after}",)
+    return error
+
+
 def first_line(error: Exception) -> str:
     return str(error).partition("\n")[0] or type(error).__name__
+
+
+def listing(items: Iterable[str]) -> str:
+    """Names as a sentence lists them: "a, b and c"."""
+    names = list(items)
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
 def note(message: str) -> None:

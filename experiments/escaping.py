@@ -26,6 +26,34 @@ _LATEX = {
 }
 # Markup, an underscore that is not inside a word, and what a code host would turn into a link or an emoji.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&#~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.")
+_PLAIN = {
+    "−": "-",
+    "–": "-",
+    "…": "...",
+    "±": "+-",
+    "µ": "u",
+    "≥": ">=",
+    "≤": "<=",
+    "×": "x",
+    "·": "*",
+    "→": "->",
+    "‖": "||",
+}
+
+
+def plain_signs(error: UnicodeError) -> tuple[str, int]:
+    """A codec's error handler: for a terminal or a file that lacks a sign, write the nearest in ASCII."""
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(map(_in_ascii, error.object[error.start : error.end])), error.end
+
+
+def _in_ascii(sign: str) -> str:
+    if sign in _PLAIN:
+        return _PLAIN[sign]
+    if "α" <= sign <= "ω":
+        return _greek_name(sign)
+    letters = unicodedata.normalize("NFKD", sign).encode("ascii", "ignore")  # ℓ₁ gives l1, and é gives e
+    return (letters or sign.encode("ascii", "backslashreplace")).decode()
 
 
 def latex(text: str) -> str:

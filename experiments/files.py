@@ -1,12 +1,17 @@
-"""Write output files whole or not at all."""
+"""The names of the stored files, and how any file is written: whole or not at all."""
 
 import errno
 import os
+import time
+from contextlib import suppress
 from pathlib import Path
 
 from experiments.errors import UserError
 
 FORMAT_VERSION = 1  # of a run's and a sweep's files
+# The files that sum up a run. A folder from the first release has the first three.
+RECORD, CURVES, TRIALS = "run.json", "curves.csv", "trials.csv.gz"
+METRIC_CURVES, METRIC_TRIALS = "metric_curves.csv.gz", "metric_trials.csv.gz"
 
 
 def write(path: Path, content: bytes | str) -> Path:
@@ -16,14 +21,26 @@ def write(path: Path, content: bytes | str) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             partial.write_bytes(content.encode() if isinstance(content, str) else content)
-            partial.replace(path)
+            _replace(partial, path)
         finally:
             partial.unlink(missing_ok=True)
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         advice = "; make room, and repeat the command to go on" if full else ""
+        if isinstance(error, PermissionError) and path.exists():
+            advice = "; close any program that shows it, and repeat the command to go on"
         raise UserError(f"cannot write {path}: {error.strerror}{advice}") from error
     return path
+
+
+def _replace(source: Path, target: Path) -> None:
+    """On Windows this fails while another program reads the target, as an indexer does for a moment."""
+    for pause in (0.05, 0.2, 0.5):
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        time.sleep(pause)
+    source.replace(target)
 
 
 def remove(path: Path) -> None:

@@ -2,84 +2,136 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import yaml
 
-from experiments.commands import show_config
-from experiments.config import overrides
+from experiments.commands import chosen_scenarios, read_overrides, reader_config
+from experiments.config import keys, yaml_files
 from experiments.config.build import build
-from experiments.config.compose import Composed, compose, output_folder
-from experiments.config.values import whole
-from experiments.errors import UserError
+from experiments.config.compose import Composed
+from experiments.config.experiment import Experiment
+from experiments.config.hydra_steps import Config
+from experiments.config.objects import is_stand_in
+from experiments.config.targets import Finder
+from experiments.errors import UserError, listing, note, reworded
+from experiments.reporting.look import Look
 from experiments.reporting.results import Run, load
+from experiments.running import measures
 from experiments.running.runner import open_pool
-from experiments.running.summary import TRIAL_COLUMNS, per_trial
 from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
 from experiments.simulation.method import Method
-from experiments.simulation.trial import Curve, Failure
+from experiments.simulation.trial import Curves
+from experiments.values import as_list, whole
 
 # In dB, for a trial's final error and for its error averaged over the run. docs/formats.md gives the reasons.
 _TOLERANCE_DB = 0.05
 _LOOSER_DB = {"L0RLS": 1.5}
-_ROUNDING = 1e-12  # smaller final errors are equal
+_EQUAL_BELOW_DB = -240.0  # a final NRMSD of 1e-12
 
 
 def verify(options: Namespace) -> None:
-    _, points = overrides.parse(options.overrides, multirun=False)
-    if show_config(options, points):
-        return
-    config = compose({"trials": 2} | points[0], options.config_dir).config
-    count, results = whole("trials", config["trials"], 1), load(output_folder(config))
+    swept, points = read_overrides("verify", options)
+    if swept not in ([], ["out"]):
+        raise UserError("sfm verify can sweep nothing but out")
+    for point in points:
+        config = reader_config({"trials": 2} | point, options)
+        if options.cfg:
+            print(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), end="")
+        elif ((out := keys.output_folder(config)) / "fit.json").is_file():
+            from experiments.fitting.redraw import check
+
+            check(out)
+            print(f"The files of the fit in {out} agree with each other; a fit is not recomputed")
+        else:
+            _verify(out, config, Look.from_config({}, config["only"], None, chosen_scenarios(config, point)))
+
+
+def _verify(out: Path, config: Config, selection: Look) -> None:
+    count, runs = whole("trials", config["trials"]), selection.runs_of(load(out))
     execution = {key: config[key] for key in ("jobs", "backend", "address")}
     work = []
-    for run in results.runs + results.sweep_runs:
-        experiment = build(Composed(run.meta["config"] | execution, _folders(run), []))
-        for trial in np.unique(np.linspace(0, run.count - 1, count).round()).astype(int).tolist():
-            work.append((run, Task(experiment.scenario, experiment.methods, Draw(experiment.seed, trial))))
+    for run in runs:
+        for metric in run.metrics:
+            run.curves(metric)  # reading checks the tables against each other
+        if e := _rebuild(run, selection.methods_of(run), execution):
+            trials = np.unique(np.linspace(0, run.count - 1, count).round()).astype(int).tolist()
+            work += [
+                (run, e, Task(e.scenario, e.methods, Draw(e.seed, trial), e.metrics)) for trial in trials
+            ]
+    if not work:
+        raise UserError(f"nothing in {out} can be recomputed")
 
-    problems = [problem for run in results.runs + results.sweep_runs for problem in _inconsistencies(run)]
-    methods = [method for _, task in work for method in task.methods]
-    with open_pool(experiment.execution, methods) as pool:
-        for position, outcomes in pool.run([task for _, task in work]):
-            run, task = work[position]
+    problems, tasks = [], [task for _, _, task in work]
+    with open_pool(work[0][1].execution, tasks) as pool:
+        for position, outcomes in pool.run(tasks):
+            run, _, task = work[position]
             for method, outcome in zip(task.methods, outcomes, strict=True):
-                problems += _differences(run, task, method, outcome)
+                found = _differences(run, task, method, outcome) if isinstance(outcome, Curves) else [outcome]
+                problems += [f"{run.path}, {method.key}, trial {task.draw.trial}: {each}" for each in found]
     if problems:
         print("\n".join(sorted(problems)))
-        raise UserError(
-            f"{len(problems)} stored values in {results.root} differ from what the code gives now"
-        )
-    print(f"{len(methods):,} curves of {len(work)} trials agree with {results.root}")
+        raise UserError(f"{len(problems)} stored values in {out} differ from what the code gives now")
+    print(f"{sum(len(task.methods) for task in tasks):,} curves of {len(work)} trials agree with {out}")
 
 
-def _folders(run: Run) -> dict[str, Path]:
-    """A user's class may lie beside the YAML file that adds it."""
-    added = run.meta["config"]["add"] or []
-    paths = [Path(path) for path in (added if isinstance(added, list) else [added])]
-    return dict.fromkeys(run.meta["methods"], paths[0].parent) if paths else {}
+def _rebuild(run: Run, methods: list[str], execution: Config) -> Experiment | None:
+    """The run's experiment, without what existed only in a Python session."""
+    config = run.meta["config"] | execution | {"recompute": [], "metric": None, "metrics": []}
+    if any(is_stand_in(config["scenario"].get(role)) for role in ("input", "system", "noise")):
+        note(f"{run.path} is not checked: its scenario was defined in a Python session")
+        return None
+    entries = {key: entry for key, entry in config["methods"].items() if key in methods}
+    if gone := [key for key, entry in entries.items() if is_stand_in(entry.get("_target_"))]:
+        note(f"in {run.path}, {listing(gone)} cannot be checked: the code was in a Python session")
+    config["methods"] = {key: entry for key, entry in entries.items() if key not in gone}
+    try:
+        return build(Composed(config, Finder(_homes(run))))
+    except UserError as error:
+        raise reworded(error, f"{run.path}: ") from None
 
 
-def _inconsistencies(run: Run) -> Iterator[str]:
-    """Each curve must end at the mean of its trials' final errors."""
-    for key in run.meta["methods"]:
-        if key not in run.curves or key not in run.trials or len(run.trials[key]) != run.count:
-            raise UserError(f"{run.path} lacks rows for {key}")
-        finals = run.trials[key]["final"]
-        mean, end = finals[np.isfinite(finals)].mean(), run.curves[key]["mean"].iloc[-1]
-        if not np.isclose(mean, end, rtol=1e-4, atol=0, equal_nan=True):
-            yield f"{run.path}, {key}: the curve ends at {end:.6g}, and its trials at {mean:.6g}"
+def _homes(run: Run) -> dict[str, list[Path]]:
+    """Where to look for a user's files. A record of the first release only lists the files of `add`."""
+    if "homes" in run.meta:
+        return {
+            key: [
+                *(run.path / folder for folder in home["from_run"]),
+                *map(Path, home["from_working_folder"]),
+            ]
+            for key, home in run.meta["homes"].items()
+        }
+    added = [Path(str(path)) for path in as_list(run.meta["config"].get("add"))]
+    own = [key for key in run.meta["methods"] if not run.is_built_in(key)]
+    homes = {
+        f"methods.{key}": [*(path.parent for path in added), Path(), Path("conf/scenario")] for key in own
+    }
+    for path in added:
+        with suppress(UserError):
+            content = yaml_files.read(path)
+            homes |= {
+                f"methods.{key}": [path.parent, Path()]
+                for key in content.get("methods", content)
+                if key in own
+            }
+    return homes
 
 
-def _differences(run: Run, task: Task, method: Method, outcome: Curve | Failure) -> Iterator[str]:
-    place = f"{run.path}, {method.key}, trial {task.draw.trial}"
-    if isinstance(outcome, Failure):
-        yield f"{place}: {outcome.message}"
-        return
-    now = dict(zip(TRIAL_COLUMNS, per_trial(task.scenario, outcome.nrmsd[None])[0], strict=True))
-    stored = run.trials[method.key].loc[task.draw.trial]
-    for column, to_db in (("final", lambda e: 20 * np.log10(max(e, _ROUNDING))), ("mean_db", float)):
-        tolerance = _LOOSER_DB.get(method.code.name, _TOLERANCE_DB)
-        if not np.isclose(to_db(now[column]), to_db(stored[column]), rtol=0, atol=tolerance):
-            yield f"{place}: {column} is stored as {stored[column]:.6g}, and is now {now[column]:.6g}"
+def _differences(run: Run, task: Task, method: Method, curves: Curves) -> Iterator[str]:
+    """In each metric that has decibels. The others, such as a count of taps, may jump with a rounding."""
+    tolerance = _LOOSER_DB.get(method.code.name, _TOLERANCE_DB)
+    for metric in task.metrics:
+        if metric.decibels and metric.name in run.meta.get("metrics", ["nrmsd"]):
+            values = curves.values[metric.name]
+            stored = run.values(metric.name)[method.key].loc[task.draw.trial]
+            with np.errstate(divide="ignore"):
+                finals = np.maximum(
+                    metric.decibels * np.log10([stored["final"], values[-1]]), _EQUAL_BELOW_DB
+                )
+            means = stored["whole_run"], measures.whole_run(task.scenario, metric, values)
+            for what, (before, now) in {"final": finals, "whole-run": means}.items():
+                if not np.isclose(now, before, rtol=0, atol=tolerance):
+                    yield f"the {what} {metric.label} is stored as {before:.3f} dB, and is now {now:.3f} dB"

@@ -1,44 +1,26 @@
-"""The manual's examples run, and its links lead somewhere.
-
-`python` blocks run in order, and `sh` blocks line by line; a block with a title is saved under that name.
-`bash` blocks install, take minutes or need a cluster, and are left out.
-"""
+"""The manual's examples run, and its links lead somewhere."""
 
 import doctest
 import importlib
 import pkgutil
 import re
-import shlex
 from pathlib import Path
 
 import pytest
 
 import baselines
 import sfm
-from experiments import cli, commands
+from tests.manual import run_examples
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 RUNNABLE = [page for page in PAGES if re.search(r"^```(python|sh)\b", page.read_text("utf-8"), re.MULTILINE)]
 
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("experiments.config.build.cpu_count", lambda: 1)
-    if page.name != "own-method.md":  # drawing is slow, and other tests cover it
-        monkeypatch.setattr(commands, "_draw", lambda *_, **__: None)
-    names = {}
-    for language, title, code in BLOCK.findall(page.read_text("utf-8")):
-        if title:
-            Path(title).write_text(code, "utf-8")
-        elif language == "python":
-            exec(code, names)
-        elif language == "sh":
-            for line in code.replace("\\\n", " ").splitlines():
-                program, *arguments = shlex.split(line, comments=True)
-                assert program == "sfm" and cli.main(arguments) == 0, line
+    assert run_examples(page, monkeypatch, draw=page.name == "own-method.md") > 0  # drawing is slow
     if page.name == "own-method.md":
         assert "4 curves to compute, 28 in the store" in capsys.readouterr().err
         assert "ZA-LMS" in Path("outputs/report.html").read_text("utf-8")

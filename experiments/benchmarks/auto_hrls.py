@@ -15,7 +15,9 @@ from joblib import cpu_count
 from scipy.signal import lfilter
 
 from experiments.benchmarks import experiment, measured, show
-from experiments.config.compose import defaults
+from experiments.config.keys import defaults
+from experiments.config.parts import build_scenario
+from experiments.config.targets import Finder
 from experiments.fitting import command
 from experiments.running.local import LocalPool
 from experiments.running.tasks import Task
@@ -23,7 +25,7 @@ from experiments.simulation.data import Draw
 from experiments.simulation.grid import recorded
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
-from experiments.simulation.trial import Curve
+from experiments.simulation.trial import Curves
 
 _INPUTS = {"white": 0.0, "AR(0.9)": 0.9}
 
@@ -42,9 +44,20 @@ def main() -> None:
 
 def _mean_curves(scenarios: list[Scenario], methods: tuple[Method, ...]) -> np.ndarray:
     """Each method's mean NRMSD, over one trial of each scenario."""
-    tasks = [Task(scenario, methods, Draw(0, trial)) for trial, scenario in enumerate(scenarios)]
+    metrics = experiment("echo", only=["rls"]).metrics[:1]
+    tasks = [Task(scenario, methods, Draw(0, trial), metrics) for trial, scenario in enumerate(scenarios)]
     trials = [outcomes for _, outcomes in sorted(LocalPool(cpu_count()).run(tasks), key=lambda done: done[0])]
-    return np.mean([[c.nrmsd for c in outcomes if isinstance(c, Curve)] for outcomes in trials], axis=0)
+    return np.mean([[c.nrmsd for c in outcomes if isinstance(c, Curves)] for outcomes in trials], axis=0)
+
+
+def _with_a_path(name: str, **settings: object) -> Scenario:
+    return build_scenario({"name": name, "system": "echo", "start": "zeros", **settings}, Finder())
+
+
+def _given(scenario: Scenario, role: str, **fields: object) -> Scenario:
+    """With samples in place of a file's."""
+    part = getattr(scenario, role)
+    return replace(scenario, **{role: replace(part, fields=part.fields | fields)})
 
 
 def _db(ratio: np.ndarray) -> np.ndarray:
@@ -82,9 +95,9 @@ def _not_sparse(trials: int) -> None:
     rng, rows = np.random.default_rng(0), []
     kinds = {"Gaussian": 0, "spread over 60 dB": 3}
     for (kind, decades), source, snr_db in product(kinds.items(), ["iid", "ar"], [10.0, 20.0, 40.0]):
-        base = Scenario("dense", steps=10_000, input=source, snr_db=snr_db, system="echo", start="zeros")
+        base = _with_a_path("dense", steps=10_000, input=source, snr_db=snr_db)
         systems = rng.standard_normal((trials, 100)) * 10 ** rng.uniform(-decades, 0, (trials, 100))
-        gap = _against_rls([replace(base, response=theta.tobytes()) for theta in systems])
+        gap = _against_rls([_given(base, "system", response_file=theta) for theta in systems])
         rows.append([kind, source.upper(), f"{snr_db:g}", f"{gap.max():+.2f}", f"{gap.mean():+.2f}"])
     show("100 non-zero taps: dB above RLS", ["Taps", "Input", "SNR", "At worst", "On average"], rows)
 
@@ -93,17 +106,20 @@ def _echo_paths(folder: Path, trials: int) -> None:
     """Each trial has its own delay and noise, and starts at its own place in the speech, which repeats."""
     rng, speech, rows = np.random.default_rng(0), measured.speech(folder), []
     for dim, source in product([256, 512], [*_INPUTS, "speech"]):
-        base = Scenario(
-            "g168", dim, 20 * dim, "delay_line", _INPUTS.get(source, 0.0), system="echo", start="zeros"
+        base = _with_a_path(
+            "g168", dim=dim, steps=20 * dim, input="delay_line", ar_coefficient=_INPUTS.get(source, 0.0)
         )
         cells = []
         for name in measured.HELD_OUT:
             path = measured.echo_path(folder, name)
             scenarios = []
             for _ in range(trials):
-                signal = np.roll(speech, rng.integers(len(speech))).tobytes() if source == "speech" else b""
+                signal = (
+                    np.roll(speech, rng.integers(len(speech)))[: base.steps] if source == "speech" else None
+                )
                 delay = int(rng.integers(dim - len(path)))
-                scenarios.append(replace(base, response=path.tobytes(), delay=delay, signal=signal))
+                scenario = _given(base, "system", response_file=path, delay=delay)
+                scenarios.append(_given(scenario, "input", input_file=signal))
             gap = _against_rls(scenarios)
             cells.append(f"{gap.max():+.1f} / {gap.mean():+.1f}")
         rows.append([str(dim), source, *cells])

@@ -11,14 +11,14 @@ from time import perf_counter
 import numpy as np
 
 from experiments.benchmarks import experiment, peers, processes, show
-from experiments.config.compose import defaults
 from experiments.config.experiment import Experiment
+from experiments.config.keys import defaults
 from experiments.running.local import LocalPool
 from experiments.running.provenance import provenance
 from experiments.running.tasks import Task
 from experiments.simulation.data import Data, Draw
 from experiments.simulation.method import Method
-from experiments.simulation.trial import Curve, run_trial
+from experiments.simulation.trial import Curves, run_trial
 
 Literal = Mapping[
     str, Callable[..., Iterator[np.ndarray]]
@@ -50,10 +50,10 @@ def main(literal: Literal, parts: list[str]) -> None:
 def _trial(e: Experiment) -> dict[str, float]:
     """Seconds a sample, for each method and for the whole trial."""
     began = perf_counter()
-    curves = run_trial(e.scenario, e.methods, Draw(0, 0))
+    curves = run_trial(e.scenario, e.methods, Draw(0, 0), e.metrics)
     costs = {"trial": perf_counter() - began}
     for method, curve in zip(e.methods, curves, strict=True):
-        if not isinstance(curve, Curve) or not np.isfinite(curve.nrmsd[-1]):
+        if not isinstance(curve, Curves) or not np.isfinite(curve.nrmsd[-1]):
             raise RuntimeError(f"{method.key} did not finish, so its time means nothing")
         costs[method.key] = curve.seconds
     return {key: cost / e.scenario.steps for key, cost in costs.items()}
@@ -94,7 +94,7 @@ def _kernels(literal: Literal) -> None:
 
 
 def _row_by_row(method: Method, A: np.ndarray, b: np.ndarray) -> float:
-    model = method.code.load()(**method.parameters).fit(A, b).partial_fit(A, b)
+    model = method.code.build(method.parameters).fit(A, b).partial_fit(A, b)
     rows = [(A[i : i + 1], b[i : i + 1]) for i in range(len(b))]
     return peers.seconds(lambda: [model.partial_fit(*row) for row in rows]) / len(rows)
 
@@ -126,7 +126,7 @@ def _sizes() -> None:
 
 def _jobs() -> None:
     e = experiment(_BASE)
-    tasks = [Task(e.scenario, e.methods, Draw(0, trial)) for trial in range(12)]
+    tasks = [Task(e.scenario, e.methods, Draw(0, trial), e.metrics) for trial in range(12)]
     best = {1: np.inf, 2: np.inf}
     for repeat in range(2):
         for jobs in best:

@@ -1,47 +1,61 @@
 """Turn a composed config into an experiment, refusing every mistake before any work starts."""
 
 import os
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
 import psutil
 from joblib import cpu_count
 
-from experiments.config import methods, scenarios
-from experiments.config.compose import Composed, output_folder
+from experiments.catalogue import ORACLE, expand
+from experiments.config import methods, metrics
+from experiments.config.compose import Composed
 from experiments.config.experiment import Execution, Experiment
-from experiments.config.values import one_of, whole
-from experiments.errors import UserError
+from experiments.config.hydra_steps import Config
+from experiments.config.keys import output_folder
+from experiments.config.parts import build_scenario, descriptions
+from experiments.errors import UserError, blame
+from experiments.simulation.data import Draw, PartError
 from experiments.simulation.method import Method
-from experiments.simulation.scenario import Scenario
+from experiments.simulation.scenario import Metric, Scenario
+from experiments.simulation.trial import run_trial
+from experiments.values import one_of, quoted_number, whole
+from sfm import internals
 
 _MOST_TRIALS = 10**6
 _WORKER_BYTES = 300_000_000  # the interpreter and its libraries
+_TRY_OUT_STEPS = 3
 
 
 def build(composed: Composed, subfolder: str = "") -> Experiment:
-    config = composed.config
+    config, finder = composed.config, composed.finder
     trials, seed = whole("trials", config["trials"], 1, _MOST_TRIALS), whole("seed", config["seed"], 0)
-    out, execution = output_folder(config), _execution(config)
-    scenario = scenarios.build(config["scenario"])
-    built = [
-        methods.build(key, entry, composed.folders.get(key, Path()), scenario)
-        for key, entry in config["methods"].items()
-    ]
+    out, execution = output_folder(config), execution_of(config)
+    scenario = build_scenario(config["scenario"], finder)
+    built = [methods.build(key, entry, finder, scenario) for key, entry in config["methods"].items()]
+    recorded, metric = metrics.build(config, finder)
+    keys = [*config["methods"], ORACLE]
+    recompute = expand(config["recompute"], keys, "recompute") if config.get("recompute") else []
     _check_memory(scenario, built, execution)
-    for method in built:
-        if not method.code.is_ours:
-            methods.try_out(method, scenario)
-    folder = out / subfolder / scenario.name
-    notes = tuple(composed.notes)
+    _try_out(scenario, built, recorded)
     return Experiment(
-        scenario, (*built, methods.oracle()), trials, seed, out, folder, execution, config, notes
+        scenario=scenario,
+        methods=(*built, methods.oracle()),
+        metrics=recorded,
+        metric=metric,
+        trials=trials,
+        seed=seed,
+        recompute=tuple(recompute),
+        out=out,
+        folder=out / subfolder / scenario.name,
+        execution=execution,
+        composed=composed,
+        descriptions=descriptions(scenario),
     )
 
 
-def _execution(config: dict[str, Any]) -> Execution:
+def execution_of(config: Config) -> Execution:
     affordable = max(psutil.virtual_memory().available // _WORKER_BYTES, 1)
-    jobs = min(cpu_count(), affordable) if config["jobs"] in (None, -1) else whole("jobs", config["jobs"], 1)
+    jobs = min(cpu_count(), affordable) if config["jobs"] in (None, -1) else whole("jobs", config["jobs"])
     backend = one_of("backend", config["backend"], ["loky", "dask"])
     address = config["address"] or os.environ.get("DASK_SCHEDULER_ADDRESS")
     if backend == "dask" and not address:
@@ -51,15 +65,39 @@ def _execution(config: dict[str, Any]) -> Execution:
     return Execution(jobs, backend, str(address) if backend == "dask" else None)
 
 
+def beginning(scenario: Scenario) -> Scenario:
+    """The first few samples of a scenario."""
+    return replace(scenario, steps=_TRY_OUT_STEPS, change_at=(), shift=())
+
+
+def _try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...]) -> None:
+    """Run a user's code on a few samples, so that its mistakes show before any work starts."""
+    own = [method for method in built if not method.code.is_ours]
+    if not own and all(code.is_ours for code in (*scenario.codes, *(metric.code for metric in recorded))):
+        return
+    # An input that does not state its power may be silent this early, which would allow no SNR.
+    short = replace(beginning(scenario), snr_db=scenario.snr_db if scenario.input.code.is_ours else None)
+    try:
+        outcomes = run_trial(short, [*own, methods.oracle()], Draw(0, 0), recorded)
+    except PartError as error:
+        raise blame(str(error), error.__cause__ or error) from None
+    for method, outcome in zip(own, outcomes, strict=False):
+        if isinstance(outcome, BaseException):
+            raise blame(
+                f"methods.{method.key}", outcome, "".join(map(quoted_number, method.parameters.values()))
+            )
+
+
 def _check_memory(scenario: Scenario, built: list[Method], execution: Execution) -> None:
-    """A worker holds all methods' states, a block of recorded estimates, and the oracle's sums."""
+    """A worker holds all methods' states, a block of each one's recorded estimates, and the oracle's sums."""
     if execution.backend == "dask":
         return
-    needed = 8.0 * scenario.dim * (1000 + 2 * scenario.sparsity**2 * scenario.dim)
+    taps = scenario.system.fields.get("sparsity", 0.1) * scenario.dim if scenario.system.code.is_ours else 0
+    needed = 8.0 * (scenario.dim * (1000 + 100 * len(built)) + 2 * taps**2)
     for method in built:
         if method.code.is_ours:
             parameters = {name: value for name, value in method.parameters.items() if name != "x0"}
-            needed += method.code.load()(**parameters)._state_bytes(scenario.dim)
+            needed += internals.state_bytes(method.code.build(parameters), scenario.dim)
     free = psutil.virtual_memory().available
     if execution.jobs * needed + (execution.jobs - 1) * _WORKER_BYTES > free:
         raise UserError(

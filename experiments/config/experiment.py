@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from experiments.config.compose import Composed
 from experiments.simulation.method import Method
-from experiments.simulation.scenario import Scenario
+from experiments.simulation.scenario import Metric, Scenario
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,13 @@ class Experiment:
 
     scenario: Scenario
     methods: tuple[Method, ...]
+    metrics: tuple[Metric, ...]
+    metric: Metric  # the one that rankings and tuning go by
     trials: int
     seed: int
+    recompute: tuple[str, ...]  # the methods whose stored trials are not to be used
     out: Path  # holds the store
     folder: Path  # takes the curves
     execution: Execution
-    config: dict[str, Any]  # resolved, for the record
-    notes: tuple[str, ...]
+    composed: Composed  # for the record
+    descriptions: dict[str, str]  # of a user's input, system or noise

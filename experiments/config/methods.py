@@ -1,68 +1,94 @@
 """Check a method's config, and turn it into a `Method`."""
 
 import re
-from functools import cache
 from inspect import Parameter, signature
-from pathlib import Path
 from typing import Any
 
-from experiments.config.targets import locate
-from experiments.errors import UserError, unknown
-from experiments.simulation.data import Draw
-from experiments.simulation.method import Code, Method
+from experiments import catalogue
+from experiments.catalogue import ORACLE
+from experiments.config.targets import Finder
+from experiments.errors import UserError, reworded, unknown
+from experiments.simulation.code import Code
+from experiments.simulation.digests import our_code
+from experiments.simulation.learner import FACTS
+from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
-from experiments.simulation.trial import Failure, run_trial
-from sfm.fingerprint import fingerprint
+from experiments.values import as_list, quoted_number
+from sfm import internals
 
-_SPECIAL = ["_target_", "_label_", "_told_", "_search_"]
-_FACTS = ["x0", "dim", "noise_var", "radius", "support", "random_state"]
+_SPECIAL = ["_target_", "_like_", "_label_", "_told_", "_search_"]
 
 
-@cache
 def oracle() -> Method:
-    module = "experiments.simulation.oracle"
-    return Method("oracle", Code(module, "Oracle", fingerprint(module)), {}, ("support",))
+    return Method(ORACLE, our_code("experiments.simulation.oracle", "Oracle"), {}, ("support",))
 
 
-def build(key: str, entry: dict[str, Any], folder: Path, scenario: Scenario) -> Method:
+def build(key: str, entry: dict[str, Any], finder: Finder, scenario: Scenario) -> Method:
+    if not isinstance(key, str) or not re.fullmatch(r"\w[\w-]*", key) or key == ORACLE:
+        raise UserError(
+            f"methods.{key}: a key has only letters, digits, _ and -, and is not 'oracle' (but see _label_)"
+        )
+    if "_target_" not in entry:
+        raise UserError(f"methods.{key} needs a _target_")
+    code = finder.find(f"methods.{entry.get('_like_', key)}", str(entry["_target_"]))
     try:
-        return _build(key, entry, folder, scenario)
+        method = _with_arguments(key, code, entry)
+        return _normalised(method, scenario) if code.is_ours else method
     except UserError as error:
-        raise UserError(f"methods.{key}: {error}") from None
+        raise reworded(error, f"methods.{key}: ") from None
 
 
-def _build(key: str, entry: dict[str, Any], folder: Path, scenario: Scenario) -> Method:
-    if not isinstance(key, str) or not re.fullmatch(r"\w[\w-]*", key) or key == "oracle":
-        raise UserError("a key has only letters, digits, _ and -, and is not 'oracle'; _label_ is free text")
-    code = locate(str(entry["_target_"]), folder)
-    if not hasattr(code.load(), "partial_fit"):
-        raise UserError(f"{code.name} has no partial_fit(A, b)")
-    accepted = signature(code.load()).parameters
+def accepted(code: Code) -> list[str] | None:
+    """The parameters of a class or the attributes of an object; None if the class takes any."""
+    if not isinstance(loaded := code.load(), type):
+        return list(getattr(loaded, "__dict__", {}))
+    arguments = signature(loaded).parameters
+    return None if any(each.kind is Parameter.VAR_KEYWORD for each in arguments.values()) else list(arguments)
+
+
+def entry_for(value: Any) -> dict[str, Any]:
+    """The config entry of a method that is given in Python, as an object, a class or an entry."""
+    if isinstance(value, dict):
+        return value
+    cls = value if isinstance(value, type) else type(value)
+    for entry in catalogue.methods().values():
+        if (
+            entry.target == f"{cls.__module__.partition('.')[0]}.{cls.__name__}"
+            and cls.__module__ != "__main__"
+        ):
+            defaults, given = cls().get_params(), {} if value is cls else value.get_params()
+            return entry.config | {name: v for name, v in given.items() if repr(v) != repr(defaults[name])}
+    return {"_target_": value}
+
+
+def _with_arguments(key: str, code: Code, entry: dict[str, Any]) -> Method:
+    loaded = code.load()
+    if not hasattr(loaded, "partial_fit") or not (isinstance(loaded, type) or code.pickled):
+        raise UserError(f"{code.name} is not a class, or has no partial_fit(A, b)")
     parameters = {name: value for name, value in entry.items() if name not in _SPECIAL}
-    told = entry.get("_told_") or []
-    told = list(told) if isinstance(told, list) else [told]
+    told = as_list(entry.get("_told_"))
     for name in told:
-        if name not in _FACTS:
-            raise unknown("name in _told_", name, _FACTS)
-    if not any(p.kind is Parameter.VAR_KEYWORD for p in accepted.values()):
+        if name not in FACTS:
+            raise unknown("name in _told_", name, FACTS)
+    if (names := accepted(code)) is not None:
         for name in (*parameters, *told):
-            if name not in accepted:
-                raise unknown("parameter", name, _SPECIAL if str(name).startswith("_") else accepted)
-    if "random_state" in accepted:
-        told.append("random_state")
-    method = Method(key, code, parameters, tuple(sorted(set(told) - set(parameters))))
-    return _normalised(method, scenario) if code.is_ours else method
+            if name not in names:
+                raise unknown("parameter", name, _SPECIAL if str(name).startswith("_") else names)
+    if isinstance(loaded, type):
+        unseeded = "random_state" in signature(loaded).parameters
+    else:
+        unseeded = getattr(loaded, "random_state", 0) is None
+    told += ["random_state"] * unseeded
+    return Method(key, code, parameters, tuple(sorted(set(told) - set(parameters))))
 
 
 def _normalised(method: Method, scenario: Scenario) -> Method:
     """Check the ranges, and spell out the defaults, so that equal settings share their stored trials."""
-    model = method.code.load()(**method.parameters)
+    model = method.code.build(method.parameters)
     try:
-        model._check_params()
-        if "x0" in method.parameters:
-            model._begin(scenario.dim)
+        internals.check_parameters(model, scenario.dim)
     except (ValueError, TypeError) as error:
-        raise UserError(str(error)) from None
+        raise UserError(str(error) + "".join(map(quoted_number, method.parameters.values()))) from None
     defaults = type(model)().get_params()
     parameters = {
         name: float(value) if type(value) is int and type(defaults[name]) is not int else value
@@ -70,10 +96,3 @@ def _normalised(method: Method, scenario: Scenario) -> Method:
         if name not in method.told and not (value is None and defaults[name] is None)
     }
     return Method(method.key, method.code, parameters, method.told)
-
-
-def try_out(method: Method, scenario: Scenario) -> None:
-    """Run a user's method on three samples, so that its mistakes show before any work starts."""
-    short = Scenario(scenario.name, dim=scenario.dim, steps=3)
-    if isinstance(outcome := run_trial(short, [method], Draw(0, 0))[0], Failure):
-        raise UserError(f"methods.{method.key}: {outcome.message}")

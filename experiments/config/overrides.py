@@ -1,54 +1,99 @@
 """The command line's overrides, in Hydra's grammar."""
 
 import re
+from dataclasses import dataclass
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Transformer
+from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 
+from experiments.config import yaml_files
 from experiments.errors import UserError, first_line
 
 Overrides = dict[str, Any]  # dotted key → value
 
-_PATH = re.compile(r"(out|scenario|params|add|scenario\.\w+_file)=([^\['\"].*)", re.DOTALL)
+# Hydra's grammar refuses many file names and labels, such as those with an accent or a dollar sign.
+# So an unquoted value of these keys is taken as it stands. A comma still separates the files of a sweep.
+_FILE = re.compile(
+    r"\+{0,2}(out|scenario|params|add|scenario\.\w+_file)=(?!(?:glob|choice|sort|shuffle)\()([^\[{'\"].*)",
+    re.S,
+)
+_TEXT = re.compile(
+    r"\+{0,2}(plot\.(?:file|title|[xy]label|(?:labels|colours)\..+?)|methods\.[^=]+\._label_)=([^'\"].*)",
+    re.S,
+)
 
 
-def parse(arguments: list[str], *, multirun: bool) -> tuple[list[str], list[Overrides]]:
-    """The swept keys, and the overrides of each point of the sweep."""
+@dataclass(frozen=True)
+class Deletion:
+    """`~key`, or `~key=value`, which also requires the key to have that value."""
+
+    value: Any = None
+
+
+@dataclass(frozen=True)
+class _Groups:
+    """Tells Hydra's glob() which scenarios and parameter sets there are."""
+
+    folder: Path
+
+    def get_group_options(self, group: str, **_: object) -> list[str]:
+        return sorted(yaml_files.options(group, self.folder))
+
+
+def parse(arguments: list[str], *, multirun: bool, folder: Path) -> tuple[list[str], list[Overrides]]:
+    """The swept keys, and the overrides of each point of the sweep. `folder` is the user's config folder."""
+    groups: Any = _Groups(folder)
+    parser = OverridesParser.create(groups)
     choices: dict[str, list[Any]] = {}
-    swept = []
+    swept: dict[str, bool] = {}
     for argument in arguments:
-        # Hydra's grammar refuses many file names, such as those with a space, a bracket or an accent.
-        if (path := _PATH.fullmatch(argument)) and ("," not in argument or path[1] == "out"):
-            choices[path[1]] = [None if path[2] == "null" else path[2]]
+        if plain := _as_it_stands(argument, multirun):
+            choices[plain[1]], swept[plain[1]] = [None if plain[2] == "null" else plain[2]], False
             continue
-        override = _parse(argument)
+        override = _parse(parser, argument)
         key = override.key_or_group
-        if not override.is_sweep_override():
-            choices[key] = [None if override.is_delete() else override.value()]
+        swept[key] = override.is_sweep_override()
+        if not swept[key]:
+            choices[key] = [Deletion(override.value()) if override.is_delete() else override.value()]
         elif not multirun:
             raise UserError(f"'{argument}' has several values: add --multirun to sweep, or write a [list]")
-        elif not override.is_discrete_sweep() or not (values := _values(override)):
-            raise UserError(f"'{argument}' must list its values, as in a,b,c or range(1,5)")
         else:
-            choices[key] = values
-            swept.append(key)
+            choices[key] = _values(parser, override, argument)
     points = [dict(zip(choices, values, strict=True)) for values in product(*choices.values())]
-    return list(dict.fromkeys(swept)), points
+    return [key for key in swept if swept[key]], points
 
 
-def _parse(argument: str) -> Override:
+def _as_it_stands(argument: str, multirun: bool) -> re.Match[str] | None:
+    if file := _FILE.fullmatch(argument):
+        several = "," in re.sub(r"\$\{.*?\}", "", argument) and (multirun or file[1] != "out")
+        return None if several else file
+    return _TEXT.fullmatch(argument)
+
+
+def _parse(parser: OverridesParser, argument: str) -> Override:
     if "=" not in argument and not argument.startswith("~"):
         raise UserError(f"'{argument}' is not an override: write key=value, as in trials=20")
     try:
-        return OverridesParser.create().parse_override(argument)
+        override = parser.parse_overrides([argument])[0]
     except HydraException as error:
         cause = first_line(error)
         raise UserError(f"cannot read '{argument}' ({cause}): quote a value with special signs") from None
+    if override.package is not None:
+        raise UserError(f"'{argument}' moves a config to another package, where nothing would read it")
+    return override
 
 
-def _values(override: Override) -> list[Any]:
-    values = override.sweep_iterator(Transformer.identity)
-    return [Override._convert_value(value) for value in values]
+def _values(parser: OverridesParser, override: Override, argument: str) -> list[Any]:
+    if not override.is_discrete_sweep():
+        raise UserError(f"'{argument}' must list its values, as in a,b,c or range(1,5)")
+    try:
+        texts = list(override.sweep_string_iterator())
+    except (ValueError, ArithmeticError, HydraException) as error:
+        raise UserError(f"cannot sweep '{argument}': {first_line(error)}") from None
+    if not texts:
+        raise UserError(f"'{argument}' gives no value to sweep")
+    return [_parse(parser, f"value={text}").value() for text in texts]

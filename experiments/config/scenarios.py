@@ -1,121 +1,200 @@
-"""Check a scenario's config, and turn it into a `Scenario`."""
+"""Compose and check a scenario's settings."""
 
 import re
-from dataclasses import MISSING, fields
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from inspect import Parameter, signature
 from math import inf
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from experiments.config import keys
+from experiments.config.targets import Finder, is_target
+from experiments.errors import UserError, listing, reworded, unknown
+from experiments.simulation import parts
+from experiments.simulation.parts import Settings
+from experiments.values import as_list, boolean, number, one_of, share, whole
 
-from experiments.config.values import number, one_of, whole
-from experiments.errors import UserError, unknown
-from experiments.simulation.scenario import Scenario
-
-Fields = dict[str, Any]
-_FILES = ("input_file", "response_file")
-_PLAIN = {f.name: f.default for f in fields(Scenario) if f.repr and f.default is not MISSING}
-_DEFAULTS = {"name": None, **_PLAIN, **dict.fromkeys(_FILES), "borrow_params": True}
 _RESERVED = {"figures", "sweep", "sweeps"}
+_REPLACED_BY = {"ar_coefficient": "input_file", "decay": "response_file"}
 
 
-def complete(given: Fields, file: Path) -> Fields:
-    """Fill in the defaults. The scenario is named after its file, and its own files lie beside that."""
-    for key in given:
-        if key not in _DEFAULTS:
-            raise UserError(f"{file}: {unknown('key', key, [*_DEFAULTS, 'methods', 'only'])}")
-    paths = {key: str(file.parent / str(given[key])) for key in _FILES if given.get(key)}
-    complete = _DEFAULTS | {"name": file.stem} | given | paths
-    check(complete)
-    return complete
+@dataclass(frozen=True)
+class Composition:
+    stated: Settings  # by the scenario's file
+    settings: Settings  # after the overrides
+    unused: dict[str, str]  # keys that were given and have no effect, and why
+    notes: list[str]
+
+    @property
+    def effective(self) -> Settings:
+        """The settings, as if no override without effect had been given."""
+        idle = [key.removeprefix("scenario.") for key in self.unused]
+        return {key: self.stated.get(key) if key in idle else value for key, value in self.settings.items()}
 
 
-def check(s: Fields) -> None:
-    """Refuse what cannot run, and give each value its one spelling: 20 and 20.0 are the same scenario."""
-    s["name"] = str(s["name"])
-    if not re.fullmatch(r"\w[\w .+-]*", s["name"]) or s["name"] in _RESERVED:
-        raise UserError(f"scenario.name '{s['name']}' cannot name a folder of results: choose another")
-    for key, low in (("dim", 1), ("steps", 1), ("rank", 1), ("delay", 0)):
-        s[key] = whole(f"scenario.{key}", s[key], low, 10**12)
-    one_of("scenario.input", s["input"], ["iid", "ar", "subspace", "delay_line"])
-    one_of("scenario.system", s["system"], ["signs", "echo"])
-    one_of("scenario.start", s["start"], ["random", "zeros"])
-    unstable = ": the input would be unstable"
-    s["ar_coefficient"] = number("scenario.ar_coefficient", s["ar_coefficient"], -1, 1, unstable)
-    s["decay"] = number("scenario.decay", s["decay"], 0, inf)
-    if s["snr_db"] is None or s["snr_db"] == inf:
-        s["snr_db"] = None
-    else:
-        s["snr_db"] = number("scenario.snr_db", s["snr_db"], -300, 400, " (null means no noise)")
-    s["sparsity"] = _share("scenario.sparsity", s["sparsity"])
-    if s["sparsity_after"] is not None:
-        s["sparsity_after"] = _share("scenario.sparsity_after", s["sparsity_after"])
-    if s["change_at"] is not None:
-        s["change_at"] = whole("scenario.change_at", s["change_at"], 1)
-    if not isinstance(s["borrow_params"], bool):
-        raise UserError(f"scenario.borrow_params must be true or false, not {s['borrow_params']!r}")
-    _check_together(s)
+def compose(
+    file: Path, in_file: Settings, given: Settings, resolved: Callable[[Settings], Settings], finder: Finder
+) -> Composition:
+    """The scenario is named after its file, and the files and classes that this names lie beside it."""
+    paths = {
+        key: str(file.parent / str(value))
+        for key, value in in_file.items()
+        if value and key in parts.FIELDS and "file" in parts.FIELDS[key].metadata and "${" not in str(value)
+    }
+    base = parts.DEFAULTS | {"name": file.stem} | in_file | paths
+    finder.homes |= {f"scenario.{role}": [file.parent, Path()] for role in parts.BUILT_IN}
+    try:
+        stated = _complete(resolved(base), finder, prefix="")
+    except UserError as error:
+        raise reworded(error, f"{file}: ") from None
+
+    finder.homes |= {f"scenario.{role}": [Path()] for role in parts.BUILT_IN if role in given}
+    raw = base | {key: keys.after(f"scenario.{key}", value, stated.get(key)) for key, value in given.items()}
+    settings, notes = resolved(raw), []
+    if (
+        "steps" in given
+        and "change_at" not in given
+        and isinstance(settings["change_at"], int | float | list)
+    ):
+        notes = _keep_changes_inside(settings, stated)
+    settings = _complete(settings, finder, prefix="scenario.", stale=stated.keys() - given.keys())
+    _check_changes(settings)
+
+    # An override of a part leaves the file's fields for the old part behind, which is no mistake.
+    written = [*given, *([] if given.keys() & {*parts.BUILT_IN, "snr_db", "change_at"} else in_file)]
+    unused = {
+        f"scenario.{key}": f"scenario.{key} has no effect {why}"
+        for key in written
+        if key in settings and settings[key] is not None and (why := _why_unused(key, settings, finder))
+    }
+    return Composition(stated, settings, unused, notes)
 
 
-def _share(key: str, value: Any) -> float:
-    if type(value) in (int, float) and 0 < value <= 1:
-        return float(value)
-    percent = str(value).rstrip("%")
-    hint = f": for {percent}% write {float(percent) / 100:g}" if re.fullmatch(r"[1-9]\d?", percent) else ""
-    raise UserError(f"{key} is the share of non-zero taps, above 0 and at most 1, not {value!r}{hint}")
+def part_fields(role: str, settings: Settings, finder: Finder) -> dict[str, Any]:
+    """The keys that a scenario's input, system or noise takes, with their defaults."""
+    name = settings[role]
+    if not is_target(name):
+        cls = parts.BUILT_IN[role][one_of(f"scenario.{role}", name, parts.BUILT_IN[role])]
+        return {field.name: field.default for field in fields(cls)}
+    found = finder.find(f"scenario.{role}", name).load()
+    if not hasattr(found, "draw"):
+        raise UserError(f"scenario.{role}: {name} must be a class with a method draw")
+    arguments = signature(found).parameters.values() if isinstance(found, type) else []
+    variable = (Parameter.VAR_KEYWORD, Parameter.VAR_POSITIONAL)
+    return {each.name: each.default for each in arguments if each.kind not in variable}
 
 
-def _check_together(s: Fields) -> None:
-    name = s["name"]
-    if s["change_at"] and s["change_at"] >= s["steps"]:
-        raise UserError(
-            f"{name}: the change point, scenario.change_at={s['change_at']}, must come before the end, "
-            f"scenario.steps={s['steps']}"
-        )
-    if s["input"] == "subspace" and s["rank"] > s["dim"]:
-        raise UserError(f"{name}: scenario.rank={s['rank']} exceeds scenario.dim={s['dim']}")
-    if s["system"] == "echo" and s["delay"] >= s["dim"]:
-        raise UserError(f"{name}: scenario.delay={s['delay']} puts the echo beyond scenario.dim={s['dim']}")
-    for file, key, needed in (("input_file", "input", "delay_line"), ("response_file", "system", "echo")):
-        if s[file] and s[key] != needed:
-            raise UserError(f"{name}: scenario.{file} needs scenario.{key}={needed}")
-
-
-def build(s: Fields) -> Scenario:
-    signal, response = (_samples(key, s[key]) for key in _FILES)
-    if s["delay"] + len(response) > s["dim"] and len(response):
-        raise UserError(
-            f"{s['response_file']} has {len(response)} taps, which after scenario.delay={s['delay']} "
-            f"need scenario.dim={s['delay'] + len(response)} or more"
-        )
-    if len(signal) and not signal[: s["steps"]].any():
-        raise UserError(f"{s['input_file']} is silent for all of scenario.steps={s['steps']}")
-    plain = {key: s[key] for key in _PLAIN}
-    return Scenario(s["name"], **plain, signal=signal.tobytes(), response=response.tobytes())
-
-
-def _samples(key: str, path: Any) -> np.ndarray:
-    if not path:
-        return np.empty(0)
-    from experiments.reading.vectors import read_vector  # slow to import, and seldom needed
-
-    samples = read_vector(Path(str(path)))
-    if not samples.any():
-        raise UserError(f"scenario.{key}: {path} holds only zeros")
-    return samples
-
-
-def nearest(s: Fields) -> str:
+def nearest(s: Settings) -> str:
     """The scenario of the paper that is most like this one."""
     kind = "ar" if s["input"] in ("ar", "delay_line") else "iid"
-    if s["change_at"]:
+    if s["change_at"] or s["drift"]:
         return "tracking"
     if s["snr_db"] is None:
         return f"{kind}_noiseless"
     return f"{kind}_{20 if s['snr_db'] >= 15 else 10}db_{10 if s['sparsity'] > 0.03 else 1}pct"
 
 
-def changes(stored: Fields, run: Fields) -> str:
-    """The overridden keys that parameters depend on, or nothing."""
-    keys = [key for key in (*_PLAIN, *_FILES) if stored[key] != run[key]] if run["borrow_params"] else []
-    return ", ".join(f"scenario.{key}" for key in keys)
+def _complete(s: Settings, finder: Finder, prefix: str, stale: Any = ()) -> Settings:
+    """Add the defaults of the parts' fields, refuse what cannot run, and give each value its one spelling.
+
+    `stale` keys are dropped if no part takes them any more.
+    """
+    taken = {role: part_fields(role, s, finder) for role in parts.BUILT_IN}
+    own = {key for role, names in taken.items() if is_target(s[role]) for key in names}
+    s = {
+        key: value
+        for key, value in s.items()
+        if key not in stale or key in parts.DEFAULTS or any(key in t for t in taken.values())
+    }
+    for key in s:
+        if key not in (valid := [*parts.GENERAL, *parts.FIELDS, *own]):
+            raise unknown("key", prefix + key, [*(prefix + name for name in valid), "methods", "only"])
+    for role, names in taken.items():
+        for key, default in names.items():
+            if key not in s and default is Parameter.empty:
+                raise UserError(f"scenario.{role}={s[role]} needs scenario.{key}")
+            if key not in s and isinstance(default, bool | int | float | str | None):
+                s[key] = default
+    built_in = {key for role, names in taken.items() if not is_target(s[role]) for key in names}
+    for key, field in parts.FIELDS.items():
+        if key in s and "check" in field.metadata and (key in built_in or key not in own):
+            s[key] = field.metadata["check"](f"scenario.{key}", s[key])
+    return s | _general(s)
+
+
+def _general(s: Settings) -> Settings:
+    name = str(s["name"])
+    if not re.fullmatch(r"\w[\w .+-]*", name) or name in _RESERVED:
+        raise UserError(f"scenario.name '{name}' cannot name a folder of results: choose another")
+    noiseless, after = s["snr_db"] in (None, inf), s["sparsity_after"]
+    return {
+        "name": name,
+        "dim": whole("scenario.dim", s["dim"], 1, 10**12),
+        "steps": whole("scenario.steps", s["steps"], 1, 10**12),
+        "snr_db": None
+        if noiseless
+        else number("scenario.snr_db", s["snr_db"], -300, 400, hint=" (null means no noise)"),
+        "change_at": _one_or_more([whole("scenario.change_at", n) for n in as_list(s["change_at"])]),
+        "shift": _one_or_more([whole("scenario.shift", k or 0, -(10**12)) for k in as_list(s["shift"])]) or 0,
+        "sparsity_after": None if after is None else share("scenario.sparsity_after", after),
+        "drift": number("scenario.drift", s["drift"] or 0, 0, inf, "[)"),
+        "start": one_of("scenario.start", s["start"], ["random", "zeros"]),
+        "borrow_params": boolean("scenario.borrow_params", s["borrow_params"]),
+    }
+
+
+def _one_or_more(values: list[int]) -> int | list[int] | None:
+    return values if len(values) > 1 else values[0] if values else None
+
+
+def _keep_changes_inside(s: Settings, stated: Settings) -> list[str]:
+    """If a shorter run would end before a change, move the changes with it. Returns a note if so."""
+    steps, changes = whole("scenario.steps", s["steps"]), as_list(stated["change_at"])
+    if not changes or changes[-1] < steps or s["change_at"] != stated["change_at"]:
+        return []
+    s["change_at"] = _one_or_more([max(n * steps // stated["steps"], 1) for n in changes])
+    moved = f"scenario.change_at moves from {stated['change_at']} to {s['change_at']}"
+    return [f"{s['name']}: {moved}, to keep its place in scenario.steps={steps}"]
+
+
+def _check_changes(s: Settings) -> None:
+    name, changes, shifts = s["name"], as_list(s["change_at"]), as_list(s["shift"])
+    if changes != sorted(set(changes)):
+        raise UserError(f"{name}: scenario.change_at={s['change_at']} must increase")
+    if changes and changes[-1] >= s["steps"]:
+        raise UserError(
+            f"{name}: the change point, scenario.change_at={changes[-1]}, must come before the end, "
+            f"scenario.steps={s['steps']}"
+        )
+    if changes and len(shifts) not in (1, len(changes)):
+        raise UserError(
+            f"{name}: scenario.shift needs one value, or one for each of the {len(changes)} changes"
+        )
+    if changes and max(map(abs, shifts)) >= s["dim"]:
+        raise UserError(f"{name}: scenario.shift={s['shift']} must be less than scenario.dim={s['dim']}")
+
+
+def _why_unused(key: str, s: Settings, finder: Finder) -> str | None:
+    if key in ("shift", "sparsity_after") and s[key] and not s["change_at"]:
+        return "without scenario.change_at"
+    if key == "sparsity_after":
+        if all(as_list(s["shift"])):
+            return "where the response only shifts"
+        return (
+            None if "sparsity" in part_fields("system", s, finder) else f"with scenario.system={s['system']}"
+        )
+    roles = [role for role in parts.BUILT_IN if key in part_fields(role, s, finder)]
+    if (roles == ["noise"] or (key == "noise" and s[key] != "gaussian")) and s["snr_db"] is None:
+        return "with scenario.snr_db=null"
+    if roles and s.get(_REPLACED_BY.get(key, "")):
+        return f"with scenario.{_REPLACED_BY[key]}"
+    if roles or key in parts.GENERAL:
+        return None
+    takers = [
+        f"scenario.{role}={name}"
+        for role, classes in parts.BUILT_IN.items()
+        for name, cls in classes.items()
+        if key in (field.name for field in fields(cls))
+    ]
+    return "without " + listing(takers).replace(" and ", " or ")

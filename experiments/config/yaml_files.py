@@ -1,5 +1,7 @@
 """Find and read config files."""
 
+from copy import deepcopy
+from functools import cache
 from io import StringIO
 from pathlib import Path
 from typing import Any
@@ -8,11 +10,19 @@ import yaml
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from experiments.catalogue import CONF
 from experiments.errors import UserError, unknown
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"  # wheel, or checkout
 SUFFIXES = (".yaml", ".yml")
+
+
+def options(group: str, folder: Path) -> dict[str, Path]:
+    """The files of a group by name. Ours win over those in the user's config folder."""
+    return _files(folder / group) | _files(CONF / group)
+
+
+def _files(folder: Path) -> dict[str, Path]:
+    return {path.stem: path for suffix in SUFFIXES for path in sorted(folder.glob(f"*{suffix}"))}
 
 
 def find(group: str, name: str, folder: Path) -> Path:
@@ -20,19 +30,27 @@ def find(group: str, name: str, folder: Path) -> Path:
     if name.lower().endswith(SUFFIXES) and (Path(name).is_file() or Path(name).name != name):
         return Path(name)
     stem = Path(name).stem if name.lower().endswith(SUFFIXES) else name
-    known = {
-        path.stem: path
-        for root in (folder, CONF)
-        for suffix in SUFFIXES
-        for path in sorted((root / group).glob(f"*{suffix}"))
-    }
-    if stem in known:
+    if stem in (known := options(group, folder)):
         return known[stem]
     raise unknown(group, name, [*known, *(path.name for path in Path().glob("*.yaml"))])
 
 
+def hidden_by(file: Path, folder: Path) -> Path | None:
+    """A user's file that one of ours hides, because both have the same name."""
+    theirs = _files(folder / file.parent.name).get(file.stem) if is_ours(file) else None
+    return theirs if theirs and theirs.read_bytes() != file.read_bytes() else None
+
+
+def is_ours(path: Path) -> bool:
+    return path.is_relative_to(CONF)
+
+
 def read(path: Path) -> dict[str, Any]:
-    """A YAML mapping, however an editor has encoded it."""
+    """A YAML mapping, however an editor has encoded it. The caller may change it."""
+    return deepcopy(_read_ours(path)) if is_ours(path) else _read(path)
+
+
+def _read(path: Path) -> dict[str, Any]:
     try:
         text = _decode(path.read_bytes())
         content = OmegaConf.to_container(OmegaConf.load(StringIO(text)))
@@ -47,6 +65,9 @@ def read(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict) or not content:
         raise UserError(f"{path} must hold `key: value` lines")
     return {str(key): value for key, value in content.items()}
+
+
+_read_ours = cache(_read)
 
 
 def _decode(data: bytes) -> str:

@@ -1,17 +1,23 @@
 """What each chart shows, as plain values that matplotlib and the page both draw."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from experiments.reporting import paper, statistics
-from experiments.reporting.results import ORACLE, Run, Slice, Sweep
-from experiments.reporting.style import ADDITION, conditions, describe, in_order, label
+from experiments import catalogue
+from experiments.catalogue import ORACLE
+from experiments.errors import UserError
+from experiments.reporting import ranking, statistics
+from experiments.reporting.look import Limits, Look
+from experiments.reporting.naming import conditions, describe, in_order, key_in_words, label
+from experiments.reporting.results import Run, Scale, Slice, Sweep
+from experiments.reporting.statistics import Trouble
 
-LOWEST = 1e-17  # an error of exactly zero is drawn here
-_CAP = 4.0  # an estimate of zero has NRMSD 1, so whatever lies far above is a transient
+_LOWEST_DB = -340.0  # an error of exactly zero is drawn here
+_CAP_DB = 12.0  # whatever lies further above the error of a zero estimate is a transient
 _FEWEST_FOR_BANDS = 4  # the bands of fewer trials, like that of a transient, would fill the plot
+_MOST_CURVES, _CURVES_IF_CROWDED = 16, 12
 
 
 @dataclass(frozen=True)
@@ -21,13 +27,13 @@ class Series:
     y: np.ndarray  # like low and high, a value for each x of the chart, and NaN where there is none
     low: np.ndarray
     high: np.ndarray
-    diverged: int
-    trials: int
+    trouble: Trouble
+    hidden: bool = False  # a figure names it as left out, and the page offers it
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Series over a shared x, on a logarithmic y axis."""
+    """Series over a shared x. A metric with decibels has a logarithmic y axis, or one in dB."""
 
     title: str
     subtitle: str
@@ -35,57 +41,175 @@ class Chart:
     y_label: str
     x: np.ndarray
     series: list[Series]
+    decibels: int | None
+    cap: float = np.inf  # the axis ends here, unless that would hide every curve
+    in_db: bool = False
     log_x: bool = False
     ticks: list[str] | None = None  # a name for each x, in a sweep
-    change_at: int | None = None
+    change_at: Sequence[int] = ()
     is_error: bool = True
+    xlim: Limits = (None, None)
+    ylim: Limits = (None, None)
+
+    @property
+    def shown(self) -> list[Series]:
+        return [series for series in self.series if not series.hidden]
+
+    def on_axis(self, values: np.ndarray) -> np.ndarray:
+        """In the axis's units, and NaN where there is nothing to draw."""
+        values = np.where(np.isfinite(values), values, np.nan)
+        if not self.decibels:
+            return values
+        values = values.clip(10 ** (_LOWEST_DB / self.decibels), 1e100)
+        return self.decibels * np.log10(values) if self.in_db else values
 
     @property
     def y_limits(self) -> tuple[float, float]:
-        values = np.concatenate([np.empty(0), *(series.y for series in self.series)])
-        values = np.clip(values[np.isfinite(values)], LOWEST, 1e100)
-        if not values.size:
-            return 0.1, 10.0
-        top = min(1.5 * values.max(), max(_CAP, 10 * values.min())) if self.is_error else 1.5 * values.max()
-        return float(values.min() / max(1.5, (top / values.min()) ** 0.04)), float(top)
+        """In the axis's units."""
+        within = (self.x >= (self.xlim[0] or -np.inf)) & (self.x <= (self.xlim[1] or np.inf))
+        in_db = replace(self, in_db=True)
+        levels = in_db.on_axis(np.concatenate([np.empty(0), *(series.y[within] for series in self.shown)]))
+        low, high = (np.nanmin(levels), np.nanmax(levels)) if np.isfinite(levels).any() else (-20.0, 10.0)
+        if not self.decibels:
+            margin = 0.05 * (high - low or abs(high) or 1.0)
+            limits = np.array([low - margin, high + margin])
+        else:
+            top = min(high + 3.5, max(self.decibels * np.log10(self.cap), low + 20))
+            limits = np.array([low - max(3.5, 0.04 * (top - low)), top])
+            limits = limits if self.in_db else 10 ** (limits / self.decibels)
+        bottom, top = (
+            float(auto if given is None else given) for auto, given in zip(limits, self.ylim, strict=True)
+        )
+        if bottom >= top or (self.decibels and not self.in_db and bottom <= 0):
+            kind = (
+                "in dB"
+                if self.in_db
+                else "logarithmic: for limits in dB add plot.db=true"
+                if self.decibels
+                else "linear"
+            )
+            raise UserError(f"plot.ylim gives an axis from {bottom:g} to {top:g}, and the axis is {kind}")
+        return bottom, top
 
 
-def learning_curves(run: Run, *, lettered: bool = False, with_addition: bool = True) -> Chart:
-    """Mean NRMSD against n. `lettered` puts the letter of the paper's panel before the title."""
-    n = np.unique(np.concatenate([rows.index for rows in run.curves.values()]))
+def learning_curves(
+    run: Run, metric: str, look: Look, hidden: Collection[str] = (), swept: Collection[str] = ()
+) -> Chart:
+    """A metric's mean against n. Unless the user has chosen the methods, a crowded chart hides some."""
+    scale, curves = run.scale(metric), run.curves(metric)
+    methods, cap = _methods(run, look), _cap(run, metric)
+    hidden = (
+        () if look.only else [*hidden, *_too_many(run, metric, [key for key in methods if key not in hidden])]
+    )
     series = []
-    for method in in_order(run.curves):
-        if with_addition or method != ADDITION:
-            rows = run.curves[method].reindex(n)
-            y, low, high = (rows[column].to_numpy() for column in ("mean", "ci_low", "ci_high"))
-            banded = (y <= _CAP) & (run.count >= _FEWEST_FOR_BANDS)
-            low, high = np.where(banded, low, np.nan), np.where(banded, high, np.nan)
-            diverged = int(rows["diverged"].max())
-            series.append(Series(method, label(run, method), y, low, high, diverged, run.count))
-    change_at = run.scenario.get("change_at")
-    letter = paper.place(run.name)[1:] if lettered else ""
-    title = f"({letter}) {describe(run)}" if letter else describe(run)
-    return Chart(title, conditions([run]), "Samples n", "NRMSD", n, series, change_at=change_at)
+    for method in methods:
+        y, low, high = (curves[method][column].to_numpy() for column in ("mean", "ci_low", "ci_high"))
+        banded = (y <= cap) & (run.count >= _FEWEST_FOR_BANDS) & look.bands
+        low, high = np.where(banded, low, np.nan), np.where(banded, high, np.nan)
+        series.append(
+            Series(
+                method,
+                label(run, method, swept),
+                y,
+                low,
+                high,
+                statistics.trouble(run, method),
+                method in hidden,
+            )
+        )
+    n = next(iter(curves.values())).index.to_numpy()
+    chart = Chart(
+        describe(run),
+        conditions([run], swept),
+        "Samples n",
+        scale.label,
+        n,
+        series,
+        scale.decibels,
+        cap,
+        log_x=look.log_n,
+        change_at=run.change_at,
+    )
+    return _with_axis(chart, scale, look)
 
 
-def sweep_charts(sweep: Sweep) -> list[Chart]:
-    """The final error against the swept value, and beside it the cost (for D) or else the speed."""
+def sweep_charts(sweep: Sweep, metric: str, look: Look) -> list[Chart]:
+    """The final value against the swept one, and beside it the cost (for D) or else the speed."""
     by_size = sweep.axis == "scenario.dim"
-    second = ("CPU time a sample (µs)", _cost) if by_size else ("Samples to −20 dB (median)", _reach)
+    second, measure = (
+        ("CPU time per sample (µs)", _cost) if by_size else ("Samples to −20 dB (median)", _reach)
+    )
+
+    def final(run: Run, method: str) -> tuple[float, float, float]:
+        mean, low, high = statistics.mean_interval(statistics.completed(run, method, metric)["final"])
+        return (mean, low, high) if run.count >= _FEWEST_FOR_BANDS and look.bands else (mean, np.nan, np.nan)
+
     charts = []
     for part in sweep.slices(sweep.axis):
-        charts.append(_sweep_chart(part, "Final NRMSD", _final_error, is_error=True))
-        charts.append(_sweep_chart(part, *second, is_error=False))
+        scale = part.runs[0].scale(metric)
+        errors = _sweep_chart(part, sweep.keys, metric, look, final)
+        errors = replace(
+            errors, y_label=f"Final {scale.label}", decibels=scale.decibels, cap=_cap(part.runs[0], metric)
+        )
+        charts.append(_with_axis(errors, scale, look))
+        charts.append(
+            replace(_sweep_chart(part, sweep.keys, metric, look, measure), y_label=second, is_error=False)
+        )
     return charts
+
+
+def styled(chart: Chart, look: Look) -> Chart:
+    """With the user's own words and limits."""
+    if chart.log_x and any(end is not None and end <= 0 for end in look.xlim):
+        look = replace(look, xlim=(None, look.xlim[1] if (look.xlim[1] or 0) > 0 else None))
+    words = {"title": look.title, "x_label": look.xlabel, "y_label": look.ylabel if chart.is_error else None}
+    return replace(
+        chart,
+        series=[
+            replace(series, label=look.labels.get(series.method, series.label)) for series in chart.series
+        ],
+        xlim=look.xlim,
+        ylim=look.ylim if chart.is_error else (None, None),
+        **{name: text for name, text in words.items() if text is not None},  # type: ignore[arg-type]
+    )
+
+
+def _methods(run: Run, look: Look) -> list[str]:
+    return look.methods_of(run) if look.only else in_order(look.methods_of(run))
+
+
+def _with_axis(chart: Chart, scale: Scale, look: Look) -> Chart:
+    if look.db and not scale.decibels:
+        raise UserError(f"plot.db=true needs a metric with decibels, and {scale.label} has none")
+    in_db = scale.decibels == 10 if look.db is None else look.db
+    return replace(chart, in_db=in_db, y_label=chart.y_label + " (dB)" * in_db)
+
+
+def _cap(run: Run, metric: str) -> float:
+    """The deviations of a zero estimate are 1. For other metrics the methods' typical start stands in."""
+    scale = run.scale(metric)
+    if not scale.decibels or scale.higher_is_better:
+        return np.inf
+    starts = [rows["median"].iloc[0] for rows in run.curves(metric).values()]
+    return 10 ** (_CAP_DB / scale.decibels) * (
+        1.0 if metric in ("nrmsd", "nmsd") else float(np.median(starts)) or np.inf
+    )
+
+
+def _too_many(run: Run, metric: str, methods: list[str]) -> list[str]:
+    """Those that a crowded chart hides. It keeps the user's, the best of each family, and the next best."""
+    if len(methods) <= _MOST_CURVES:
+        return []
+    ranked = [row.method for row in ranking.rank(run, metric, methods)]
+    leaders = [
+        next((key for key in ranked if key in family), ORACLE) for family in catalogue.families().values()
+    ]
+    kept = dict.fromkeys([*(key for key in ranked if not run.is_built_in(key)), *leaders])
+    return list(kept | dict.fromkeys(ranked))[max(_CURVES_IF_CROWDED, len(kept)) :]
 
 
 _Measure = Callable[[Run, str], tuple[float, float, float]]
 _NOTHING = (np.nan, np.nan, np.nan)
-
-
-def _final_error(run: Run, method: str) -> tuple[float, float, float]:
-    mean, low, high = statistics.mean_interval(run.trials[method]["final"])
-    return (mean, low, high) if run.count >= _FEWEST_FOR_BANDS else (mean, np.nan, np.nan)
 
 
 def _reach(run: Run, method: str) -> tuple[float, float, float]:
@@ -97,19 +221,30 @@ def _cost(run: Run, method: str) -> tuple[float, float, float]:
     return _NOTHING if seconds is None or method == ORACLE else (1e6 * seconds, np.nan, np.nan)
 
 
-def _sweep_chart(part: Slice, y_label: str, measure: _Measure, *, is_error: bool) -> Chart:
-    series = []
-    for method in in_order(key for run in part.runs for key in run.trials):
-        y, low, high = np.array([measure(r, method) if method in r.trials else _NOTHING for r in part.runs]).T
-        runs = [run for run in part.runs if method in run.trials]
-        diverged = sum(statistics.diverged(run, method) for run in runs)
-        trials = sum(run.count for run in runs)
-        series.append(Series(method, label(runs[0], method), y, low, high, diverged, trials))
+def _sweep_chart(part: Slice, swept: list[str], metric: str, look: Look, measure: _Measure) -> Chart:
+    first, series = part.runs[0], []
+    hidden = [] if look.only else _too_many(first, metric, _methods(first, look))
+    methods = list(dict.fromkeys(key for run in part.runs for key in _methods(run, look)))
+    for method in methods if look.only else in_order(methods):
+        y, low, high = np.array(
+            [measure(run, method) if method in run.methods else _NOTHING for run in part.runs]
+        ).T
+        runs = [run for run in part.runs if method in run.methods]
+        trouble = sum((statistics.trouble(run, method) for run in runs), Trouble())
+        series.append(Series(method, label(runs[0], method, swept), y, low, high, trouble, method in hidden))
     x = np.array(part.values if part.numeric else range(len(part.values)), dtype=float)
     ticks = [f"{value:g}" if part.numeric else str(value) for value in part.values]
-    title = " ".join(filter(None, ["" if part.key == "scenario" else part.runs[0].name, part.fixed]))
-    subtitle = conditions(part.runs)
-    if len(steps := {run.scenario["steps"] for run in part.runs}) == 1:
-        subtitle += f", {steps.pop():,} samples"
-    log_x = part.numeric and x[0] > 0 and x[-1] >= 10 * x[0]
-    return Chart(title, subtitle, part.key, y_label, x, series, bool(log_x), ticks, is_error=is_error)
+    words = describe(first) if len(set(map(describe, part.runs))) == 1 else first.name
+    title = "; ".join(filter(None, ["" if part.key == "scenario" else words, part.fixed]))
+    log_x = bool(part.numeric and x[0] > 0 and x[-1] >= 10 * x[0])
+    return Chart(
+        title,
+        conditions(part.runs, swept),
+        key_in_words(part.key, first),
+        "",
+        x,
+        series,
+        20,
+        log_x=log_x,
+        ticks=ticks,
+    )

@@ -1,136 +1,185 @@
-"""Draw charts with matplotlib, and save them as PNG and PDF."""
+"""Draw charts with matplotlib."""
 
-import io
+import re
 import textwrap
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from math import ceil
+from typing import TYPE_CHECKING, Any
 
-import matplotlib.style
 import numpy as np
-from matplotlib.axes import Axes
+
+from experiments import canvas
+from experiments.catalogue import ORACLE
+from experiments.errors import UserError, listing
+from experiments.reporting.charts import Chart
+from experiments.reporting.style import Style, Styles
+
+# isort: split
+from matplotlib import rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator
-from PIL import Image
 
-from experiments.files import write
-from experiments.reporting.charts import LOWEST, Chart
-from experiments.reporting.results import ORACLE
-from experiments.reporting.style import Style, Styles, in_order
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-_SETTINGS = {
+SETTINGS = {
     "figure.dpi": 200,
+    "figure.constrained_layout.h_pad": 0.03,
+    "figure.constrained_layout.w_pad": 0.03,
+    "figure.constrained_layout.wspace": 0.04,
     "font.size": 7.5,
+    "axes.titlesize": "medium",
     "axes.linewidth": 0.6,
     "axes.axisbelow": True,
+    "axes.grid": True,
     "grid.color": "#e4e4e4",
     "grid.linewidth": 0.5,
-    "text.parse_math": False,  # a user's label may hold dollar signs
+    **{
+        f"{axis}tick.major.{name}": size
+        for axis in "xy"
+        for name, size in {"size": 2.5, "width": 0.6, "pad": 2}.items()
+    },
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
+    "svg.hashsalt": "sfm",  # the same names inside the file each time
 }
-# The layout, in inches. Two panels fill the width of a two-column page.
-_CELL_WIDTH, _CELL_HEIGHT = 3.58, 3.1
-_LEFT, _RIGHT, _ABOVE, _BELOW = 0.58, 0.23, 0.38, 0.42
-_LEGEND_LINE, _LETTER_WIDTH = 0.155, 0.066
+_CELL_WIDTH, _CELL_HEIGHT = 3.58, 3.1  # in inches; two panels fill the width of a two-column page
+_LETTER_WIDTH, _LINE_HEIGHT, _HANDLE_WIDTH = 0.58, 1.45, 4.6  # in units of the font's size
+_SMALLEST_PANEL = 0.5  # in inches
 _MARKERS, _BAND_POINTS = 6, 200
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-@contextmanager
-def settings() -> Iterator[None]:
-    """Our own matplotlib settings, whatever the user's matplotlibrc says."""
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
-        yield
-
-
-def save(charts: list[Chart], styles: Styles, stem: Path, formats: Sequence[str]) -> list[Path]:
-    """Draw one figure and write it in each format. The same charts always give the same bytes."""
-    with settings():
-        figure = draw(charts, styles)
-        encoders = {"png": _png, "pdf": _pdf}
-        return [write(stem.with_name(f"{stem.name}.{kind}"), encoders[kind](figure)) for kind in formats]
-
-
-def draw(charts: list[Chart], styles: Styles) -> Figure:
-    """Panels, two to a row, over one legend that lies outside them all."""
-    columns, rows = min(len(charts), 2), (len(charts) + 1) // 2
-    cell_width = _CELL_WIDTH if columns == 2 else 1.4 * _CELL_WIDTH
-    width = columns * cell_width
-    entries = _legend_entries(charts)
-    longest = max(len(line) for text in entries.values() for line in text.splitlines())
-    legend_columns = max(1, min(len(entries), int(width / (0.55 + _LETTER_WIDTH * longest))))
-    lines = [text.count("\n") + 1 for text in entries.values()]
-    legend_height = 0.12 + _LEGEND_LINE * max(sum(part) for part in np.array_split(lines, legend_columns))
-    height = rows * _CELL_HEIGHT + legend_height
-
-    figure = Figure(figsize=(width, height))
-    for index, chart in enumerate(charts):
-        left, bottom = index % 2 * cell_width + _LEFT, height - (index // 2 + 1) * _CELL_HEIGHT + _BELOW
-        size = (cell_width - _LEFT - _RIGHT) / width, (_CELL_HEIGHT - _ABOVE - _BELOW) / height
-        _draw_panel(figure.add_axes((left / width, bottom / height, *size)), chart, styles)
-    legend = figure.legend(
-        [Line2D([], [], **_line(styles[method])) for method in entries],
-        ["-"] * len(entries),
-        loc="upper center",
-        bbox_to_anchor=(0.5, legend_height / height),
-        ncols=legend_columns,
-        frameon=False,
-        borderaxespad=0,
-        handlelength=3,
-        columnspacing=1.4,
-        labelspacing=0.4,
+def draw(
+    figure: Figure, charts: list[Chart], styles: Styles, size: tuple[float, float] | None = None
+) -> Figure:
+    """Fill an empty figure with panels, two to a row, over one legend that lies outside them all."""
+    columns = 1 if len(charts) == 1 or (size and size[0] < 1.4 * _CELL_WIDTH) else 2
+    rows = ceil(len(charts) / columns)
+    width = size[0] if size else _CELL_WIDTH * (2 if columns == 2 else 1.4)
+    font = _inches(rcParams["legend.fontsize"])
+    letters = int((width - 0.2) / font / _LETTER_WIDTH)
+    entries = {key: _wrap(text, min(60, letters - 10)) for key, text in _legend_entries(charts).items()}
+    left_out = _wrap(_left_out(charts), int(1.15 * letters))
+    longest = max((_length(line) for text in entries.values() for line in text.splitlines()), default=1)
+    legend_columns = max(
+        1, min(len(entries), int((width - 0.1) / font / (_HANDLE_WIDTH + _LETTER_WIDTH * longest)))
     )
-    for text, entry in zip(legend.get_texts(), entries.values(), strict=True):
-        text.set_text(entry)  # only now, since a legend may drop a label that starts with an underscore
+    legend_columns = ceil(len(entries) / ceil(len(entries) / legend_columns))  # as even as they can be
+    heights = np.array_split([text.count("\n") + 1 for text in entries.values()], legend_columns)
+    lines = max(sum(column) for column in heights) + len(left_out.splitlines())
+    figure.set_size_inches(size or (width, rows * _CELL_HEIGHT + 0.1 + font * _LINE_HEIGHT * lines))
+    figure.set_layout_engine("constrained")
+
+    for index, chart in enumerate(charts, start=1):
+        draw_panel(figure.add_subplot(rows, columns, index), chart, styles, width / columns)
+    options = {
+        "ncols": legend_columns,
+        "frameon": False,
+        "columnspacing": 1.2,
+        "handletextpad": 0.6,
+        "labelspacing": 0.35,
+    }
+    _legend(figure, entries, styles, left_out, loc="outside lower center", borderaxespad=0.1, **options)
     return figure
 
 
-def _legend_entries(charts: list[Chart]) -> dict[str, str]:
-    """Each method's label, with whatever its curves do not show."""
-    entries = {}
-    for method in in_order(series.method for chart in charts for series in chart.series):
-        shown = [(chart, series) for chart in charts for series in chart.series if series.method == method]
-        notes = []
-        for chart, series in shown:
-            where = f" in {chart.title[:3]}" if chart.title.startswith("(") and len(charts) > 1 else ""
-            if series.diverged:
-                notes.append(f"{series.diverged}/{series.trials} diverged{where}")
-            elif chart.is_error and not (series.y <= chart.y_limits[1]).any():
-                notes.append(f"above the axis{where}")
-        text = shown[0][1].label + (f" [{'; '.join(dict.fromkeys(notes))}]" if notes else "")
-        entries[method] = textwrap.fill(text, 60) or method
-    return entries
+def settle(figure: Figure) -> None:
+    """Lay the figure out once, for all its formats."""
+    if not hasattr(figure.canvas, "get_renderer"):
+        FigureCanvasAgg(figure)  # else each measurement of a text would set up a renderer
+    with canvas.silence("constrained_layout not applied"):
+        figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
+    figure.set_layout_engine("none")
+    legend, panels = figure.legends[0].get_window_extent(), [axes.bbox for axes in figure.axes]
+    if any(legend.overlaps(box) or min(box.size) < _SMALLEST_PANEL * figure.dpi for box in panels):
+        raise UserError(
+            "the legend and the titles leave no room for the curves: raise plot.size, or use only=[...]"
+        )
 
 
-def _draw_panel(axes: Axes, chart: Chart, styles: Styles) -> None:
+def draw_into(axes: "Axes", chart: Chart, styles: Styles) -> None:
+    """A panel with its own legend, in a user's figure."""
+    draw_panel(axes, chart, styles, axes.bbox.width / axes.figure.dpi + 0.5)
+    _legend(
+        axes,
+        _legend_entries([chart]),
+        styles,
+        _wrap(_left_out([chart]), 50),
+        fontsize="small",
+        ncols=1 + (len(chart.shown) > 8),
+    )
+
+
+def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None:
+    """`width` is the room for its titles, in inches."""
     _draw_axes(axes, chart)
+    _draw_titles(axes, chart, width)
     position = np.log(chart.x) if chart.log_x else chart.x
-    position = (position - position[0]) / (np.ptp(position) or 1)
+    first, last = np.log(axes.get_xlim()) if chart.log_x else axes.get_xlim()
+    position = (position - first) / (last - first)
     # Points closer than a line's width add nothing to a band but bytes.
     apart = np.r_[np.diff(np.floor(position * _BAND_POINTS)) > 0, True]
-    ceiling = 1e6 * chart.y_limits[1]
-    by_height = np.argsort(np.argsort([series.y[-1] for series in chart.series], kind="stable"))
-    for series, place in zip(chart.series, by_height, strict=True):
+    by_height = np.argsort(np.argsort([series.y[-1] for series in chart.shown], kind="stable"))
+    for series, place in zip(chart.shown, by_height, strict=True):
         style = styles[series.method]
-        y, low, high = (
-            np.where(np.isfinite(values), values.clip(LOWEST, ceiling), np.nan)
-            for values in (series.y, series.low, series.high)
-        )
+        y, low, high = (chart.on_axis(values) for values in (series.y, series.low, series.high))
         # Neighbouring curves get their markers at different places, so that both show where they coincide.
         targets = (np.arange(_MARKERS) + (0.5 + 0.382 * place) % 1) / _MARKERS
         marks = None if chart.ticks else np.searchsorted(position, targets).clip(0, len(y) - 1).tolist()
-        axes.fill_between(
-            chart.x[apart], low[apart], high[apart], color=style.colour, alpha=0.16, linewidth=0
-        )
+        if np.isfinite(high).any():
+            axes.fill_between(
+                chart.x[apart], low[apart], high[apart], color=style.colour, alpha=0.16, linewidth=0
+            )
         layer = 4 if series.method == ORACLE else 2 + style.width
-        axes.plot(chart.x, y, markevery=marks, zorder=layer, **_line(style))
-    if chart.change_at:
-        axes.axvline(chart.change_at, color="#888888", linewidth=0.6, zorder=1)
+        axes.plot(chart.x, y, markevery=marks, zorder=layer, label=_as_text(series.label), **_line(style))
+    axes.vlines(
+        chart.change_at, 0, 1, transform=axes.get_xaxis_transform(), color="#888888", linewidth=0.6, zorder=1
+    )
+
+
+def _legend(
+    owner: "Axes | Figure", entries: dict[str, str], styles: Styles, title: str, **options: Any
+) -> None:
+    handles = [Line2D([], [], **_line(styles[method])) for method in entries]
+    legend = owner.legend(
+        handles,
+        ["-"] * len(entries),
+        handlelength=2.8,
+        title=_as_text(title),
+        title_fontsize="small",
+        **options,
+    )
+    for text, entry in zip(legend.get_texts(), entries.values(), strict=True):
+        text.set_text(
+            _as_text(entry)
+        )  # only now, since a legend may drop a label that starts with an underscore
+
+
+def _legend_entries(charts: list[Chart]) -> dict[str, str]:
+    """Each method's labels, with whatever its curves do not show."""
+    labels: dict[str, dict[str, None]] = {}
+    notes: dict[str, dict[str, None]] = {}
+    for chart in charts:
+        where = f" in {chart.title[:3]}" if chart.title.startswith("(") and len(charts) > 1 else ""
+        bottom, top = chart.y_limits
+        for series in chart.shown:
+            y, found = chart.on_axis(series.y), notes.setdefault(series.method, {})
+            labels.setdefault(series.method, {})[series.label] = None
+            if series.trouble:
+                found[f"{series.trouble}{where}"] = None
+            elif chart.is_error and not ((bottom <= y) & (y <= top)).any():
+                found[f"{'below' if (y < bottom).all() else 'above'} the axis{where}"] = None
+    return {
+        key: " or ".join(labels[key]) + (f" [{'; '.join(notes[key])}]" if notes[key] else "") or key
+        for key in labels
+    }
+
+
+def _left_out(charts: list[Chart]) -> str:
+    hidden = dict.fromkeys(series.label for chart in charts for series in chart.series if series.hidden)
+    return f"Not shown: {listing(hidden)}" if hidden else ""
 
 
 def _line(style: Style) -> dict[str, Any]:
@@ -139,40 +188,92 @@ def _line(style: Style) -> dict[str, Any]:
         "linewidth": style.width,
         "linestyle": (0, style.dashes) if style.dashes else "-",
         "marker": style.marker,
-        "markersize": {"*": 6.5, "+": 6, "D": 3.8, "s": 4}.get(style.marker, 4.6),
+        "markersize": {"*": 6.5, "+": 6, "D": 3.8, "s": 4, **dict.fromkeys("1234", 6.5)}.get(
+            style.marker, 4.6
+        ),
         "markeredgewidth": 0.8,
         "markerfacecolor": style.colour if style.filled else "white",
     }
 
 
-def _draw_axes(axes: Axes, chart: Chart) -> None:
-    # Fixed ticks and label positions: matplotlib's automatic ones take most of a figure's time.
-    axes.set(yscale="log", ylim=chart.y_limits, xscale="log" if chart.log_x else "linear")
-    axes.set_yticks(*_log_ticks(*chart.y_limits))
-    first, last = chart.x[0], chart.x[-1]
+def _draw_axes(axes: "Axes", chart: Chart) -> None:
+    # Fixed logarithmic ticks: matplotlib's automatic ones take most of a figure's time.
+    log_y = bool(chart.decibels) and not chart.in_db
+    axes.set(
+        yscale="log" if log_y else "linear", xscale="log" if chart.log_x else "linear", ylim=chart.y_limits
+    )
+    if log_y:
+        axes.set_yticks(*_log_ticks(*chart.y_limits))
+    first, last = _x_limits(chart)
     if chart.ticks:
         every = 1 + sum(len(tick) + 2 for tick in chart.ticks) // 50
-        if chart.x_label != "scenario" and all(len(tick) < 12 for tick in chart.ticks):
-            axes.set_xticks(chart.x[::every], chart.ticks[::every])
+        if all(len(tick) < 12 for tick in chart.ticks):
+            axes.set_xticks(chart.x[::every], list(map(_as_text, chart.ticks[::every])))
         else:
-            axes.set_xticks(chart.x, [textwrap.fill(tick, 48 // len(chart.x) + 2) for tick in chart.ticks])
-            axes.tick_params("x", labelsize=5.5)
+            names = [_as_text(textwrap.fill(tick, 48 // len(chart.x) + 2)) for tick in chart.ticks]
+            axes.set_xticks(chart.x, names, fontsize="x-small")
     elif chart.log_x:
-        axes.set_xlim(first, max(last, 2 * first))
-        axes.set_xticks(*_log_ticks(*axes.get_xlim()))
+        axes.set_xticks(*_log_ticks(first, last))
     else:
-        ticks = [tick for tick in MaxNLocator(5, integer=True).tick_values(0, last) if 0 <= tick <= last]
+        ticks = [
+            tick for tick in MaxNLocator(5, integer=True).tick_values(first, last) if first <= tick <= last
+        ]
         axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
-        axes.set_xlim(0, last)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_locator(NullLocator())
-    axes.grid()
-    axes.tick_params(length=2.5, width=0.6, pad=2)
-    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
-    axes.xaxis.set_label_coords(0.5, -0.105)
-    axes.yaxis.set_label_coords(-0.42 * axes.figure.dpi / axes.bbox.width, 0.5)
-    axes.set_title(chart.title, y=1.05, fontsize=min(8, 420 / max(len(chart.title), 1)))
-    axes.text(0.5, 1.02, chart.subtitle, transform=axes.transAxes, ha="center", fontsize=6.5, color="#444444")
+    axes.set(xlim=(first, last), xlabel=_as_text(chart.x_label), ylabel=_as_text(chart.y_label))
+
+
+def _x_limits(chart: Chart) -> tuple[float, float]:
+    first, last = float(chart.x[0]), float(chart.x[-1])
+    if not chart.ticks:
+        first, last = (first, max(last, 2 * first)) if chart.log_x else (0.0, last)
+    elif chart.log_x:
+        first, last = first / (last / first) ** 0.05, last * (last / first) ** 0.05
+    else:
+        margin = 0.05 * (last - first) or 0.5
+        first, last = first - margin, last + margin
+    first, last = (
+        auto if given is None else given for auto, given in zip((first, last), chart.xlim, strict=True)
+    )
+    if first >= last:
+        raise UserError(f"plot.xlim gives an axis from {first:g} to {last:g}")
+    return first, last
+
+
+def _draw_titles(axes: "Axes", chart: Chart, width: float) -> None:
+    def fitted(text: str, size: Any) -> str:
+        return _as_text(_wrap(text, int((width - 0.55) / _inches(size) / 0.53)))
+
+    subtitle = fitted(chart.subtitle, "small")
+    if subtitle:
+        above = {"xytext": (0, 3), "xycoords": "axes fraction", "textcoords": "offset points"}
+        axes.annotate(subtitle, (0.5, 1), ha="center", va="bottom", fontsize="small", alpha=0.75, **above)  # type: ignore[arg-type]
+    room = 72 * 1.2 * _inches("small") * len(subtitle.splitlines())
+    axes.set_title(fitted(chart.title, rcParams["axes.titlesize"]), y=1, pad=6 + room)
+
+
+def _inches(font_size: Any) -> float:
+    return FontProperties(size=font_size).get_size_in_points() / 72
+
+
+def _wrap(text: str, letters: int) -> str:
+    """Mathematics is left on one line, since a break within it would end it."""
+    return (
+        text
+        if text.count("$") > 1 and not canvas.math_problem(text)
+        else textwrap.fill(text, max(letters, 10))
+    )
+
+
+def _length(line: str) -> int:
+    """In letters, where a command such as \\lambda stands for one."""
+    return len(re.sub(r"[${}_^]", "", re.sub(r"\\[a-zA-Z]+", "x", line))) if "$" in line else len(line)
+
+
+def _as_text(text: str) -> str:
+    """Dollar signs that enclose no valid mathematics stay dollar signs."""
+    return text.replace("$", r"\$") if "$" in text and canvas.math_problem(text) else text
 
 
 def _log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
@@ -185,22 +286,3 @@ def _log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:
         return ticks, [f"{tick:,g}" for tick in ticks]
     shown = [power for power in powers if low <= 10.0**power <= high and power % (1 + len(powers) // 11) == 0]
     return [10.0**power for power in shown], [f"10{str(power).translate(_SUPERSCRIPTS)}" for power in shown]
-
-
-def _png(figure: Figure) -> bytes:
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image = image.quantize(256, Image.Quantize.FASTOCTREE)
-    image.putpalette(
-        [255 if level > 251 else level for level in image.getpalette() or []]
-    )  # white stays white
-    buffer = io.BytesIO()
-    image.save(buffer, "png", dpi=(figure.dpi, figure.dpi))
-    return buffer.getvalue()
-
-
-def _pdf(figure: Figure) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="pdf", metadata={"CreationDate": None, "Creator": None, "Producer": None})
-    return buffer.getvalue()

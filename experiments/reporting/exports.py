@@ -1,36 +1,88 @@
-"""The rankings as CSV and as LaTeX tables."""
+"""The rankings as records, as CSV and as LaTeX tables. docs/formats.md defines the columns."""
 
 import csv
 import io
 import math
+from collections.abc import Iterable
+from typing import Any
 
 from experiments import escaping
-from experiments.reporting.ranking import Standing, as_table
+from experiments.reporting.naming import conditions, describe
+from experiments.reporting.ranking import Standing, Table
 from experiments.reporting.results import Results, Run
-from experiments.reporting.style import conditions, describe
 
-Rankings = dict[Run, list[Standing]]
+Record = dict[str, Any]
+# rankings.csv is in the NRMSD alone, and has these names for what is in dB there.
+_IN_RANKINGS = {
+    "behind_oracle": "above_oracle_db",
+    "behind_oracle_ci": "above_oracle_ci_db",
+    "whole_run": "mean_db",
+}
+_LAST_IN_RANKINGS = ["worse_than_zero", "tied", "steady", "steady_ci_low", "steady_ci_high", "changes"]
 
 
-def as_csv(results: Results, rankings: Rankings) -> str:
-    records = [_record(results, run, row) for run, standings in rankings.items() for row in standings]
+def record(row: Standing) -> Record:
+    gap = row.behind_oracle
+    return {
+        "metric": row.metric,
+        "rank": row.rank,
+        "tied": row.tied,
+        "method": row.method,
+        "label": row.label,
+        **dict(zip(("final", "final_ci_low", "final_ci_high"), row.final, strict=True)),
+        **dict(zip(("steady", "steady_ci_low", "steady_ci_high"), row.steady, strict=True)),
+        "behind_oracle": gap and gap.size,
+        "behind_oracle_ci": gap and gap.half_width,
+        "whole_run": row.whole_run,
+        "reach": row.reach.median,
+        "never_reached": row.reach.never,
+        "recovery": row.recovery and row.recovery.median,
+        "never_recovered": row.recovery and row.recovery.never,
+        "seconds_per_sample": row.seconds,
+        "diverged": len(row.trouble.diverged),
+        "worse_than_zero": row.trouble.worse_than_zero,
+    }
+
+
+def full_record(results: Results, run: Run, row: Standing) -> Record:
+    """With the run that it belongs to."""
+    where = {
+        "folder": results.relative(run.path),
+        "scenario": run.name,
+        "params": run.params,
+        "trials": run.count,
+    }
+    return where | record(row) | {"changes": " ".join(f"{key}={value}" for key, value in run.changes.items())}
+
+
+def for_rankings(full: Record) -> Record:
+    """A record of the NRMSD, with the columns of the first release at their places."""
+    first = {
+        _IN_RANKINGS.get(key, key): value
+        for key, value in full.items()
+        if key not in ("metric", *_LAST_IN_RANKINGS)
+    }
+    first["final"] = math.inf if full["diverged"] == full["trials"] else full["final"]
+    return first | {key: full[key] for key in _LAST_IN_RANKINGS}
+
+
+def as_csv(records: list[Record]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(records[0])
-    writer.writerows([_cell(value) for value in record.values()] for record in records)
+    writer.writerows([_cell(value) for value in each.values()] for each in records)
     return text.getvalue()
 
 
-def as_latex(rankings: Rankings) -> str:
-    """A table for each run, to be read with \\input. They need no package."""
+def as_latex(tables: Iterable[tuple[Run, str, Table]]) -> str:
+    """For each run, a metric's label and its table. They are to be read with \\input, and need no package."""
     lines = []
-    for run, standings in rankings.items():
-        table = as_table(standings)
+    for run, metric, table in tables:
         header, *rows = (" & ".join(map(escaping.latex, row)) + r" \\" for row in [table.header, *table.rows])
         lines += [
             r"\begin{table*}",
             r"\centering\footnotesize",
-            rf"\caption{{{escaping.latex(f'{describe(run)}; {conditions([run])}.')}}}",
+            rf"\caption{{{escaping.latex(f'{metric}. {describe(run)}; {conditions([run])}.')}}}",
             rf"\begin{{tabular}}{{rl{'r' * (len(table.header) - 2)}}}",
             *(r"\hline", header, r"\hline", *rows, r"\hline"),
             r"\end{tabular}",
@@ -40,29 +92,9 @@ def as_latex(rankings: Rankings) -> str:
     return "\n".join(lines)
 
 
-def _record(results: Results, run: Run, row: Standing) -> dict[str, object]:
-    return {
-        "folder": results.relative(run.path),
-        "scenario": run.name,
-        "params": run.params,
-        "trials": run.count,
-        "rank": row.rank,
-        "method": row.method,
-        "label": row.label,
-        **dict(zip(("final", "final_ci_low", "final_ci_high"), row.final, strict=True)),
-        "above_oracle_db": row.above_oracle and row.above_oracle.db,
-        "above_oracle_ci_db": row.above_oracle and row.above_oracle.half_width,
-        "mean_db": row.mean_db,
-        "reach": row.reach.median,
-        "never_reached": row.reach.never,
-        "recovery": row.recovery and row.recovery.median,
-        "never_recovered": row.recovery and row.recovery.never,
-        "seconds_per_sample": row.seconds,
-        "diverged": row.diverged,
-    }
-
-
 def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return int(value)
     if isinstance(value, float):
         return "" if math.isnan(value) else f"{value:.6g}"
     return escaping.spreadsheet(value) if isinstance(value, str) else value

@@ -1,43 +1,45 @@
-"""Which figure files a set of results gives."""
+"""Which figures a run or a sweep gives."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from experiments.reporting import drawing, paper
-from experiments.reporting.charts import Chart, learning_curves, sweep_charts
-from experiments.reporting.results import Results, Run
-from experiments.reporting.style import Styles
+from experiments.reporting.charts import Chart, learning_curves, styled, sweep_charts
+from experiments.reporting.look import Look
+from experiments.reporting.naming import conditions, key_in_words
+from experiments.reporting.results import Run, Sweep
 
 
-def draw_all(results: Results, styles: Styles, *, quick: bool, lazy: bool = False) -> list[Path]:
-    formats = ["png"] if quick else ["png", "pdf"]
-    figures = plan(results, quick, lazy)
-    return [path for stem, charts in figures for path in drawing.save(charts, styles, stem, formats)]
+@dataclass(frozen=True)
+class Exhibit:
+    """A figure: its files' path without a suffix, its panels, and its title if the report shows it."""
+
+    stem: Path
+    runs: list[Run]
+    charts: list[Chart]
+    title: str | None = None
 
 
-def plan(results: Results, quick: bool = False, lazy: bool = False) -> Iterator[tuple[Path, list[Chart]]]:
-    """Each figure's path without a suffix, and its panels."""
+def of_run(run: Run, look: Look, shown_elsewhere: bool) -> Iterator[Exhibit]:
+    """The NRMSD, the chosen metric, and any other whose figure would go stale.
 
-    def is_due(stem: Path, shown: list[Run]) -> bool:
-        image = stem.with_suffix(".png" if quick else ".pdf")
-        if not (lazy and image.exists()):
-            return True
-        return any((run.path / "run.json").stat().st_mtime >= image.stat().st_mtime for run in shown)
+    `shown_elsewhere` says that another figure of the report has this run's NRMSD.
+    """
+    chosen = look.metric or run.metric
+    drawn_before = [metric for metric in run.metrics if (run.path / f"{metric}.png").exists()]
+    for metric in dict.fromkeys(["nrmsd", chosen, *drawn_before]):
+        chart = learning_curves(run, metric, look)
+        chart = replace(chart, subtitle=f"{run.name}: {chart.subtitle}")
+        second = shown_elsewhere and metric == "nrmsd"
+        charts = [chart] if second or look.log_n or look.size else [chart, replace(chart, log_x=True)]
+        title = run.name if metric == chosen and not second else None
+        yield Exhibit(run.path / metric, [run], [styled(each, look) for each in charts], title)
 
-    for folder, runs in results.folders.items():
-        panels = paper.panels(runs)
-        for number, shown in panels.items():
-            if is_due(stem := folder / "figures" / f"fig{number}", shown):
-                charts = [learning_curves(run, lettered=True, with_addition=False) for run in shown]
-                if not quick:
-                    yield stem.with_name(f"{stem.name}_logn"), [replace(c, log_x=True) for c in charts]
-                yield stem, charts
-        for run in runs:
-            in_figure = any(run in shown for shown in panels.values())
-            if is_due(run.path / "nrmsd", [run]) and not (quick and in_figure):
-                chart = learning_curves(run)
-                yield run.path / "nrmsd", [chart] if in_figure else [chart, replace(chart, log_x=True)]
-    for sweep in results.sweeps:
-        if is_due(sweep.path / "sweep", [run for _, run in sweep.points]):
-            yield sweep.path / "sweep", sweep_charts(sweep)
+
+def of_sweep(sweep: Sweep, look: Look, runs: Collection[Run]) -> Iterator[Exhibit]:
+    """Nothing if none of its points is among `runs`."""
+    if points := [(values, run) for values, run in sweep.points if run in runs]:
+        sweep, shown = replace(sweep, points=points), [run for _, run in points]
+        charts = [styled(chart, look) for chart in sweep_charts(sweep, look.metric or shown[0].metric, look)]
+        title = f"{key_in_words(sweep.axis, shown[0])} ({conditions(shown, sweep.keys)})"
+        yield Exhibit(sweep.path / "sweep", shown, charts, title)

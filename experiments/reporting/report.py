@@ -1,6 +1,7 @@
 """The report: one self-contained HTML page, its Markdown twin, and the rankings' exports."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -10,130 +11,158 @@ import numpy as np
 
 from experiments import escaping
 from experiments.files import write
-from experiments.reporting import claims, exports, paper, ranking
-from experiments.reporting.charts import LOWEST, Chart, learning_curves, sweep_charts
+from experiments.reporting import exports, ranking
+from experiments.reporting.charts import Chart
+from experiments.reporting.figures import Exhibit
+from experiments.reporting.look import Look
+from experiments.reporting.naming import assignments, conditions, describe, in_order, label
 from experiments.reporting.ranking import Table
 from experiments.reporting.results import Results, Run
-from experiments.reporting.style import Styles, conditions, describe, in_order, label
+from experiments.reporting.style import Styles
+
+_TEMPLATES = Path(__file__).parent / "templates"
 
 
 @dataclass(frozen=True)
-class Exhibit:
-    """A figure: the page draws its charts, and the Markdown twin links to its image."""
+class Preface:
+    """What a study puts before the figures: templates that extend ours, and their values."""
 
-    title: str
-    image: str
-    charts: list[Chart]
+    folder: Path = _TEMPLATES
+    name: str = "report"
+    context: Mapping[str, Any] = field(default_factory=dict)
 
 
-def write_report(results: Results, styles: Styles) -> list[Path]:
-    rankings = {run: ranking.rank(run) for runs in results.folders.values() for run in _in_paper_order(runs)}
-    titles = {run: f"{results.relative(run.path)} ({conditions([run])})" for run in rankings}
+def write_tables(results: Results, runs: Sequence[Run], look: Look) -> list[Path]:
+    """The rankings of the runs and of the sweeps among `runs`, in every metric."""
+
+    def records(run: Run) -> list[exports.Record]:
+        rows = (row for metric in run.metrics for row in ranking.rank(run, metric, look.methods_of(run)))
+        return [exports.full_record(results, run, row) for row in rows]
+
+    texts = {}
+    if plain := [run for run in runs if run in results.runs]:
+        everything = [record for run in plain for record in records(run)]
+        in_nrmsd = [exports.for_rankings(record) for record in everything if record["metric"] == "nrmsd"]
+        texts[results.root / "rankings.csv"] = exports.as_csv(in_nrmsd)
+        texts[results.root / "metrics.csv"] = exports.as_csv(everything)
+        texts[results.root / "rankings.tex"] = exports.as_latex(_ranking(run, look) for run in plain)
+    for sweep in results.sweeps:
+        if rows := [
+            _prefixed(values, record)
+            for values, run in sweep.points
+            if run in runs
+            for record in records(run)
+        ]:
+            texts[sweep.path / "sweep.csv"] = exports.as_csv(rows)
+    return [write(path, text) for path, text in texts.items()]
+
+
+def write_report(
+    results: Results,
+    runs: Sequence[Run],
+    galleries: Mapping[str, list[Exhibit]],
+    styles: Styles,
+    look: Look,
+    preface: Preface,
+) -> list[Path]:
+    """`galleries` has the figures under each heading."""
+    plain = [run for run in runs if run in results.runs]
+    titles = {
+        run: f"{run.name if run.path == results.root else results.relative(run.path)} ({conditions([run])})"
+        for run in plain
+    }
+    rankings = [_ranking(run, look) for run in plain]
     context = {
-        "claims": claims.judge(results),
-        "galleries": _galleries(results),
-        "rankings": [(titles[run], describe(run), ranking.as_table(rows)) for run, rows in rankings.items()],
-        "parameters": [(titles[run], _parameters(run)) for run in rankings],
+        "galleries": {
+            heading: [each for each in exhibits if each.title] for heading, exhibits in galleries.items()
+        },
+        "rankings": [(titles[run], f"{metric}. {describe(run)}", table) for run, metric, table in rankings],
+        "parameters": [(titles[run], _parameters(run, look)) for run in plain],
         "provenance": _provenance(results),
         "styles": {method: asdict(style) for method, style in styles.items()},
+        **preface.context,
     }
-    loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
+    loader = jinja2.FileSystemLoader([preface.folder, _TEMPLATES])
     html = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     html.filters["chart_data"] = _chart_data
+    html.filters["image"] = lambda exhibit: quote(results.relative(exhibit.stem)) + ".png"
     html.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     markdown = html.overlay(autoescape=False, finalize=escaping.markdown)
-    texts = {
-        "report.html": html.get_template("report.html.j2").render(context) + "\n",
-        "report.md": markdown.get_template("report.md.j2").render(context),
-    }
-    if rankings:
-        texts |= {
-            "rankings.csv": exports.as_csv(results, rankings),
-            "rankings.tex": exports.as_latex(rankings),
-        }
-    return [write(results.root / name, text) for name, text in texts.items()]
-
-
-def _in_paper_order(runs: list[Run]) -> list[Run]:
-    return sorted(runs, key=lambda run: (0, paper.place(run.name)) if run.name in paper.SETTINGS else (1, ""))
-
-
-def _galleries(results: Results) -> list[tuple[str, list[Exhibit]]]:
-    """A heading and the figures under it, for each folder and then for the sweeps."""
-
-    def link(path: Path) -> str:
-        return quote(results.relative(path))
-
-    galleries = []
-    for folder, runs in results.folders.items():
-        panels = paper.panels(runs)
-        exhibits = [
-            Exhibit(
-                f"Scenario{'s' * (len(shown) > 1)} of Fig. {number}",
-                link(folder / "figures" / f"fig{number}.png"),
-                [learning_curves(run, lettered=True) for run in shown],
-            )
-            for number, shown in panels.items()
-        ]
-        others = [run for run in runs if not any(run in shown for shown in panels.values())]
-        exhibits += [
-            Exhibit(run.name, link(run.path / "nrmsd.png"), [learning_curves(run)]) for run in others
-        ]
-        name = "Learning curves" if folder == results.root else results.relative(folder)
-        galleries.append((f"{name} ({conditions(runs)})", exhibits))
-    sweeps = [
-        Exhibit(
-            f"{sweep.axis} ({conditions(run for _, run in sweep.points)})",
-            link(sweep.path / "sweep.png"),
-            sweep_charts(sweep),
-        )
-        for sweep in results.sweeps
+    return [
+        write(
+            results.root / "report.html", html.get_template(f"{preface.name}.html.j2").render(context) + "\n"
+        ),
+        write(results.root / "report.md", markdown.get_template(f"{preface.name}.md.j2").render(context)),
     ]
-    return galleries + ([("Sweeps", sweeps)] if sweeps else [])
 
 
-def _parameters(run: Run) -> Table:
-    rows = [["Scenario", "", _assignments({k: v for k, v in run.scenario.items() if k != "name"})]]
-    for method in in_order(run.meta["methods"]):
-        entry = run.meta["methods"][method]
-        rows.append(
-            [label(run, method), entry.get("target") or "", _assignments(entry.get("parameters") or {})]
+def _prefixed(values: dict[str, Any], record: exports.Record) -> exports.Record:
+    """The swept values come first, and keep their place where a record has a column of the same name."""
+    return {
+        key: value if isinstance(value, int | float) else str(value) for key, value in values.items()
+    } | record
+
+
+def _ranking(run: Run, look: Look) -> tuple[Run, str, Table]:
+    metric = look.metric or run.metric
+    standings = ranking.rank(run, metric, look.methods_of(run))
+    return run, run.scale(metric).label, ranking.as_table(standings, run.scale(metric))
+
+
+def _parameters(run: Run, look: Look) -> Table:
+    def given(values: dict[str, Any]) -> str:
+        return assignments(
+            {key: value for key, value in values.items() if value is not None and key != "name"}, ""
         )
+
+    rows = [["Scenario", "", given(run.meta["scenario"])]]
+    for method in in_order(look.methods_of(run)):
+        entry = run.meta["methods"][method]
+        rows.append([label(run, method), entry.get("target") or "", given(entry.get("parameters") or {})])
     return Table(["Method", "Class", "Parameters"], rows)
-
-
-def _assignments(values: dict[str, Any]) -> str:
-    shown = {key: f"{value:.8g}" if isinstance(value, float) else value for key, value in values.items()}
-    return ", ".join(f"{key}={value}" for key, value in shown.items() if value is not None)
 
 
 def _provenance(results: Results) -> Table:
     """A row for each distinct way in which the runs of a folder were made."""
-    sweeps = [(sweep.path, [run for _, run in sweep.points]) for sweep in results.sweeps]
+    groups: list[tuple[Path, list[Run], list[str]]] = [
+        (folder, runs, []) for folder, runs in results.folders.items()
+    ]
+    groups += [(sweep.path, [run for _, run in sweep.points], sweep.keys) for sweep in results.sweeps]
     folders: dict[tuple[str, ...], dict[str, None]] = {}
-    for folder, runs in [*results.folders.items(), *sweeps]:
+    for folder, runs, swept in groups:
         for run in runs:
             meta = run.meta
-            commit = str(meta.get("commit") or "unknown")[:12] + " with local changes" * bool(
-                meta.get("dirty")
+            commit = str(meta.get("commit") or "unknown")[:12] + (
+                " with local changes" if meta.get("dirty") else ""
             )
             versions = ", ".join(f"{name} {version}" for name, version in meta.get("versions", {}).items())
-            facts = conditions([run]), str(meta["seed"]), commit, meta.get("processor") or "unknown", versions
+            facts = (
+                conditions([run], swept),
+                str(meta["seed"]),
+                commit,
+                meta.get("processor") or "unknown",
+                versions,
+            )
             folders.setdefault(facts, {})[results.relative(folder)] = None
     header = ["Folder", "Run", "Seed", "Commit", "Processor", "Versions"]
     return Table(header, [[", ".join(names), *facts] for facts, names in folders.items()])
 
 
 def _chart_data(chart: Chart) -> dict[str, Any]:
-    """A chart for report.js. To keep the page small, values are whole hundredths of a dB: y as steps from
-    one x to the next, and the band as tenths of a dB below and above y."""
+    """A chart for report.js, in levels: dB, or for a linear metric its values in units of `unit`.
+
+    To keep the page small, levels are whole hundredths: y as steps from one x to the next, and the band as
+    tenths below and above y.
+    """
+    in_db, limits = replace(chart, in_db=True), np.array(chart.y_limits)
+    unit = 1.0 if chart.decibels else float(np.ptp(limits)) / 100
 
     def level(values: np.ndarray) -> np.ndarray:
-        return np.where(np.isfinite(values), 2000 * np.log10(values.clip(LOWEST)), np.nan).round()
+        return (100 * in_db.on_axis(values) / unit).round()
 
-    def whole(values: np.ndarray) -> list[int | None]:
+    def whole_numbers(values: np.ndarray) -> list[int | None]:
         return [None if value != value else round(value) for value in values.tolist()]
 
     series = []
@@ -141,12 +170,16 @@ def _chart_data(chart: Chart) -> dict[str, Any]:
         y = level(one.y)
         steps = y.copy()
         steps[np.isfinite(y)] = np.diff(y[np.isfinite(y)], prepend=0)
-        band = {"below": whole((y - level(one.low)) / 10), "above": whole((level(one.high) - y) / 10)}
-        note = f"{one.diverged}/{one.trials} diverged" if one.diverged else ""
-        series.append({"method": one.method, "label": one.label, "note": note, "steps": whole(steps), **band})
-    plain = {name: value for name, value in vars(chart).items() if name not in ("x", "series")}
-    return plain | {
+        band = {
+            "below": whole_numbers((y - level(one.low)) / 10),
+            "above": whole_numbers((level(one.high) - y) / 10),
+        }
+        words = {"method": one.method, "label": one.label, "note": str(one.trouble), "hidden": one.hidden}
+        series.append({**words, "steps": whole_numbers(steps), **band})
+    names = ("title", "x_label", "y_label", "decibels", "in_db", "log_x", "ticks", "is_error")
+    return {name: getattr(chart, name) for name in names} | {
         "x": [int(x) if x % 1 == 0 else x for x in chart.x.tolist()],
-        "y_limits": chart.y_limits,
+        "unit": unit,
+        "y_limits": (limits if chart.in_db else level(limits) / 100).tolist(),
         "series": series,
     }

@@ -1,62 +1,205 @@
 """Find and read stored results."""
 
-import json
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from experiments.errors import UserError
-from experiments.files import FORMAT_VERSION
+from experiments import catalogue, changes, files
+from experiments.errors import UserError, listing, note, unknown
+from experiments.intervals import student_factor
+from experiments.reporting.tables import Tables, by_method, read_json, read_table, reading
+from experiments.simulation import parts
+from experiments.simulation.metrics import BUILT_IN
+from experiments.values import as_list
 
-ORACLE = "oracle"
-_CURVE_COLUMNS = ["n", "mean", "ci_low", "ci_high", "diverged"]
-_TRIAL_COLUMNS = ["trial", "final", "reach", "recovery", "mean_db", "diverged"]
-_RUN_FIELDS = ["trials", "seed", "params", "scenario", "methods"]
+_RECORD_FIELDS = {"trials": int, "seed": int, "params": str, "scenario": dict, "methods": dict}
+_STATISTICS = ["mean", "ci_low", "ci_high", "median"]
+_MEASURES = ["final", "steady", "whole_run"]
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How a metric's values are named, shown and compared."""
+
+    label: str
+    decibels: int | None
+    higher_is_better: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One scenario's folder. Its tables are read when first needed."""
+    """One scenario's folder. Its tables are read and checked when first needed."""
 
     path: Path
     meta: dict[str, Any]
+    _tables: dict[tuple[str, str], Any] = field(default_factory=dict, repr=False)
 
-    @property
+    @cached_property
     def scenario(self) -> dict[str, Any]:
-        return self.meta["scenario"]
+        return parts.DEFAULTS | self.meta["scenario"]
 
     @property
     def name(self) -> str:
         return self.scenario["name"]
 
     @property
+    def change_at(self) -> list[int]:
+        return as_list(self.scenario["change_at"])
+
+    @property
     def params(self) -> str:
-        return str(self.meta["params"])
+        return self.meta["params"]
 
     @property
     def count(self) -> int:
         """The number of trials."""
         return self.meta["trials"]
 
-    @cached_property
-    def curves(self) -> dict[str, pd.DataFrame]:
-        """For each method, its rows of curves.csv, indexed by n."""
-        return _read_table(self.path / "curves.csv", _CURVE_COLUMNS)
+    @property
+    def methods(self) -> list[str]:
+        return list(self.meta["methods"])
+
+    @property
+    def metric(self) -> str:
+        """The one that the command chose."""
+        return self.meta.get("metric", "nrmsd")
 
     @cached_property
-    def trials(self) -> dict[str, pd.DataFrame]:
-        """For each method, its rows of trials.csv.gz, indexed by trial."""
-        return _read_table(self.path / "trials.csv.gz", _TRIAL_COLUMNS)
+    def metrics(self) -> dict[str, Scale]:
+        """The first release recorded the NRMSD alone, from which the NMSD follows."""
+        if "metrics" in self.meta:
+            return {name: Scale(**scale) for name, scale in self.meta["metrics"].items()}
+        return {
+            name: Scale(vars(BUILT_IN[name])["label"], vars(BUILT_IN[name])["decibels"])
+            for name in ("nrmsd", "nmsd")
+        }
+
+    @cached_property
+    def changes(self) -> changes.Changes:
+        """Against the scenario and the parameter set that the run is named after."""
+        with reading(self.path / files.RECORD):
+            return changes.of_record(self.meta)
+
+    def is_built_in(self, method: str) -> bool:
+        """Whether a key stands for the built-in method of that name, and not for a user's class."""
+        entry, built_in = self.meta["methods"].get(method, {}), catalogue.methods().get(method)
+        return built_in is not None and entry.get("target") == built_in.target and entry.get("ours", True)
 
     def seconds(self, method: str) -> float | None:
-        """CPU seconds a sample, if they were measured."""
+        """CPU seconds per sample, if they were measured."""
         return self.meta.get("seconds_per_sample", {}).get(method) or None
+
+    def scale(self, metric: str) -> Scale:
+        if metric in BUILT_IN and metric not in self.metrics:
+            raise UserError(
+                f"{self.path} holds only {listing(self.metrics)}: for {metric}, repeat its command"
+            )
+        if metric not in self.metrics:
+            raise UserError(
+                f"{self.path}: {unknown('metric', metric, self.metrics)} (metrics= records one of your own)"
+            )
+        return self.metrics[metric]
+
+    @cached_property
+    def trials(self) -> Tables:
+        """For each method, its rows of trials.csv.gz, indexed by trial."""
+        with reading(path := self.path / files.TRIALS):
+            table = read_table(
+                path, ["method"], ["trial", "final", "reach", "recovery", "mean_db", "diverged"]
+            )
+            return self._by_trial(table)
+
+    def curves(self, metric: str = "nrmsd") -> Tables:
+        """For each method, the mean, its limits and the median, indexed by n."""
+        self.scale(metric)
+        if ("curves", metric) not in self._tables:
+            if metric == "nrmsd":
+                found = self._nrmsd_curves()
+            elif "metrics" not in self.meta:
+                found = {
+                    key: _squared(rows, int((self.trials[key]["diverged"] == 0).sum()))
+                    for key, rows in self.curves().items()
+                }
+            else:
+                with reading(self.path / files.METRIC_CURVES):
+                    found = self._by_n(
+                        self._rows_of(metric, files.METRIC_CURVES, ["n", *_STATISTICS]), metric
+                    )
+            self._tables["curves", metric] = found
+        return self._tables["curves", metric]
+
+    def values(self, metric: str = "nrmsd") -> Tables:
+        """For each method, the final, steady-state and whole-run value, indexed by trial."""
+        power = 20 / (self.scale(metric).decibels or 20)
+        if ("values", metric) not in self._tables:
+            if "metrics" not in self.meta:
+                with np.errstate(over="ignore"):
+                    found = {
+                        key: pd.DataFrame(
+                            {"final": rows["final"] ** power, "steady": np.nan, "whole_run": rows["mean_db"]}
+                        )
+                        for key, rows in self.trials.items()
+                    }
+            else:
+                with reading(self.path / files.METRIC_TRIALS):
+                    found = self._by_trial(self._rows_of(metric, files.METRIC_TRIALS, ["trial", *_MEASURES]))
+                    if metric == "nrmsd":
+                        self._check_same_trials(found)
+            self._tables["values", metric] = found
+        return self._tables["values", metric]
+
+    def _rows_of(self, metric: str, file: str, numbers: list[str]) -> pd.DataFrame:
+        if ("file", file) not in self._tables:
+            self._tables["file", file] = read_table(self.path / file, ["metric", "method"], numbers)
+        table = self._tables["file", file]
+        return table[table["metric"] == metric].drop(columns="metric")
+
+    def _nrmsd_curves(self) -> Tables:
+        with reading(path := self.path / files.CURVES):
+            table = read_table(path, ["method"], ["n", *_STATISTICS, "trials"])
+            if (table["trials"] != self.count).any():
+                raise ValueError(f"it is not of the {self.count} trials that {files.RECORD} states")
+            return self._by_n(table.drop(columns="trials"), "nrmsd")
+
+    def _by_trial(self, table: pd.DataFrame) -> Tables:
+        return by_method(table, self.methods, range(self.count), f"the {self.count} trials in {files.RECORD}")
+
+    def _by_n(self, table: pd.DataFrame, metric: str) -> Tables:
+        """Each curve must have every recorded n, and end at the mean of its trials."""
+        steps = self.scenario["steps"]
+        found = by_method(
+            table, self.methods, np.union1d(table.index, steps), f"the recorded n up to {steps}"
+        )
+        for method, rows in found.items():
+            finals = self.values(metric)[method]["final"][self.trials[method]["diverged"] == 0].to_numpy()
+            end, mean = rows["mean"].iloc[-1], np.sum(finals / len(finals)) if len(finals) else np.nan
+            if np.isfinite(mean) and not abs(end - mean) <= 1e-4 * np.abs(finals).max():
+                raise ValueError(
+                    f"{method} ends at {end:.6g} there, and the mean of its trials is {mean:.6g}"
+                )
+        return found
+
+    def _check_same_trials(self, values: Tables) -> None:
+        for method, rows in values.items():
+            for ours, theirs in (("final", "final"), ("whole_run", "mean_db")):
+                if not np.allclose(
+                    rows[ours], self.trials[method][theirs], rtol=1e-4, atol=0, equal_nan=True
+                ):
+                    raise ValueError(f"its trials of {method} are not those of {files.TRIALS}")
+
+
+def _squared(rows: pd.DataFrame, trials: int) -> pd.DataFrame:
+    """The NMSD's curve from the NRMSD's, whose interval gives the variance. Its own interval is unknown."""
+    with np.errstate(over="ignore"):
+        variance = ((rows["ci_high"] - rows["mean"]) / student_factor(trials)) ** 2 if trials > 1 else 0.0
+        mean = rows["mean"] ** 2 + variance * (trials - 1) / max(trials, 1)
+        return pd.DataFrame(
+            {"mean": mean, "ci_low": np.nan, "ci_high": np.nan, "median": rows["median"] ** 2}
+        )
 
 
 @dataclass(frozen=True)
@@ -127,7 +270,9 @@ class Results:
 
 
 def load(root: Path) -> Results:
-    """Read an output folder with its `sweeps/*`, or else the output folders up to two levels below `root`."""
+    """Read a run's folder; an output folder with its `sweeps/*`; or those up to two levels below `root`."""
+    if (root / files.RECORD).is_file():
+        return Results(root, {root: [read_run(root)]}, [])
     if _is_output(root):
         candidates = [root, *sorted(root.glob("sweeps/*/"))]
     else:
@@ -136,62 +281,45 @@ def load(root: Path) -> Results:
     sweeps = [_read_sweep(folder) for folder in candidates if (folder / "sweep.json").is_file()]
     results = Results(root, folders, [sweep for sweep in sweeps if sweep.points and sweep.keys])
     if not results.folders and not results.sweeps:
-        raise UserError(f"{root} holds no results to draw: make some with `sfm run` or `sfm figures`")
+        tuned = f"; its parameter set is for params={root / 'tuned.yaml'}" * (root / "tuned.yaml").is_file()
+        raise UserError(f"{root} holds no results of a run: make some with `sfm run` or `sfm figures`{tuned}")
     return results
 
 
+def read_run(folder: Path) -> Run:
+    with reading(folder / files.RECORD):
+        run = Run(folder, read_json(folder / files.RECORD, _RECORD_FIELDS))
+        if not (
+            run.name
+            and run.metrics
+            and all(isinstance(entry, dict) for entry in run.meta["methods"].values())
+        ):
+            raise ValueError("its scenario, metrics or methods are damaged")
+        return run
+
+
 def _is_output(folder: Path) -> bool:
-    return (folder / "sweep.json").is_file() or any(folder.glob("*/run.json"))
+    return (folder / "sweep.json").is_file() or any(folder.glob(f"*/{files.RECORD}"))
 
 
 def _all_numbers(values: list[Any]) -> bool:
     return all(type(value) in (int, float) and abs(value) < float("inf") for value in values)
 
 
-@contextmanager
-def _reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (OSError, EOFError, ValueError, KeyError, TypeError, zlib.error) as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
-        raise UserError(f"cannot read {path} ({cause}): repeat the command that wrote it") from error
-
-
-def _read_json(path: Path, fields: list[str]) -> dict[str, Any]:
-    content = json.loads(path.read_text(encoding="utf-8-sig"))
-    if content["format_version"] != FORMAT_VERSION:
-        version = content["format_version"]
-        raise UserError(f"{path} has format version {version}, and this release reads {FORMAT_VERSION}")
-    return {field: content[field] for field in fields} | content
-
-
-def read_run(folder: Path) -> Run:
-    with _reading(folder / "run.json"):
-        return Run(folder, _read_json(folder / "run.json", _RUN_FIELDS))
-
-
 def _read_runs(folder: Path) -> list[Run]:
-    return [read_run(path.parent) for path in sorted(folder.glob("[!.]*/run.json"))]
+    for table in sorted(folder.glob(f"[!.]*/{files.TRIALS}")):
+        if not table.with_name(files.RECORD).exists():
+            note(f"{table.parent} has no {files.RECORD} and is left out: repeat the command that wrote it")
+    return [read_run(path.parent) for path in sorted(folder.glob(f"[!.]*/{files.RECORD}"))]
 
 
 def _read_sweep(folder: Path) -> Sweep:
-    path = folder / "sweep.json"
-    with _reading(path):
-        content = _read_json(path, ["keys", "points"])
-        points = [(p["values"], run) for p in content["points"] for run in _read_runs(folder / p["path"])]
+    with reading(path := folder / "sweep.json"):
+        content, points = read_json(path, {"keys": list, "points": list}), []
+        for point in content["points"]:
+            if not (runs := _read_runs(folder / point["path"])):
+                note(
+                    f"the sweep in {folder} lacks its point {point['path']}: repeat the command that wrote it"
+                )
+            points += [({key: point["values"][key] for key in content["keys"]}, run) for run in runs]
     return Sweep(folder, content["keys"], points)
-
-
-def _read_table(path: Path, columns: list[str]) -> dict[str, pd.DataFrame]:
-    with _reading(path):
-        table = pd.read_csv(
-            path,
-            usecols=["method", *columns],
-            dtype={"method": str} | dict.fromkeys(columns, float),
-            keep_default_na=False,  # a method may be called "null"
-            na_values={column: ["", "nan"] for column in columns},
-            index_col=columns[0],
-        )
-        if table.empty or table["diverged"].isna().any():
-            raise ValueError("it is cut short")
-    return {str(method): rows for method, rows in table.groupby("method", sort=False)}

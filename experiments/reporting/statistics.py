@@ -4,21 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
+from experiments.intervals import mean_and_half_width, rounding_floor
 from experiments.reporting.results import Run
 
 TIE_DB = 0.5
-ROUNDING = 1e-13  # errors below this are all equal
-DB_PER_NEPER = 20 / np.log(10)
+_MOST_NAMED = 8
 
 
-def decibels(ratio: float) -> float:
-    return float(20 * np.log10(max(ratio, 1e-300)))
-
-
-def diverged(run: Run, method: str) -> int:
-    return int(run.trials[method]["diverged"].sum())
+def decibels(ratio: float, factor: int = 20) -> float:
+    return float(factor * np.log10(max(ratio, 1e-300)))
 
 
 def median(values: pd.Series) -> float:
@@ -27,41 +22,88 @@ def median(values: pd.Series) -> float:
 
 
 def mean_interval(values: pd.Series) -> tuple[float, float, float]:
-    """The mean of the finite values, and its 95% confidence limits."""
-    finite = values.to_numpy()[np.isfinite(values.to_numpy())]
-    if not finite.size:
-        return np.inf, np.nan, np.nan
-    mean, shares = _mean_and_shares(finite)
-    spread = _half_width(shares)
-    return mean, mean * (1 - spread), mean * (1 + spread)
+    """The mean and its 95% confidence limits."""
+    mean, half_width = map(float, mean_and_half_width(values.to_numpy()))
+    return mean, mean - half_width, mean + half_width
+
+
+def completed(run: Run, method: str, metric: str) -> pd.DataFrame:
+    """The values of the trials that did not diverge. Every mean is over these."""
+    return run.values(metric)[method][run.trials[method]["diverged"].to_numpy() == 0]
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """The trials of a method that diverged, and those that ended further from the system than zero is."""
+
+    diverged: tuple[int, ...] = ()
+    worse_than_zero: int = 0
+    trials: int = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.diverged or self.worse_than_zero)
+
+    def __add__(self, other: "Trouble") -> "Trouble":
+        return Trouble(
+            self.diverged + other.diverged,
+            self.worse_than_zero + other.worse_than_zero,
+            self.trials + other.trials,
+        )
+
+    def __str__(self) -> str:
+        counts = {"diverged": len(self.diverged), "end worse than zero": self.worse_than_zero}
+        return ", ".join(f"{count}/{self.trials} {what}" for what, count in counts.items() if count)
+
+    def sentence(self, scenario: str) -> str:
+        """What follows the method's name in a note."""
+        found, of = [], f"of {self.trials} trials of {scenario}"
+        if self.diverged:
+            numbers = ", ".join(map(str, self.diverged[:_MOST_NAMED])) + ", …" * (
+                len(self.diverged) > _MOST_NAMED
+            )
+            means = "it has no mean" if len(self.diverged) == self.trials else "its means are over the others"
+            found.append(f"diverged in {len(self.diverged)} {of} ({numbers}), so {means}")
+        if self.worse_than_zero:
+            found.append(f"ends worse than an estimate of zero in {self.worse_than_zero} {of}")
+        return "; it ".join(found)
+
+
+def trouble(run: Run, method: str) -> Trouble:
+    rows = run.trials[method]
+    lost = rows["diverged"].to_numpy() != 0
+    return Trouble(tuple(rows.index[lost]), int(np.sum(rows["final"].to_numpy()[~lost] > 1)), run.count)
 
 
 @dataclass(frozen=True)
 class Difference:
-    """How much larger one mean is than another, in dB, give or take `half_width` at 95% confidence."""
+    """How much larger one mean is than another, give or take `half_width` at 95% confidence.
 
-    db: float
+    It is in dB, or on a linear scale in the metric's own units. A smaller one than `tie` counts as none.
+    """
+
+    size: float
     half_width: float
+    tie: float = TIE_DB
 
-    def exceeds(self, margin_db: float) -> bool:
-        """Larger by the margin at least, and surely larger."""
-        return self.db >= margin_db and self.db > self.half_width
-
-    @property
-    def worse(self) -> bool:
-        return self.exceeds(TIE_DB)
+    def exceeds(self, margin: float) -> bool:
+        """Larger by the margin at least, and the interval excludes zero."""
+        return self.size >= margin and self.size > self.half_width
 
     @property
-    def better(self) -> bool:
-        return Difference(-self.db, self.half_width).worse
+    def larger(self) -> bool:
+        return self.exceeds(self.tie)
+
+    @property
+    def smaller(self) -> bool:
+        return Difference(-self.size, self.half_width).exceeds(self.tie)
 
 
-def compare(first: pd.Series, second: pd.Series) -> Difference:
-    """Compare two means of positive values, on the trials that both have.
+def compare(first: pd.Series, second: pd.Series, factor: int | None = 20) -> Difference:
+    """Compare two means, on the trials that both have. `factor` is that of their decibels, if they have any.
 
-    The difference is the ratio of the means, the gap between two curves in a figure. Its interval comes from
-    each trial's own difference (the delta method), so luck that both methods share in a trial cancels.
-    An infinite value is a diverged trial: the side with more of those is worse, whatever else it does.
+    In dB the difference is the ratio of the means, the gap between two curves in a figure. Its interval comes
+    from each trial's own difference (the delta method), so luck that both methods share in a trial cancels.
+    An infinite value is a diverged trial: the side with more of those is larger, whatever else it does.
     """
     if not first.index.equals(second.index):
         first, second = first.align(second, join="inner")
@@ -71,32 +113,30 @@ def compare(first: pd.Series, second: pd.Series) -> Difference:
     both = np.isfinite(a) & np.isfinite(b)
     if not both.any():
         return Difference(0.0, np.inf)
-    (mean_a, shares_a), (mean_b, shares_b) = _mean_and_shares(a[both]), _mean_and_shares(b[both])
-    return Difference(decibels(mean_a) - decibels(mean_b), DB_PER_NEPER * _half_width(shares_a - shares_b))
+    a, b = a[both], b[both]
+    if factor is None:
+        size, half_width = mean_and_half_width(a - b)
+        return Difference(float(size), float(np.fmin(half_width, np.inf)), tie=0.0)
+    (mean_a, mean_b), _ = mean_and_half_width(np.column_stack([a, b]))
+    _, half_width = mean_and_half_width(a / mean_a - b / mean_b)
+    gap = decibels(mean_a, factor) - decibels(mean_b, factor)
+    return Difference(gap, factor / np.log(10) * float(np.fmin(half_width, np.inf)))
 
 
-def final_errors(run: Run, method: str) -> pd.Series:
-    """Each trial's final NRMSD, raised to rounding level."""
-    values = run.trials[method]["final"]
-    return pd.Series(np.maximum(values.to_numpy(), ROUNDING), values.index)
+def final_errors(run: Run, method: str, metric: str = "nrmsd") -> pd.Series:
+    """Each trial's final value, ready for `compare`: less is better, and none is below rounding level."""
+    scale, values = run.scale(metric), run.values(metric)[method]["final"]
+    errors = values.to_numpy()
+    if scale.decibels:
+        errors = np.maximum(errors, rounding_floor(scale.decibels))
+    if scale.higher_is_better:
+        errors = 1 / np.minimum(errors, np.finfo(float).max) if scale.decibels else -errors
+    return pd.Series(np.where(run.trials[method]["diverged"].to_numpy() == 0, errors, np.inf), values.index)
 
 
 def waiting_times(run: Run, method: str, column: str) -> pd.Series:
     """Each trial's `reach` or `recovery`. One that never gets there counts all the samples that it had."""
-    steps, change_at = run.scenario["steps"], run.scenario.get("change_at")
-    limit = steps - change_at if column == "recovery" else change_at or steps
+    steps = run.scenario["steps"]
+    first_change = min(run.change_at, default=steps)
+    limit = steps - first_change if column == "recovery" else first_change
     return run.trials[method][column].fillna(limit).clip(1, limit)
-
-
-def _mean_and_shares(values: np.ndarray) -> tuple[float, np.ndarray]:
-    """The mean, and the values in units of it. Scaled first, since an error of 1e300 is still finite."""
-    scale = values.max()
-    if scale == 0:
-        return 0.0, np.ones_like(values)
-    scaled = values / scale
-    return float(scale * scaled.mean()), scaled / scaled.mean()
-
-
-def _half_width(values: np.ndarray) -> float:
-    count = len(values)
-    return float(stdtrit(count - 1, 0.975) * values.std(ddof=1) / np.sqrt(count)) if count > 1 else np.inf

@@ -8,7 +8,6 @@ from dataclasses import replace
 from experiments.errors import UserError, note
 from experiments.running.store import simulation_digest
 from experiments.running.tasks import Results, Task, perform
-from experiments.simulation.method import Method
 
 _CONNECT_SECONDS = 10
 
@@ -28,7 +27,7 @@ class ClusterPool:
         if not self._client.nthreads():
             note(f"the scheduler at {address} has no workers yet; waiting for them")
 
-    def prepare(self, methods: Sequence[Method]) -> None:
+    def prepare(self, tasks: Sequence[Task]) -> None:
         """Workers come and go, so each compiles when it first needs a kernel."""
 
     def run(self, tasks: Sequence[Task]) -> Results:
@@ -36,7 +35,7 @@ class ClusterPool:
 
         digest = simulation_digest()
         try:
-            bare = (replace(task, shelves=()) for task in tasks)
+            bare = (replace(task, places=()) for task in tasks)
             futures = [self._client.submit(perform, i, t, digest, pure=False) for i, t in enumerate(bare)]
             for future in as_completed(futures, loop=self._client.loop):
                 position, outcomes = future.result()

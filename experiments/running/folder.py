@@ -1,7 +1,7 @@
 """Take charge of an output folder."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -22,9 +22,18 @@ def refuse_published(folder: Path) -> None:
 
 
 @contextmanager
-def claim(out: Path) -> Iterator[None]:
-    """Hold the folder's lock. A second run waits for it, and then finds the first one's trials stored."""
-    refuse_published(out)
+def claim(*folders: Path) -> Iterator[None]:
+    """Hold each folder's lock. A second run waits for it, and then finds the first one's trials stored."""
+    for out in folders:
+        refuse_published(out)
+    with ExitStack() as locks:
+        for _, out in sorted({out.resolve(): out for out in folders}.items()):  # one order, so no deadlock
+            locks.enter_context(_lock(out))
+        yield
+
+
+@contextmanager
+def _lock(out: Path) -> Iterator[None]:
     home = out / store.FOLDER
     lock = FileLock(home / "lock")
     try:

@@ -6,19 +6,16 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 
-import numpy as np
 from tqdm import tqdm
 
 from experiments.config.experiment import Execution, Experiment
-from experiments.errors import UserError, note
+from experiments.errors import UserError, note, reworded
 from experiments.running import summary
 from experiments.running.cluster import ClusterPool
 from experiments.running.local import LocalPool
-from experiments.running.store import Shelf
+from experiments.running.store import StoredTrials
 from experiments.running.tasks import Pool, Task
 from experiments.simulation.data import Draw
-from experiments.simulation.method import Method
-from experiments.simulation.trial import Curve, Failure
 
 _LARGEST_ROUND = 64  # trials of each scenario, on up to two workers
 _SMALLEST_ROUND = 2e6  # samples times methods: less work than this is not worth a redraw
@@ -26,79 +23,74 @@ _PATIENCE_SECONDS = 8
 
 
 @contextmanager
-def open_pool(execution: Execution, methods: Sequence[Method]) -> Iterator[Pool]:
-    """Workers that are ready for these methods."""
+def open_pool(execution: Execution, tasks: Sequence[Task]) -> Iterator[Pool]:
+    """Workers that are ready for the methods of these tasks."""
     pool = ClusterPool(execution.address) if execution.address else LocalPool(execution.jobs)
     patience = threading.Timer(_PATIENCE_SECONDS, note, ["starting; a first run compiles the kernels"])
     with closing(pool):
         patience.start()
         try:
-            pool.prepare(methods)
+            pool.prepare(tasks)
         finally:
             patience.cancel()
         yield pool
 
 
-def run(experiments: Sequence[Experiment], redraw: Callable[[], object]) -> None:
-    """Write each experiment's files. They are also written, and `redraw` called, after each earlier round."""
+def run(experiments: Sequence[Experiment], after_round: Callable[[], object]) -> None:
+    """Write each experiment's files: at the end, and before `after_round` in each earlier round."""
     tasks = missing(experiments)
     wanted = sum(e.trials * len(e.methods) for e in experiments)
-    needed = sum(len(task.shelves) for task in tasks)
+    needed = sum(len(task.places) for task in tasks)
     print(f"{needed:,} curves to compute, {wanted - needed:,} in the store", file=sys.stderr)
     if tasks:
         execution = experiments[0].execution
         execution = replace(execution, jobs=min(execution.jobs, len(tasks)))
-        methods = [method for task in tasks for method in task.methods]
-        with open_pool(execution, methods) as pool, _bar(tasks) as bar:
+        with open_pool(execution, tasks) as pool, _bar(tasks) as bar:
             for trials, batch in _rounds(tasks, execution.jobs):
                 bar.set_description(f"up to trial {trials}", refresh=False)
                 for task in compute(pool, batch):
                     bar.update(task.size)
                 if trials <= tasks[-1].draw.trial:
                     for experiment in experiments:
-                        summary.write(experiment, _stored(experiment, min(trials, experiment.trials)))
-                    redraw()
+                        summary.write(experiment, min(trials, experiment.trials))
+                    after_round()
     for experiment in experiments:
-        curves = _stored(experiment, experiment.trials)
-        summary.write(experiment, curves)
-        _log_divergence(experiment, curves)
+        summary.write(experiment, experiment.trials)
+
+
+def discard_stale(experiments: Sequence[Experiment]) -> None:
+    """Remove the stored trials of the methods in `recompute`."""
+    for experiment in experiments:
+        for method in experiment.methods:
+            if method.key in experiment.recompute:
+                StoredTrials(experiment, method).discard()
 
 
 def missing(experiments: Sequence[Experiment]) -> list[Task]:
     """The work that is left, by trial number. A curve that two experiments share is computed once."""
     tasks, seen = [], set()
-    for experiment in experiments:
-        shelves = _shelves(experiment)
-        for trial in range(experiment.trials):
+    for e in experiments:
+        stored = [(method, StoredTrials(e, method)) for method in e.methods]
+        for trial in range(e.trials):
             absent = []
-            for method, shelf in shelves:
-                if shelf.get(trial) is None and (shelf.path, trial) not in seen:
-                    seen.add((shelf.path, trial))
-                    absent.append((method, shelf))
+            for method, place in stored:
+                if place.get(trial) is None and (place.path, trial) not in seen:
+                    seen.add((place.path, trial))
+                    absent.append((method, place))
             if absent:
                 methods, places = zip(*absent, strict=True)
-                tasks.append(Task(experiment.scenario, methods, Draw(experiment.seed, trial), places))
+                tasks.append(Task(e.scenario, methods, Draw(e.seed, trial), e.metrics, places))
     return sorted(tasks, key=lambda task: task.draw.trial)
 
 
 def compute(pool: Pool, tasks: Sequence[Task], advice: str = "") -> Iterator[Task]:
-    """Yields each task once its curves are stored. A method's error ends the run."""
+    """Yields each task once its curves are stored. An error in a user's code ends the run."""
     with closing(pool.run(tasks)) as results:
         for position, outcomes in results:
-            task = tasks[position]
-            for method, outcome in zip(task.methods, outcomes, strict=True):
-                if isinstance(outcome, Failure):
-                    place = f"trial {task.draw.trial} of {task.scenario.name}"
-                    raise UserError(f"{method.key} failed in {place}: {outcome.message}{advice}")
-            yield task
-
-
-def _shelves(experiment: Experiment) -> list[tuple[Method, Shelf]]:
-    return [(m, Shelf(experiment.out, experiment.scenario, m, experiment.seed)) for m in experiment.methods]
-
-
-def _stored(experiment: Experiment, trials: int) -> dict[str, list[Curve]]:
-    return {method.key: shelf.first(trials) for method, shelf in _shelves(experiment)}
+            for outcome in outcomes:
+                if isinstance(outcome, UserError):
+                    raise reworded(outcome, after=advice)
+            yield tasks[position]
 
 
 def _rounds(tasks: list[Task], workers: int) -> Iterator[tuple[int, list[Task]]]:
@@ -115,19 +107,10 @@ def _rounds(tasks: list[Task], workers: int) -> Iterator[tuple[int, list[Task]]]
 
 
 def _bar(tasks: list[Task]) -> tqdm:
+    live = sys.stderr.isatty() or "ipykernel" in sys.modules
     return tqdm(
         total=sum(task.size for task in tasks),
         bar_format="{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
         smoothing=0,
-        mininterval=0.2 if sys.stderr.isatty() else 20,
+        mininterval=0.2 if live else 20,
     )
-
-
-def _log_divergence(experiment: Experiment, curves: dict[str, list[Curve]]) -> None:
-    for key, trials in curves.items():
-        if lost := [i for i, curve in enumerate(trials) if not np.isfinite(curve.nrmsd[-1])]:
-            numbers = ", ".join(map(str, lost[:8])) + ", …" * (len(lost) > 8)
-            note(
-                f"{key} diverged in {len(lost)} of {len(trials)} trials of {experiment.scenario.name} "
-                f"({numbers}); its mean is over the others"
-            )

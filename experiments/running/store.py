@@ -3,8 +3,8 @@
 import hashlib
 import io
 import json
+import shutil
 import zlib
-from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 
 from experiments import files
+from experiments.config.experiment import Experiment
 from experiments.errors import UserError
+from experiments.simulation.code import Code
 from experiments.simulation.grid import recorded
 from experiments.simulation.method import Method
-from experiments.simulation.scenario import Scenario
-from experiments.simulation.trial import Curve, run_trial
+from experiments.simulation.scenario import Part
+from experiments.simulation.trial import Curves, run_trial
 from sfm.fingerprint import fingerprint
 
 FOLDER = ".store"
@@ -31,27 +33,39 @@ def simulation_digest() -> str:
     return _digest([fingerprint(run_trial.__module__), [float(value) for value in sample]])
 
 
-class Shelf:
+class StoredTrials:
     """The trials of one method, with one set of parameters, on one scenario."""
 
-    def __init__(self, out: Path, scenario: Scenario, method: Method, seed: int, stream: int = 0) -> None:
-        data = {"scenario": asdict(scenario), "seed": seed, "stream": stream, "code": simulation_digest()}
-        settings = {
-            "class": method.code.name,
-            "code": method.code.digest,
-            "parameters": method.parameters,
-            "told": method.told,
-        }
-        self.path = out / FOLDER / _VERSION / f"{scenario.name}-{_digest(data)}"
-        self.path /= f"{method.code.name}-{_digest(settings)}"
+    def __init__(self, experiment: Experiment, method: Method, stream: int = 0) -> None:
+        out, scenario, metrics, seed = (
+            experiment.out,
+            experiment.scenario,
+            experiment.metrics,
+            experiment.seed,
+        )
+        data = {"scenario": vars(scenario), "seed": seed, "stream": stream, "code": simulation_digest()}
+        data["metrics"] = {metric.name: metric.code for metric in metrics}
+        settings = {"class": method.code, "parameters": method.parameters, "told": method.told}
+        self._root, self._code = (
+            out.absolute() / FOLDER / _VERSION,
+            method.code,
+        )  # a worker may be in another folder
+        self.name = f"{scenario.name}-{_digest(data)}/{self._class_prefix}{_digest(settings)}"
+        self.path = self._root / self.name
         self._n = recorded(scenario)
         self._about = {**data, "method": settings}
-        self._type = np.dtype([("crc32", "<u4"), ("seconds", "<f8"), ("nrmsd", "<f8", len(self._n))])
+        self._metrics = sorted(metric.name for metric in metrics)
+        curves = [(name, "<f8", (len(self._n),)) for name in self._metrics]
+        self._type = np.dtype([("crc32", "<u4"), ("seconds", "<f8"), *curves])
         buffer = io.BytesIO()
         np.save(buffer, np.zeros((), self._type))
         self._header = buffer.getvalue()[: -self._type.itemsize]
 
-    def get(self, trial: int) -> Curve | None:
+    @property
+    def _class_prefix(self) -> str:
+        return f"{self._code.name}-{_digest(self._code)[:8]}"
+
+    def get(self, trial: int) -> Curves | None:
         """None if the trial is missing or its file is damaged."""
         try:
             content = (self.path / f"{trial}.npy").read_bytes()
@@ -62,21 +76,30 @@ class Shelf:
         record = np.frombuffer(content, self._type, offset=len(self._header))[0]
         if record["crc32"] != _checksum(content[len(self._header) :], trial):
             return None
-        return Curve(record["nrmsd"], float(record["seconds"]))
+        return Curves({name: record[name] for name in self._metrics}, float(record["seconds"]))
 
-    def first(self, trials: int) -> list[Curve]:
+    def first(self, trials: int) -> list[Curves]:
         """Trials 0, 1, …, which must have been computed."""
-        curves = [curve for trial in range(trials) if (curve := self.get(trial))]
-        if len(curves) < trials:
+        found = [curves for trial in range(trials) if (curves := self.get(trial))]
+        if len(found) < trials:
             raise UserError(f"trials vanished from {self.path} during the run: repeat the command")
-        return curves
+        return found
 
-    def put(self, trial: int, curve: Curve) -> None:
+    def put(self, trial: int, curves: Curves) -> None:
         if not (about := self.path / "about.json").exists():
             files.write(about, _text({**self._about, "n": self._n.tolist()}))
-        record = np.array((0, curve.seconds, curve.nrmsd), self._type)
+        record = np.array((0, curves.seconds, *(curves.values[name] for name in self._metrics)), self._type)
         record["crc32"] = _checksum(record.tobytes(), trial)
         files.write(self.path / f"{trial}.npy", self._header + record.tobytes())
+
+    def discard(self) -> None:
+        """What has made a user's class stale has done so in every scenario, and at any parameters."""
+        stale = [self.path] if self._code.is_ours else list(self._root.glob(f"*/{self._class_prefix}*"))
+        try:
+            for path in filter(Path.exists, stale):
+                shutil.rmtree(path)
+        except OSError as error:
+            raise UserError(f"cannot remove {error.filename}: {error.strerror}") from None
 
 
 def _checksum(record: bytes, trial: int) -> int:
@@ -87,9 +110,13 @@ def _text(content: Any) -> str:
     return json.dumps(content, sort_keys=True, default=_spell)
 
 
-def _spell(value: object) -> str:
-    if isinstance(value, bytes):
-        return hashlib.sha256(value).hexdigest() if value else ""
+def _spell(value: object) -> object:
+    if isinstance(value, Code):
+        return {"name": value.name, "digest": value.digest}
+    if isinstance(value, Part):
+        return vars(value)
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.tobytes()).hexdigest()
     return repr(value)
 
 

@@ -2,119 +2,121 @@
 
 import gzip
 import json
+import os
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from experiments import files
 from experiments.config.experiment import Experiment
+from experiments.intervals import mean_and_half_width
+from experiments.running import measures
 from experiments.running.provenance import provenance
+from experiments.running.store import StoredTrials
 from experiments.simulation.grid import recorded
-from experiments.simulation.scenario import Scenario
-from experiments.simulation.trial import Curve
-from sfm.kernels.vector import Array
-
-_REACHED = 0.1  # −20 dB
-_ROUNDING = 1e-13
-TRIAL_COLUMNS = ["final", "reach", "recovery", "mean_db", "diverged"]
+from experiments.simulation.scenario import Array, Metric
+from experiments.simulation.trial import Curves
 
 
-def write(experiment: Experiment, curves: Mapping[str, Sequence[Curve]]) -> None:
-    """`curves` holds, for each method, trials 0, 1, … up to a common number."""
-    scenario, folder = experiment.scenario, experiment.folder
-    errors = {key: np.array([curve.nrmsd for curve in trials]) for key, trials in curves.items()}
-    n = recorded(scenario)
-    by_n = ["method,n,mean,ci_low,ci_high,median,trials,diverged"]
-    by_trial = [",".join(["method", "trial", *TRIAL_COLUMNS])]
-    for key, nrmsd in errors.items():
-        count, lost = len(nrmsd), int(_diverged(nrmsd).sum())
-        by_n += [
-            f"{key},{at},{row},{count},{lost}" for at, row in zip(n, _rows(_over_trials(nrmsd)), strict=True)
-        ]
-        by_trial += [f"{key},{i},{row}" for i, row in enumerate(_rows(per_trial(scenario, nrmsd)))]
+def write(experiment: Experiment, trials: int) -> None:
+    """Sum up the first so many trials in the store."""
+    scenario, folder, n = experiment.scenario, experiment.folder, recorded(experiment.scenario)
+    stored = {method.key: StoredTrials(experiment, method).first(trials) for method in experiment.methods}
+    tables = {
+        files.CURVES: ["method,n,mean,ci_low,ci_high,median,trials,diverged"],
+        files.TRIALS: ["method,trial,final,reach,recovery,mean_db,diverged"],
+        files.METRIC_CURVES: ["metric,method,n,mean,ci_low,ci_high,median"],
+        files.METRIC_TRIALS: ["metric,method,trial,final,steady,whole_run"],
+    }
+    for metric in experiment.metrics:
+        for key, curves in stored.items():
+            lost = measures.diverged(np.array([each.nrmsd for each in curves]))
+            values = np.array([each.values[metric.name] for each in curves])
+            by_n, whole_run = _over_trials(metric, values, lost), measures.whole_run(scenario, metric, values)
+            by_trial = [values[:, -1], measures.steady(scenario, values), whole_run]
+            tables[files.METRIC_TRIALS] += _rows(f"{metric.name},{key}", range(trials), by_trial)
+            if metric.name == "nrmsd":
+                tables[files.CURVES] += (f"{row},{trials},{lost.sum()}" for row in _rows(key, n, by_n))
+                by_trial = [values[:, -1], *measures.waits(scenario, values), whole_run, lost.astype(float)]
+                tables[files.TRIALS] += _rows(key, range(trials), by_trial)
+            else:
+                tables[files.METRIC_CURVES] += _rows(f"{metric.name},{key}", n, by_n)
 
-    record = _record(experiment, curves)
-    # run.json goes first and comes back last, so it never vouches for tables of another run.
-    files.remove(folder / "run.json")
-    files.write(folder / "curves.csv", "\n".join(by_n) + "\n")
-    files.write(folder / "trials.csv.gz", gzip.compress(("\n".join(by_trial) + "\n").encode(), mtime=0))
-    files.write(folder / "run.json", json.dumps(record, indent=1, ensure_ascii=False, default=repr) + "\n")
-
-
-def per_trial(scenario: Scenario, nrmsd: Array) -> Array:
-    """A row of `TRIAL_COLUMNS` for each trial."""
-    n, change_at = recorded(scenario), scenario.change_at
-    before = n <= (change_at or scenario.steps)
-    reach = _first(n[before], nrmsd[:, before])
-    recovery = _first(n[~before] - change_at, nrmsd[:, ~before]) if change_at else np.full(len(nrmsd), np.nan)
-    return np.column_stack([nrmsd[:, -1], reach, recovery, mean_db(scenario, nrmsd), _diverged(nrmsd)])
-
-
-def mean_db(scenario: Scenario, nrmsd: Array) -> Array:
-    """Each trial's error in dB, averaged over the run: half evenly in n, and half evenly in log n from n = D.
-
-    The first half rewards final accuracy and the second an early start. With a change it is all even in n,
-    since there are two starts. An error counts as at most that of a zero estimate, and at least as rounding.
-    """
-    n = recorded(scenario)
-    weights = np.diff(n, prepend=0) / n[-1]
-    if not scenario.change_at and scenario.steps > scenario.dim:
-        early = np.diff(np.log(np.maximum(n / scenario.dim, 1.0)), prepend=0)
-        weights = (weights + early / early.sum()) / 2
-    return np.sum(20 * np.log10(np.clip(nrmsd, _ROUNDING, 1.0)) * weights, axis=-1)
+    # The record goes first and comes back last, so it never vouches for tables of another run.
+    files.remove(folder / files.RECORD)
+    for name, lines in tables.items():
+        text = ("\n".join(lines) + "\n").encode()
+        files.write(folder / name, gzip.compress(text, 6, mtime=0) if name.endswith(".gz") else text)
+    record = _record(experiment, stored)
+    files.write(folder / files.RECORD, json.dumps(record, indent=1, ensure_ascii=False, default=repr) + "\n")
 
 
-def _diverged(nrmsd: Array) -> NDArray[np.bool_]:
-    return ~np.isfinite(nrmsd[:, -1])
-
-
-def _first(n: NDArray[np.int64], nrmsd: Array) -> Array:
-    return np.where(nrmsd <= _REACHED, n, np.inf).min(axis=1)
-
-
-def _over_trials(nrmsd: Array) -> Array:
+def _over_trials(metric: Metric, values: Array, lost: NDArray[np.bool_]) -> list[Array]:
     """For each n: the mean of the trials that did not diverge, its 95% limits, and the median of all."""
-    kept = nrmsd[~_diverged(nrmsd)]
-    mean = half_width = np.full(nrmsd.shape[1], np.nan)
+    mean, half_width = mean_and_half_width(values[~lost])
+    lowest = 0.0 if (values >= 0).all() else -np.inf
+    if metric.higher_is_better:  # an overflow, which is stored as inf, is the worst value
+        values = np.where(lost[:, None] & np.isinf(values), -np.inf, values)
     with np.errstate(all="ignore"):
-        if len(kept):
-            scale = np.maximum(kept.max(axis=0), 1.0)  # the square of a transient would overflow
-            mean = np.where(np.isfinite(scale), scale * (kept / scale).mean(axis=0), np.inf)
-        if len(kept) > 1:
-            half_width = stdtrit(len(kept) - 1, 0.975) * (kept / scale).std(axis=0, ddof=1)
-            half_width *= scale / np.sqrt(len(kept))
-        limits = np.maximum(mean - half_width, 0.0), mean + half_width
-        return np.column_stack([mean, *limits, np.median(nrmsd, axis=0)])
+        return [mean, np.maximum(mean - half_width, lowest), mean + half_width, np.median(values, axis=0)]
 
 
-def _rows(table: Array) -> Iterator[str]:
-    return (",".join(f"{v:.6g}" if v == v else "" for v in row) for row in table.tolist())
+def _rows(start: str, index: Sequence[int] | NDArray[np.int64], columns: list[Array]) -> Iterator[str]:
+    for at, row in zip(index, np.column_stack(columns).tolist(), strict=True):
+        yield f"{start},{at}," + ",".join(f"{value:.6g}" if value == value else "" for value in row)
 
 
-def _record(experiment: Experiment, curves: Mapping[str, Sequence[Curve]]) -> dict[str, object]:
-    config = experiment.config
-    entries = config["methods"]
+def _record(experiment: Experiment, stored: Mapping[str, Sequence[Curves]]) -> dict[str, object]:
+    composed = experiment.composed
+    config, entries = composed.config, composed.config["methods"]
     methods = {
         method.key: {
             "target": entries.get(method.key, {}).get("_target_"),
             "label": entries.get(method.key, {}).get("_label_"),
             "parameters": method.parameters,
             "told": method.told,
+            "origin": composed.origins.get(method.key),
+            "ours": method.code.is_ours,
+            "store": StoredTrials(experiment, method).name,
         }
         for method in experiment.methods
     }
-    seconds = {key: np.median([curve.seconds for curve in trials]) for key, trials in curves.items()}
+    seconds = {key: np.median([each.seconds for each in curves]) for key, curves in stored.items()}
     settings = {key: {k: v for k, v in entry.items() if k != "_search_"} for key, entry in entries.items()}
     return {
         "format_version": files.FORMAT_VERSION,
-        "trials": len(next(iter(curves.values()))),
+        "trials": len(next(iter(stored.values()))),
         "seed": experiment.seed,
         "params": config["params"],
-        "scenario": config["scenario"],
+        "changes": composed.changes,
+        "scenario": composed.effective,
+        "descriptions": experiment.descriptions,
         "methods": methods,
+        "metric": experiment.metric.name,
+        "metrics": {
+            metric.name: {
+                "label": metric.label,
+                "decibels": metric.decibels,
+                "higher_is_better": metric.higher_is_better,
+            }
+            for metric in experiment.metrics
+        },
         "seconds_per_sample": {k: float(f"{s / experiment.scenario.steps:.4g}") for k, s in seconds.items()},
         **provenance(),
         "config": config | {"methods": settings},
+        "homes": _homes(experiment),
     }
+
+
+def _homes(experiment: Experiment) -> dict[str, dict[str, list[str]]]:
+    """Where a user's files were looked for, as seen from the run's folder and from the working folder."""
+    homes = {}
+    for key, folders in experiment.composed.finder.homes_used().items():
+        homes[key] = {"from_working_folder": [folder.as_posix() for folder in folders], "from_run": []}
+        with suppress(ValueError):  # on another drive
+            homes[key]["from_run"] = [
+                os.path.relpath(f.resolve(), experiment.folder.resolve()) for f in folders
+            ]
+    return homes

@@ -1,22 +1,28 @@
 """The unit of work that goes to a worker, and what every pool of workers offers."""
 
+import threading
 from collections.abc import Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Protocol
 
 from threadpoolctl import ThreadpoolController
 
-from experiments.errors import UserError
-from experiments.running.store import Shelf, simulation_digest
-from experiments.simulation.data import Draw
+from experiments.config.build import beginning
+from experiments.errors import UserError, blame
+from experiments.running.store import StoredTrials, simulation_digest
+from experiments.simulation.code import Code
+from experiments.simulation.data import Draw, PartError
+from experiments.simulation.digests import our_code
 from experiments.simulation.method import Method
-from experiments.simulation.scenario import Scenario
-from experiments.simulation.trial import Curve, Failure, run_trial
-from sfm.fingerprint import fingerprint
+from experiments.simulation.scenario import Metric, Scenario
+from experiments.simulation.trial import Curves, run_trial
 
-Outcomes = list[Curve | Failure]
+Outcomes = list[Curves | UserError]
 Results = Generator[tuple[int, Outcomes], None, None]
+
+_warm: set[Code] = set()  # the classes that have run in this process
+_setting_up = threading.Lock()  # a cluster's worker may have threads, and Python 3.11's parser takes one
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,8 @@ class Task:
     scenario: Scenario
     methods: tuple[Method, ...]
     draw: Draw
-    shelves: tuple[Shelf, ...] = ()  # where each method's curve belongs, if it is to be stored
+    metrics: tuple[Metric, ...]
+    places: tuple[StoredTrials, ...] = ()  # where each method's curves belong, if they are to be stored
 
     @property
     def size(self) -> int:
@@ -32,14 +39,14 @@ class Task:
 
     def keep(self, outcomes: Outcomes) -> None:
         """Store the curves. A failure is never stored."""
-        for shelf, outcome in zip(self.shelves, outcomes, strict=False):
-            if isinstance(outcome, Curve):
-                shelf.put(self.draw.trial, outcome)
+        for place, outcome in zip(self.places, outcomes, strict=False):
+            if isinstance(outcome, Curves):
+                place.put(self.draw.trial, outcome)
 
 
 class Pool(Protocol):
-    def prepare(self, methods: Sequence[Method]) -> None:
-        """Get ready to run these methods."""
+    def prepare(self, tasks: Sequence[Task]) -> None:
+        """Get ready to run the methods of these tasks."""
 
     def run(self, tasks: Sequence[Task]) -> Results:
         """Each task's position and its outcomes, as they finish and are stored."""
@@ -49,12 +56,39 @@ class Pool(Protocol):
 
 
 def perform(position: int, task: Task, expected_digest: str) -> tuple[int, Outcomes]:
-    """Runs in a worker. Its code must be the code under which the results will be filed."""
-    ours = [method.code for method in task.methods if method.code.is_ours]
-    if simulation_digest() != expected_digest or any(fingerprint(c.module) != c.digest for c in ours):
+    """Runs in a worker."""
+    where = f"failed in trial {task.draw.trial} of {task.scenario.name}"
+    try:
+        with _setting_up:
+            _check_code(task, expected_digest)
+            _warm_up(task)
+        with _thread_pools().limit(limits=1):
+            outcomes = run_trial(task.scenario, task.methods, task.draw, task.metrics)
+    except PartError as error:
+        return position, [blame(f"{error} {where}", error.__cause__ or error)] * len(task.methods)
+    return position, [
+        outcome if isinstance(outcome, Curves) else blame(f"{method.key} {where}", outcome)
+        for method, outcome in zip(task.methods, outcomes, strict=True)
+    ]
+
+
+def _check_code(task: Task, expected_digest: str) -> None:
+    """The worker's code must be the code under which the results will be filed."""
+    codes = [
+        *task.scenario.codes,
+        *(each.code for each in task.methods),
+        *(each.code for each in task.metrics),
+    ]
+    stale = [code for code in codes if code.is_ours and our_code(code.module, code.name) != code]
+    if stale or simulation_digest() != expected_digest:
         raise UserError("a worker has other code than this command: give all the same sfm-hsdm and NumPy")
-    with _thread_pools().limit(limits=1):
-        return position, run_trial(task.scenario, task.methods, task.draw)
+
+
+def _warm_up(task: Task) -> None:
+    """What a class does once, such as importing or compiling, is not its cost per sample."""
+    if cold := [method for method in task.methods if method.code not in _warm]:
+        run_trial(replace(beginning(task.scenario), snr_db=None), cold, task.draw, ())
+        _warm.update(method.code for method in cold)
 
 
 @cache

@@ -1,1 +1,1 @@
-"""One trial: its data, its methods and their errors. An edit to this code invalidates stored trials."""
+"""One trial: its data, its methods and their errors. docs/architecture.md says which edits recompute it."""

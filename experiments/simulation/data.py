@@ -1,21 +1,25 @@
 """The data of one trial, in blocks."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from math import ceil, sqrt
+from functools import cached_property
+from math import inf, sqrt
+from typing import Any
 
 import numpy as np
-from numpy.random import Generator
-from scipy.linalg import matmul_toeplitz
-from scipy.signal import lfilter
+from numpy.random import SFC64, Generator
+from numpy.typing import NDArray
 
-from experiments.simulation.scenario import Scenario
-from sfm.delay_line import DelayLine
-from sfm.kernels.vector import Array
+from experiments.simulation.scenario import Array, Scenario
 
 _BLOCK_ENTRIES = 100_000
-_DECAYS = 8  # an echo path is cut off after this many time constants, at −70 dB
+_MEASURED_ROWS = 20_000  # give a power within 1%, for white rows
+
+
+class PartError(Exception):
+    """The scenario's input, system or noise, or a metric, has failed. The cause says how."""
 
 
 @dataclass(frozen=True)
@@ -28,122 +32,135 @@ class Draw:
 
 
 @dataclass(frozen=True)
-class System:
-    theta: Array
+class Span:
+    """What holds from the start, or from a change, up to the next change."""
+
+    theta: Array  # at its start
     noise_var: float
 
 
 @dataclass(frozen=True)
 class Block:
-    """Consecutive samples of one system, from sample number `before` + 1 on."""
+    """Consecutive samples of one span, from sample number `before` + 1 on."""
 
     before: int
     A: Array
     b: Array
-    system: System
+    span: Span
+    theta: Array  # a row for each sample if the system drifts, and else one vector
 
-
-@dataclass(frozen=True)
-class _Input:
-    rows: Callable[[int], Array]  # the next so many
-    power: Callable[[Array], float]  # of the noiseless output of a system, as the SNR counts it
+    def theta_after(self, rows: NDArray[np.int64]) -> Array:
+        return self.theta if self.theta.ndim == 1 else self.theta[rows - 1]
 
 
 class Data:
     """Each quantity has its own generator, so a change of SNR or of length leaves the others as they were."""
 
     def __init__(self, scenario: Scenario, draw: Draw) -> None:
-        name = int.from_bytes(hashlib.sha256(scenario.name.encode()).digest()[:4], "big")
-        seeds = np.random.SeedSequence(draw.seed, spawn_key=(draw.stream, name, draw.trial)).spawn(4)
-        start, self._systems, inputs, self._noise = (Generator(np.random.SFC64(seed)) for seed in seeds)
-        self._scenario, self._input = scenario, _INPUTS[scenario.input](scenario, inputs)
+        self._scenario, self._draw = scenario, draw
+        start, self._system_rng, self._input_rng, self._noise_rng, self._walk_rng = self._generators()
         self.random_state = int(start.integers(2**31))
         self.x0 = start.standard_normal(scenario.dim) * (scenario.start == "random")
+        self._block_size = max(_BLOCK_ENTRIES // scenario.dim, 16)
+        self._input, self._system, self._noise = map(self._build, ("input", "system", "noise"))
 
     def blocks(self) -> Iterator[Block]:
-        s, before = self._scenario, 0
-        size = max(_BLOCK_ENTRIES // s.dim, 16)
-        spans = [(s.change_at or s.steps, s.sparsity), (s.steps, s.sparsity_after or s.sparsity)]
-        for end, sparsity in spans[: 2 if s.change_at else 1]:
-            theta = _system(s, sparsity, self._systems)
-            noise_var = 0.0 if s.snr_db is None else 10 ** (-s.snr_db / 10) * self._input.power(theta)
-            system = System(theta, noise_var)
+        s, before, theta = self._scenario, 0, np.empty(0)
+        for end, shift in zip((*s.change_at, s.steps), (0, *s.shift), strict=True):
+            theta, span = np.roll(theta, shift) if shift else self._new_system(after_change=before > 0), None
             while before < end:
-                A = self._input.rows(min(size, end - before))
+                A = self._rows(self._input, self._input_rng, min(self._block_size, end - before))
+                span = span or Span(
+                    theta, self._noise_var(theta)
+                )  # an input knows its power once it has drawn
+                with failing_as("scenario.noise"):
+                    noise = _checked(self._noise.draw(self._noise_rng, len(A)), (len(A),))
+                taps = self._walk(theta, len(A)) if s.drift else theta
                 # Not BLAS, whose rounding may depend on a row's place in the block.
-                b = np.einsum("ij,j->i", A, theta) + sqrt(noise_var) * self._noise.standard_normal(len(A))
-                yield Block(before, A, b, system)
-                before += len(A)
+                clean = np.einsum("ij,ij->i" if s.drift else "ij,j->i", A, taps)
+                yield Block(before, A, clean + sqrt(span.noise_var) * noise, span, taps)
+                before, theta = before + len(A), taps[-1] if s.drift else theta
 
+    def power(self, taps: Array) -> Array:
+        """The mean of (aᵀ taps)², for each vector along the last axis."""
+        if self._scenario.input.code.is_ours:
+            return self._input.power(taps)
+        if not hasattr(self._input, "power"):
+            return np.vecdot(taps, (self._measured_correlation @ taps[..., None])[..., 0])
+        with failing_as("scenario.input"):
+            return np.apply_along_axis(lambda each: float(self._input.power(each.copy())), -1, taps)
 
-def _system(s: Scenario, sparsity: float, rng: Generator) -> Array:
-    theta = np.zeros(s.dim)
-    if s.system == "signs":
-        count = max(1, ceil(round(sparsity * s.dim, 9)))  # 0.07·100 exceeds 7 in floating point
-        theta[rng.choice(s.dim, count, replace=False)] = rng.choice([-1.0, 1.0], count)
+    def _generators(self) -> list[Generator]:
+        name = int.from_bytes(hashlib.sha256(self._scenario.name.encode()).digest()[:4], "big")
+        root = np.random.SeedSequence(self._draw.seed, spawn_key=(self._draw.stream, name, self._draw.trial))
+        return [Generator(SFC64(seed)) for seed in root.spawn(5)]
+
+    def _build(self, role: str, **changes: Any) -> Any:
+        with failing_as(f"scenario.{role}"):
+            return getattr(self._scenario, role).build(**changes)
+
+    def _rows(self, source: Any, rng: Generator, count: int) -> Array:
+        with failing_as("scenario.input"):
+            rows = source.draw(rng, count, self._scenario.dim)
+            if self._scenario.input.code.is_ours:
+                return np.ascontiguousarray(rows)
+            return _checked(rows, (count, self._scenario.dim))
+
+    def _new_system(self, after_change: bool) -> Array:
+        s = self._scenario
+        system = (
+            self._build("system", sparsity=s.sparsity_after) if after_change and s.sparsity_after else None
+        )
+        with failing_as("scenario.system"):
+            theta = _checked((system or self._system).draw(self._system_rng, s.dim), (s.dim,))
+            if not theta.any():
+                raise ValueError("draw returned only zeros, and errors are relative to the system's norm")
         return theta
-    if s.response:
-        path = np.frombuffer(s.response)
-    else:
-        lags = np.arange(min(ceil(_DECAYS * s.decay), s.dim - s.delay))
-        path = rng.standard_normal(len(lags)) * np.exp(-lags / s.decay)
-    theta[s.delay : s.delay + len(path)] = path / np.linalg.norm(path)
-    return theta
+
+    def _noise_var(self, theta: Array) -> float:
+        if self._scenario.snr_db is None:
+            return 0.0
+        power = float(self.power(theta))
+        with failing_as("scenario.input"):
+            if not 0 < power < inf:
+                raise ValueError(f"the system's output has the power {power}, which allows no SNR")
+        return 10 ** (-self._scenario.snr_db / 10) * power
+
+    def _walk(self, theta: Array, count: int) -> Array:
+        """The system at each of the next samples: its non-zero taps take a random step before each."""
+        moving = np.flatnonzero(theta)
+        steps = sqrt(self._scenario.drift) * self._walk_rng.standard_normal((count, len(moving)))
+        steps[0] += theta[moving]
+        taps = np.zeros((count, len(theta)))
+        taps[:, moving] = np.cumsum(steps, axis=0)
+        return taps
+
+    @cached_property
+    def _measured_correlation(self) -> Array:
+        """For an input that does not state its power: the mean of a aᵀ over the trial's own first rows."""
+        source, rng = self._build("input"), self._generators()[2]
+        count, size = min(self._scenario.steps, _MEASURED_ROWS), self._block_size
+        blocks = (self._rows(source, rng, min(size, count - done)) for done in range(0, count, size))
+        return sum((A.T @ A for A in blocks), np.zeros(())) / count
 
 
-def _iid(s: Scenario, rng: Generator) -> _Input:
-    return _Input(lambda count: rng.standard_normal((count, s.dim)), lambda theta: float(theta @ theta))
+@contextmanager
+def failing_as(subject: str) -> Iterator[None]:
+    try:
+        yield
+    except PartError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise PartError(subject) from error
 
 
-def _autoregression(coefficient: float, width: int, rng: Generator) -> Callable[[int], Array]:
-    """`width` independent AR(1) processes. As in the paper, each starts from one innovation."""
-    state = coefficient * rng.standard_normal((1, width))
-
-    def rows(count: int) -> Array:
-        nonlocal state
-        A, state = lfilter([1.0], [1.0, -coefficient], rng.standard_normal((count, width)), axis=0, zi=state)
-        return np.ascontiguousarray(A)
-
-    return rows
-
-
-def _ar(s: Scenario, rng: Generator) -> _Input:
-    rows = _autoregression(s.ar_coefficient, s.dim, rng)
-    return _Input(rows, lambda theta: float(theta @ theta) / (1 - s.ar_coefficient**2))
-
-
-def _subspace(s: Scenario, rng: Generator) -> _Input:
-    """White within a random subspace, and of unit power an entry."""
-    basis = sqrt(s.dim / s.rank) * np.linalg.qr(rng.standard_normal((s.dim, s.rank)))[0].T
-    return _Input(
-        lambda count: rng.standard_normal((count, s.rank)) @ basis,
-        lambda theta: float(np.sum((basis @ theta) ** 2)),
-    )
-
-
-def _delay_line(s: Scenario, rng: Generator) -> _Input:
-    """A signal of unit power in a line that starts empty."""
-    line = DelayLine(s.dim)
-    if s.signal:
-        return _recorded(np.resize(np.frombuffer(s.signal), min(s.steps, len(s.signal) // 8)), line)
-    samples, scale = _autoregression(s.ar_coefficient, 1, rng), sqrt(1 - s.ar_coefficient**2)
-    correlation = s.ar_coefficient ** np.arange(s.dim)
-    return _Input(
-        lambda count: line.push(scale * samples(count)),
-        lambda theta: float(theta @ matmul_toeplitz(correlation, theta)),
-    )
-
-
-def _recorded(signal: Array, line: DelayLine) -> _Input:
-    """A user's signal, repeated if the run is longer."""
-    signal, used = signal / sqrt(np.mean(signal**2)), 0
-
-    def rows(count: int) -> Array:
-        nonlocal used
-        used += count
-        return line.push(signal[np.arange(used - count, used) % len(signal)])
-
-    return _Input(rows, lambda theta: float(np.mean(lfilter(theta, [1.0], signal) ** 2)))
-
-
-_INPUTS = {"iid": _iid, "ar": _ar, "subspace": _subspace, "delay_line": _delay_line}
+def _checked(returned: Any, shape: tuple[int, ...]) -> Array:
+    """A float64 copy of what a part's `draw` has returned."""
+    values = np.asarray(returned)
+    if values.dtype.kind not in "fiub":
+        raise ValueError(f"draw must return real numbers, not {'None' if returned is None else values.dtype}")
+    if values.shape != shape:
+        raise ValueError(f"draw must return the shape {shape}, not {values.shape}")
+    if not np.isfinite(values).all() or np.ma.is_masked(returned):
+        raise ValueError("draw returned a NaN, an infinity or a masked value")
+    return np.array(values, dtype=np.float64, order="C")

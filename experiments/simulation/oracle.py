@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from sfm.kernels.vector import Array
+from experiments.simulation.scenario import Array
 
 
 class Oracle:
@@ -18,7 +18,7 @@ class Oracle:
         self._support, self._seen = support, 0
         self._sums = np.zeros((len(support), len(support) + 1))  # Σ a·(aᵀ, b)
 
-    def _trace(self, A: Array, b: Array, stops: NDArray[np.int64]) -> Array:
+    def trace(self, A: Array, b: Array, stops: NDArray[np.int64]) -> Array:
         """Take in the rows, and return the estimate after each number of them in `stops`."""
         rows = np.column_stack([A[:, self._support], b])
         path = np.zeros((len(stops), A.shape[1]))

@@ -2,20 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from experiments.config.experiment import Experiment
+from experiments.running import measures
 from experiments.running.runner import compute
-from experiments.running.store import Shelf
-from experiments.running.summary import mean_db
+from experiments.running.store import StoredTrials
 from experiments.running.tasks import Pool, Task
 from experiments.simulation.data import Draw
 from experiments.simulation.method import Method
+from experiments.simulation.scenario import Array
+from experiments.simulation.trial import Curves
 from experiments.tuning.search import Outcome, Request, Search
-from sfm.kernels.vector import Array
 
 Subject = tuple[Experiment, str]  # a scenario and a method's key
+_BLOWN_UP = 10.0  # a final error this many times that of the start, and that of a zero estimate
 
 
 def drive(
@@ -33,34 +36,48 @@ def drive(
                 )
             except StopIteration as end:
                 outcomes[subject] = end.value
-        shelves = {
-            (e, key): Shelf(e.out, e.scenario, request.method, e.seed, request.stream)
+        stored = {
+            (e, key): StoredTrials(e, request.method, request.stream)
             for (e, key), request in requests.items()
         }
-        list(compute(pool, list(_tasks(requests, shelves)), "; is its _search_ within the valid range?"))
-        scores = {s: _scores(s[0], shelves[s], request.trials) for s, request in requests.items()}
+        list(compute(pool, list(_tasks(requests, stored)), "; is its _search_ within the valid range?"))
+        scores = {s: _scores(s[0], stored[s].first(request.trials)) for s, request in requests.items()}
         tick(sum(request.new for request in requests.values()))
     return {subject: outcomes[subject] for subject in searches}
 
 
-def _tasks(requests: dict[Subject, Request], shelves: dict[Subject, Shelf]) -> Iterator[Task]:
+def _tasks(requests: dict[Subject, Request], stored: dict[Subject, StoredTrials]) -> Iterator[Task]:
     """Candidates that need the same trial share its data, unless that would leave workers idle."""
-    groups: dict[tuple[Experiment, Draw], list[tuple[Method, Shelf]]] = defaultdict(list)
+    groups: dict[tuple[Experiment, Draw], list[tuple[Method, StoredTrials]]] = defaultdict(list)
     for subject, request in requests.items():
-        experiment, shelf = subject[0], shelves[subject]
+        experiment, place = subject[0], stored[subject]
         for trial in range(request.trials):
-            if shelf.get(trial) is None:
+            if place.get(trial) is None:
                 groups[experiment, Draw(experiment.seed, trial, request.stream)].append(
-                    (request.method, shelf)
+                    (request.method, place)
                 )
     for (experiment, draw), members in sorted(groups.items(), key=lambda group: -len(group[1])):
         parts = min(-(-experiment.execution.jobs // len(groups)), len(members))
         for part in range(parts):
             methods, places = zip(*members[part::parts], strict=True)
-            yield Task(experiment.scenario, methods, draw, places)
+            yield Task(experiment.scenario, methods, draw, experiment.metrics, places)
 
 
-def _scores(experiment: Experiment, shelf: Shelf, trials: int) -> Array:
-    """The objective in each trial. Divergence is worse than anything."""
-    nrmsd = np.array([curve.nrmsd for curve in shelf.first(trials)])
-    return np.where(np.isfinite(nrmsd[:, -1]), mean_db(experiment.scenario, nrmsd), np.inf)
+def _scores(experiment: Experiment, trials: list[Curves]) -> Array:
+    """The objective in each trial, of which less is better.
+
+    A trial that blows up is worse than anything, although a ceiling on the metric would hide how far it went.
+    """
+    scenario, metric, measure = (
+        experiment.scenario,
+        experiment.metric,
+        experiment.composed.config["tune"]["measure"],
+    )
+    values, nrmsd = (np.array([each.values[name] for each in trials]) for name in (metric.name, "nrmsd"))
+    if measure == "whole_run":
+        scores = measures.whole_run(scenario, metric, values)
+    else:
+        last = measures.steady(scenario, values) if measure == "steady" else values[:, -1]
+        scores = measures.level(replace(metric, ceiling=np.inf), last)
+    blown_up = measures.diverged(nrmsd) | (nrmsd[:, -1] > _BLOWN_UP * np.maximum(nrmsd[:, 0], 1.0))
+    return np.where(blown_up, np.inf, -scores if metric.higher_is_better else scores)

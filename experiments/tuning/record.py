@@ -6,8 +6,10 @@ from typing import Any
 
 import yaml
 
-from experiments import files
-from experiments.errors import UserError
+from experiments import changes, files
+from experiments.config.entries import TUNED_FOR
+from experiments.errors import UserError, note
+from experiments.running import replacing
 
 Record = dict[str, dict[str, dict[str, Any]]]  # scenario → method → its outcome and the effort
 
@@ -26,20 +28,22 @@ def read(out: Path) -> Record:
         content = json.loads(path.read_text(encoding="utf-8-sig"))
         if content["format_version"] != files.FORMAT_VERSION:
             raise ValueError(f"it has format version {content['format_version']}")
-        return dict(content["scenarios"])
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise UserError(f"cannot read {path} ({error}): move it away, or change out=") from None
+        _as_yaml(content["scenarios"])  # which needs every field
+        return content["scenarios"]
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise UserError(f"cannot read {path} ({cause}): move it away, or change out=") from None
 
 
 def write(out: Path, record: Record) -> Path:
-    content = {"format_version": files.FORMAT_VERSION, "scenarios": record}
-    files.write(out / "tuning.json", json.dumps(content, indent=1) + "\n")
-    lines = []
-    for scenario, methods in record.items():
-        lines.append(f"{_flow(scenario)}:")
-        for key, found in methods.items():
-            lines.append(f"  {_flow(key)}: {_flow(found['parameters'])}  # {remark(found)}")
-    return files.write(out / "tuned.yaml", _HEADER + "\n".join(lines) + "\n")
+    """Values that this would overwrite, a user's edits of tuned.yaml among them, are kept as a copy."""
+    paths, text = [out / "tuning.json", out / "tuned.yaml"], _as_yaml(record)
+    if paths[1].exists() and not set(paths[1].read_bytes().splitlines()) <= set(text.encode().splitlines()):
+        note(f"this replaces values in {paths[1]}; a copy of the old set is in {replacing.keep(out, paths)}")
+    files.write(
+        paths[0], json.dumps({"format_version": files.FORMAT_VERSION, "scenarios": record}, indent=1) + "\n"
+    )
+    return files.write(paths[1], text)
 
 
 def remark(found: dict[str, Any]) -> str:
@@ -47,8 +51,29 @@ def remark(found: dict[str, Any]) -> str:
         return "nothing to search"
     if found["tuned_db"] == float("inf"):
         return "diverged with the first candidate and with the winner"
-    edge = f"; at an edge: {', '.join(found['at_edge'])}" if found["at_edge"] else ""
-    return f"{found['first_db']:.2f} to {found['tuned_db']:.2f} dB{edge}"
+    first, tuned = ((-1 if found.get("negated") else 1) * found[key] for key in ("first_db", "tuned_db"))
+    text = f"{first:.2f} to {tuned:.2f} dB" if found.get("in_db", True) else f"{first:.4g} to {tuned:.4g}"
+    if (objective := (found.get("metric", "nrmsd"), found.get("measure", "whole_run"))) != (
+        "nrmsd",
+        "whole_run",
+    ):
+        text += f" ({', '.join(objective)})"
+    return text + (f"; at an edge: {', '.join(found['at_edge'])}" if found["at_edge"] else "")
+
+
+def _as_yaml(record: Record) -> str:
+    lines, conditions = [], []
+    for scenario, methods in record.items():
+        lines.append(f"{_flow(scenario)}:")
+        lines += [
+            f"  {_flow(key)}: {_flow(found['parameters'])}  # {remark(found)}"
+            for key, found in methods.items()
+        ]
+        settings = {key: found["scenario"] for key, found in methods.items() if "scenario" in found}
+        if unusual := {key: each for key, each in settings.items() if not changes.is_built_in(each)}:
+            conditions.append(f"  {_flow(scenario)}:")
+            conditions += [f"    {_flow(key)}: {_flow(each)}" for key, each in unusual.items()]
+    return _HEADER + "\n".join([*lines, *([f"{TUNED_FOR}:", *conditions] if conditions else [])]) + "\n"
 
 
 def _flow(value: Any) -> str:

@@ -11,8 +11,8 @@ import numpy as np
 import optuna
 
 from experiments.simulation.method import Method
+from experiments.simulation.scenario import Array
 from experiments.tuning.space import Axis
-from sfm.kernels.vector import Array
 
 SEARCH_STREAM, CHECK_STREAM = 1, 2  # of random numbers; reported trials use stream 0
 _HOPELESS_DB = 0.5  # a candidate this far behind the leader on the first trial gets no other
@@ -54,11 +54,17 @@ class Outcome:
 Search = Generator[Request, Array, Outcome]
 
 
-def search(method: Method, axes: dict[str, Axis], effort: Effort, seed: int, scenario: str) -> Search:
-    """Yields requests and is sent each one's scores, so that many searches can share trials and workers."""
+def search(
+    method: Method, axes: dict[str, Axis], effort: Effort, seed: int, scenario: str, in_db: bool = True
+) -> Search:
+    """Yields requests and is sent each one's scores, so that many searches can share trials and workers.
+
+    Scores that are not `in_db` have no known scale, so no candidate is dropped early and any gain counts.
+    """
     if not axes:
         return Outcome(method.parameters, 0, None, None, [])
-    race = _Race(method, (yield Request(method, SEARCH_STREAM, effort.trials, new=True)))
+    margins = (_HOPELESS_DB, _GAIN_DB) if in_db else (inf, 0.0)
+    race = _Race(method, (yield Request(method, SEARCH_STREAM, effort.trials, new=True)), *margins)
     total = effort.candidates(axes)
     yield from _explore(race, axes, (total - 1) // 2, zlib.crc32(f"{seed} {scenario} {method.key}".encode()))
     yield from _refine(race, axes, total // 2)
@@ -78,6 +84,8 @@ class _Race:
 
     leader: Method
     lead: Array
+    hopeless: float
+    least_gain: float
 
     def challenge(self, values: dict[str, Any]) -> Generator[Request, Array, float]:
         """Try the leader with these values. Returns its objective, estimated if it was dropped early."""
@@ -86,10 +94,10 @@ class _Race:
         (glimpse,) = yield Request(candidate, SEARCH_STREAM, 1, new=True)
         if glimpse == inf:
             return inf
-        if self.lead.mean() < inf and glimpse > self.lead[0] + _HOPELESS_DB:
+        if self.lead.mean() < inf and glimpse > self.lead[0] + self.hopeless:
             return self.lead.mean() + glimpse - self.lead[0]
         scores = yield Request(candidate, SEARCH_STREAM, len(self.lead))
-        if scores.mean() < self.lead.mean() - _GAIN_DB:
+        if scores.mean() < self.lead.mean() - self.least_gain:
             self.leader, self.lead = candidate, scores
         return float(scores.mean())
 

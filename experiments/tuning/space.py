@@ -1,17 +1,17 @@
 """The parameters that a search may move, and their ranges."""
 
 from dataclasses import dataclass
-from inspect import signature
 from math import inf
 from typing import Any
 
 import numpy as np
 from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution, IntDistribution
 
-from experiments.config.values import number
+from experiments.config.methods import accepted
 from experiments.errors import UserError, unknown
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
+from experiments.values import number
 
 _EDGE = 0.05  # a winner within this share of its range from either end is flagged
 _DIGITS = 4
@@ -70,16 +70,16 @@ def search_space(method: Method, declared: Any, scenario: Scenario) -> dict[str,
     where = f"methods.{method.key}._search_"
     if not isinstance(declared or {}, dict):
         raise UserError(f"{where} must give a range for each parameter, as in step: {{low: 0.001, high: 1}}")
-    accepted = signature(method.code.load()).parameters
+    names = accepted(method.code)
     axes = {}
     for name, entry in (declared or {}).items():
-        if name not in accepted and name not in method.parameters:
-            raise UserError(f"{where}: {unknown('parameter', name, accepted)}")
+        if names is not None and name not in names:
+            raise UserError(f"{where}: {unknown('parameter', name, names)}")
         axes[name] = Axis(_distribution(f"{where}.{name}", entry, scenario))
-    if "forgetting" in accepted and "forgetting" not in axes:
-        if scenario.change_at:
+    if "forgetting" in (names or method.parameters) and "forgetting" not in axes:
+        if scenario.change_at or scenario.drift:
             axes["forgetting"] = Axis(FloatDistribution(1e-5, 0.1, log=True), complement=True)
-        elif (given := method.parameters.get("forgetting", 1.0)) < 1:
+        elif (given := method.parameters.get("forgetting", 1.0)) != 1:
             axes["forgetting"] = Axis(CategoricalDistribution([given, 1.0]))
     return axes
 
@@ -90,9 +90,15 @@ def _distribution(where: str, entry: Any, scenario: Scenario) -> BaseDistributio
     for key in entry:
         if key not in _KEYS:
             raise UserError(f"{where}: {unknown('key', key, _KEYS)}")
-    if scenario.snr_db is None and isinstance(entry.get("noiseless"), dict):
-        entry = entry | entry["noiseless"]
+    if "noiseless" in entry:
+        if not isinstance(entry["noiseless"], dict):
+            raise UserError(f"{where}.noiseless must have other bounds, as in {{low: 1e-9, high: 1}}")
+        bounds = {key: value for key, value in entry.items() if key != "noiseless"}
+        without_noise = _distribution(f"{where}.noiseless", bounds | entry["noiseless"], scenario)
+        return without_noise if scenario.snr_db is None else _distribution(where, bounds, scenario)
     if "choices" in entry:
+        if idle := entry.keys() - {"choices"}:
+            raise UserError(f"{where}: {min(idle)} has no effect beside choices")
         if not isinstance(entry["choices"], list) or not entry["choices"]:
             raise UserError(f"{where}.choices must be a list of values")
         return CategoricalDistribution(entry["choices"])

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from experiments import cli, commands
+from experiments import cli, workflow
 
 
 @pytest.fixture
@@ -21,7 +21,7 @@ def sfm(tmp_path, monkeypatch, capsys):
         name, *arguments = line.split() if isinstance(line, str) else line
         with monkeypatch.context() as patch:
             if not draw:
-                patch.setattr(commands, "_draw", lambda *_, **__: None)
+                patch.setattr(workflow, "draw", lambda *_, **__: None)
             returned = cli.main([name, "jobs=1", *arguments])
         out, err = capsys.readouterr()
         assert returned == code, out + err

@@ -7,19 +7,25 @@ from pathlib import Path
 
 from tests.harness.gated import CURVES, RUN, Gate, wait
 
+LOCAL = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+
+
+def scheduler(launch, folder):
+    """Start one, and return its address."""
+    folder.mkdir()
+    launch(f"dask scheduler {LOCAL} --port 0 --scheduler-file scheduler.json", cwd=folder)
+    wait(lambda: any(file.read_text().endswith("}") for file in folder.glob("scheduler.json")))
+    return json.loads((folder / "scheduler.json").read_text())["address"]
+
 
 def test_a_cluster_gives_a_local_runs_bytes_even_if_a_worker_is_killed(tmp_path, sfm, launch):
     gate, elsewhere = Gate(tmp_path), tmp_path / "cluster"
-    elsewhere.mkdir()
     sfm(f"{RUN} out=local")
     gate.hold()
 
-    local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
-    launch(f"dask scheduler {local} --port 0 --scheduler-file scheduler.json", cwd=elsewhere)
-    wait(lambda: any(file.read_text().endswith("}") for file in elsewhere.glob("scheduler.json")))
-    address = json.loads((elsewhere / "scheduler.json").read_text())["address"]
+    address = scheduler(launch, elsewhere)
     workers = [
-        launch(f"dask worker {address} {local} --nthreads 1 --no-nanny", cwd=elsewhere) for _ in range(2)
+        launch(f"dask worker {address} {LOCAL} --nthreads 1 --no-nanny", cwd=elsewhere) for _ in range(2)
     ]
     run = launch(f"sfm {RUN} backend=dask address={address}")
 
@@ -35,4 +41,18 @@ def test_a_cluster_gives_a_local_runs_bytes_even_if_a_worker_is_killed(tmp_path,
 
     assert sfm("run trials=3 scenario.steps=300 out=local").computed
     sfm(f"run trials=3 scenario.steps=300 backend=dask address={address}")
+    assert (Path("outputs") / CURVES).read_bytes() == (Path("local") / CURVES).read_bytes()
+
+
+def test_a_worker_with_several_threads_loads_a_slow_file_and_a_users_noise(tmp_path, sfm, launch):
+    Gate(tmp_path)
+    slow = (
+        "import time\ntime.sleep(0.3)\nclass Uniform:\n def draw(self, rng, n): return rng.uniform(-1, 1, n)"
+    )
+    (tmp_path / "gated.py").write_text(slow + (tmp_path / "gated.py").read_text())
+    line = f"{RUN} scenario.noise=gated.py:Uniform"
+    address = scheduler(launch, tmp_path / "cluster")
+    launch(f"dask worker {address} {LOCAL} --nthreads 4 --no-nanny", cwd=tmp_path / "cluster")
+    sfm(f"{line} backend=dask address={address} jobs=8")
+    sfm(f"{line} out=local")
     assert (Path("outputs") / CURVES).read_bytes() == (Path("local") / CURVES).read_bytes()

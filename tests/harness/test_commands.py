@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments import commands
-from experiments.config.yaml_files import CONF
-from experiments.reporting.paper import METHODS, SETTINGS
+from experiments import workflow
+from experiments.catalogue import CONF
+from experiments.paper.setting import METHODS, SETTINGS
 
 
 def test_smoke_run_of_the_papers_scenarios(sfm):
@@ -40,7 +40,7 @@ def test_every_scenario_has_curves_after_each_round(sfm, monkeypatch):
     def look(*_, **__):
         seen.append([json.loads(path.read_text())["trials"] for path in Path("outputs").glob("*/run.json")])
 
-    monkeypatch.setattr(commands, "_draw", look)
+    monkeypatch.setattr(workflow, "draw", look)
     monkeypatch.setattr("experiments.running.runner._SMALLEST_ROUND", 1)
     sfm("figures trials=10 only=[rls] scenario.steps=50 scenario.change_at=25", draw=True)
     assert seen == [[2] * 11, [8] * 11, [10] * 11]
@@ -87,6 +87,7 @@ def test_plot_needs_no_store(sfm):
         ("run.json", b'"seed": 0', b'"seed": 1'),
         ("curves.csv", b"rls,300,0.", b"rls,300,1."),
         ("trials.csv.gz", b",,-", b",,-1"),
+        ("metric_trials.csv.gz", b"emse,rls,0,0.", b"emse,rls,0,1."),
     ],
 )
 def test_verify_notices_stale_results(sfm, file, old, new):
@@ -95,4 +96,5 @@ def test_verify_notices_stale_results(sfm, file, old, new):
     path = Path("outputs/iid_20db_10pct", file)
     unpack, pack = (gzip.decompress, gzip.compress) if file.endswith("gz") else (bytes, bytes)
     path.write_bytes(pack(unpack(path.read_bytes()).replace(old, new)))
-    assert "rls" in sfm("verify", code=2).out
+    done = sfm("verify", code=2)
+    assert "rls" in done.out + done.err

@@ -1,13 +1,17 @@
 """Overrides, config files, and the mistakes that people make in them."""
 
+import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
-from experiments.config.yaml_files import CONF
+from experiments import catalogue
+from experiments.catalogue import CONF
 
 
 @pytest.mark.parametrize(
@@ -43,7 +47,39 @@ from experiments.config.yaml_files import CONF
         ("run scenario.snr_db=nan", "snr_db"),
         ("run scenario=ar_noiseless scenario.ar_coefficient=1.0", "unstable"),
         ("run scenario=tracking scenario.change_at=6000", "must come before the end"),
-        ("figures scenario.steps=1000", "tracking: the change point"),
+        ("figures scenario.steps=1000 scenario.change_at=1000", "the change point"),
+        ("run scenario.change_at=[9,3]", "must increase"),
+        ("run scenario.change_at=[3,9] scenario.shift=[1,2,3]", "one for each of the 2 changes"),
+        ("run scenario.change_at=9 scenario.shift=100", "less than scenario.dim"),
+        ("run scenario.system=blocks scenario.blocks=11", "cannot form 11 separate blocks"),
+        ("run scenario.system=gausian", "did you mean 'gaussian'"),
+        ("run scenario.noise=impulsive scenario.impulse_rate=2", "[0, 1]"),
+        ("run scenario.drift=-1", "scenario.drift"),
+        ("run methods.hrlsa.lam='1e-3'", "remove its quotes"),
+        ("run metric=nmds", "did you mean 'nmsd'"),
+        ("run recompute=[hrsla]", "did you mean 'hrlsa'"),
+        ("run -m trials=range(1,5,0)", "cannot sweep"),
+        ("run -m scenario=glob(nothing*)", "no value"),
+        ("run ~methods.rsl", "cannot delete"),
+        ("run ~methods.hrlsa.lam=3", "its value is 111.1"),
+        ("run out=${nowhere}", "nowhere"),
+        ("run plot.size=column", "did you mean 'ieee_column'"),
+        ("run plot.labels.rsl=R", "names no curve"),
+        # Keys and flags that would have no effect:
+        ("run --config-dir nowhere", "--config-dir nowhere"),
+        ("run -m out=a,b", "cannot be swept"),
+        ("run tune.budget=3", "no use for tune.budget"),
+        ("run scenario=tracking scenarios=[echo]", "only one"),
+        ("run scenario.impulse_rate=0.1", "no effect without scenario.noise=impulsive"),
+        ("run scenario=iid_noiseless scenario.noise=coloured", "no effect with scenario.snr_db=null"),
+        ("run scenario.shift=3", "no effect without scenario.change_at"),
+        ("run scenario.input_file=file", "no effect without scenario.input=delay_line"),
+        ("tune trials=3", "tune.trials"),
+        ("plot trials=3", "no use for trials"),
+        ("plot methods.hrlsa.lam=3", "no use for methods.hrlsa.lam"),
+        ("plot scenario.snr_db=3", "no use for scenario.snr_db"),
+        ("verify seed=3", "no use for seed"),
+        ("verify params=tuned", "no use for params"),
         ("run scenario=rank_deficient scenario.dim=20", "scenario.rank=50"),
         ("run scenario=echo scenario.input_file=gone.wav", "gone.wav: no such file"),
         ("run scenario.name=../up", "cannot name a folder"),
@@ -135,3 +171,78 @@ def test_help_has_examples_and_imports_nothing_heavy(command):
     done = subprocess.run(line, capture_output=True, text=True, check=True)
     assert f"examples:\n  sfm {command}" in done.stdout
     assert "experiments.usage" in done.stderr and "numpy" not in done.stderr and "hydra" not in done.stderr
+
+
+def configs(sfm, *arguments):
+    return list(yaml.safe_load_all(sfm(["run", "--cfg", "job", *arguments]).out))
+
+
+def test_hydras_sweeps(sfm):
+    def names(pattern):
+        return [each["scenario"]["name"] for each in configs(sfm, "-m", f"scenario={pattern}")]
+
+    assert names("glob(iid_1*)") == ["iid_10db_10pct", "iid_10db_1pct"]
+    assert set(names("glob(*,exclude=echo)")) == {path.stem for path in (CONF / "scenario").iterdir()} - {
+        "echo"
+    }
+    assert names("sort(tracking,echo)") == ["echo", "tracking"]
+    assert [each["seed"] for each in configs(sfm, "-m", "seed=range(1,7,2)")] == [1, 3, 5]
+    assert [list(each["methods"]) for each in configs(sfm, "-m", "only=[rls],[sda,rls]")] == [
+        ["rls"],
+        ["rls", "sda"],
+    ]
+
+
+def test_hydras_interpolations_deletions_and_merges(sfm):
+    found = config(
+        sfm, "scenario=rank_deficient", "scenario.dim=20", "scenario.rank=${scenario.dim}", "~methods.rls"
+    )
+    assert found["scenario"]["rank"] == 20 and "rls" not in found["methods"] and "sda" in found["methods"]
+    found = config(sfm, "scenario={dim: 7}", "methods.prox_svrg.window=${scenario.dim}", "~methods.hrlsa.lam")
+    assert found["methods"]["prox_svrg"]["window"] == 7 and "lam" not in found["methods"]["hrlsa"]
+    assert config(sfm, "~scenario.snr_db")["scenario"]["snr_db"] is None
+
+
+@pytest.mark.parametrize("folder", ["conf/scenario", "elsewhere"])
+def test_a_scenario_may_start_from_another_of_the_users(sfm, folder):
+    Path(folder).mkdir(parents=True)
+    Path(folder, "base.yml").write_text("defaults: [ar_10db_1pct]\ndim: 9\nsteps: 77", "utf-16")
+    Path(folder, "mine.yaml").write_text("defaults: [base]\nsteps: ${scenario.dim}")
+    found = config(sfm, f"scenario={folder}/mine.yaml")["scenario"]
+    assert [found[key] for key in ("name", "input", "dim", "steps")] == ["mine", "ar", 9, 9]
+
+
+def test_only_takes_families(sfm):
+    assert list(config(sfm, "only=paper")["methods"]) == list(config(sfm)["methods"])
+    assert list(config(sfm, "only=[hrls_family,rls]")["methods"]) == [
+        "hrlsa",
+        "hrlsb",
+        "cregls",
+        "rls",
+        "auto_hrls",
+    ]
+    assert list(config(sfm, "only=all")["methods"]) == list(catalogue.methods())
+    assert not catalogue.families().keys() & catalogue.methods().keys()
+
+
+def test_an_environment_that_a_notebook_or_a_code_page_sets_does_no_harm(tmp_path, launch):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True")
+    settings = {"MPLBACKEND": "not_installed_here", "PYTHONIOENCODING": "cp1252"}
+    run = launch(
+        "sfm run trials=2 jobs=1 only=[l1_rls] scenario.steps=400",
+        env=os.environ | settings,
+        encoding="cp1252",
+    )
+    output = run.communicate(timeout=120)[0]
+    assert run.returncode == 0 and (tmp_path / "outputs/figures/fig1.pdf").exists()
+    assert re.search(r"l1-RLS +-\d\d\.\d ±", output) and "\\u" not in output
+
+
+def test_a_figure_that_fails_does_not_cost_the_numbers(sfm, monkeypatch):
+    monkeypatch.setattr("experiments.reporting.drawing.draw", lambda *_: 1 / 0)
+    monkeypatch.setattr("experiments.running.runner._SMALLEST_ROUND", 1)
+    done = sfm("run trials=5 only=[rls] scenario.steps=50", draw=True, code=2)
+    assert (
+        "goes on without redrawing" in done.err and "the results are in outputs" in done.err.splitlines()[-1]
+    )
+    assert pd.read_csv("outputs/rankings.csv").trials.tolist() == [5, 5]

@@ -1,9 +1,16 @@
 """A researcher's own files. docs/own-method.md holds the plain case, which test_docs.py runs."""
 
+from itertools import count
 from pathlib import Path
 
+import numba
 import pandas as pd
 import pytest
+
+from experiments.running.store import simulation_digest
+from experiments.running.tasks import Task, perform
+from experiments.simulation import timing
+from tests.harness.building import FIRST, experiment, write
 
 RUN = "run scenario.dim=10 scenario.steps=500 trials=3 only=[rls,mine] add=mine.yaml"
 LMS = '''
@@ -20,12 +27,6 @@ class LMS:
             self.coef_ += STEP * (output - a @ self.coef_) * a
         A[:] = 0
 '''
-
-
-def write(files):
-    for name, text in files.items():
-        Path(name).parent.mkdir(parents=True, exist_ok=True)
-        Path(name).write_text(text)
 
 
 def final(key="mine", out="outputs"):
@@ -100,3 +101,144 @@ def test_a_failure_in_mid_run_is_named_and_never_stored(sfm):
         done = sfm(RUN, code=2)
         assert done.computed == computed
         assert "mine failed in trial 0 of iid_20db_10pct: AssertionError: too many" in done.err
+
+
+def constant(value, imports=""):
+    """A class M whose estimate is `value` times the system, so that its error tells whose code has run."""
+    return f"""{imports}
+import numpy as np
+class M:
+    def __init__(self, dim):
+        self.A, self.b, self.coef_ = np.empty((0, dim)), np.empty(0), np.zeros(dim)
+    def partial_fit(self, A, b):
+        self.A, self.b = np.vstack([self.A, A]), np.hstack([self.b, b])
+        self.coef_ = ({value}) * np.linalg.lstsq(self.A, self.b)[0]
+RLS = M
+"""
+
+
+@pytest.mark.parametrize(
+    ("target", "file", "imports"),
+    [
+        ("baselines.rls.RLS", "baselines/rls.py", "from baselines.util import K"),
+        ("baselines.rls.RLS", "baselines/rls.py", "import baselines.util; K = baselines.util.K"),
+        ("baselines.rls.RLS", "baselines/rls.py", "from baselines import util; K = util.K"),
+        ("baselines.rls.RLS", "baselines/rls.py", "from .util import K; from baselines import SDA"),
+        ("baselines.RLS", "baselines/__init__.py", "from .util import K"),
+        ("baselines/rls.py:RLS", "baselines/rls.py", "from baselines.util import K"),
+        ("mine.py:M", "mine.py", "from baselines.util import K"),
+        ("baselines/core.py:M", "baselines/core.py", "from .util import K"),
+        ("baselines/deep/core.py:M", "baselines/deep/core.py", "from ..util import K"),
+        ("baselines/core.py:M", "baselines/core.py", "from . import util; K = util.K"),
+        ("sfm.hrls.M", "sfm/hrls.py", "from signal import K"),
+        ("random.M", "random.py", "import random; K = 0.25 * bool(random.choice)"),
+    ],
+)
+def test_the_users_code_runs_whatever_it_is_called(sfm, target, file, imports):
+    write({"baselines/util.py": "K = 0.25", "signal.py": "K = 0.25", file: constant("K", imports)})
+    write({"mine.yaml": f"mine: {{_target_: '{target}', _told_: [dim]}}"})
+    sfm(f"{RUN} trials=1")
+    assert final()["mean"] == pytest.approx(0.75, abs=0.02) and final("rls")["mean"] < 0.05
+
+
+def test_a_users_class_under_our_key_is_not_given_our_name(sfm):
+    write({"baselines/rls.py": constant(0.5, "delta = 0").replace("self, dim", "self, dim, **_")})
+    write({"mine.yaml": "rls: {_target_: baselines.rls.RLS, _told_: [dim]}"})
+    assert "rls (baselines.rls.RLS)" in sfm(f"{RUN} trials=1 only=[rls]").out
+    assert final("rls")["mean"] == pytest.approx(0.5, abs=0.02)
+
+
+def test_two_folders_may_hold_files_of_the_same_names_and_verify_finds_both(sfm, monkeypatch):
+    for folder, factor in {"a": 0.25, "b": 0.5}.items():
+        write({f"{folder}/m.py": constant("K", "from util import K"), f"{folder}/util.py": f"K = {factor}"})
+        write({f"{folder}/add.yaml": f"{folder}: {{_target_: m.M, _told_: [dim]}}"})
+    sfm(f"{RUN} trials=1 only=[a,b] add=[a/add.yaml,b/add.yaml]")
+    assert [final(key)["mean"] for key in "ab"] == pytest.approx([0.75, 0.5], abs=0.02)
+    assert "3 curves of 1 trials agree" in sfm("verify").out
+    monkeypatch.chdir("a")
+    assert "3 curves of 1 trials agree" in sfm("verify out=../outputs").out
+
+
+def test_a_signal_py_in_the_working_folder_does_not_break_the_workers(tmp_path, launch):
+    (tmp_path / "signal.py").write_text("raise ImportError('the wrong signal')")
+    run = launch("sfm run trials=2 only=[rls] scenario.steps=50 jobs=2")
+    output = run.communicate(timeout=120)[0]
+    assert run.returncode == 0 and "wrong signal" not in output and "died" not in output
+
+
+@pytest.mark.parametrize("when", ["True", "len(b) > 3"])
+def test_a_method_that_exits_is_named(sfm, when):
+    code = f"import sys\nclass M:\n coef_ = [0] * 10\n def partial_fit(self, A, b):\n  if {when}: sys.exit(0)"
+    write({"m.py": code, "mine.yaml": "mine: {_target_: m.M}"})
+    line = sfm(RUN, code=2).err.splitlines()[-1]
+    assert "mine" in line and "sys.exit(0)" in line and "m.py, line 5" in line
+
+
+def test_a_number_in_quotes_is_named_and_a_flag_shows_the_traceback(sfm):
+    code = "class M:\n def __init__(self, step): self.s = step\n def partial_fit(self, A, b): inner(self.s)"
+    write({"m.py": f"{code}\ndef inner(step): step / 2", "mine.yaml": "mine: {_target_: m.M, step: '1e-3'}"})
+    (line,) = sfm(RUN, code=2).err.splitlines()
+    assert "'1e-3' is text" in line and "--traceback" in line
+    full = sfm(f"{RUN} --traceback", code=2).err
+    assert "line 3, in partial_fit" in full and "line 4, in inner" in full
+
+
+def test_recompute_refreshes_a_method_whose_data_file_has_changed(sfm):
+    write({"m.py": constant("float(open('k.txt').read())"), "k.txt": "0.25"})
+    write({"mine.yaml": "mine: {_target_: m.M, _told_: [dim]}"})
+    run = f"{RUN} trials=1"
+    sfm(f"{run} seed=1")
+    sfm(run)
+    write({"k.txt": "0.5"})
+    assert sfm(run).computed == 0
+    done = sfm(f"{run} recompute=[mine]")
+    assert (
+        done.computed == 1
+        and final()["mean"] == pytest.approx(0.5, abs=0.02)
+        and "A copy is kept" in done.err
+    )
+    assert sfm(f"{run} seed=1").computed == 1  # its other trials were as stale
+
+
+def test_the_clock_of_a_method_stands_still_while_numba_compiles(monkeypatch):
+    ticks = count()
+    monkeypatch.setattr(timing, "thread_time", lambda: next(ticks))
+    monkeypatch.setattr(timing._compilation, "seconds", 0.0)
+
+    def slow_to_compile():
+        for _ in range(1000):
+            next(ticks)
+
+    function = numba.njit(lambda: 1)
+    monkeypatch.setattr(
+        function, "add_overload", lambda result, add=function.add_overload: (slow_to_compile(), add(result))
+    )
+    began = timing.working_time()
+    function()
+    assert timing.working_time() - began < 50 and next(ticks) > 1000
+
+
+def test_the_first_call_of_a_users_class_is_not_one_that_is_timed(sfm):
+    code = "calls = []\nclass M:\n coef_ = [0] * 10\n def partial_fit(self, A, b): calls.append(len(b))"
+    write({"m.py": code + "  # first", "mine.yaml": "mine: {_target_: m.M}"})
+    e = experiment(
+        "iid_20db_10pct", only=["mine"], add="mine.yaml", **{"scenario.dim": 10, "scenario.steps": 50}
+    )
+    calls = e.methods[0].code.load().partial_fit.__globals__["calls"]
+    calls.clear()
+    for _ in range(2):
+        perform(0, Task(e.scenario, e.methods, FIRST, e.metrics), simulation_digest())
+    assert sum(calls) == 3 + 2 * 50
+
+
+def test_another_setting_of_a_method_stands_beside_it(sfm):
+    run = "run scenario.dim=10 scenario.steps=200 trials=2"
+    done = sfm([*run.split(), "only=[hrlsa,low]", "+methods.low={_like_: hrlsa, lam: 3}"])
+    assert "HRLSa (lam=3)" in done.out and final("low")["mean"] != final("hrlsa")["mean"]
+    assert sfm(f"{run} only=[hrlsa] methods.hrlsa.lam=3").computed == 0
+
+
+def test_in_a_clone_our_packages_are_the_installed_ones(sfm):
+    write({"sfm/kernels/simd.py": "", "baselines/__init__.py": "RLS = 1 / 0"})
+    write({"mine.yaml": "mine: {_target_: baselines.RLS, _told_: [x0], delta: 0.1}"})
+    assert sfm(RUN).computed == 6 and final()["mean"] == final("rls")["mean"]

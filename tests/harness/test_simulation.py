@@ -2,31 +2,17 @@
 
 import tracemalloc
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.signal import lfilter
 
 from baselines import ACSA, OCCD
-from experiments.config.build import build
-from experiments.config.compose import compose
 from experiments.simulation.data import Data, Draw
 from experiments.simulation.grid import recorded
-from experiments.simulation.scenario import Scenario
 from experiments.simulation.trial import run_trial
 from tests import literal
-
-FIRST = Draw(0, 0)
-
-
-def experiment(scenario, **overrides):
-    return build(compose({"scenario": scenario, **overrides}, Path("nowhere")))
-
-
-def samples(scenario, draw=FIRST):
-    blocks = list(Data(scenario, draw).blocks())
-    return np.vstack([x.A for x in blocks]), np.hstack([x.b for x in blocks]), blocks[-1].system.theta
+from tests.harness.building import FIRST, experiment, samples, scenario
 
 
 def snr_db(A, b, theta):
@@ -48,18 +34,18 @@ def test_the_papers_data_has_its_power_correlation_sparsity_and_snr(kind, snr, p
 
 @pytest.mark.parametrize(("sparsity", "count"), [(0.07, 7), (0.071, 8), (1e-12, 1), (1.0, 100)])
 def test_the_number_of_taps_is_rounded_up(sparsity, count):
-    assert np.count_nonzero(samples(Scenario("s", steps=1, sparsity=sparsity))[2]) == count
+    assert np.count_nonzero(samples(scenario(steps=1, sparsity=sparsity))[2]) == count
 
 
 def test_without_noise_the_output_is_exact():
-    A, b, theta = samples(Scenario("s", steps=100, snr_db=None))
+    A, b, theta = samples(scenario(steps=100, snr_db=None))
     np.testing.assert_allclose(b, A @ theta, rtol=0, atol=1e-14)
 
 
 def test_the_system_and_the_noise_change_together():
-    scenario = experiment("tracking", only=["rls"]).scenario
-    A, b, after = samples(scenario)
-    before = next(Data(scenario, FIRST).blocks()).system.theta
+    tracking = experiment("tracking", only=["rls"]).scenario
+    A, b, after = samples(tracking)
+    before = next(Data(tracking, FIRST).blocks()).theta
     assert (np.count_nonzero(before), np.count_nonzero(after)) == (1, 10)
     assert snr_db(A[:2500], b[:2500], before) == pytest.approx(20, abs=0.6)
     assert snr_db(A[2500:], b[2500:], after) == pytest.approx(20, abs=0.6)
@@ -95,26 +81,28 @@ def test_the_echo_takes_a_users_files(tmp_path):
 
 @pytest.mark.parametrize("kind", ["iid", "ar", "delay_line"])
 def test_a_shorter_run_is_the_start_of_a_longer_one(kind):
-    short, long = (samples(Scenario("s", input=kind, steps=steps)) for steps in (1234, 2500))
+    short, long = (samples(scenario(input=kind, steps=steps)) for steps in (1234, 2500))
     assert np.array_equal(short[0], long[0][:1234]) and np.array_equal(short[1], long[1][:1234])
 
 
 def test_seed_trial_stream_and_scenario_each_give_other_data():
-    s = Scenario("s", steps=1)
+    s = scenario(steps=1)
     cases = [(s, FIRST), (s, Draw(1, 0)), (s, Draw(0, 1)), (s, Draw(0, 0, 1)), (replace(s, name="t"), FIRST)]
     assert len({samples(*case)[0][0, 0] for case in cases}) == len(cases)
 
 
 def test_rls_and_the_oracle_have_their_closed_forms():
     e = experiment("iid_20db_10pct", only=["rls"], **{"scenario.steps": 1000})
-    final = [[c.nrmsd[-1] for c in run_trial(e.scenario, e.methods, Draw(0, i))] for i in range(100)]
+    final = [
+        [c.nrmsd[-1] for c in run_trial(e.scenario, e.methods, Draw(0, i), e.metrics)] for i in range(100)
+    ]
     expected = [np.sqrt(0.01 * size / (1000 - size - 1)) for size in (100, 10)]
     np.testing.assert_allclose(np.sqrt(np.mean(np.square(final), axis=0)), expected, rtol=0.06)
 
 
 def test_a_trial_tells_methods_the_truth_again_after_a_change():
     e = experiment("tracking", only=["occd", "acsa"])
-    occd, acsa, oracle = run_trial(e.scenario, e.methods, FIRST)
+    occd, acsa, oracle = run_trial(e.scenario, e.methods, FIRST, e.metrics)
     A, b, theta = samples(e.scenario)
     x0 = Data(e.scenario, FIRST).x0
     by_hand = [
@@ -130,7 +118,7 @@ def test_a_trial_tells_methods_the_truth_again_after_a_change():
 
 @pytest.mark.parametrize(("steps", "change_at"), [(1, None), (2, 1), (50_000, None), (5000, 2500)])
 def test_the_recorded_samples(steps, change_at):
-    n = recorded(Scenario("s", steps=steps, change_at=change_at))
+    n = recorded(scenario(steps=steps, change_at=change_at))
     assert n[0] == 1 and n[-1] == steps and len(n) < 400
     assert np.all(np.diff(n) > 0) and np.all(np.diff(n) <= 0.08 * n[:-1] + 1)
     assert not change_at or set(range(change_at, min(change_at + 15, steps + 1))) <= set(n)
@@ -141,7 +129,7 @@ def test_memory_does_not_grow_with_the_steps():
     peaks = []
     for steps in (10, 5000, 50_000):  # the first loads the kernel
         tracemalloc.start()
-        run_trial(replace(e.scenario, steps=steps), e.methods, FIRST)
+        run_trial(replace(e.scenario, steps=steps), e.methods, FIRST, e.metrics)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[2] < 1.2 * peaks[1]

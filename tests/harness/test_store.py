@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from experiments.running import summary
+from experiments.running import measures
 from experiments.simulation.grid import recorded
-from experiments.simulation.scenario import Scenario
+from tests.harness.building import experiment, scenario
 
 SMALL = "run scenario.dim=10 scenario.steps=300 only=[rls,hrlsa]"
 FOLDER = Path("outputs/iid_20db_10pct")
@@ -71,16 +71,25 @@ def test_the_statistics_are_those_of_the_stored_trials(sfm):
 
 
 def test_reach_recovery_and_the_mean_in_decibels():
-    scenario = Scenario("s", steps=5000, change_at=2500)
-    n = recorded(scenario)
-    found = np.where((n < 200) | ((n > 2500) & (n < 3000)), 50.0, 0.01)
-    table = summary.per_trial(scenario, np.array([found, np.full(len(n), 0.5)]))
-    np.testing.assert_allclose(table[0], [0.01, 200, 500, -40 * 4300 / 5000, 0], rtol=0.02)
-    np.testing.assert_allclose(table[1], [0.5, np.inf, np.inf, 20 * np.log10(0.5), 0])
+    nrmsd = experiment("tracking", only=["rls"]).metric
+    s = scenario(steps=5000, change_at=2500)
+    n = recorded(s)
+    curves = np.array([np.where((n < 200) | ((n > 2500) & (n < 3000)), 50.0, 0.01), np.full(len(n), 0.5)])
+    np.testing.assert_allclose(measures.waits(s, curves), [[200, np.inf], [500, np.inf]], rtol=0.02)
+    np.testing.assert_allclose(measures.whole_run(s, nrmsd, curves), [-40 * 4300 / 5000, -6.02], rtol=0.02)
 
-    scenario = Scenario("s", dim=100, steps=10_000)
-    late = np.where(recorded(scenario) <= 1000, 1.0, 0.01)
-    assert summary.mean_db(scenario, late) == pytest.approx(-40 * (0.9 + 0.5) / 2)
+    s = scenario(dim=100, steps=10_000)
+    late = np.where(recorded(s) <= 1000, 1.0, 0.01)
+    assert measures.whole_run(s, nrmsd, late) == pytest.approx(-40 * (0.9 + 0.5) / 2)
+
+
+def test_recovery_is_the_mean_over_the_changes_and_the_steady_state_that_over_the_last_tenth():
+    s = scenario(steps=3000, change_at=[1000, 2000])
+    n = recorded(s)
+    lost = ((n > 1000) & (n < 1100)) | ((n > 2000) & (n < 2300))
+    assert measures.waits(s, np.where(lost, 1.0, 0.01)[None])[1] == pytest.approx(200, rel=0.08)
+    assert measures.steady(s, n[None] * 1.0) == pytest.approx(2950, abs=20)
+    assert measures.steady(scenario(steps=1), np.array([[0.3]])) == 0.3
 
 
 def test_divergence_is_counted_and_logged_and_stops_nothing(sfm):
@@ -88,7 +97,10 @@ def test_divergence_is_counted_and_logged_and_stops_nothing(sfm):
     done = sfm(f"{SMALL} trials=4 only=[rls,hrlsa,sda] methods.sda.step=1000", draw=True)
     table = pd.read_csv(FOLDER / "curves.csv")
     assert table.groupby("method").diverged.max().to_dict() == {"hrlsa": 0, "oracle": 0, "rls": 0, "sda": 4}
-    assert "sda diverged in 4 of 4 trials" in done.err
+    assert "sda diverged in 4 of 4 trials" in done.err and "over the others" not in done.err
+    (row,) = (line for line in done.out.splitlines() if "SDA" in line)
+    assert "4/4 diverged" in row and "0.0" not in row.partition("never")[0]
+    assert np.isnan(pd.read_csv("outputs/rankings.csv").set_index("method").mean_db["sda"])
     assert [line for line in curves().splitlines() if not line.startswith("sda")] == curves(
         "plain"
     ).splitlines()

@@ -1,4 +1,4 @@
-"""Write made-up results in the stored formats. By default they agree with every claim of the paper."""
+"""Write made-up results as the first release stored them. By default they agree with every claim."""
 
 import json
 import zlib
@@ -6,6 +6,9 @@ import zlib
 import numpy as np
 import pandas as pd
 
+from experiments import catalogue
+
+BUILT_IN = catalogue.methods()
 METHODS = [
     *("hrlsa", "hrlsb", "cregls", "rls", "l1_rls", "l0_rls", "oscd", "occd"),
     *("prox_svrg", "svrg_admm", "acsa", "asvb_mpl", "sda"),
@@ -21,7 +24,11 @@ def settings(name):
     scenario["input"] = "ar" if name.startswith("ar") else "iid"
     scenario["snr_db"] = None if name in NOISELESS else 10 if "10db" in name else 20
     scenario["sparsity"] = 0.01 if "1pct" in name else 0.1
-    return scenario | ({"steps": 5_000, "change_at": 2_500, "sparsity": 0.01} if name == "tracking" else {})
+    return scenario | (
+        {"steps": 5_000, "change_at": 2_500, "sparsity": 0.01, "sparsity_after": 0.1}
+        if name == "tracking"
+        else {}
+    )
 
 
 def default_errors(name):
@@ -41,6 +48,7 @@ def write_run(
     seconds=None,
     diverged=None,
     labels=None,
+    spread=None,
     only=None,
     trials=40,
     params="author",
@@ -48,7 +56,7 @@ def write_run(
     parameters=None,
     **scenario,
 ):
-    """`final`, `reach`, `recovery`, `seconds`, `diverged` and `labels` each map methods to values."""
+    """The arguments from `final` to `spread` each map methods to values."""
     scenario = settings(name) | scenario
     errors = default_errors(name) | (final or {})
     errors = {method: errors[method] for method in only or errors}
@@ -59,7 +67,7 @@ def write_run(
     curves, rows = [], []
     for method, error in errors.items():
         rng = np.random.default_rng(zlib.crc32(method.encode()))
-        finals = error * luck / luck.mean() * rng.lognormal(0, 0.01, trials)
+        finals = error * luck / luck.mean() * rng.lognormal(0, 0.01, trials) * (spread or {}).get(method, 1)
         lost = np.arange(trials) < (diverged or {}).get(method, 0)
         mean = (finals[~lost].mean() if not lost.all() else np.nan) * np.sqrt(steps / n)
         curve = {"n": n, "mean": mean, "ci_low": 0.9 * mean, "ci_high": 1.1 * mean, "median": mean}
@@ -79,7 +87,7 @@ def write_run(
     pd.concat(rows).to_csv(path / "trials.csv.gz", index=False, float_format="%.8g")
     methods = {
         method: {
-            "target": f"somewhere.{method}",
+            "target": BUILT_IN[method].target if method in BUILT_IN else f"somewhere.{method}",
             "label": (labels or {}).get(method),
             "parameters": {"lam": 25.0, "alpha": 0.5} | (parameters or {}),
         }

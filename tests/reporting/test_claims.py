@@ -5,7 +5,7 @@ from math import inf
 
 import pytest
 
-from experiments.reporting.claims import judge
+from experiments.paper.claims import judge
 from experiments.reporting.results import load
 from tests.reporting.made_up import (
     AR,

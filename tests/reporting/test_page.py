@@ -4,9 +4,9 @@ import shutil
 
 import pytest
 
-from experiments.reporting.report import write_report
+from experiments.rendering import render
+from experiments.reporting.look import Look
 from experiments.reporting.results import load
-from experiments.reporting.style import assign_styles
 from tests.reporting.made_up import write_cost_sweep, write_run
 
 sync_api = pytest.importorskip("playwright.sync_api")
@@ -23,7 +23,7 @@ def results(tmp_path_factory):
     write_run(root, "tracking", final={"mine": 0.05}, labels={"mine": LABEL}, diverged={"sda": 2, "acsa": 40})
     write_cost_sweep(root)
     results = load(root)
-    write_report(results, assign_styles(results.runs))
+    render(root, Look(), quick=True)
     return results
 
 
@@ -79,7 +79,7 @@ def test_curves_can_be_hidden(page):
 
 def test_values_can_be_read_off_on_either_axis(page, results):
     chart = page.locator(".chart").first
-    stored = results.runs[0].curves["hrlsb"]["mean"]
+    stored = results.runs[0].curves()["hrlsb"]["mean"]
 
     def read():
         n = int(chart.locator("output").inner_text().removeprefix("n = ").replace(",", ""))

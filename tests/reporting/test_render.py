@@ -1,26 +1,29 @@
 import csv
+import gzip
 import re
 import subprocess
 import sys
 from math import inf
 from pathlib import Path
+from unittest import mock
 from urllib.parse import unquote
 
 import pytest
 
-from experiments import escaping
+from experiments import escaping, rendering
 from experiments.errors import UserError
-from experiments.reporting import render
-from experiments.reporting.report import write_report
-from experiments.reporting.results import load
-from experiments.reporting.style import assign_styles
+from experiments.reporting.look import Look
 from tests.reporting.made_up import write_cost_sweep, write_run, write_sweep
+
+
+def render(root, quick=False):
+    return rendering.render(root, Look(), quick=quick)
 
 
 def report(root):
     """The report without the figures, which take longer."""
-    results = load(root)
-    write_report(results, assign_styles(results.runs))
+    with mock.patch("experiments.reporting.images.save_exhibit", lambda *_: []):
+        render(root)
     with (root / "rankings.csv").open(encoding="utf-8", newline="") as file:
         return {row["method"]: row for row in csv.DictReader(file)}
 
@@ -34,12 +37,19 @@ def test_a_folder_gets_every_file_and_the_same_bytes_from_another_process(tmp_pa
     written = render(tmp_path)
     stems = ["figures/fig3", "figures/fig3_logn", "tracking/nrmsd"]
     expected = {f"{stem}.{kind}" for stem in stems for kind in ("png", "pdf")}
-    assert names(written, tmp_path) == expected | {"report.html", "report.md", "rankings.csv", "rankings.tex"}
+    assert names(written, tmp_path) == expected | {
+        "report.html",
+        "report.md",
+        "rankings.csv",
+        "rankings.tex",
+        "metrics.csv",
+    }
     before = [path.read_bytes() for path in written]
     for path in written:
         path.unlink()
     program = (
-        "import sys; from experiments.reporting import render; render(sys.argv[1]);"
+        "import sys, pathlib; from experiments.rendering import Look, render;"
+        "render(pathlib.Path(sys.argv[1]), Look());"
         "sys.exit(sorted({'sfm', 'baselines', 'numba', 'hydra'} & set(sys.modules)) or 0)"
     )
     subprocess.run([sys.executable, "-c", program, tmp_path], check=True, cwd=Path(__file__).parents[2])
@@ -86,7 +96,12 @@ def test_an_unfinished_sweep_over_names_is_drawn(tmp_path):
     points = {"sign": {}, None: {}, "unfinished": {}}
     write_sweep(tmp_path, "methods.oscd.selection", points, only=["oscd"], reach={"oscd": inf, "oracle": inf})
     (tmp_path / "sweep/2/iid_20db_10pct/run.json").unlink()
-    assert names(render(tmp_path, quick=True), tmp_path) == {"sweep.png", "report.html", "report.md"}
+    assert names(render(tmp_path, quick=True), tmp_path) == {
+        "sweep.png",
+        "sweep.csv",
+        "report.html",
+        "report.md",
+    }
 
 
 def test_rankings(tmp_path):
@@ -128,6 +143,22 @@ def test_escaping_of_links_and_symbols():
         ("run.json", lambda content: content.replace(b'"trials"', b'"tries"'), "lacks 'trials'"),
         ("curves.csv", lambda content: content[:-30], "cannot read .*curves.csv"),
         ("curves.csv", lambda content: content.replace(b"ci_low", b"low"), "ci_low"),
+        ("run.json", lambda content: content.replace(b'"trials": 40', b'"trials": 500'), "500 trials"),
+        ("run.json", lambda content: content.replace(b'"trials": 40', b'"trials": "40"'), "its trials is"),
+        ("run.json", lambda content: content.replace(b'"steps": 5000', b'"steps": 6000'), "n up to 6000"),
+        ("curves.csv", lambda content: content[: content.index(b"oracle")], "lacks oracle, which run.json"),
+        ("curves.csv", lambda content: b"".join(content.splitlines(True)[:-1]), "oracle has 21 rows"),
+        ("curves.csv", lambda content: re.sub(rb"rls,1,.*\n", b"", content), "rls has 21 rows"),
+        ("curves.csv", lambda content: content + content.splitlines(True)[1], "rls has 23 rows"),
+        ("curves.csv", lambda content: content.replace(b",", b";"), "semicolons"),
+        ("curves.csv", lambda content: content.replace(b",", b"\t"), "tabs"),
+        ("curves.csv", lambda content: content.replace(b"rls,5000,0.0", b"rls,5000,0.1"), "rls ends at"),
+        ("curves.csv", lambda content: b"", "cannot read .*curves.csv"),
+        (
+            "trials.csv.gz",
+            lambda content: gzip.compress(gzip.decompress(content).partition(b"oracle,39")[0]),
+            "39 rows",
+        ),
         ("trials.csv.gz", lambda content: content[:200], "cannot read .*trials.csv.gz"),
     ],
 )
@@ -148,4 +179,45 @@ def test_a_file_that_cannot_be_written_is_named_and_leaves_nothing_behind(tmp_pa
     (tmp_path / "report.html").mkdir()
     with pytest.raises(UserError, match=r"cannot write .*report\.html"):
         report(tmp_path)
-    assert {path.name for path in tmp_path.iterdir()} == {"tracking", "report.html"}
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "tracking",
+        "report.html",
+        "rankings.csv",
+        "rankings.tex",
+        "metrics.csv",
+    }
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_table_that_was_saved_again_with_the_same_values_still_opens(tmp_path, encoding):
+    path = write_run(tmp_path, "tracking", only=["rls"]) / "curves.csv"
+    before = report(tmp_path), (tmp_path / "report.html").read_bytes()
+    header, *rows = path.read_text().splitlines()
+    path.write_text("\n".join([header, *reversed(rows)]), encoding, newline="\r\n")
+    assert (report(tmp_path), (tmp_path / "report.html").read_bytes()) == before
+
+
+def test_a_run_without_its_record_is_not_dropped_in_silence(tmp_path, capsys):
+    write_run(tmp_path, "tracking", only=["rls"])
+    (write_run(tmp_path, "echo", only=["rls"]) / "run.json").unlink()
+    report(tmp_path)
+    assert "echo has no run.json and is left out" in capsys.readouterr().err
+
+
+def test_a_noisy_method_is_listed_by_its_error_and_ties_are_marked(tmp_path):
+    """Its interval is so wide that no method beats it, which must not lift it above those that are beaten."""
+    final = {"hrlsa": 0.005, "rls": 0.02, "noisy": 0.04}
+    write_run(tmp_path, "echo", final=final, only=list(final), trials=2, spread={"noisy": [0.2, 1.8]})
+    rows = report(tmp_path)
+    found = [(method, row["rank"], row["tied"]) for method, row in rows.items()]
+    assert found == [("hrlsa", "1", "0"), ("rls", "2", "1"), ("noisy", "2", "1"), ("oracle", "", "0")]
+    assert "| 2= | noisy |" in (tmp_path / "report.md").read_text(encoding="utf-8")
+
+
+def test_a_method_that_ends_worse_than_zero_is_flagged_and_gets_no_mean_over_the_run(tmp_path):
+    write_run(tmp_path, "echo", final={"sda": 1e14}, only=["rls", "sda"])
+    rows = report(tmp_path)
+    assert [rows[key]["worse_than_zero"] for key in ("rls", "sda")] == ["0", "40"]
+    assert rows["sda"]["mean_db"] == "" != rows["rls"]["mean_db"]
+    for name in ("report.md", "report.html", "rankings.tex"):
+        assert "40/40 end worse than zero" in (tmp_path / name).read_text(encoding="utf-8")

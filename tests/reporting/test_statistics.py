@@ -22,22 +22,22 @@ def test_the_interval_agrees_with_a_paired_bootstrap():
         random_state=0,
     ).confidence_interval
     difference = compare(a, b)
-    assert difference.db == pytest.approx((low + high) / 2, abs=0.02)
+    assert difference.size == pytest.approx((low + high) / 2, abs=0.02)
     assert difference.half_width == pytest.approx((high - low) / 2, rel=0.06)
 
 
 def test_the_interval_covers_the_true_difference_95_times_in_100():
     rng = np.random.default_rng(1)
     differences = [compare(*correlated(rng, 30, 2.0)) for _ in range(1000)]
-    assert 920 <= sum(abs(d.db - 20 * np.log10(2)) <= d.half_width for d in differences) <= 975
+    assert 920 <= sum(abs(d.size - 20 * np.log10(2)) <= d.half_width for d in differences) <= 975
 
 
 def test_pairing_finds_a_difference_that_the_spread_of_trials_would_hide():
     rng = np.random.default_rng(2)
     b = pd.Series(rng.lognormal(0, 1.5, 20))
-    assert compare(1.1 * b, b).worse
-    assert compare((1.1 * b).iloc[::-1], b.iloc[:15]).worse  # paired by trial number, not by position
-    assert not compare(pd.Series(rng.permutation(1.1 * b.to_numpy())), b).worse
+    assert compare(1.1 * b, b).larger
+    assert compare((1.1 * b).iloc[::-1], b.iloc[:15]).larger  # paired by trial number, not by position
+    assert not compare(pd.Series(rng.permutation(1.1 * b.to_numpy())), b).larger
 
 
 @pytest.mark.parametrize(
@@ -46,22 +46,22 @@ def test_pairing_finds_a_difference_that_the_spread_of_trials_would_hide():
 def test_half_a_decibel_is_the_edge_of_a_tie(db, worse, better):
     b = pd.Series([1.0, 2.0, 4.0])
     difference = compare(10 ** (db / 20) * b, b)
-    assert (difference.worse, difference.better) == (worse, better)
+    assert (difference.larger, difference.smaller) == (worse, better)
 
 
 def test_one_trial_decides_nothing():
-    assert not compare(pd.Series([9.0]), pd.Series([1.0])).worse
+    assert not compare(pd.Series([9.0]), pd.Series([1.0])).larger
 
 
 def test_a_diverged_trial_loses():
     lucky, steady = pd.Series([1e-3, 1e-3, np.inf]), pd.Series([1.0, 1.0, 1.0])
-    assert compare(lucky, steady).worse
-    assert compare(steady, lucky).better
+    assert compare(lucky, steady).larger
+    assert compare(steady, lucky).smaller
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1.0, 1e300])
 def test_mean_interval_is_students_at_any_scale(scale):
     values = np.random.default_rng(3).uniform(1, 2, 9)
     expected = [values.mean(), *stats.t.interval(0.95, 8, values.mean(), stats.sem(values))]
-    found = mean_interval(pd.Series([*(scale * values), np.inf]))
+    found = mean_interval(pd.Series(scale * values))
     np.testing.assert_allclose(np.array(found) / scale, expected)

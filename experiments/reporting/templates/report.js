@@ -10,6 +10,9 @@ const MARKERS = { // by matplotlib's codes
   "*": "M0-6 1.4-1.9 5.7-1.9 2.2.7 3.5 4.9 0 2.3-3.5 4.9-2.2.7-5.7-1.9-1.4-1.9z",
   "P": "M-1.5-4.5h3v3h3v3h-3v3h-3v-3h-3v-3h3z", "p": "M0-5 4.8-1.5 2.9 4h-5.8L-4.8-1.5z",
   "X": "M0-2 2-4 4-2 2 0 4 2 2 4 0 2-2 4-4 2-2 0-4-2-2-4z", "": "",
+  "h": "M0-4.8 4.2-2.4v4.8L0 4.8-4.2 2.4v-4.8z", "H": "M-4.8 0-2.4-4.2h4.8L4.8 0 2.4 4.2h-4.8z",
+  "8": "M-1.8-4.4h3.6l2.6 2.6v3.6l-2.6 2.6h-3.6l-2.6-2.6v-3.6z", "1": "M0 0V5M0 0-4-2.5M0 0 4-2.5",
+  "2": "M0 0V-5M0 0-4 2.5M0 0 4 2.5", "3": "M0 0H-5M0 0 2.5-4M0 0 2.5 4", "4": "M0 0H5M0 0-2.5-4M0 0-2.5 4",
 };
 
 function add(parent, tag, attributes = {}, text = "") {
@@ -31,7 +34,7 @@ function addMarker(parent, style, x, y) {
   add(parent, "path", { d: MARKERS[style.marker], transform: `translate(${x} ${y})`, stroke: style.colour, fill });
 }
 
-// A series' values in dB, with null where it has none.
+// A series' levels, with null where it has none: in dB, or for a linear metric in the chart's unit.
 function decode(steps) {
   let total = 0;
   return steps.map((step) => (step === null ? null : (total += step) / 100));
@@ -51,16 +54,18 @@ function logTicks(low, high) {
   return ticks.filter(([at]) => at >= low && at <= high);
 }
 
-function linearTicks(last) {
-  const unit = 10 ** Math.max(0, Math.floor(Math.log10(last / 6)));
-  const step = unit * [1, 2, 5, 10].find((factor) => last / (unit * factor) <= 6);
-  return Array.from({ length: Math.floor(last / step) + 1 }, (_, i) => [i * step, (i * step).toLocaleString("en")]);
+function linearTicks(low, high, smallest = 0) {
+  const unit = Math.max(smallest, 10 ** Math.floor(Math.log10((high - low) / 6)));
+  const step = unit * [1, 2, 5, 10].find((factor) => (high - low) / (unit * factor) <= 6);
+  const [first, last] = [Math.ceil(low / step), Math.floor(high / step)];
+  const values = Array.from({ length: last - first + 1 }, (_, i) => (first + i) * step + 0);
+  return values.map((value) => [value, value.toLocaleString("en", { maximumSignificantDigits: 9 })]);
 }
 
 class Chart {
   constructor(figure) {
     this.data = JSON.parse(figure.querySelector("script").textContent);
-    this.series = this.data.series.map((one) => ({ ...one, db: decode(one.steps), style: STYLES[one.method] }));
+    this.series = this.data.series.map((one) => ({ ...one, levels: decode(one.steps), style: STYLES[one.method] }));
     this.logX = this.data.log_x;
     this.index = this.data.x.length - 1;
     const label = `${this.data.y_label} against ${this.data.x_label}: ${this.data.title}`;
@@ -79,7 +84,9 @@ class Chart {
     this.position = add(controls, "output");
     if (!this.data.ticks) {
       const label = add(controls, "label");
-      add(label, "input", { type: "checkbox", class: "log-n" }).onchange = (event) => {
+      const box = add(label, "input", { type: "checkbox", class: "log-n" });
+      box.checked = this.logX;
+      box.onchange = (event) => {
         this.logX = event.target.checked;
         this.draw();
       };
@@ -90,7 +97,8 @@ class Chart {
 
   addLegendEntry(legend, one) {
     const entry = add(legend, "label");
-    one.box = add(entry, "input", { type: "checkbox", checked: "" });
+    one.box = add(entry, "input", { type: "checkbox" });
+    one.box.checked = !one.hidden;
     one.box.onchange = () => this.draw();
     const sample = add(entry, "svg", { width: 30, height: 14 });
     addLine(sample, one.style, "M0 7H30");
@@ -105,11 +113,11 @@ class Chart {
     this.draw();
   }
 
-  // The y axis in dB: fitted to the curves shown, and capped unless that would hide them all.
+  // The y axis in levels: fitted to the curves shown, and capped unless that would hide them all.
   yRange(shown) {
-    const [bottom, cap] = this.data.y_limits.map((limit) => 20 * Math.log10(limit));
-    const values = shown.flatMap((one) => one.db.filter((value) => value !== null));
-    if (shown.length === this.series.length || !values.length) return [bottom, cap];
+    const [bottom, cap] = this.data.y_limits;
+    const values = shown.flatMap((one) => one.levels.filter((value) => value !== null));
+    if (this.series.every((one) => one.box.checked !== one.hidden) || !values.length) return [bottom, cap];
     const low = Math.min(...values);
     const high = Math.min(Math.max(...values) + 3.5, Math.max(cap, low + 20));
     return [low - Math.max(3.5, 0.04 * (high - low)), high];
@@ -123,23 +131,29 @@ class Chart {
     const inset = ticks ? 20 : 0;
     const toX = (at) => LEFT + inset + (RIGHT - LEFT - 2 * inset) * (last > first ? (at - first) / (last - first) : 0.5);
     const [low, high] = this.yRange(shown);
-    const toY = (db) => Math.min(2 * HEIGHT, Math.max(-9 * HEIGHT, BOTTOM - ((BOTTOM - TOP) * (db - low)) / (high - low)));
+    const toY = (level) => Math.min(2 * HEIGHT, Math.max(-9 * HEIGHT, BOTTOM - ((BOTTOM - TOP) * (level - low)) / (high - low)));
     this.pixels = x.map((value) => toX(warp(value)));
 
     this.svg.replaceChildren();
     const named = ticks?.map((text, i) => [warp(x[i]), text]);
-    const xTicks = named ?? (this.logX ? logTicks(first, last) : linearTicks(last));
+    const xTicks = named ?? (this.logX ? logTicks(first, last) : linearTicks(0, last, 1));
     this.drawAxes(
       xTicks.map(([at, text]) => [toX(at), text]),
-      logTicks(low / 20, high / 20).map(([at, text]) => [toY(20 * at), text]),
+      this.yTicks(low, high).map(([level, text]) => [toY(level), text]),
     );
     const box = { x: LEFT, y: TOP, width: RIGHT - LEFT, height: BOTTOM - TOP };
     const frame = add(this.svg, "svg", { ...box, viewBox: Object.values(box).join(" ") }); // clips the curves
-    const byHeight = [...shown].sort((a, b) => a.db.at(-1) - b.db.at(-1));
+    const byHeight = [...shown].sort((a, b) => a.levels.at(-1) - b.levels.at(-1));
     for (const one of shown) this.drawSeries(frame, one, toY, byHeight.indexOf(one));
     add(this.svg, "rect", { ...box, fill: "none", stroke: "#333" });
     this.cursor = add(this.svg, "path", { stroke: "#333", "stroke-dasharray": "2 2" });
     this.readOut();
+  }
+
+  yTicks(low, high) {
+    const { decibels, in_db, unit } = this.data;
+    if (decibels && !in_db) return logTicks(low / decibels, high / decibels).map(([at, text]) => [decibels * at, text]);
+    return linearTicks(low * unit, high * unit).map(([at, text]) => [at / unit, text]);
   }
 
   drawAxes(xTicks, yTicks) {
@@ -161,17 +175,17 @@ class Chart {
 
   drawSeries(frame, one, toY, place) {
     const group = add(frame, "g", { class: "series" });
-    const point = (i, offset = 0) => `${this.pixels[i].toFixed(1)} ${toY(one.db[i] + offset).toFixed(1)}`;
-    const known = [...one.db.keys()].filter((i) => one.db[i] !== null);
+    const point = (i, offset = 0) => `${this.pixels[i].toFixed(1)} ${toY(one.levels[i] + offset).toFixed(1)}`;
+    const known = [...one.levels.keys()].filter((i) => one.levels[i] !== null);
     const banded = known.filter((i) => one.above[i] !== null && one.below[i] !== null);
     const outline = banded.map((i) => point(i, one.above[i] / 10));
     outline.push(...banded.reverse().map((i) => point(i, -one.below[i] / 10)));
     add(group, "polygon", { points: outline.join(" "), fill: one.style.colour, opacity: 0.16 });
-    addLine(group, one.style, known.map((i) => (i > 0 && one.db[i - 1] !== null ? "L" : "M") + point(i)).join(""));
+    addLine(group, one.style, known.map((i) => (i > 0 && one.levels[i - 1] !== null ? "L" : "M") + point(i)).join(""));
     const stagger = (0.5 + 0.382 * place) % 1;
     const spaced = [0, 1, 2, 3, 4, 5].map((k) => this.nearest(LEFT + ((RIGHT - LEFT) * (k + stagger)) / 6));
     for (const i of this.data.ticks ? known : spaced) {
-      if (one.db[i] !== null) addMarker(group, one.style, this.pixels[i], toY(one.db[i]));
+      if (one.levels[i] !== null) addMarker(group, one.style, this.pixels[i], toY(one.levels[i]));
     }
   }
 
@@ -195,14 +209,15 @@ class Chart {
   }
 
   readOut() {
-    const { x, ticks, x_label, is_error } = this.data;
+    const { x, ticks, x_label, is_error, decibels, unit } = this.data;
     this.cursor.setAttribute("d", `M${this.pixels[this.index]} ${TOP}V${BOTTOM}`);
     this.position.textContent = ticks ? `${x_label} = ${ticks[this.index]}` : `n = ${x[this.index].toLocaleString("en")}`;
     for (const one of this.series) {
-      const db = one.db[this.index];
-      const value = 10 ** (db / 20);
+      const level = one.levels[this.index];
+      const value = decibels ? 10 ** (level / decibels) : level * unit;
       const plain = value.toLocaleString("en", { maximumSignificantDigits: 3 });
-      one.value.textContent = db === null ? "–" : is_error ? `${value.toExponential(2)} (${db.toFixed(1)} dB)` : plain;
+      const text = () => (is_error && decibels ? `${value.toExponential(2)} (${level.toFixed(1)} dB)` : plain);
+      one.value.textContent = level === null ? "–" : text();
     }
   }
 }

@@ -5,8 +5,19 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from experiments.reporting import paper
-from experiments.reporting.paper import METHODS
+from experiments.errors import listing
+from experiments.paper import setting
+from experiments.paper.setting import METHODS
+from experiments.paper.verdicts import (
+    Check,
+    MissingData,
+    Outcome,
+    Verdict,
+    decide,
+    gap,
+    mean_wait,
+    weigh_trials,
+)
 from experiments.reporting.results import Run
 from experiments.reporting.statistics import (
     TIE_DB,
@@ -16,17 +27,6 @@ from experiments.reporting.statistics import (
     final_errors,
     median,
     waiting_times,
-)
-from experiments.reporting.verdicts import (
-    Check,
-    MissingData,
-    Outcome,
-    Verdict,
-    decide,
-    gap,
-    listing,
-    mean_wait,
-    weigh_trials,
 )
 
 ACCURATE_DB = 3.0  # twice the squared error of the most accurate rival
@@ -45,11 +45,11 @@ class _Duel:
 
     @property
     def check(self) -> Check:
-        subject = f"{METHODS[self.method]}, Fig. {paper.place(self.run.name)} ({self.run.name})"
+        subject = f"{METHODS[self.method]}, Fig. {setting.place(self.run.name)} ({self.run.name})"
         return Check(subject, gap(self.difference, METHODS[self.rival]), self.outcome)
 
     def __str__(self) -> str:
-        return f"{METHODS[self.method]} is {self.check.finding} in Fig. {paper.place(self.run.name)}"
+        return f"{METHODS[self.method]} is {self.check.finding} in Fig. {setting.place(self.run.name)}"
 
 
 def are_best(stored: Stored, *, named: list[str], figures: list[int]) -> Verdict:
@@ -75,12 +75,12 @@ def hierarchy_wins(stored: Stored) -> Verdict:
         for method in named:
             difference = compare(final_errors(run, method), final_errors(run, "cregls"))
             # The claim is to beat CRegLS, so being level is against it. A lead in doubt counts neither way.
-            no_win = Outcome.AGAINST if difference.db > -TIE_DB else Outcome.TIE
+            no_win = Outcome.AGAINST if difference.size > -TIE_DB else Outcome.TIE
             duels.append(
-                _Duel(run, method, "cregls", difference, Outcome.FOR if difference.better else no_win)
+                _Duel(run, method, "cregls", difference, Outcome.FOR if difference.smaller else no_win)
             )
     wins = sum(duel.outcome is Outcome.FOR for duel in duels)
-    best = min(duels, key=lambda duel: duel.difference.db)
+    best = min(duels, key=lambda duel: duel.difference.size)
     reason = (
         f"Of {len(duels)} final errors in {_figures(figures)}, {wins} beat CRegLS; at best, {best}, "
         f"and at worst, {_worst(duels)}. {_late_start(runs, named, ['cregls'])}"
@@ -106,7 +106,7 @@ def track_well(stored: Stored) -> Verdict:
         if not recovers or delay.exceeds(AGILE_DB) or excess.exceeds(ACCURATE_DB):
             outcome = Outcome.AGAINST
         else:
-            outcome = Outcome.FOR if delay.db < AGILE_DB and excess.db < ACCURATE_DB else Outcome.TIE
+            outcome = Outcome.FOR if delay.size < AGILE_DB and excess.size < ACCURATE_DB else Outcome.TIE
         times.append(mean_wait(run, method, "recovery"))
         gaps.append(f"{METHODS[method]} is {gap(excess, 'it')}")
         finding = f"recovers in {times[-1]} samples; {gap(excess, METHODS[closest])}"
@@ -121,18 +121,21 @@ def track_well(stored: Stored) -> Verdict:
 
 def _require(stored: Stored, figures: list[int], methods: list[str]) -> tuple[list[Run], str]:
     """The runs behind these figures, and a caveat if they are small."""
-    names = [name for figure in figures for name in paper.FIGURES[figure]]
+    names = [name for figure in figures for name in setting.FIGURES[figure]]
     if absent := [name for name in names if name not in stored]:
         raise MissingData(f"results for {listing(absent)}")
     runs = [stored[name] for name in names]
     for run in runs:
-        if changed := paper.departures(run):
-            raise MissingData(f"{run.name} as in the paper, and this run changes {listing(changed)}")
+        if changed := setting.departures(run, methods):
+            raise MissingData(
+                f"{run.name} as in the paper and in params={run.params}, "
+                f"and this run changes {listing(changed)}"
+            )
         if absent := [METHODS[method] for method in methods if method not in run.trials]:
             raise MissingData(f"{listing(absent)} in {run.name}")
     caveat = weigh_trials(runs)
-    if short := next((run for run in runs if run.scenario["steps"] != paper.full_length(run.name)), None):
-        lengths = f"{short.scenario['steps']:,} samples instead of {paper.full_length(short.name):,}"
+    if short := next((run for run in runs if run.scenario["steps"] != setting.full_length(run.name)), None):
+        lengths = f"{short.scenario['steps']:,} samples instead of {setting.full_length(short.name):,}"
         caveat = f"{caveat[:-1]}, and {lengths}." if caveat else f"Provisional: {lengths}."
     return runs, caveat
 
@@ -141,13 +144,13 @@ def _hardest_duel(run: Run, method: str, rivals: list[str]) -> _Duel:
     duels = []
     for rival in rivals:
         difference = compare(final_errors(run, method), final_errors(run, rival))
-        outcome = Outcome.AGAINST if difference.worse else Outcome.FOR if difference.better else Outcome.TIE
+        outcome = Outcome.AGAINST if difference.larger else Outcome.FOR if difference.smaller else Outcome.TIE
         duels.append(_Duel(run, method, rival, difference, outcome))
     return _worst(duels)
 
 
 def _worst(duels: list[_Duel]) -> _Duel:
-    return max(duels, key=lambda duel: (list(Outcome).index(duel.outcome), duel.difference.db))
+    return max(duels, key=lambda duel: (list(Outcome).index(duel.outcome), duel.difference.size))
 
 
 def _best(run: Run, methods: list[str], measure: Callable[[Run, str], pd.Series]) -> str:
@@ -162,13 +165,13 @@ def _late_start(runs: list[Run], named: list[str], rivals: list[str]) -> str:
 
     races = [(run, method, _best(run, rivals, reach)) for run in runs for method in named]
     delays = {(run, one, other): compare(reach(run, one), reach(run, other)) for run, one, other in races}
-    if not (lost := [race for race in races if delays[race].worse]):
+    if not (lost := [race for race in races if delays[race].larger]):
         return "None of them reaches −20 dB later than a rival."
-    run, method, rival = max(lost, key=lambda race: delays[race].db)
+    run, method, rival = max(lost, key=lambda race: delays[race].size)
     return (
         f"In {len(lost)} of these cases a rival reaches −20 dB sooner: {METHODS[method]} needs "
-        f"{mean_wait(run, method, 'reach')} samples in Fig. {paper.place(run.name)}, where {METHODS[rival]} "
-        f"needs {mean_wait(run, rival, 'reach')}."
+        f"{mean_wait(run, method, 'reach')} samples in Fig. {setting.place(run.name)}, "
+        f"where {METHODS[rival]} needs {mean_wait(run, rival, 'reach')}."
     )
 
 

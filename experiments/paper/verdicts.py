@@ -56,18 +56,14 @@ def weigh_trials(runs: list[Run]) -> str:
     return f"Provisional: only {fewest} trials." if fewest < ENOUGH_TRIALS else ""
 
 
-def listing(items: list[str]) -> str:
-    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
-
-
 def gap(difference: Difference, rival: str) -> str:
     """A difference in final error, in words."""
-    side = "behind" if difference.db > 0 else "ahead of"
-    if abs(difference.db) == float("inf"):
+    side = "behind" if difference.size > 0 else "ahead of"
+    if abs(difference.size) == float("inf"):
         return f"{side} {rival} by the number of diverged trials"
-    if difference.db == 0:
+    if difference.size == 0:
         return f"equal to {rival}"
-    return f"{abs(difference.db):.1f} ± {difference.half_width:.1f} dB {side} {rival}"
+    return f"{abs(difference.size):.1f} ± {difference.half_width:.1f} dB {side} {rival}"
 
 
 def mean_wait(run: Run, method: str, column: str) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from experiments.reporting import paper
-from experiments.reporting.figure_claims import Stored, are_best, hierarchy_wins, track_well
+from experiments.paper import setting
+from experiments.paper.figure_claims import Stored, are_best, hierarchy_wins, track_well
+from experiments.paper.sweep_claims import hrlsa_is_cheap, parameters_are_fastest
+from experiments.paper.verdicts import MissingData, Verdict
 from experiments.reporting.results import Results, Run, Slice
-from experiments.reporting.sweep_claims import hrlsa_is_cheap, parameters_are_fastest
-from experiments.reporting.verdicts import MissingData, Verdict
 
 _WITH_NOISE = ["hrlsa", "hrlsb", "l0_rls"]
 _WITHOUT_NOISE = ["cregls", "hrlsa", "hrlsb", "sda", "prox_svrg", "svrg_admm"]
@@ -51,7 +51,7 @@ def _tests(stored: Stored, slices: list[Slice]) -> dict[str, Callable[[], Verdic
         "α = 0.5 converges fastest, and so does λ near its upper limit 2(1 − α)/L": partial(
             parameters_are_fastest, slices
         ),
-        "HRLSa costs O(D²) a sample, and less than HRLSb": partial(hrlsa_is_cheap, slices),
+        "HRLSa costs O(D²) per sample, and less than HRLSb": partial(hrlsa_is_cheap, slices),
     }
 
 
@@ -66,13 +66,20 @@ def _scenarios(results: Results, params: str) -> Stored:
     """The paper's scenarios. Of two runs of one, the nearer to the paper counts, then the larger."""
 
     def merit(run: Run) -> tuple[bool, int, bool, int]:
-        full = run.scenario["steps"] == paper.full_length(run.name)
-        return not paper.departures(run), len(paper.METHODS.keys() & run.meta["methods"]), full, run.count
+        full = run.scenario["steps"] == setting.full_length(run.name)
+        return not setting.departures(run), len(setting.METHODS.keys() & run.meta["methods"]), full, run.count
 
-    runs = [run for run in results.runs if run.params == params and run.name in paper.SETTINGS]
+    runs = [run for run in results.runs if run.params == params and run.name in setting.SETTINGS]
     return {run.name: run for run in sorted(runs, key=merit)}
 
 
 def _slices(results: Results, params: str) -> list[Slice]:
     slices = [part for sweep in results.sweeps for key in sweep.keys for part in sweep.slices(key)]
-    return [part for part in slices if part.numeric and all(run.params == params for run in part.runs)]
+    return [
+        part for part in slices if part.numeric and all(_counts(run, params, part.key) for run in part.runs)
+    ]
+
+
+def _counts(run: Run, params: str, swept: str) -> bool:
+    """A sweep counts if it changes nothing in one of the paper's scenarios but its own key and the length."""
+    return run.params == params and run.name in setting.SETTINGS and set(setting.departures(run)) <= {swept}

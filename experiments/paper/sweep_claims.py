@@ -5,10 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from experiments.reporting.paper import METHODS
-from experiments.reporting.results import Run, Slice
-from experiments.reporting.statistics import TIE_DB, compare, decibels, waiting_times
-from experiments.reporting.verdicts import (
+from experiments.paper.setting import METHODS
+from experiments.paper.verdicts import (
     Check,
     MissingData,
     Outcome,
@@ -17,6 +15,8 @@ from experiments.reporting.verdicts import (
     mean_wait,
     weigh_trials,
 )
+from experiments.reporting.results import Run, Slice
+from experiments.reporting.statistics import TIE_DB, compare, decibels, waiting_times
 
 SMALLEST_L, LARGEST_L = 1e-3, 1e-1  # the interval that the paper draws L from when f = 0
 STEEPEST_QUADRATIC = 2.5  # nearer to D² than to D³, which leaves room for cache effects
@@ -39,11 +39,11 @@ class _Race:
     def check(self) -> Check:
         times = {value: waiting_times(run, self.method, "reach") for value, run in self.runs.items()}
         delays = {v: compare(times[self.favourite], times[v]) for v in times if v != self.favourite}
-        if quicker := [value for value, delay in delays.items() if delay.worse]:
-            outcome, other = Outcome.AGAINST, max(quicker, key=lambda value: delays[value].db)
+        if quicker := [value for value, delay in delays.items() if delay.larger]:
+            outcome, other = Outcome.AGAINST, max(quicker, key=lambda value: delays[value].size)
         else:
-            outcome = Outcome.FOR if any(delay.better for delay in delays.values()) else Outcome.TIE
-            other = min(delays, key=lambda value: delays[value].db)
+            outcome = Outcome.FOR if any(delay.smaller for delay in delays.values()) else Outcome.TIE
+            other = min(delays, key=lambda value: delays[value].size)
         finding = " against ".join(
             f"{mean_wait(self.runs[value], self.method, 'reach')} at {self.symbol} = {value:g}"
             for value in (self.favourite, other)
@@ -58,7 +58,9 @@ def parameters_are_fastest(slices: list[Slice]) -> Verdict:
     lam = [_lam_race(method, runs) for method, runs in _swept(slices, "lam")]
     alpha, lam = ([race for race in races if race.informative] for races in (alpha, lam))
     if not (alpha and lam):
-        raise MissingData("a sweep of α that includes 0.5, and one of λ that reaches 20(1 − α)")
+        raise MissingData(
+            "a sweep of α that includes 0.5, and one of λ that reaches 20(1 − α), which change nothing else"
+        )
     checks, sentences = [], []
     for races, favourite in ((alpha, "α = 0.5"), (lam, "The largest λ allowed")):
         found = [race.check() for race in races]
@@ -73,12 +75,12 @@ def parameters_are_fastest(slices: list[Slice]) -> Verdict:
 
 
 def hrlsa_is_cheap(slices: list[Slice]) -> Verdict:
-    """HRLSa's time a sample grows as D², and is below HRLSb's at every D."""
+    """HRLSa's time per sample grows as D², and is below HRLSb's at every D."""
     costs = [_costs(part) for part in slices if part.key == "scenario.dim"]
     costs = [table for table in costs if len(table) >= 3 and table[-1, 0] >= 4 * table[0, 0]]
     if not costs:
         raise MissingData(
-            "a sweep of scenario.dim with HRLSa and HRLSb: three sizes or more, over a factor of 4"
+            "a sweep of scenario.dim alone, with HRLSa and HRLSb: three sizes or more, over a factor of 4"
         )
     dim, hrlsa, hrlsb = max(costs, key=lambda table: table[-1, 0] / table[0, 0]).T
     power = np.polyfit(np.log(dim), np.log(hrlsa), 1)[0]
@@ -89,10 +91,10 @@ def hrlsa_is_cheap(slices: list[Slice]) -> Verdict:
     )
     comparison = f"takes {ratios.min():.2f} to {ratios.max():.2f} times as long as HRLSa"
     checks = [
-        Check("HRLSa's time a sample", growth, _outcome(power < STEEPEST_QUADRATIC)),
+        Check("HRLSa's time per sample", growth, _outcome(power < STEEPEST_QUADRATIC)),
         Check("HRLSb", comparison, _outcome(decibels(ratios.min()) >= TIE_DB)),
     ]
-    return decide(checks, f"HRLSa's time a sample {growth}. Over those sizes HRLSb {comparison}.")
+    return decide(checks, f"HRLSa's time per sample {growth}. Over those sizes HRLSb {comparison}.")
 
 
 def _outcome(supported: bool) -> Outcome:
@@ -117,6 +119,6 @@ def _lam_race(method: str, runs: dict[float, Run]) -> _Race:
 
 
 def _costs(part: Slice) -> np.ndarray:
-    """A row for each size at which both were timed: D, HRLSa's seconds a sample, HRLSb's."""
+    """A row for each size at which both were timed: D, HRLSa's seconds per sample, HRLSb's."""
     rows = [(run.scenario["dim"], run.seconds("hrlsa"), run.seconds("hrlsb")) for run in part.runs]
     return np.array([row for row in rows if all(row)])

@@ -1,24 +1,12 @@
 """What the paper shows: its methods, its scenarios and its figures."""
 
+from collections.abc import Collection
 from typing import Any
 
+from experiments import catalogue, changes
 from experiments.reporting.results import Run
 
-METHODS = {
-    "hrlsa": "HRLSa",
-    "hrlsb": "HRLSb",
-    "cregls": "CRegLS",
-    "rls": "RLS",
-    "l1_rls": "ℓ₁-RLS",
-    "l0_rls": "ℓ₀-RLS",
-    "oscd": "OSCD",
-    "occd": "OCCD",
-    "prox_svrg": "Prox-SVRG",
-    "svrg_admm": "SVRG-ADMM",
-    "acsa": "ACSA",
-    "asvb_mpl": "ASVB-MPL",
-    "sda": "SDA",
-}
+METHODS = {key: catalogue.methods()[key].label for key in catalogue.families()["paper"]}
 
 FIGURES = {
     1: ["iid_20db_1pct", "iid_20db_10pct"],
@@ -30,8 +18,9 @@ FIGURES = {
 }
 
 
-def _setting(kind: str, snr_db: int | None, sparsity: float, change_at: int | None = None) -> dict[str, Any]:
-    return {"dim": 100, "input": kind, "snr_db": snr_db, "sparsity": sparsity, "change_at": change_at}
+def _setting(kind: str, snr_db: int | None, sparsity: float, **change: float) -> dict[str, Any]:
+    """Whatever is not given here has its default."""
+    return {"dim": 100, "input": kind, "snr_db": snr_db, "sparsity": sparsity, **change}
 
 
 SETTINGS = {
@@ -41,7 +30,7 @@ SETTINGS = {
         for snr in (20, 10)
         for percent in (1, 10)
     },
-    "tracking": _setting("iid", 20, 0.01, change_at=2500),
+    "tracking": _setting("iid", 20, 0.01, change_at=2500, sparsity_after=0.1),
     "iid_noiseless": _setting("iid", None, 0.1),
     "ar_noiseless": _setting("ar", None, 0.1),
 }
@@ -52,9 +41,15 @@ def full_length(scenario: str) -> int:
     return 5_000 if scenario == "tracking" else 50_000
 
 
-def departures(run: Run) -> list[str]:
-    """The settings in which a run of one of the paper's scenarios differs from the paper."""
-    return [key for key, value in SETTINGS[run.name].items() if run.scenario.get(key) != value]
+def departures(run: Run, methods: Collection[str] = METHODS) -> list[str]:
+    """The keys, but for the length, in which a run leaves the paper's scenario or its own parameter set.
+
+    Changes to other methods than `methods` do not count.
+    """
+    keys = [*changes.of_scenario(SETTINGS[run.name], run.scenario)]
+    keys += [key for key in run.changes if key.startswith("methods.") and key.split(".")[1] in methods]
+    keys += [f"methods.{key}._target_" for key in methods if key in run.methods and not run.is_built_in(key)]
+    return [key for key in dict.fromkeys(keys) if key != "scenario.steps"]
 
 
 def place(scenario: str) -> str:
@@ -65,6 +60,6 @@ def place(scenario: str) -> str:
 
 def panels(runs: list[Run]) -> dict[int, list[Run]]:
     """For each figure that these runs allow, the runs of its panels."""
-    stored = {run.name: run for run in runs if any(method in METHODS for method in run.meta["methods"])}
+    stored = {run.name: run for run in runs if any(method in METHODS for method in run.methods)}
     found = {number: [stored[name] for name in names if name in stored] for number, names in FIGURES.items()}
     return {number: shown for number, shown in found.items() if shown}

@@ -1,0 +1,221 @@
+"""Each method's config entry: from the built-in list, the parameter set, the user's files and overrides."""
+
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from experiments import catalogue, changes
+from experiments.catalogue import CONF
+from experiments.config import keys, scenarios, yaml_files
+from experiments.config.hydra_steps import Config
+from experiments.config.overrides import Deletion, Overrides
+from experiments.config.targets import Finder
+from experiments.errors import UserError, listing, unknown
+from experiments.values import as_list
+
+TUNED_FOR = "_tuned_for_"  # in a parameter set: scenario → method → the settings under which it was tuned
+DEFAULTS = "library defaults"
+
+
+class Entries:
+    """Layers of settings, from the built-in list up to the command line, and each method's source."""
+
+    def __init__(
+        self,
+        params: str,
+        set_file: Path,
+        scenario_file: Path,
+        scenario: scenarios.Composition,
+        finder: Finder,
+    ) -> None:
+        self._params, self._set_file, self._scenario_file = params, set_file, scenario_file
+        self._scenario, self._finder = scenario, finder
+        self._set = _read_set(set_file)
+        renamed = scenario.settings["name"]
+        self._name = (
+            renamed if renamed in self._set and not yaml_files.is_ours(set_file) else scenario.stated["name"]
+        )
+        self._methods = {key: deepcopy(entry.config) for key, entry in catalogue.methods().items()}
+        self._stated: Config = {}  # what the names of the scenario and of the parameter set stand for
+        self._named: set[str] = set()
+        self._given: dict[str, str] = {}  # the methods that the user has added or overridden, and by what
+        self._chosen_for: dict[str, Config] = {}
+        self._notes: list[str] = []
+        self.origins = {key: DEFAULTS for key, entry in self._methods.items() if entry.get("_search_")}
+
+    def compose(self, of_scenario: Any, added: list[Path], overrides: Overrides) -> None:
+        self._borrow()
+        files = {self._scenario_file: of_scenario} | {path: _read_added(path) for path in added}
+        self._overlay(of_scenario, self._scenario_file, "the scenario's parameters")
+        self._stated = deepcopy(self._methods)
+        for path in added:
+            self._overlay(files[path], path)
+            self._given |= dict.fromkeys(files[path], f"add={path}")
+        self._take_set(self._name, f"params={self._params}")
+        if yaml_files.is_ours(self._set_file):  # what the user has written wins over what we ship
+            for methods in files.values():
+                for key, entry in methods.items():
+                    self._methods[key] |= entry or {}
+        before = deepcopy(self._methods)
+        self._override(overrides)
+        for key, entry in self._methods.items():
+            if "_like_" in entry:
+                self._methods[key] = _another_setting(key, entry, before)
+
+    def select(self, only: Any, only_of_scenario: Any) -> Config:
+        """`only` decides alone. A scenario's own list is joined by the methods that the user adds."""
+        if only is not None:
+            wanted = catalogue.expand(only, list(self._methods))
+        elif only_of_scenario is not None:
+            listed = [
+                key for key in as_list(only_of_scenario) if key in self._methods or key not in self._stated
+            ]
+            wanted = [
+                *catalogue.expand(listed, list(self._methods)),
+                *(key for key in self._given if key not in self._stated),
+            ]
+        else:
+            wanted = [*catalogue.families()["paper"], *self._named]
+        return {key: entry for key, entry in self._methods.items() if key in wanted}
+
+    def changes(self, selected: Config) -> changes.Changes:
+        found: changes.Changes = {}
+        for key in selected.keys() & self._stated.keys():
+            found |= changes.between(self._stated[key], self._methods[key], f"methods.{key}")
+        return {key: _lookup(selected, key) for key in sorted(found)}
+
+    def notes(self, selected: Config) -> list[str]:
+        """On parameters that were chosen for another scenario than the one that runs."""
+        mismatched: dict[str, list[str]] = {}
+        for key in selected:
+            if self.origins.get(key, DEFAULTS) != DEFAULTS:
+                chosen_for = self._chosen_for.get(key, self._scenario.stated)
+                differing = changes.of_scenario(chosen_for, self._scenario.effective)
+                if names := [name for name in differing if name != "scenario.borrow_params"]:
+                    mismatched.setdefault(", ".join(names), []).append(key)
+        notes = list(self._notes)
+        for others, methods in mismatched.items():
+            whose = f" of {listing(methods)}" if len(mismatched) > 1 or self._chosen_for else ""
+            notes.append(
+                f"the stored parameters{whose} were chosen for another {others} and may no longer suit it"
+            )
+        return notes
+
+    def unused(self, selected: Config) -> dict[str, str]:
+        idle = [key for key in self._given if key not in selected and key in self._methods]
+        return {
+            f"methods.{key}": f"{self._given[key]} has no effect on {key}, which `only` leaves out"
+            for key in idle
+        }
+
+    def _borrow(self) -> None:
+        """Start from the author's values for this scenario, or for the paper's that is most like it."""
+        author = yaml_files.read(CONF / "params" / "author.yaml")
+        lender = self._name if self._name in author else scenarios.nearest(self._scenario.stated)
+        of = "" if lender == self._name else f" of {lender}"
+        borrows = self._scenario.settings["borrow_params"]
+        if borrows:
+            self._overlay(author[lender], CONF, f"params=author{of}")
+        if self._name in self._set:
+            return
+        if borrows:
+            self._take_set(lender, f"params={self._params}{of}")
+            source = self._params if lender in self._set else "author"
+            self._notes.append(
+                f"params={self._params} has no {self._name}: it takes those of {lender} in {source}"
+            )
+        elif self._params != "author":
+            self._notes.append(f"params={self._params} has no {self._name}, so it has no effect there")
+
+    def _take_set(self, scenario: str, origin: str) -> None:
+        """A parameter set may also hold values for a user's method that is not in this run."""
+        values = self._set.get(scenario) or {}
+        _check_layout(values, self._set_file)
+        for key in values.keys() - self._methods.keys():
+            if str(key).lower().replace("-", "_") in catalogue.methods():
+                raise UserError(f"{self._set_file}: {unknown('method', key, catalogue.methods())}")
+            self._notes.append(f"{self._set_file} has values for {key}, which is neither built in nor added")
+        known = {key: entry for key, entry in values.items() if key in self._methods}
+        self._overlay(known, self._set_file, origin)
+        for key, entry in known.items():
+            self._stated[key] = self._stated.get(key, deepcopy(self._methods[key])) | (entry or {})
+        self._chosen_for |= self._set.get(TUNED_FOR, {}).get(scenario) or {}
+
+    def _overlay(self, more: Any, file: Path | None, origin: str | None = None) -> None:
+        """`file` is None for the command line. An entry with a class starts afresh."""
+        _check_layout(more, file or "methods")
+        for key, entry in more.items():
+            entry = entry or {}
+            if "_target_" in entry or "_like_" in entry:
+                self._methods[key] = {}
+                self.origins.pop(key, None)
+                if not (file and yaml_files.is_ours(file)):
+                    self._finder.homes[f"methods.{key}"] = [file.parent, Path()] if file else [Path()]
+            elif key not in self._methods:
+                problem = unknown("method", key, self._methods)
+                raise UserError(f"{file or 'methods'}: {problem} (a new one needs a _target_)")
+            self._methods[key] |= deepcopy(entry)
+            self._named.add(key)
+            if origin and any(not str(name).startswith("_") for name in entry):
+                self.origins[key] = origin
+
+    def _override(self, overrides: Overrides) -> None:
+        more: Config = {}
+        deletions = {}
+        for key, value in overrides.items():
+            if not key.startswith("methods."):
+                continue
+            _, method, *rest = key.split(".")
+            if isinstance(value, Deletion) and len(rest) < 2:
+                deletions[key] = value
+            elif len(rest) == 1 or (not rest and isinstance(value, dict)):
+                more.setdefault(method, {}).update({rest[0]: value} if rest else value)
+                if value != {}:
+                    self._given[method] = key
+            else:
+                raise UserError(f"'{key}' must have the form methods.KEY.PARAMETER")
+        self._overlay(more, None)
+        for key, deletion in deletions.items():
+            path, _, last = key.rpartition(".")
+            node = self._methods if path == "methods" else self._methods.get(path.partition(".")[2], {})
+            if last not in node:
+                raise UserError(f"cannot delete {key}: {unknown('key', last, node)}")
+            keys.after(key, deletion, node.pop(last))
+
+
+def _another_setting(key: str, entry: Config, methods: Config) -> Config:
+    """`_like_: hrlsa` stands for all of that method's settings."""
+    like = entry.pop("_like_")
+    if like not in methods or "_like_" in methods[like] or "_target_" in entry:
+        problem = "it excludes _target_" if "_target_" in entry else unknown("method", like, methods)
+        raise UserError(f"methods.{key}._like_: {problem}")
+    label = methods[like].get("_label_") or (
+        catalogue.methods()[like].label if like in catalogue.methods() else like
+    )
+    values = ", ".join(f"{name}={value}" for name, value in entry.items() if not name.startswith("_"))
+    return methods[like] | {"_label_": f"{label} ({values or key})", "_like_": like} | entry
+
+
+def _lookup(methods: Config, key: str) -> Any:
+    _, method, name = key.split(".", 2)
+    return methods[method].get(name)
+
+
+def _read_set(file: Path) -> Config:
+    content = yaml_files.read(file)
+    if misplaced := [key for key in content if key in catalogue.methods() or key == "methods"]:
+        raise UserError(f"{file} must go scenario → method → parameter, but starts with '{misplaced[0]}'")
+    for methods in _check_layout(content.get(TUNED_FOR, {}), f"{file}, {TUNED_FOR}").values():
+        _check_layout(methods or {}, f"{file}, {TUNED_FOR}")
+    return content
+
+
+def _read_added(file: Path) -> Any:
+    content = yaml_files.read(file)
+    return content["methods"] if list(content) == ["methods"] else content
+
+
+def _check_layout(methods: Any, origin: object) -> Config:
+    if not isinstance(methods, dict) or not all(isinstance(entry or {}, dict) for entry in methods.values()):
+        raise UserError(f"{origin}: write each method's key, and below it, indented, its settings")
+    return methods

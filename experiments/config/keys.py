@@ -1,0 +1,99 @@
+"""The top-level config: its defaults, how overrides apply to it, and which keys each command takes."""
+
+from pathlib import Path
+from typing import Any
+
+from experiments.catalogue import CONF
+from experiments.config import yaml_files
+from experiments.config.hydra_steps import Config
+from experiments.config.overrides import Deletion, Overrides
+from experiments.errors import UserError, listing, unknown
+from experiments.simulation import parts
+
+_OPEN = ("plot.labels", "plot.colours")  # their keys are methods
+_EXECUTION = ["out", "jobs", "backend", "address"]
+_READERS = {
+    "plot": ["out", "jobs", "only", "scenario", "scenarios", "metric", "plot"],
+    "verify": [*_EXECUTION, "trials", "only", "scenario", "scenarios"],
+}
+_NOT_FOR = {"run": ["tune"], "figures": ["tune"], "tune": ["trials", "plot"]}
+
+
+def defaults() -> Config:
+    """conf/config.yaml, with the name of each group's default in place of Hydra's list of them."""
+    config = yaml_files.read(CONF / "config.yaml")
+    return {group: name for entry in config.pop("defaults")[:-1] for group, name in entry.items()} | config
+
+
+def top_level(overrides: Overrides) -> Config:
+    """The defaults with the overrides, but for those below `scenario` and `methods`."""
+    config = defaults()
+    for key, value in overrides.items():
+        if not key.startswith(("scenario.", "methods.")):
+            _override(config, key, value)
+    return config
+
+
+def flattened(overrides: Overrides) -> Overrides:
+    """As in Hydra, `tune={budget: 4}` merges into the node, and so stands for `tune.budget=4`."""
+    flat: Overrides = {}
+    for key, value in overrides.items():
+        if isinstance(value, dict) and key in ("scenario", "methods", "tune", "plot", *_OPEN):
+            flat |= flattened({f"{key}.{name}": each for name, each in value.items()})
+        else:
+            flat[key] = value
+    return flat
+
+
+def after(key: str, value: Any, before: Any) -> Any:
+    """The value that an override gives a key. A deleted one is null."""
+    if not isinstance(value, Deletion):
+        return value
+    if value.value is not None and value.value != before:
+        raise UserError(f"cannot delete {key}={value.value}: its value is {before}")
+    return None
+
+
+def refuse_useless(command: str, overrides: Overrides) -> None:
+    """Refuse a key that the command would ignore, unless `out` interpolates it."""
+    top_level(overrides)  # a misspelt key gets its own message
+    for key in overrides:
+        top = key.partition(".")[0]
+        if command in _READERS:
+            useless = top not in _READERS[command] or key.startswith("scenario.")
+            advice = f"it reads stored results, and takes {listing(_READERS[command])}"
+        else:
+            useless = top in _NOT_FOR[command]
+            advice = {"trials": "set tune.trials or tune.checks", "tune": "it is for sfm tune"}.get(
+                top, "it draws nothing"
+            )
+        if useless and "${" + key not in str(overrides.get("out")):
+            raise UserError(f"sfm {command} has no use for {key}: {advice}")
+    if "scenario" in overrides and "scenarios" in overrides:
+        raise UserError("scenario= names one scenario and scenarios= several: give only one of the two")
+
+
+def output_folder(config: Config) -> Path:
+    if config["out"] in (None, "") or isinstance(config["out"], list | dict):
+        raise UserError("out must name a folder")
+    return Path(str(config["out"])).expanduser()
+
+
+def _override(config: Config, key: str, value: Any) -> None:
+    path, _, last = key.rpartition(".")
+    node = config
+    for part in path.split(".") if path else []:
+        node = node[part] if isinstance(node.get(part), dict) else {}
+    if last not in node and path not in _OPEN:
+        raise _unknown_key(config, key)
+    if isinstance(node.get(last), dict):
+        raise UserError(f"set the keys of {key} one by one, as in {key}.{next(iter(node[last]), 'NAME')}=...")
+    node[last] = after(key, value, node.get(last))
+
+
+def _unknown_key(config: Config, key: str) -> UserError:
+    nested = [f"scenario.{name}" for name in (*parts.GENERAL, *parts.FIELDS)]
+    nested += [f"{top}.{name}" for top in ("tune", "plot") for name in config[top]]
+    if moved := [name for name in nested if name.endswith(f".{key}")]:
+        return UserError(f"unknown key '{key}': did you mean '{moved[0]}'?")
+    return unknown("key", key, [*config, "methods", *nested])

@@ -1,0 +1,61 @@
+"""The metrics that a run records: the built-in ones, and the user's."""
+
+import re
+import sys
+from inspect import signature
+from pathlib import Path
+from typing import Any
+
+from experiments.config.hydra_steps import Config
+from experiments.config.targets import Finder, is_target
+from experiments.errors import UserError, unknown
+from experiments.simulation.code import Code
+from experiments.simulation.digests import our_code
+from experiments.simulation.metrics import BUILT_IN
+from experiments.simulation.scenario import Metric
+from experiments.values import as_list, boolean
+
+
+def build(config: Config, finder: Finder) -> tuple[tuple[Metric, ...], Metric]:
+    """All that are recorded, and the one that `metric` names."""
+    codes = {name: our_code(function.__module__, name) for name, function in BUILT_IN.items()}
+    chosen, listed = config.get("metric") or "nrmsd", config.get("metrics")
+    targets = list(listed.items()) if isinstance(listed, dict) else [(_name(t), t) for t in as_list(listed)]
+    if is_target(chosen):
+        targets.append((_name(chosen), chosen))
+    finder.homes.setdefault("metrics", [Path()])
+    for name, target in targets:
+        if not is_target(target):
+            if target not in BUILT_IN or name != target:
+                raise UserError(
+                    f"metrics: {unknown('metric', target, BUILT_IN)} (your own is file.py:function)"
+                )
+            continue
+        code = finder.find("metrics", target)
+        if codes.setdefault(name, code).digest != code.digest or not re.fullmatch(
+            r"(?!(crc32|seconds)$)\w+", name
+        ):
+            raise UserError(f"metrics: '{name}' is taken or cannot name a file: give {target} another name")
+    metrics = {name: _metric(name, code) for name, code in codes.items()}
+    if (name := _name(chosen)) not in metrics:
+        raise unknown("metric", chosen, metrics)
+    return tuple(metrics.values()), metrics[name]
+
+
+def _name(target: Any) -> str:
+    return re.split(r"[.:]", str(target))[-1].strip("<>").replace(" ", "_")
+
+
+def _metric(name: str, code: Code) -> Metric:
+    function = code.load()
+    if isinstance(function, type) or not callable(function):
+        raise UserError(f"the metric {name} must be a function of (estimate, theta)")
+    decibels = getattr(function, "decibels", None)
+    if decibels not in (None, 10, 20):
+        raise UserError(
+            f"{name}.decibels must be 20 for an amplitude, 10 for a power, or None, not {decibels!r}"
+        )
+    higher_is_better = boolean(f"{name}.higher_is_better", getattr(function, "higher_is_better", False))
+    needs_power = "power" in signature(function).parameters
+    label, ceiling = str(getattr(function, "label", name)), getattr(function, "ceiling", sys.float_info.max)
+    return Metric(name, code, label, decibels, higher_is_better, needs_power, ceiling)

@@ -1,0 +1,56 @@
+"""The paper's six figures, and its verdicts at the head of a report."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from experiments.paper import claims, setting
+from experiments.reporting.charts import Chart, learning_curves, styled
+from experiments.reporting.figures import Exhibit
+from experiments.reporting.look import Look
+from experiments.reporting.report import Preface
+from experiments.reporting.results import Results, Run
+
+
+def exhibits(folder: Path, runs: list[Run], look: Look) -> Iterator[Exhibit]:
+    """Each figure that these runs allow, on a linear and on a logarithmic axis. They are always in NRMSD."""
+    if look.metric not in (None, "nrmsd"):  # the axis's options are meant for that metric
+        look = replace(look, db=None, ylabel=None, ylim=(None, None))
+    for number, shown in setting.panels(runs).items():
+        stem, charts = folder / "figures" / f"fig{number}", [_panel(run, look) for run in shown]
+        title = f"Scenario{'s' * (len(shown) > 1)} of Fig. {number}"
+        yield Exhibit(stem, shown, [styled(chart, look) for chart in charts], title)
+        yield Exhibit(
+            stem.with_name(f"{stem.name}_logn"), shown, [styled(replace(c, log_x=True), look) for c in charts]
+        )
+
+
+def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
+    """Those of the figures that the folder's runs no longer allow."""
+    gone = setting.FIGURES.keys() - setting.panels(runs).keys()
+    names = [
+        f"fig{number}{axis}.{kind}" for number in gone for axis in ("", "_logn") for kind in ("png", "pdf")
+    ]
+    return [path for name in names if (path := folder / "figures" / name).is_file()]
+
+
+def preface(results: Results) -> Preface:
+    """The verdicts, unless the results hold none of the paper's scenarios."""
+    if not any(run.name in setting.SETTINGS for run in results.runs + results.sweep_runs):
+        return Preface()
+    return Preface(Path(__file__).parent / "templates", "replication", {"claims": claims.judge(results)})
+
+
+def in_order(runs: Sequence[Run]) -> list[Run]:
+    """Within each folder, the paper's scenarios come first, as in its figures."""
+    return sorted(
+        runs,
+        key=lambda run: (run.path.parent, setting.place(run.name) if run.name in setting.SETTINGS else "~"),
+    )
+
+
+def _panel(run: Run, look: Look) -> Chart:
+    """With the user's own methods, but without our additions."""
+    additions = [key for key in run.methods if run.is_built_in(key) and key not in setting.METHODS]
+    chart, letter = learning_curves(run, "nrmsd", look, hidden=additions), setting.place(run.name)[1:]
+    return replace(chart, title=f"({letter}) {chart.title}") if letter else chart

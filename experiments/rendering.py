@@ -1,0 +1,157 @@
+"""Draw stored results: every figure with the report, or one figure of the user's own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from joblib import cpu_count, delayed
+
+from experiments import canvas, files
+from experiments.errors import UserError, listing
+from experiments.paper import figures as paper
+from experiments.reporting import drawing, figures, images, report
+from experiments.reporting.charts import Chart, learning_curves, styled
+from experiments.reporting.figures import Exhibit
+from experiments.reporting.look import Look
+from experiments.reporting.naming import assignments, conditions
+from experiments.reporting.overlay import overlay
+from experiments.reporting.results import Results, Run, load
+from experiments.reporting.style import Styles, assign_styles
+from experiments.workers import in_parallel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_FEWEST_FOR_WORKERS = 10  # figures; fewer are drawn sooner than workers start
+
+
+def render(
+    out: Path, look: Look, jobs: int | None = 1, *, quick: bool = False, lazy: bool = False
+) -> list[Path]:
+    """Write the tables and the report on the results under `out`, then their figures, and return the files.
+
+    `quick` is for redrawing while a run goes on, and draws only the images that report.md shows. `lazy`
+    leaves alone the figures that would not change. With chosen scenarios, only their figures are drawn.
+    """
+    results = load(out)
+    runs = paper.in_order(look.runs_of(results))
+    look.check_methods({method for run in runs for method in look.methods_of(run)})
+    styles = assign_styles(
+        (method for run in results.runs + results.sweep_runs for method in run.methods), look.colours
+    )
+    written = []
+    if look.scenarios:
+        shown = galleries(results, replace(look, scenarios=()).runs_of(results), look)
+        exhibits = [
+            each for group in shown.values() for each in group if any(run in runs for run in each.runs)
+        ]
+    else:
+        shown = galleries(results, runs, look)
+        exhibits = [each for group in shown.values() for each in group]
+        written += report.write_tables(results, runs, look)
+        written += report.write_report(results, runs, shown, styles, look, paper.preface(results))
+        for folder, stored in results.folders.items():
+            for path in paper.stale_files(folder, stored):
+                files.remove(path)
+
+    formats = ["png"] if quick else ["pdf", "png"]
+    drawings = [
+        (each.charts, styles, look, each.stem, formats) for each in exhibits if each.title or not quick
+    ]
+    due = [each for each in drawings if not (lazy and images.is_current(*each))]
+    workers = 1 if len(due) < _FEWEST_FOR_WORKERS else min(jobs or cpu_count(), len(due) // 4)
+    drawn = in_parallel(workers, (delayed(images.save_exhibit)(*each) for each in due))
+    return written + [path for paths in drawn for path in paths]
+
+
+def galleries(results: Results, runs: Sequence[Run], look: Look) -> dict[str, list[Exhibit]]:
+    """The figures of these runs, under a heading for each folder and one for the sweeps."""
+    found = {}
+    for folder, stored in results.folders.items():
+        if chosen := [run for run in stored if run in runs]:
+            exhibits = [] if folder == chosen[0].path else list(paper.exhibits(folder, chosen, look))
+            in_paper = [run for exhibit in exhibits for run in exhibit.runs]
+            exhibits += [exhibit for run in chosen for exhibit in figures.of_run(run, look, run in in_paper)]
+            name = "Learning curves" if folder == results.root else results.relative(folder)
+            found[f"{name} ({conditions(chosen)})"] = exhibits
+    if sweeps := [exhibit for sweep in results.sweeps for exhibit in figures.of_sweep(sweep, look, runs)]:
+        found["Sweeps"] = sweeps
+    return found
+
+
+def own_figure(out: Path, look: Look, among: Sequence[Path] | None = None) -> None:
+    """Write `look.file`, with a panel for each scenario. `among` has the folders of the runs to show."""
+    from matplotlib.figure import Figure
+
+    results = load(out)
+    runs = [run for run in look.runs_of(results) if among is None or run.path in among]
+    if look.kind == "sweep":
+        sweeps = [exhibit for sweep in results.sweeps for exhibit in figures.of_sweep(sweep, look, runs)]
+        if len(sweeps) != 1:
+            raise UserError(f"plot.kind=sweep needs a folder with one sweep, and {out} has {len(sweeps)}")
+        charts = sweeps[0].charts[::2]
+    else:
+        runs = [run for run in runs if run in results.runs] or runs
+        names = list(look.scenarios or dict.fromkeys(run.name for run in runs))
+        if len(names) > 1 and not look.scenarios and among is None:
+            raise UserError(
+                f"{out} holds {listing(names)}: choose with scenario=NAME, or scenarios=[A,B] for panels"
+            )
+        charts = [
+            _one_scenario(results, [run for run in runs if run.name == name], name, look) for name in names
+        ]
+    with canvas.settings(drawing.SETTINGS, *look.style):
+        _finish(Figure(), charts, look)
+
+
+def on_axes(run: Run, look: Look, axes: "Axes | None") -> "Axes":
+    """One run's curves in a user's axes, or else in a new pyplot figure, which a notebook shows."""
+    from matplotlib import pyplot
+
+    look.runs_of(Results(run.path, {run.path: [run]}, []))
+    if look.kind != "curves" or (axes is not None and (look.size or look.style)):
+        raise UserError("kind applies to a sweep, and size and style to a new figure, so not to a given ax")
+    chart = styled(learning_curves(run, look.metric or run.metric, look), look)
+    if axes is not None:
+        (chart,), styles = _for_own_figure([chart], look)
+        drawing.draw_into(axes, chart, styles)
+        if look.file:
+            images.export(axes.figure.figure, look.file)
+        return axes
+    figure = pyplot.figure()  # outside our settings, which would undo what a notebook's backend sets up
+    with canvas.settings(drawing.SETTINGS, *look.style):
+        figure.set_facecolor(pyplot.rcParams["figure.facecolor"])
+        _finish(figure, [chart], look)
+    return figure.axes[0]
+
+
+def _one_scenario(results: Results, runs: list[Run], name: str, look: Look) -> Chart:
+    if not runs:
+        raise UserError(f"{name} has none of the methods in only")
+    swept = {run: values for sweep in results.sweeps for values, run in sweep.points if run in runs}
+    words = {run: results.relative(run.path.parent) for run in runs if len(runs) > 1}
+    if len({run.path.parents[2] for run in swept}) == 1:
+        words = {
+            run: assignments({k.rpartition(".")[2]: v for k, v in values.items()}, "null")
+            for run, values in swept.items()
+        }
+    keys = [key for values in swept.values() for key in values] if len(runs) > 1 else []
+    return styled(
+        overlay({run: words.get(run, "") for run in runs}, look.metric or runs[0].metric, look, keys), look
+    )
+
+
+def _for_own_figure(charts: list[Chart], look: Look) -> tuple[list[Chart], Styles]:
+    """A title of the user's own replaces both of ours."""
+    methods = [series.method for chart in charts for series in chart.shown]
+    look.check_methods(set(methods))
+    charts = [chart if look.title is None else replace(chart, subtitle="") for chart in charts]
+    return charts, assign_styles(methods, look.colours)
+
+
+def _finish(figure: "Figure", charts: list[Chart], look: Look) -> None:
+    drawing.settle(drawing.draw(figure, *_for_own_figure(charts, look), look.size))
+    if look.file:
+        images.export(figure, look.file)

@@ -1,0 +1,83 @@
+"""Read a run's files, and refuse those that are damaged or that do not belong together."""
+
+import gzip
+import io
+import json
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.errors import UserError, listing
+from experiments.files import FORMAT_VERSION, RECORD
+
+Tables = dict[str, pd.DataFrame]  # by method
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, ValueError, KeyError, TypeError, AttributeError, zlib.error) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
+        cause = getattr(error, "strerror", None) or cause
+        raise UserError(f"cannot read {path} ({cause}): repeat the command that wrote it") from error
+
+
+def read_json(path: Path, fields: dict[str, type]) -> dict[str, Any]:
+    """Call it within `reading`."""
+    content = json.loads(path.read_bytes())
+    if content["format_version"] != FORMAT_VERSION:
+        version = content["format_version"]
+        raise UserError(f"{path} has format version {version}, and this release reads {FORMAT_VERSION}")
+    for name, kind in fields.items():
+        if not isinstance(content[name], kind):
+            raise ValueError(f"its {name} is {content[name]!r}")
+    return content
+
+
+def read_table(path: Path, names: list[str], numbers: list[str]) -> pd.DataFrame:
+    """Columns of text and of numbers, indexed by the first of the latter. Call it within `reading`."""
+    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
+        content = file.read()
+    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
+        content = content.decode("utf-16").encode()
+    header = content.partition(b"\n")[0]
+    if b"," not in header and (separator := re.search(rb"[;\t]", header)):
+        sign = "semicolons" if separator[0] == b";" else "tabs"
+        raise ValueError(
+            f"its columns are separated by {sign} and not by commas, as a spreadsheet may save them"
+        )
+    if content.rstrip().rpartition(b"\n")[2].count(b",") < header.count(b","):
+        raise ValueError("it is cut short")
+    table = pd.read_csv(
+        io.BytesIO(content),
+        dtype=dict.fromkeys(names, str) | dict.fromkeys(numbers, float),
+        keep_default_na=False,  # a method may be called "null"
+        na_values={column: {"", "nan"} for column in numbers},
+        encoding="utf-8-sig",
+    )
+    if absent := [column for column in names + numbers if column not in table]:
+        raise ValueError(f"it lacks the column {listing(absent)}")
+    return table[names + numbers].astype({numbers[0]: int}).set_index(numbers[0])
+
+
+def by_method(table: pd.DataFrame, methods: list[str], index: Any, what: str) -> Tables:
+    """Each of `methods` must have the rows `index`, which `what` names, and no other may have any."""
+    found = {
+        str(key): rows.drop(columns="method").sort_index()
+        for key, rows in table.groupby("method", sort=False)
+    }
+    if absent := [method for method in methods if method not in found]:
+        raise ValueError(f"it lacks {listing(absent)}, which {RECORD} lists")
+    if extra := [method for method in found if method not in methods]:
+        raise ValueError(f"it has {listing(extra)}, which {RECORD} does not list")
+    for method, rows in found.items():
+        if not np.array_equal(rows.index, index):
+            raise ValueError(f"{method} has {len(rows)} rows, which are not those of {what}")
+    return {method: found[method] for method in methods}

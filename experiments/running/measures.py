@@ -1,0 +1,62 @@
+"""The numbers that sum up one trial's curve. Each function takes a row for each trial."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from experiments.intervals import rounding_floor
+from experiments.simulation.grid import recorded
+from experiments.simulation.scenario import Array, Metric, Scenario
+
+_REACHED = 0.1  # −20 dB
+_STEADY_SHARE = 0.1
+
+
+def diverged(nrmsd: Array) -> NDArray[np.bool_]:
+    return ~np.isfinite(nrmsd[:, -1])
+
+
+def steady(scenario: Scenario, values: Array) -> Array:
+    """The mean over the last tenth of the samples since the last change, or since the start."""
+    n, since = recorded(scenario), max(scenario.change_at, default=0)
+    weights = np.diff(
+        np.maximum(n, scenario.steps - _STEADY_SHARE * (scenario.steps - since)), prepend=np.nan
+    )
+    late = weights > 0
+    if not late.any():  # a run of one sample
+        return values[:, -1]
+    with np.errstate(all="ignore"):
+        return np.sum(values[:, late] * (weights[late] / weights[late].sum()), axis=-1)
+
+
+def whole_run(scenario: Scenario, metric: Metric, values: Array) -> Array:
+    """The mean over the run, of the level if the metric has decibels.
+
+    Half the weight is even in n, which rewards final accuracy, and half is even in log n from n = D, which
+    rewards an early start. With a change it is all even in n, since there are several starts.
+    """
+    n = recorded(scenario)
+    weights = np.diff(n, prepend=0) / n[-1]
+    if not scenario.change_at and scenario.steps > scenario.dim:
+        early = np.diff(np.log(np.maximum(n / scenario.dim, 1.0)), prepend=0)
+        weights = (weights + early / early.sum()) / 2
+    with np.errstate(all="ignore"):
+        return np.sum(level(metric, values) * weights, axis=-1)
+
+
+def level(metric: Metric, values: Array) -> Array:
+    """In dB, between rounding level and the metric's ceiling; or as they are, on a linear scale."""
+    if not metric.decibels:
+        return values
+    return metric.decibels * np.log10(np.clip(values, rounding_floor(metric.decibels), metric.ceiling))
+
+
+def waits(scenario: Scenario, nrmsd: Array) -> tuple[Array, Array]:
+    """The samples until the error is at −20 dB: from the start, and from a change (the mean over several)."""
+    n, edges = recorded(scenario), [0, *scenario.change_at, scenario.steps]
+    times = [
+        np.where((nrmsd <= _REACHED) & (n > start) & (n <= end), n - start, np.inf).min(axis=1)
+        for start, end in pairwise(edges)
+    ]
+    return times[0], np.mean(times[1:], axis=0) if scenario.change_at else np.full(len(nrmsd), np.nan)

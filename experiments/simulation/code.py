@@ -1,0 +1,120 @@
+"""A class or a function, as plain values from which any worker can load it."""
+
+import builtins
+import sys
+import threading
+from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
+from importlib import import_module, util
+from importlib.abc import MetaPathFinder, SourceLoader
+from importlib.machinery import ModuleSpec
+from types import CodeType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+OUR_PACKAGES = ("sfm", "baselines", "experiments")
+
+# By digest, the objects that this process has pickled. Unpickling a class beside its original would cut the
+# original off from the variables of its notebook.
+originals: dict[str, Any] = {}
+
+
+@dataclass(frozen=True)
+class Source:
+    """One of a user's Python files, as it was when the run began."""
+
+    module: str
+    path: str
+    text: bytes = field(repr=False)
+    search: tuple[str, ...] = ()  # the packages in which its `import` statements look first
+
+
+@dataclass(frozen=True)
+class Code:
+    """A user's files, or an object from their Python session, travel along: workers need not see them."""
+
+    module: str
+    name: str
+    digest: str = ""
+    sources: tuple[Source, ...] = ()
+    pickled: bytes = field(default=b"", repr=False)
+
+    @property
+    def is_ours(self) -> bool:
+        return self.module.partition(".")[0] in OUR_PACKAGES
+
+    def load(self) -> Any:
+        if self.pickled:
+            return originals[self.digest] if self.digest in originals else cloudpickle.loads(self.pickled)
+        with _importer.lock:  # a cluster's worker may run several trials at once
+            _importer.add(self.sources)
+            return getattr(import_module(self.module), self.name)
+
+    def build(self, arguments: dict[str, Any]) -> Any:
+        """A new object of the class. For an object from a user's session, a copy with these attributes."""
+        loaded = self.load()
+        if isinstance(loaded, type):
+            return loaded(**deepcopy(arguments))
+        copy = deepcopy(loaded)
+        for name, value in arguments.items():
+            setattr(copy, name, deepcopy(value))
+        return copy
+
+
+class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
+    """Imports a user's modules from their `Source`, into one package for each of the user's folders.
+
+    So their `baselines/rls.py` or `signal.py` neither hides another module nor is hidden by one, and two
+    folders may each have a `util.py`. Within the folder, `import` finds the user's files first.
+    """
+
+    def __init__(self) -> None:
+        self.sources: dict[str, Source] = {}
+        self.lock = threading.RLock()
+
+    def add(self, sources: Sequence[Source]) -> None:
+        if any(self.sources.get(source.module, source) != source for source in sources):  # a file was edited
+            package = sources[0].module.partition(".")[0]
+            for name in [name for name in self.sources if name.partition(".")[0] == package]:
+                del self.sources[name]
+                sys.modules.pop(name, None)
+        self.sources |= {source.module: source for source in sources}
+        if sources and self not in sys.meta_path:
+            sys.meta_path.insert(0, self)
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
+        if name not in self.sources:
+            return None
+        is_package = self.sources[name].path.endswith("__init__.py")
+        return util.spec_from_loader(name, self, is_package=is_package)
+
+    def get_filename(self, name: str) -> str:
+        return self.sources[name].path
+
+    def get_data(self, path: str) -> bytes:
+        raise OSError(f"{path} is not read from disk")
+
+    def get_code(self, name: str) -> CodeType:
+        return self.source_to_code(self.sources[name].text, self.sources[name].path)
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
+        super().exec_module(module)
+
+    def _import(
+        self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
+    ) -> ModuleType:
+        importing = (globals or {}).get("__name__", "")
+        top, source = name.partition(".")[0], self.sources.get(importing)
+        for package in source.search if source and not level else ():
+            if (theirs := f"{package}.{name}") in self.sources and theirs != importing:
+                module = builtins.__import__(theirs, globals, locals, fromlist or ["__name__"])
+                # Beside a package of theirs called `baselines`, `from baselines import RLS` may mean ours.
+                if top not in OUR_PACKAGES or all(n == "*" or hasattr(module, n) for n in fromlist or ()):
+                    return module if fromlist else sys.modules[f"{package}.{top}"]
+        return builtins.__import__(name, globals, locals, fromlist, level)
+
+
+_importer = _Importer()

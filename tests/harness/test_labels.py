@@ -1,0 +1,209 @@
+"""What a result is called must be what was run, and what a command replaces must not be lost."""
+
+import json
+import re
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+from experiments.paper.claims import judge
+from experiments.reporting.naming import conditions, label
+from experiments.reporting.results import load, read_run
+from tests.harness.building import write
+
+TRACKING = "run scenario=tracking trials=4"
+SMALL = "run scenario.dim=8 scenario.steps=60"
+
+
+@pytest.fixture
+def tracking(sfm):
+    """The paper's methods in `tracking`, and a function that gives claim 3's verdict after a command."""
+
+    def verdict(line=""):
+        sfm(f"{TRACKING} {line}")
+        (found,) = judge(load(Path("outputs")))[2].verdicts.values()
+        return found
+
+    return verdict
+
+
+def test_a_changed_parameter_is_named_everywhere_and_decides_no_verdict(sfm, tracking):
+    assert tracking().word != "not judged"
+    assert tracking("methods.hrlsa.lam=4.99 scenario.snr_db=20 scenario.rank=3").word != "not judged"
+    assert tracking("+methods.auto_hrls.forgetting=0.99").word != "not judged"
+    found = tracking("methods.hrlsa.lam=1e5")
+    assert found.word == "not judged" and "methods.hrlsa.lam" in found.reason
+
+    printed = sfm(f"{TRACKING} methods.hrlsa.lam=1e5 plot.file=f.svg", draw=True).out
+    texts = [Path(name).read_text("utf-8") for name in ("f.svg", "outputs/report.md", "outputs/report.html")]
+    for text in (printed, *texts, Path("outputs/rankings.csv").read_text("utf-8")):
+        assert "HRLSa (lam=100000)" in text and "hrlsa.lam=100000" in text
+
+
+@pytest.mark.parametrize(
+    ("line", "change"),
+    [
+        ("scenario.sparsity_after=0.2", "scenario.sparsity_after"),
+        ("scenario.system=gaussian", "scenario.system"),
+        ("scenario.noise=coloured", "scenario.noise"),
+        ("scenario.drift=1e-6", "scenario.drift"),
+        ("scenario.start=zeros", "scenario.start"),
+        ("scenario=ar_20db_1pct scenario.ar_coefficient=0.5 scenario.steps=50", "scenario.ar_coefficient"),
+        ("scenario=iid_20db_1pct scenario.name=tracking scenario.steps=50", "scenario.change_at"),
+        ("scenario=tracking.yaml", "scenario.snr_db"),
+        ("scenario=tracking.yaml", "methods.rls.delta"),
+        ("add=delta.yaml", "methods.rls.delta"),
+        ("~methods.rls.forgetting", "methods.rls.forgetting"),
+        ("methods.rls._told_=[]", "methods.rls._told_"),
+        ("params=set.yaml methods.rls.delta=3", "methods.rls.delta"),
+    ],
+)
+def test_every_way_to_change_a_run_is_named(sfm, line, change):
+    write({"tracking.yaml": "defaults: [tracking]\nsnr_db: 5\nmethods: {rls: {delta: 7}}"})
+    write({"delta.yaml": "rls: {delta: 7}", "set.yaml": "tracking: {rls: {delta: 7}}"})
+    sfm(f"{TRACKING} trials=1 only=[rls] {line}")
+    (run,) = load(Path("outputs")).runs
+    assert change in run.changes and change.partition(".")[2] in conditions([run])
+    if "delta" in change:
+        assert run.meta["methods"]["rls"]["parameters"]["delta"] == run.changes[change] in (3, 7)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("only=[rls]", "params=author"),
+        ("only=[rls,sda] params=set.yaml", "params=set.yaml, params=author for SDA"),
+        ("only=[rls] params=other.yaml", "params=author"),
+        ("only=[rls] scenario=own.yaml params=tuned", "params=tuned of iid_20db_10pct"),
+        ("only=[rls] scenario=echo scenario.delay=1 params=tuned", "library defaults"),
+        ("only=[rls] scenario=rank_deficient scenario.rank=4", "the scenario's parameters"),
+    ],
+)
+def test_the_source_of_the_parameters_is_named(sfm, line, words):
+    write(
+        {"set.yaml": "iid_20db_10pct: {rls: {delta: 7}}", "other.yaml": "tracking: {}", "own.yaml": "dim: 8"}
+    )
+    assert f"1 trial, {words}; changed" in sfm(f"{SMALL} trials=1 {line}").out
+
+
+def test_a_sweep_that_changes_something_else_decides_no_verdict(sfm):
+    sweep = "run -m trials=1 only=[hrlsa,hrlsb] scenario.steps=20 scenario.dim=4,8,16"
+    words = []
+    for out, more in {"plain": "", "changed": "methods.hrlsb.kappa=7"}.items():
+        sfm(f"{sweep} {more} out={out}")
+        words.append(judge(load(Path(out)))[6].verdicts["author"].word)
+    assert words[0] != words[1] == "not judged"
+    run = load(Path("changed")).sweep_runs[0]
+    assert label(run, "hrlsb") == "HRLSb (kappa=7)"
+
+
+def kept_copy(done):
+    return Path(re.search(r"sfm plot out=(\S+)`", done.err)[1])
+
+
+def test_a_replaced_summary_is_announced_and_kept_even_without_a_store(sfm):
+    sfm(f"{SMALL} trials=2 only=[rls]")
+    assert "replaces" not in sfm(f"{SMALL} trials=3 only=[rls,sda]").err  # more of the same loses nothing
+    before = {path.name: path.read_bytes() for path in Path("outputs/iid_20db_10pct").iterdir()}
+    shutil.rmtree("outputs/.store")
+    done = sfm(f"{SMALL} trials=2 only=[rls]")
+    assert "replaces iid_20db_10pct (2 methods, trials=3, params=author)" in done.err
+    copy = kept_copy(done)
+    assert {path.name: path.read_bytes() for path in (copy / "iid_20db_10pct").iterdir()} == before
+    sfm(f"plot out={copy}")
+    shutil.copytree(copy, "outputs", dirs_exist_ok=True)
+    assert read_run(Path("outputs/iid_20db_10pct")).methods == ["rls", "sda", "oracle"]
+
+
+def test_a_second_sweep_keeps_the_first(sfm):
+    sweep = f"{SMALL} -m trials=1 only=[rls]"
+    sfm(f"{sweep} seed=1,2")
+    assert "replaces" not in sfm(f"{sweep} seed=1,2,3").err
+    done = sfm(f"{sweep} methods.rls.delta=1,2")
+    assert "replaces the sweep of seed" in done.err
+    (old,), (new,) = load(kept_copy(done)).sweeps, load(Path("outputs")).sweeps
+    assert [run.meta["seed"] for _, run in old.points] == [1, 2, 3] and new.keys == ["methods.rls.delta"]
+
+
+def test_a_figure_that_its_runs_no_longer_allow_is_removed(sfm):
+    sfm(f"{SMALL} trials=1 only=[rls]", draw=True)
+    sfm(f"{SMALL} trials=1 only=[oracle]", draw=True)
+    assert not list(Path("outputs/figures").iterdir())
+
+
+def test_a_tuned_set_knows_what_it_was_tuned_for(sfm):
+    tune = "tune scenario=iid_20db_10pct scenario.dim=8 only=[rls] tune.budget=2 tune.checks=1 tune.trials=1"
+    sfm(f"{tune} scenario.steps=60")
+    shutil.copy("outputs/tuned.yaml", "moved.yaml")
+    run = "run trials=1 only=[rls] params=moved.yaml scenario.dim=8"
+    assert "chosen for" not in sfm(f"{run} scenario.steps=60").err
+    assert "chosen for another scenario.steps and" in sfm(f"{run} out=long").err
+
+    done = sfm(f"{tune} scenario.steps=70")
+    copy = Path(re.search(r"a copy of the old set is in (\S+)", done.err)[1])
+    assert (copy / "tuned.yaml").read_bytes() == Path("moved.yaml").read_bytes()
+
+
+def test_each_folder_of_a_command_is_locked_and_drawn(sfm, monkeypatch):
+    two = (
+        "figures trials=1 only=[rls] scenario.dim=8 scenario.steps=20 scenarios=[iid_noiseless,ar_noiseless]"
+    )
+    sfm(f"{two} out=now/${{now:%H%M%S%f}}", draw=True)
+    (folder,) = Path("now").iterdir()
+    assert len(load(folder).runs) == 2 and (folder / "report.html").exists()
+
+    sfm(f"{two} out=${{scenario.name}}", draw=True)
+    sfm(f"{SMALL} trials=1 only=[rls] -m seed=1,2 out=sw/${{seed}}", draw=True)
+    for out in ("iid_noiseless", "ar_noiseless", "sw/1", "sw/2"):
+        assert Path(out, "report.html").exists() and Path(out, ".store/.gitignore").exists()
+    assert [point["values"] for point in json.loads(Path("sw/2/sweep.json").read_text())["points"]] == [
+        {"seed": 2}
+    ]
+
+
+def test_a_shorter_run_keeps_its_change_in_the_middle(sfm):
+    done = sfm(
+        "figures trials=1 only=[rls] scenario.dim=8 scenario.steps=1000 scenarios=[tracking,iid_noiseless]"
+    )
+    assert "change_at moves from 2500 to 500" in done.err
+    assert read_run(Path("outputs/tracking")).change_at == [500]
+    assert (
+        yaml.safe_load(sfm(f"{TRACKING} scenario.steps=3000 --cfg job").out)["scenario"]["change_at"] == 2500
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "note"),
+    [
+        ("scenario.rank=3", "scenario.rank has no effect without scenario.input=subspace"),
+        ("scenario.sparsity_after=0.5", "no effect without scenario.change_at"),
+        ("methods.sda.step=0.1", "methods.sda.step has no effect on sda"),
+        ("add=mine.yaml", "add=mine.yaml has no effect on mine"),
+        ("params=typo.yaml", "typo.yaml has values for rsl"),
+        ("--resolve", "no effect without --cfg"),
+        (
+            "scenario=iid_noiseless",
+            "is the built-in one: for your own, write scenario=conf/scenario/iid_noiseless.yaml",
+        ),
+    ],
+)
+def test_a_valid_key_that_has_no_effect_gets_a_note(sfm, line, note):
+    write({"mine.yaml": "mine: {_target_: baselines.RLS}", "typo.yaml": "iid_20db_10pct: {rsl: {delta: 1}}"})
+    write({"conf/scenario/iid_noiseless.yaml": "dim: 3"})
+    assert note in sfm(f"{SMALL} trials=1 only=[rls] {line}").err
+
+
+def test_a_key_that_acts_on_some_run_of_a_command_gets_no_note(sfm):
+    done = sfm(f"{SMALL} trials=1 only=[rls] -m scenario.noise=gaussian,impulsive scenario.impulse_rate=0.5")
+    assert "no effect" not in done.err
+    first, second = (pd.read_csv(run.path / "curves.csv") for run in load(Path("outputs")).sweep_runs)
+    assert first["mean"].iloc[-1] < second["mean"].iloc[-1]
+
+
+def test_a_method_that_is_added_joins_a_scenarios_own_list(sfm):
+    write({"mine.yaml": "mine: {_target_: baselines.RLS}"})
+    found = yaml.safe_load(sfm("run scenario=long_run add=mine.yaml --cfg job").out)
+    assert "mine" in found["methods"] and "sda" not in found["methods"]

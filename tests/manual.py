@@ -1,0 +1,32 @@
+"""Run the examples of a page of the manual.
+
+`python` blocks run in order, and `sh` blocks line by line; a block with a title is saved under that name.
+`bash` blocks install, take minutes or need a cluster, and are left out.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+from experiments import cli
+
+BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+
+
+def run_examples(page, monkeypatch, *, draw):
+    """In the working folder. Returns the number of blocks that ran."""
+    monkeypatch.setattr("experiments.config.build.cpu_count", lambda: 1)
+    if not draw:
+        monkeypatch.setattr("experiments.workflow.draw", lambda *_, **__: None)
+    names, count = {"__name__": "__main__"}, 0
+    for language, title, code in BLOCK.findall(page.read_text("utf-8")):
+        if title:
+            Path(title).write_text(code, "utf-8")
+        elif language == "python":
+            exec(code, names)
+        elif language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                program, *arguments = shlex.split(line, comments=True)
+                assert program == "sfm" and cli.main(arguments) == 0, line
+        count += not title and language in ("python", "sh")
+    return count
