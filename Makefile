@@ -1,16 +1,22 @@
 # make figures [TRIALS=500] [OUT=outputs] [ARGS='params=tuned jobs=4']
-# make test | lint | plots | verify | bench | tune | publish
+# make smoke | test | lint | plots | verify | bench | tune | publish
 
 PYTHON ?= python3
 TRIALS ?= 500
 OUT ?= outputs
 ARGS ?=
-BIN := .venv/bin
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+INSTALL := $(BIN)/python scripts/install.py
+SCENARIOS = $(shell echo $(basename $(notdir $(wildcard conf/scenario/*.yaml))) | tr ' ' ,)
 
-.PHONY: figures test lint plots verify bench tune publish
+.PHONY: figures smoke test lint plots verify bench tune publish
 
 figures: .venv/.base
 	$(BIN)/sfm figures trials=$(TRIALS) out=$(OUT) $(ARGS)
+
+smoke: .venv/.base
+	rm -rf $(OUT)/smoke
+	$(BIN)/sfm figures trials=2 scenario.steps=3000 'scenarios=[$(SCENARIOS)]' out=$(OUT)/smoke $(ARGS)
 
 test: .venv/.dev
 	$(BIN)/pytest -q -n 2 $(ARGS)
@@ -19,6 +25,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-logo
 
 plots: .venv/.base
 	$(BIN)/sfm plot out=results
@@ -38,9 +45,9 @@ publish: .venv/.base
 .venv/.base: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12 ...")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	$(INSTALL)
 	touch $@
 
 .venv/.dev .venv/.bench .venv/.tune: .venv/.%: .venv/.base
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	$(INSTALL) $*
 	touch $@

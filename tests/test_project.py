@@ -1,0 +1,44 @@
+"""The project's own set-up and structure. `make lint` holds the direction of imports."""
+
+import ast
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_no_module_imports_an_underscored_name_from_another_package():
+    found, checked = [], 0
+    for file in (file for top in ("sfm", "baselines", "experiments") for file in (ROOT / top).rglob("*.py")):
+        package = ".".join(file.relative_to(ROOT).parts[:-1])
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and package not in (
+                node.module,
+                node.module.rpartition(".")[0],
+            ):
+                checked += 1
+                names = [*node.module.split("."), *(alias.name for alias in node.names)]
+                found += [
+                    f"{file}: {name}" for name in names if name.startswith("_") and not name.endswith("__")
+                ]
+    assert checked > 100 and not found
+
+
+@pytest.mark.parametrize(
+    ("statuses", "calls", "fails"), [([0], 1, False), ([1, 0], 2, False), ([1, 1], 2, True)]
+)
+def test_the_install_falls_back_to_other_wheels_and_never_compiles(monkeypatch, statuses, calls, fails):
+    lines = []
+    monkeypatch.setattr("subprocess.call", lambda line: lines.append(line) or statuses[len(lines) - 1])
+    monkeypatch.setattr(sys, "argv", ["install.py", "dev"])
+    main = runpy.run_path(str(ROOT / "scripts" / "install.py"))["main"]
+    if fails:
+        with pytest.raises(SystemExit, match=r"make PYTHON=python3\.12"):
+            main()
+    else:
+        main()
+    assert ["--constraint" in line for line in lines] == [True, False][:calls]
+    assert all("--only-binary :all:" in " ".join(line) for line in lines)
