@@ -1,10 +1,35 @@
-"""The ten methods that the paper compares with, in the forms that its author ran."""
+"""The ten methods that the paper compares with, in the forms that its author ran, and ten other rivals."""
 
 from baselines.acsa import ACSA
+from baselines.affine_projection import APA
 from baselines.asvb import ASVBMPL
 from baselines.coordinate_descent import OCCD, OSCD
-from baselines.rls import L0RLS, L1RLS, RLS
+from baselines.least_mean_squares import L0LMS, LMS, RZALMS, ZALMS
+from baselines.normalised_lms import IPNLMS, NLMS, PNLMS
+from baselines.rls import L0RLS, L1RLS, RLS, CorrentropyRLS
 from baselines.sda import SDA
+from baselines.sparse_rls import SPARLS
 from baselines.svrg import SVRGADMM, ProxSVRG
 
-__all__ = ["ACSA", "ASVBMPL", "L0RLS", "L1RLS", "OCCD", "OSCD", "RLS", "SDA", "SVRGADMM", "ProxSVRG"]
+__all__ = [
+    "ACSA",
+    "APA",
+    "ASVBMPL",
+    "IPNLMS",
+    "L0LMS",
+    "L0RLS",
+    "L1RLS",
+    "LMS",
+    "NLMS",
+    "OCCD",
+    "OSCD",
+    "PNLMS",
+    "RLS",
+    "RZALMS",
+    "SDA",
+    "SPARLS",
+    "SVRGADMM",
+    "ZALMS",
+    "CorrentropyRLS",
+    "ProxSVRG",
+]

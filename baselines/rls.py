@@ -1,15 +1,17 @@
-"""Recursive least squares, plain and with a sparsity penalty."""
+"""Recursive least squares, plain, with a sparsity penalty, and with weights against impulses."""
 
+from math import exp, inf
 from typing import ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
+from baselines.attractors import l0_attractor
 from sfm.base import AdaptiveFilter
 from sfm.kernels.gain import Gain, advance, gain
 from sfm.kernels.jit import inlined
-from sfm.kernels.simd import chunks, magnitude
-from sfm.kernels.vector import Array, accumulate, dot, sign, vector
-from sfm.ranges import NON_NEGATIVE, POSITIVE
+from sfm.kernels.simd import chunks
+from sfm.kernels.vector import Array, accumulate, assign, dot, sign, vector
+from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 
 # How far forgetting may wind P up (see `advance`). A penalty moves x by rho·P, so it gets less room.
 _HEADROOM = 1e6
@@ -136,6 +138,56 @@ class L0RLS(_PenalisedRLS):
         s: _PenalisedState, a: Array, b: float, forgetting: float, delta: float, rho: float, beta: float
     ) -> None:
         for i in chunks(len(a)):
-            x = s.x[i]
-            s.g[i] = (magnitude(x) <= 1.0 / beta) * (beta * sign(x) - beta * beta * x)
+            s.g[i] = l0_attractor(s.x[i], beta)
         _penalised_step(s, a, b, forgetting, delta, rho)
+
+
+class _WeightedState(NamedTuple):
+    x: Array
+    gain: Gain
+    row: Array  # a, times the root of its weight
+    dim: int
+
+
+class CorrentropyRLS(AdaptiveFilter):
+    """Recursive maximum correntropy: RLS that gives little weight to a sample with a large error e = b − aᵀx.
+
+        w = exp(−e²/(2·width²))      k = w·P a/(f + w·aᵀP a)      P = (P − k aᵀP)/f      x = x + k·e
+
+    It withstands impulsive noise. It also ignores good samples while its errors are many times `width`, so
+    `width` must suit the size of the output.
+
+    Args:
+        delta: The regularisation of the start, P = I/delta.
+        width: The kernel's width, in the units of the output. An infinite one gives `RLS`.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+
+    >>> import numpy as np
+    >>> A = np.random.default_rng(0).normal(size=(500, 3))
+    >>> b = A @ [1, 0.25, -0.5]
+    >>> b[::50] += 1000
+    >>> CorrentropyRLS().fit(A, b).coef_.round(2)
+    array([ 1.  ,  0.25, -0.5 ])
+    """
+
+    _ranges: ClassVar = {"delta": POSITIVE, "width": Interval(0, inf, "(]")}
+
+    def __init__(
+        self, *, delta: float = 1.0, width: float = 2.0, forgetting: float = 1.0, x0: ArrayLike | None = None
+    ) -> None:
+        self.delta = delta
+        self.width = width
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _WeightedState:
+        return _WeightedState(x, gain(dim, self.delta), vector(dim), dim)
+
+    @staticmethod
+    def _step(s: _WeightedState, a: Array, b: float, forgetting: float, delta: float, width: float) -> None:
+        error = b - dot(a, s.x)
+        root_weight = exp(-0.25 * (error / width) ** 2)
+        assign(s.row, root_weight, a)
+        advance(s.gain, s.dim, s.row, forgetting, delta, _HEADROOM, None, s.row)
+        accumulate(s.x, 1.0, root_weight * error, s.gain.k)

@@ -198,3 +198,137 @@ auto_hrls:
     forgetting: the weight of the past, in (0, 1], or auto to choose it from the data
     robust: true to give outliers and bursts of noise little or no weight
     ordered: true if neighbouring coefficients are alike, as in an impulse response; false for a table
+
+# The field's usual rivals. They are not in the paper either. The ranges suit D from 10 to several thousand.
+lms:
+  _target_: baselines.LMS
+  _label_: LMS
+  _families_: [rivals, lms_family]
+  _style_: {colour: "#777777", marker: "1"}
+  _flags_:
+    step: *step
+  _told_: [x0]
+  _search_:
+    step: &lms_step {low: 1.0e-5, high: 0.2, log: true}
+nlms:
+  _target_: baselines.NLMS
+  _label_: NLMS
+  _families_: [rivals, lms_family]
+  _style_: {colour: "#004488", marker: X}
+  _flags_:
+    step: &normalised the normalised step size, below 2
+    delta: &regularisation the regularisation of each step
+  _told_: [x0]
+  _search_:
+    step: &nlms_step {low: 3.0e-3, high: 1.99, log: true}
+    delta: &nlms_delta {low: 1.0e-3, high: 1.0e+4, log: true}
+za_lms:
+  _target_: baselines.ZALMS
+  _label_: ZA-LMS
+  _families_: [rivals, lms_family]
+  _style_: {colour: "#997700", marker: v, filled: true, dashes: dots}
+  _flags_:
+    step: *step
+    rho: &pull the strength of the attraction to zero
+  _told_: [x0]
+  _search_:
+    step: *lms_step
+    rho: &lms_rho {low: 1.0e-8, high: 5.0e-2, log: true, noiseless: {low: 1.0e-21, high: 1.0e-4}}
+rza_lms:
+  _target_: baselines.RZALMS
+  _label_: RZA-LMS
+  _families_: [rivals, lms_family]
+  _style_: {colour: "#ee7733", marker: d, filled: true, dashes: dash_dot}
+  _flags_:
+    step: *step
+    rho: *pull
+    epsilon: taps well above 1/epsilon are hardly attracted
+  _told_: [x0]
+  _search_:
+    step: *lms_step
+    rho: *lms_rho
+    epsilon: {low: 1.0, high: 1.0e+3, log: true}
+l0_lms:
+  _target_: baselines.L0LMS
+  _label_: ℓ₀-LMS
+  _families_: [rivals, lms_family]
+  _style_: {colour: "#cc3311", marker: "^", filled: true}
+  _flags_:
+    step: *step
+    rho: *pull
+    beta: taps below 1/beta are drawn to zero
+  _told_: [x0]
+  _search_:
+    step: *lms_step
+    rho: *lms_rho
+    beta: {low: 0.5, high: 5.0e+2, log: true}
+pnlms:
+  _target_: baselines.PNLMS
+  _label_: PNLMS
+  _families_: [rivals, lms_family]
+  _style_: {colour: "#33bbee", marker: "<", dashes: dash_dot}
+  _flags_:
+    step: *normalised
+    delta: *regularisation
+    rho: the least gain, as a share of the largest
+    floor: stands in for the largest tap while that is smaller
+  _told_: [x0]
+  _search_:
+    step: *nlms_step
+    delta: *nlms_delta
+    rho: {low: 1.0e-5, high: 1.0, log: true}
+ipnlms:
+  _target_: baselines.IPNLMS
+  _label_: IPNLMS
+  _families_: [rivals, lms_family]
+  _style_: {colour: "#44aa99", marker: ">", filled: true}
+  _flags_:
+    step: *normalised
+    delta: *regularisation
+    alpha: in [-1, 1), from uniform to proportionate gains
+  _told_: [x0]
+  _search_:
+    step: *nlms_step
+    delta: {low: 1.0e-6, high: 1.0e+1, log: true}
+    alpha: {low: -1.0, high: 0.99}
+apa:
+  _target_: baselines.APA
+  _label_: APA
+  _families_: [rivals, lms_family]
+  _style_: {colour: "#762a83", marker: D, dashes: dots}
+  _flags_:
+    step: *normalised
+    delta: *regularisation
+    order: the number of latest rows that a step uses
+  _told_: [x0]
+  _search_:
+    step: *nlms_step
+    delta: *nlms_delta
+    order: {low: 1, high: 16, log: true, integer: true}
+sparls:
+  _target_: baselines.SPARLS
+  _label_: SPARLS
+  _families_: [rivals, rls_family]
+  _style_: {colour: "#225555", marker: X, filled: true, dashes: dash_dot}
+  _flags_:
+    forgetting: *forgetting
+    step: *step
+    rho: *weight
+    sweeps: the number of steps per sample
+  _told_: [x0]
+  _search_:
+    step: {low: 1.0e-4, high: 2.0, log: true}
+    rho: *rho
+correntropy_rls:
+  _target_: baselines.CorrentropyRLS
+  _label_: Correntropy RLS
+  _families_: [rivals, rls_family]
+  _style_: {colour: "#cc6677", marker: P}
+  _flags_:
+    forgetting: *forgetting
+    delta: *start
+    width: errors well above this multiple of the target's size are ignored
+  _told_: [x0]
+  _search_:
+    delta: *delta
+    width: {low: 3.0e-2, high: 1.0e+3, log: true}

@@ -1,4 +1,4 @@
-"""The speed benchmark: python scripts/bench.py [kernels] [sizes] [jobs] [process]."""
+"""The speed benchmark: python scripts/bench.py [kernels] [sizes] [rivals] [jobs] [process]."""
 
 import os
 import runpy

@@ -31,8 +31,8 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
     """A linear model without intercept that learns from one sample at a time.
 
     How the rows are cut into calls never changes a bit of the result. Rows of zeros are skipped. A parameter
-    changed between calls applies from the next sample on, but for those that set the start (`x0`, `delta`)
-    or a buffer's size (`window`).
+    changed between calls applies from the next sample on, but for those that set the start (`x0`, and the
+    `delta` of an RLS) or a buffer's size (`window`, `order`).
 
     This class is public for `isinstance` and type hints; the hooks for subclasses are not.
 
@@ -44,6 +44,7 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
 
     # A subclass gives `_start`, and `_step(state, a, b, ...)` for numba, whose further arguments are
     # named after the parameters that it needs. `_ranges` may leave out the usual range of `forgetting`.
+    # numba tells states apart by their name and fields, not their module, so no two may share both.
     _step: ClassVar[Callable[..., None]]
     _ranges: ClassVar[Mapping[str, Range]] = {}
     _if_diverged: ClassVar[str] = "scale the data to about unit power"
@@ -141,7 +142,6 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         if started:
             self._check_columns(X, A)
         else:
-            require_finite(X=A, y=b)
             self._begin(A.shape[1])
             validate_data(self, X if hasattr(X, "columns") else A, skip_check_array=True)
         return A, b
@@ -182,6 +182,9 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
             self._state, self._arguments, self._row, A.ravel(), b.ravel(), predictions, stops, path
         )
         if status == BAD_DATA:
+            if "coef_" not in self.__dict__:  # the first call has failed, so the model is new again
+                for name in "_state", "_row", "n_features_in_", "n_samples_seen_", "feature_names_in_":
+                    self.__dict__.pop(name, None)
             require_finite(X=A, y=b)
         self.n_samples_seen_ += len(b)
         self.coef_ = self._state.x[: self.n_features_in_].copy()

@@ -16,27 +16,22 @@ class Interval:
     high: float
     brackets: str
     whole: bool = False
-    optional: bool = False
-    named: tuple[tuple[str, float], ...] = ()
+    named: tuple[tuple[str | None, float], ...] = ()  # other valid values, each with its number
 
-    def or_none(self) -> "Interval":
-        """Also allow None, which a kernel sees as 0."""
-        return replace(self, optional=True)
+    def or_none(self, number: float = 0.0) -> "Interval":
+        """Also allow None. A kernel sees it as `number`, which should lie outside the interval."""
+        return replace(self, named=(*self.named, (None, number)))
 
     def or_named(self, **numbers: float) -> "Interval":
         """Also allow these names. A kernel sees each as its number, which should lie outside the interval."""
-        return replace(self, named=tuple(numbers.items()))
+        return replace(self, named=(*self.named, *numbers.items()))
 
     def encode(self, value: Any) -> float:
-        if value is None:
-            return 0.0
-        return float(dict(self.named)[value] if isinstance(value, str) else value)
+        return float(dict(self.named)[value] if isinstance(value, str | None) else value)
 
     @changes_no_number
     def allows(self, value: object) -> bool:
-        if value is None:
-            return self.optional
-        if isinstance(value, str):
+        if isinstance(value, str | None):
             return value in dict(self.named)
         if (
             isinstance(value, bool)
@@ -52,7 +47,7 @@ class Interval:
     @changes_no_number
     def __str__(self) -> str:
         interval = f"{self.brackets[0]}{self.low:g}, {self.high:g}{self.brackets[1]}"
-        others = ["None"] * self.optional + [repr(name) for name, _ in self.named]
+        others = [repr(name) for name, _ in self.named]
         return " or ".join([*others, f"{'an integer' if self.whole else 'a number'} in {interval}"])
 
 

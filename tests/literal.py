@@ -1,4 +1,4 @@
-"""The thirteen recursions of docs/methods.md, line by line in NumPy, sharing no code with the library.
+"""The recursions of docs/methods.md, line by line in NumPy, sharing no code with the library.
 
 Each function takes the data, the start and the parameters, and yields the estimate after every sample.
 """
@@ -155,3 +155,65 @@ def asvbmpl(A, b, x, prior=1e-6, forgetting=1.0):
         alpha = np.sqrt(B / (beta * x**2 + 1 / np.diag(Q)))
         B = (1 + k) / (k + (1 / alpha + 1 / B) / 2)
         yield x.copy()
+
+
+def lms(A, b, x, step, attraction=lambda x: 0):
+    for a, output in zip(A, b, strict=True):
+        yield (x := x + step * (output - a @ x) * a - attraction(x))
+
+
+def zalms(A, b, x, step, rho):
+    return lms(A, b, x, step, lambda x: rho * np.sign(x))
+
+
+def rzalms(A, b, x, step, rho, epsilon):
+    return lms(A, b, x, step, lambda x: rho * np.sign(x) / (1 + epsilon * np.abs(x)))
+
+
+def l0lms(A, b, x, step, rho, beta):
+    return lms(A, b, x, step, lambda x: rho * beta * np.sign(x) * np.maximum(1 - beta * np.abs(x), 0))
+
+
+def nlms(A, b, x, step, delta, gains=lambda x: 1):
+    for a, output in zip(A, b, strict=True):
+        g = gains(x)
+        yield (x := x + step * (output - a @ x) * g * a / (delta + a @ (g * a)))
+
+
+def pnlms(A, b, x, step, delta, rho, floor):
+    def gains(x):
+        q = np.maximum(rho * max(floor, np.abs(x).max()), np.abs(x))
+        return q / q.mean()
+
+    return nlms(A, b, x, step, delta, gains)
+
+
+def ipnlms(A, b, x, step, delta, alpha):
+    def gains(x):
+        return (1 - alpha) / (2 * len(x)) + (1 + alpha) * np.abs(x) / (2 * np.abs(x).sum() + 1e-12)
+
+    return nlms(A, b, x, step, delta, gains)
+
+
+def apa(A, b, x, step, order, delta):
+    for n in range(1, len(b) + 1):
+        U, d = A[max(n - order, 0) : n], b[max(n - order, 0) : n]
+        yield (x := x + step * U.T @ np.linalg.solve(U @ U.T + delta * np.eye(len(d)), d - U @ x))
+
+
+def sparls(A, b, x, rho, step=None, sweeps=1, forgetting=1.0):
+    for _, C, c, W in statistics(A, b, forgetting):
+        size = step or 1 / np.linalg.norm(C / W, "fro")
+        for _ in range(sweeps):
+            x = soft(x - size * (C @ x - c) / W, size * rho)
+        yield x
+
+
+def correntropyrls(A, b, x, delta, width, forgetting=1.0):
+    P = np.eye(len(x)) / delta
+    for a, output in zip(A, b, strict=True):
+        e = output - a @ x
+        w = np.exp(-(e**2) / (2 * width**2))
+        k = w * P @ a / (forgetting + w * a @ P @ a)
+        P = (P - np.outer(k, a @ P)) / forgetting
+        yield (x := x + k * e)

@@ -10,7 +10,7 @@ from time import perf_counter
 
 import numpy as np
 
-from experiments.benchmarks import experiment, peers, processes, show
+from experiments.benchmarks import experiment, peers, processes, rivals, show
 from experiments.config.experiment import Experiment
 from experiments.config.keys import defaults
 from experiments.running.local import LocalPool
@@ -37,6 +37,7 @@ def main(literal: Literal, parts: list[str]) -> None:
     every: dict[str, Callable[[], None]] = {
         "kernels": partial(_kernels, literal),
         "sizes": _sizes,
+        "rivals": rivals.main,
         "jobs": _jobs,
         "process": _process,
     }

@@ -13,12 +13,37 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.linalg import toeplitz
 from scipy.signal import lfilter, resample_poly
 
-from baselines import ACSA, SDA, SVRGADMM, ProxSVRG
+from baselines import (
+    ACSA,
+    APA,
+    IPNLMS,
+    L0LMS,
+    LMS,
+    NLMS,
+    PNLMS,
+    RZALMS,
+    SDA,
+    SPARLS,
+    SVRGADMM,
+    ZALMS,
+    ProxSVRG,
+)
 from sfm import CRegLS, DivergenceError, HRLSa, HRLSb
-from tests.estimators.cases import ALL, path, sparse_problem
+from tests.estimators.cases import ALL, make, path, sparse_problem
 
 H = np.array([1, 0.5, 0, -0.25])
 every_estimator = pytest.mark.parametrize("cls", ALL)
+
+
+def every_estimator_also_at(forgetting):
+    """Each estimator without forgetting, and with it if it has any. `memory` holds that parameter."""
+    cases = [pytest.param(cls, {}, id=cls.__name__) for cls in ALL]
+    cases += [
+        pytest.param(cls, {"forgetting": forgetting}, id=f"{cls.__name__}-{forgetting}")
+        for cls in ALL
+        if "forgetting" in cls().get_params()
+    ]
+    return pytest.mark.parametrize(("cls", "memory"), cases)
 
 
 def white(samples, seed=0, noise=0.01):
@@ -37,10 +62,12 @@ def test_silence_does_no_harm(cls, before):
     A, b = white(before + 300)
     hiss = 0.01 * np.random.default_rng(1).normal(size=8000)
     estimates = path(
-        cls(forgetting=0.9), np.insert(A, before, np.zeros((8000, 4)), axis=0), np.insert(b, before, hiss)
+        make(cls, forgetting=0.9),
+        np.insert(A, before, np.zeros((8000, 4)), axis=0),
+        np.insert(b, before, hiss),
     )
     assert np.isfinite(estimates).all()
-    assert_array_equal(estimates[-1], cls(forgetting=0.9).fit(A, b).coef_)
+    assert_array_equal(estimates[-1], make(cls, forgetting=0.9).fit(A, b).coef_)
     assert_allclose(estimates[-1], H, atol=0.1)
 
 
@@ -52,8 +79,7 @@ def test_a_long_sinusoid_winds_nothing_up(cls, before):
         [rng.normal(size=before), np.sin(0.3 * np.arange(100_000)), rng.normal(size=5000)]
     )
     A, b = delayed(signal, 16), lfilter(H, 1, signal) + 0.01 * rng.normal(size=len(signal))
-    told = {"noise_var": 1e-4} if "noise_var" in cls().get_params() else {}
-    estimates = path(cls(forgetting=0.9, **told), A, b)
+    estimates = path(make(cls, forgetting=0.9, noise_var=1e-4), A, b)
     assert np.abs(estimates).max() < 100
     errors = b[1:] - np.sum(A[1:] * estimates[:-1], axis=1)
     assert errors[90_000:99_999].std() < 0.05
@@ -63,7 +89,9 @@ def test_a_long_sinusoid_winds_nothing_up(cls, before):
 @every_estimator
 def test_the_error_stays_level_over_a_million_samples(cls):
     A, b = white(1_000_000, noise=0.1)
-    errors = np.linalg.norm(cls(forgetting=0.98)._trace(A, b, np.arange(100, len(b) + 1, 100)) - H, axis=1)
+    errors = np.linalg.norm(
+        make(cls, forgetting=0.98)._trace(A, b, np.arange(100, len(b) + 1, 100)) - H, axis=1
+    )
     assert errors[-1000:].mean() < 1.25 * errors[200:1200].mean() < 0.2
 
 
@@ -84,8 +112,7 @@ def degenerate(kind):
     return A, A @ H[: A.shape[1]] + 0.01 * np.random.default_rng(1).normal(size=len(A))
 
 
-@every_estimator
-@pytest.mark.parametrize("forgetting", [1.0, 0.9])
+@every_estimator_also_at(0.9)
 @pytest.mark.parametrize("scale", [1.0, 32768.0])
 @pytest.mark.parametrize(
     "kind",
@@ -98,23 +125,22 @@ def degenerate(kind):
         "one column",
     ],
 )
-def test_degenerate_inputs_give_sensible_estimates(cls, kind, scale, forgetting):
+def test_degenerate_inputs_give_sensible_estimates(cls, kind, scale, memory):
     A, b = degenerate(kind)
-    model = cls(forgetting=forgetting).fit(scale * A, scale * b)
+    model = make(cls, width=2 * scale, **memory).fit(scale * A, scale * b)
     assert np.abs(model.coef_).max() < 20
     assert np.std(model.predict(A[-1000:]) - b[-1000:]) < 0.1
 
 
-@every_estimator
-@pytest.mark.parametrize("forgetting", [1.0, 0.9999])
-def test_speech_through_an_echo_path_makes_no_burst(cls, forgetting, measured_data):
+@every_estimator_also_at(0.9999)
+def test_speech_through_an_echo_path_makes_no_burst(cls, memory, measured_data):
     speech = resample_poly(soundfile.read(measured_data / "speech.wav")[0], 80, 441)
     speech = (speech / speech.std())[:6000]
     echo = lfilter(
         [0] * 40 + json.loads((measured_data / "g168.json").read_text())["paths"]["D.2"]["taps"], 1, speech
     )
     heard = echo / echo.std() + 0.1 * np.random.default_rng(0).normal(size=len(echo))
-    errors = heard - cls(forgetting=forgetting).adapt(delayed(speech, 256), heard)
+    errors = heard - cls(**memory).adapt(delayed(speech, 256), heard)
     assert np.abs(errors).max() < 3 * np.abs(heard).max()
     assert np.std(errors[3000:]) < 0.7 * np.std(heard[3000:])
 
@@ -133,7 +159,7 @@ def test_fewer_rows_than_columns(cls):
 def test_the_container_and_type_of_the_data_change_nothing(cls):
     signal = np.random.default_rng(0).integers(-20_000, 20_000, 400)  # its squares overflow int16
     A, b = delayed(signal, 4).astype(np.int16), np.round(lfilter(H / 2, 1, signal)).astype(np.int16)
-    expected = cls().fit(A.astype(float), b.astype(float)).coef_
+    expected = make(cls, width=1e5).fit(A.astype(float), b.astype(float)).coef_
     assert_allclose(expected, H / 2, atol=0.1)
     for convert in (
         np.array,
@@ -146,7 +172,7 @@ def test_the_container_and_type_of_the_data_change_nothing(cls):
         lambda v: pd.DataFrame(v, columns=list("wxyz")) if v.ndim == 2 else pd.Series(v),
     ):
         X, y = convert(A), convert(b)
-        model = cls().partial_fit(X[:100], y[:100]).partial_fit(X[100:], y[100:])
+        model = make(cls, width=1e5).partial_fit(X[:100], y[:100]).partial_fit(X[100:], y[100:])
         assert_array_equal(model.coef_, expected)
         assert_array_equal(X, A)
         assert_array_equal(y, b)
@@ -166,6 +192,16 @@ def test_a_bad_value_is_named_and_leaves_the_state_alone(cls, call, bad, word):
     assert model.n_samples_seen_ == 203
     assert_array_equal(model.partial_fit(A, b).coef_, cls().fit(A, b).partial_fit(A, b).coef_)
     assert_allclose(model.coef_, H, atol=0.1)
+
+
+@every_estimator
+@pytest.mark.parametrize("call", ["partial_fit", "adapt", "fit"])
+def test_a_bad_first_call_leaves_the_model_new(cls, call):
+    model = cls()
+    with pytest.raises(ValueError, match="X has NaN in row 0, column 1"):
+        getattr(model, call)(pd.DataFrame({"u": [1.0], "v": [np.nan]}), [1.0])
+    assert not [name for name in vars(model) if name.endswith("_")]
+    assert_allclose(model.partial_fit(*white(300)).coef_, H, atol=0.1)
 
 
 @every_estimator
@@ -192,13 +228,12 @@ def test_wrong_shapes_are_both_named(cls):
             model.partial_fit(X, y)
 
 
-@every_estimator
-@pytest.mark.parametrize("forgetting", [1.0, 0.95])
-def test_blocks_and_pickles_change_no_bit(cls, forgetting):
+@every_estimator_also_at(0.95)
+def test_blocks_and_pickles_change_no_bit(cls, memory):
     A, b, system = sparse_problem(400, 13)
-    whole = cls(forgetting=forgetting)
+    whole = cls(**memory)
     expected = whole.adapt(A, b)
-    model, predictions = cls(forgetting=forgetting), []
+    model, predictions = cls(**memory), []
     for size in cycle([0, 1, 2, 7]):
         rows = slice(len(predictions), len(predictions) + size)
         predictions.extend(model.adapt(A[rows], b[rows]))
@@ -229,6 +264,7 @@ def test_adapt_predicts_before_it_updates(cls):
         (ACSA(step=10.0), "step"),
         (SVRGADMM(penalty=0.01), "penalty"),
         (HRLSa(varpi=0.01), "varpi"),
+        *((cls(step=10.0), "step") for cls in (LMS, ZALMS, RZALMS, L0LMS, NLMS, PNLMS, IPNLMS, APA, SPARLS)),
     ],
 )
 def test_overflow_names_the_method_and_the_parameter(model, parameter):
@@ -244,6 +280,11 @@ def test_every_parameter_is_checked_against_its_range(cls):
         for value in -2.0, np.nan, "many", 1 if isinstance(defaults[name], bool) else True:
             with pytest.raises(ValueError, match=f"{cls.__name__}: {name} must be"):
                 cls(**{name: value}).fit(A, b)
+
+
+@pytest.mark.parametrize("cls", [cls for cls in ALL if "forgetting" in cls().get_params()])
+def test_a_parameter_is_checked_again_when_it_changes(cls):
+    A, b = white(10)
     with pytest.raises(ValueError, match=r"forgetting must be .*a number in \(0, 1\], not 0"):
         cls().fit(A, b).set_params(forgetting=0).partial_fit(A, b)
 

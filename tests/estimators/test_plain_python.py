@@ -11,7 +11,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 
-from baselines import SDA
+from baselines import RLS, SDA
+from sfm import AutoHRLS
 from tests.estimators.cases import ALL, make, path, sparse_problem
 
 PROGRAM = """
@@ -35,6 +36,12 @@ def all_cases():
         heard = rows @ [1, 0.5, 0, 0, -2] + 0.05 * np.r_[0.0, 0.0, A[:, 1]]
         cases[f"{cls.__name__}, silence and a dead column"] = make(cls, forgetting=0.9), rows, heard
         cases[f"{cls.__name__}, begun compiled"] = cls().fit(A[:70], b[:70]), A[70:], b[70:]
+    A, b, _ = sparse_problem(400, 6)
+    changed = np.r_[b[:200], -b[200:]] + 30.0 * (np.arange(400) % 70 == 69)
+    cases["AutoHRLS, every option"] = AutoHRLS(forgetting="auto", robust=True, ordered=False), A, changed
+    indefinite = RLS().fit(A[:3], b[:3])
+    indefinite._state.gain.P.stored[:] *= -1  # its guard goes by way of the root of a negative number
+    cases["RLS, an indefinite P"] = indefinite, A[:50], b[:50]
     cases["overflow"] = SDA(step=1e30), A, b
     return cases
 
@@ -44,6 +51,7 @@ NAMES = [
     for cls in ALL
     for kind in ("white", "silence and a dead column", "begun compiled")
 ]
+NAMES += ["AutoHRLS, every option", "RLS, an indefinite P"]
 
 
 @pytest.fixture(scope="module")

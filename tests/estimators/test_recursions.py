@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.linear_model import Lasso
 
-from baselines import RLS, SDA, SVRGADMM, ProxSVRG
+from baselines import RLS, SDA, SPARLS, SVRGADMM, ProxSVRG
 from sfm import SFMHSDM, CRegLS, HRLSa, HRLSb, maps
 from tests import literal
 from tests.estimators.cases import BY_NAME, path, sparse_problem
@@ -52,17 +52,34 @@ SETTINGS = [
     ("ACSA", {"step": 0.001, "rho": 0.02, "radius": 0.9}),
     ("ASVBMPL", {"prior": 1e-3}),
     ("SDA", {"step": 0.03, "rho": 0.02}),
+    ("LMS", {"step": 0.02}),
+    ("ZALMS", {"step": 0.02, "rho": 5e-4}),
+    ("RZALMS", {"step": 0.02, "rho": 5e-4, "epsilon": 7.0}),
+    ("L0LMS", {"step": 0.02, "rho": 2e-4, "beta": 4.0}),
+    ("NLMS", {"step": 0.7, "delta": 0.0}),
+    ("PNLMS", {"step": 0.7, "delta": 0.1, "rho": 0.05, "floor": 0.01}),
+    ("PNLMS", {"step": 0.7, "delta": 0.1, "rho": 0.05, "floor": 4.0}),
+    ("IPNLMS", {"step": 0.7, "delta": 0.01, "alpha": 0.3}),
+    ("APA", {"step": 0.7, "order": 3, "delta": 0.1}),
+    ("APA", {"step": 0.2, "order": 11, "delta": 0.1}),
+    ("SPARLS", {"step": 0.02, "rho": 0.02, "sweeps": 3}),
+    ("SPARLS", {"rho": 0.02}),
+    ("CorrentropyRLS", {"delta": 0.5, "width": 4.0}),
+]
+FORGETTING = [
+    (name, parameters | {"forgetting": 0.97})
+    for name, parameters in SETTINGS
+    if "forgetting" in BY_NAME[name]().get_params()
 ]
 
 
-@pytest.mark.parametrize("forgetting", [1.0, 0.97])
 @pytest.mark.parametrize("dim", [1, 3, 16, 37])
-@pytest.mark.parametrize(("name", "parameters"), SETTINGS)
-def test_agrees_with_literal_numpy(name, parameters, dim, forgetting):
+@pytest.mark.parametrize(("name", "parameters"), SETTINGS + FORGETTING)
+def test_agrees_with_literal_numpy(name, parameters, dim):
     A, b, _ = sparse_problem(250, dim, seed=dim)
     x0 = np.random.default_rng(1).normal(size=dim)
-    model = BY_NAME[name](**parameters, forgetting=forgetting, **({} if name == "ACSA" else {"x0": x0}))
-    expected = np.array(list(getattr(literal, name.lower())(A, b, x0, **parameters, forgetting=forgetting)))
+    model = BY_NAME[name](**parameters, **({} if name == "ACSA" else {"x0": x0}))
+    expected = np.array(list(getattr(literal, name.lower())(A, b, x0, **parameters)))
     assert np.ptp(expected, axis=0).max() > 0.01
     assert_allclose(path(model, A, b), expected, rtol=0, atol=1e-9)
 
@@ -98,7 +115,7 @@ def test_rls_error_has_its_closed_form():
     assert np.mean(squares) == pytest.approx(noise**2 * dim / (samples - dim - 1), rel=0.05)
 
 
-@pytest.mark.parametrize("cls", [CRegLS, ProxSVRG, SVRGADMM, SDA])
+@pytest.mark.parametrize("cls", [CRegLS, ProxSVRG, SVRGADMM, SDA, SPARLS])
 def test_approaches_the_batch_lasso(cls):
     A, b, _ = sparse_problem(20_000, 12, noise=0.3)
     lasso = Lasso(alpha=0.05, fit_intercept=False, tol=1e-12).fit(A, b).coef_
@@ -113,6 +130,7 @@ def test_approaches_the_batch_lasso(cls):
         HRLSb(kappa=1.0),
         CRegLS(rho=1e-20),
         SDA(rho=1e-20),
+        SPARLS(rho=1e-20),
         ProxSVRG(step=0.01, rho=1e-20),
         SVRGADMM(rho=1e-20, penalty=10.0),
     ],

@@ -4,11 +4,12 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler, scale
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
+from sfm import CRegLS, HRLSa, HRLSb
 from tests.estimators.cases import ALL
 
 
 def exceptions(estimator):
-    if "alpha" in estimator.get_params():
+    if isinstance(estimator, HRLSa | HRLSb | CRegLS):
         return {
             "check_regressors_train": "it takes alpha for a penalty and sets it to 0.01, outside [0.5, 1)"
         }

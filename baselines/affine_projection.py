@@ -1,0 +1,102 @@
+"""The affine projection algorithm, after Ozeki and Umeda 1984."""
+
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from baselines.normalised_lms import DELTA, delta_or_default
+from sfm.base import AdaptiveFilter
+from sfm.kernels.jit import block
+from sfm.kernels.vector import Array, accumulate, dot, peak
+from sfm.kernels.window import Window, next_slot, push, window_state
+from sfm.ranges import COUNT, POSITIVE
+
+_RESOLUTION = 1e-13  # a smaller share of a row's energy is rounding error
+
+
+class _State(NamedTuple):
+    x: Array
+    window: Window  # U
+    outputs: Array  # d, by slot of the window
+    gram: Array  # U Uᵀ, by slot
+    system: Array  # U Uᵀ + delta·I, newest row first
+    errors: Array  # d − U x, newest row first
+    dim: int
+
+
+@block
+def _solve(M: Array, v: Array, count: int) -> None:
+    """v = M⁻¹v on the first `count` rows, by LDLᵀ in the lower triangle of M.
+
+    A row that the earlier ones span to within rounding is left out. That takes a delta of about zero.
+    """
+    for i in range(count):
+        pivot = M[i, i]
+        for j in range(i):
+            for k in range(j):
+                M[i, j] -= M[i, k] * M[j, k] * M[k, k]
+            pivot -= M[i, j] * M[i, j] * M[j, j]
+            v[i] -= M[i, j] * M[j, j] * v[j]
+        M[i, i] = 0.0 if pivot < _RESOLUTION * M[i, i] else 1.0 / pivot
+    for i in range(count - 1, -1, -1):
+        for j in range(i + 1, count):
+            v[i] -= M[j, i] * v[j]
+        v[i] *= M[i, i]
+
+
+class APA(AdaptiveFilter):
+    """Affine projection, after Ozeki and Umeda 1984. With the last `order` rows U and their outputs d:
+
+        x = x + step·Uᵀ(U Uᵀ + delta·I)⁻¹(d − U x)
+
+    It converges faster than `NLMS` on coloured input, and settles at a larger error. A sample costs
+    O(order·D + order³).
+
+    Args:
+        step: The step size, as in `NLMS`.
+        order: The number of rows; 1 gives `NLMS`.
+        delta: The regularisation, without which nearly dependent rows amplify the noise. None takes
+            0.05 times D or the largest aᵀa among the rows, whichever is larger.
+        x0: The start; zeros by default.
+
+    >>> import numpy as np
+    >>> A = np.random.default_rng(0).normal(size=(3, 3))
+    >>> APA(step=1.0, order=3, delta=0.0).fit(A, A @ [1, 0.25, -0.5]).coef_.round(6)
+    array([ 1.  ,  0.25, -0.5 ])
+    """
+
+    _ranges: ClassVar = {"step": POSITIVE, "order": COUNT, "delta": DELTA}
+    _if_diverged = "lower step, which must stay below 2"
+
+    def __init__(
+        self, *, step: float = 0.5, order: int = 4, delta: float | None = None, x0: ArrayLike | None = None
+    ) -> None:
+        self.step = step
+        self.order = order
+        self.delta = delta
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _State:
+        outputs, errors = np.zeros(self.order), np.zeros(self.order)
+        gram, system = np.zeros((self.order, self.order)), np.zeros((self.order, self.order))
+        return _State(x, window_state(dim, self.order), outputs, gram, system, errors, dim)
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, step: float, delta: float) -> None:
+        U, newest = s.window.rows, next_slot(s.window)
+        count = push(s.window, a, 1.0)
+        delta = delta_or_default(delta, max(s.dim, peak(s.window.energies)))
+        s.outputs[newest] = b
+        for slot in range(count):
+            s.gram[slot, newest] = s.gram[newest, slot] = dot(U[slot], a)
+
+        # The row of age i is in the slot newest − i. A negative slot counts from the end, as the ring does.
+        for i in range(count):
+            s.errors[i] = s.outputs[newest - i] - dot(U[newest - i], s.x)
+            for j in range(i + 1):
+                s.system[i, j] = s.gram[newest - i, newest - j]
+            s.system[i, i] += delta
+        _solve(s.system, s.errors, count)
+        for i in range(count):
+            accumulate(s.x, 1.0, step * s.errors[i], U[newest - i])

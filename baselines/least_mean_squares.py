@@ -1,0 +1,180 @@
+"""Least mean squares, plain and with an attractor that draws small taps to zero. O(D) per sample."""
+
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from baselines.attractors import l0_attractor, log_sum_attractor
+from sfm.base import AdaptiveFilter
+from sfm.kernels.jit import inlined
+from sfm.kernels.simd import chunks
+from sfm.kernels.vector import Array, accumulate, dot, sign
+from sfm.ranges import NON_NEGATIVE, POSITIVE
+
+_STEP = POSITIVE.or_none()
+_RHO = NON_NEGATIVE.or_none(-1.0)
+
+
+class _State(NamedTuple):
+    x: Array
+    dim: int
+
+
+@inlined
+def _step_or_default(step: float, a: Array, dim: int) -> float:
+    return step if step > 0.0 else 1.0 / max(2.0 * dim, dot(a, a))
+
+
+@inlined
+def _rho_or_default(rho: float, step: float, steepest: float) -> float:
+    """An attractor biases a tap by up to steepest·rho/step, so no fixed rho would suit every D."""
+    return rho if rho >= 0.0 else 0.002 * step / steepest
+
+
+class _LMSFamily(AdaptiveFilter):
+    _if_diverged = "lower step, which must stay well below 2/D on input of unit power"
+
+    def _start(self, dim: int, x: Array) -> _State:
+        return _State(x, dim)
+
+
+class LMS(_LMSFamily):
+    """Least mean squares, after Widrow and Hoff. With the error e = b − aᵀx:
+
+        x = x + step·e·a
+
+    Args:
+        step: The step size; 0.1/D to 1/D is usual on input of unit power. None takes 0.5/D, but at most
+            1/aᵀa, so that a loud row cannot overshoot. That is stable on any input.
+        x0: The start; zeros by default.
+
+    >>> import numpy as np
+    >>> A = np.random.default_rng(0).normal(size=(500, 3))
+    >>> LMS(step=0.05).fit(A, A @ [1, 0.25, -0.5]).coef_.round(6)
+    array([ 1.  ,  0.25, -0.5 ])
+    """
+
+    _ranges: ClassVar = {"step": _STEP}
+
+    def __init__(self, *, step: float | None = None, x0: ArrayLike | None = None) -> None:
+        self.step = step
+        self.x0 = x0
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, step: float) -> None:
+        step = _step_or_default(step, a, s.dim)
+        accumulate(s.x, 1.0, step * (b - dot(a, s.x)), a)
+
+
+class ZALMS(_LMSFamily):
+    """Zero-attracting LMS, after Chen, Gu and Hero 2009. With the error e = b − aᵀx:
+
+        x = x + step·e·a − rho·sign(x)
+
+    Args:
+        step: The step size, as in `LMS`.
+        rho: The attractor's strength. On white input of unit power it shrinks every large tap by rho/step.
+            None takes 0.002·step.
+        x0: The start; zeros by default.
+
+    >>> import numpy as np
+    >>> A = np.random.default_rng(0).normal(size=(5000, 3))
+    >>> abs(ZALMS(step=0.005, rho=5e-4).fit(A, A @ [1, 0, 0.5]).coef_).round(1)
+    array([0.9, 0. , 0.4])
+    """
+
+    _ranges: ClassVar = {"step": _STEP, "rho": _RHO}
+
+    def __init__(
+        self, *, step: float | None = None, rho: float | None = None, x0: ArrayLike | None = None
+    ) -> None:
+        self.step = step
+        self.rho = rho
+        self.x0 = x0
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, step: float, rho: float) -> None:
+        step = _step_or_default(step, a, s.dim)
+        rho, error = _rho_or_default(rho, step, 1.0), b - dot(a, s.x)
+        for i in chunks(len(a)):
+            s.x[i] += step * error * a[i] - rho * sign(s.x[i])
+
+
+class RZALMS(_LMSFamily):
+    """Reweighted zero-attracting LMS, after Chen, Gu and Hero 2009. With the error e = b − aᵀx:
+
+        x = x + step·e·a − rho·sign(x)/(1 + epsilon·|x|)
+
+    Args:
+        step: The step size, as in `LMS`.
+        rho: The attractor's strength. None takes 0.002·step.
+        epsilon: Taps well above 1/epsilon are hardly attracted. Zero gives `ZALMS`.
+        x0: The start; zeros by default.
+
+    >>> import numpy as np
+    >>> A = np.random.default_rng(0).normal(size=(5000, 3))
+    >>> abs(RZALMS(step=0.005, rho=5e-4).fit(A, A @ [1, 0, 0.5]).coef_).round(1)
+    array([1. , 0. , 0.5])
+    """
+
+    _ranges: ClassVar = {"step": _STEP, "rho": _RHO, "epsilon": NON_NEGATIVE}
+
+    def __init__(
+        self,
+        *,
+        step: float | None = None,
+        rho: float | None = None,
+        epsilon: float = 10.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.step = step
+        self.rho = rho
+        self.epsilon = epsilon
+        self.x0 = x0
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, step: float, rho: float, epsilon: float) -> None:
+        step = _step_or_default(step, a, s.dim)
+        rho, error = _rho_or_default(rho, step, 1.0), b - dot(a, s.x)
+        for i in chunks(len(a)):
+            s.x[i] += step * error * a[i] - rho * log_sum_attractor(s.x[i], epsilon)
+
+
+class L0LMS(_LMSFamily):
+    """ℓ0-LMS, after Gu, Jin and Mei 2009. With the error e = b − aᵀx:
+
+        x = x + step·e·a − rho·g,   where g = β·sign(x) − β²x if |x| ≤ 1/β, and 0 elsewhere
+
+    Args:
+        step: The step size, as in `LMS`.
+        rho: The attractor's strength. None takes 0.002·step/β.
+        beta: β. Taps below 1/β are drawn to zero, and larger ones are left alone.
+        x0: The start; zeros by default.
+
+    >>> import numpy as np
+    >>> A = np.random.default_rng(0).normal(size=(5000, 3))
+    >>> abs(L0LMS(step=0.005, rho=1e-4).fit(A, A @ [1, 0, 0.5]).coef_).round(2)
+    array([1. , 0. , 0.5])
+    """
+
+    _ranges: ClassVar = {"step": _STEP, "rho": _RHO, "beta": POSITIVE}
+
+    def __init__(
+        self,
+        *,
+        step: float | None = None,
+        rho: float | None = None,
+        beta: float = 5.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.step = step
+        self.rho = rho
+        self.beta = beta
+        self.x0 = x0
+
+    @staticmethod
+    def _step(s: _State, a: Array, b: float, step: float, rho: float, beta: float) -> None:
+        step = _step_or_default(step, a, s.dim)
+        rho, error = _rho_or_default(rho, step, beta), b - dot(a, s.x)
+        for i in chunks(len(a)):
+            s.x[i] += step * error * a[i] - rho * l0_attractor(s.x[i], beta)

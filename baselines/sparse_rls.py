@@ -1,0 +1,80 @@
+"""The sparse RLS of Babadi, Kalouptsidis and Tarokh 2010: proximal gradient steps on the running lasso."""
+
+from math import sqrt
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from sfm.base import AdaptiveFilter
+from sfm.kernels.moments import Moments, moments, take_in
+from sfm.kernels.simd import chunks
+from sfm.kernels.symmetric import multiply, traverse
+from sfm.kernels.vector import TINY, Array, dot, scalar, soft, vector
+from sfm.ranges import COUNT, NON_NEGATIVE, POSITIVE
+
+
+class _State(NamedTuple):
+    x: Array
+    moments: Moments
+    Cx: Array
+    Ca: Array
+    squares: Array  # the sum of the squared entries of C
+
+
+class SPARLS(AdaptiveFilter):
+    """Sparse RLS, after Babadi, Kalouptsidis and Tarokh 2010. At each sample, `sweeps` times:
+
+        x = soft(x − step·(R x − r), step·rho)
+
+    R and r are the running means of a aᵀ and b·a. The source works on their sums instead.
+
+    Args:
+        step: The step size, at most 1/‖R‖. None takes 1 over the Frobenius norm of R, which always is.
+        rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
+        sweeps: The number of steps per sample. Each costs O(D²).
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start; zeros by default.
+
+    >>> import numpy as np
+    >>> A = np.random.default_rng(0).normal(size=(500, 50))
+    >>> np.flatnonzero(SPARLS(rho=0.05).fit(A, A[:, 3] - 0.5 * A[:, 20]).coef_).tolist()
+    [3, 20]
+    """
+
+    _ranges: ClassVar = {"step": POSITIVE.or_none(), "rho": NON_NEGATIVE, "sweeps": COUNT}
+    _if_diverged = "lower step"
+
+    def __init__(
+        self,
+        *,
+        step: float | None = None,
+        rho: float = 0.002,
+        sweeps: int = 1,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.step = step
+        self.rho = rho
+        self.sweeps = sweeps
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _State:
+        return _State(x, moments(dim), vector(dim), vector(dim), scalar())
+
+    @staticmethod
+    def _step(
+        s: _State, a: Array, b: float, forgetting: float, step: float, rho: float, sweeps: float
+    ) -> None:
+        m = s.moments
+        take_in(m, a, b, forgetting)
+        traverse(m.C, forgetting, 1.0, a, None, s.x, s.Cx, a, s.Ca)
+        s.squares[0] = forgetting**2 * s.squares[0] + 2.0 * dot(a, s.Ca) - dot(a, a) ** 2
+        if step == 0.0:  # the trace bounds ‖C‖ too, and serves where the squares underflow
+            step = m.W[0] / (sqrt(s.squares[0]) if s.squares[0] > TINY else m.trace[0])
+
+        for sweep in range(int(sweeps)):
+            if sweep > 0:
+                multiply(m.C, s.x, s.Cx)
+            for i in chunks(len(a)):
+                s.x[i] = soft(s.x[i] - step / m.W[0] * (s.Cx[i] - m.c[i]), step * rho)
