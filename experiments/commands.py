@@ -104,10 +104,10 @@ def _simulate(command: str, options: Namespace) -> None:
         return
     plan = workflow.prepare(points, swept, options.config_dir, all_scenarios=command == "figures")
     workflow.execute(plan)
-    if len(plan.experiments) == 1:
+    if len(plan.runs) == 1:
         from experiments.reporting import ranking, results
 
-        print(ranking.as_text(results.read_run(plan.experiments[0].folder)), end="\n\n")
+        print(ranking.as_text(results.read_run(next(iter(plan.runs)))), end="\n\n")
     for out in plan.outs:
         _point_to(out)
 

@@ -108,7 +108,7 @@ def run(
         workflow.execute(plan)
     except workflow.DrawingError as error:
         note(str(error))
-    return load(plan.experiments[0].folder)
+    return load(next(iter(plan.runs)))
 
 
 def load(path: str | PathLike[str]) -> Result:

@@ -27,13 +27,11 @@ if TYPE_CHECKING:
 _FEWEST_FOR_WORKERS = 10  # figures; fewer are drawn sooner than workers start
 
 
-def render(
-    out: Path, look: Look, jobs: int | None = 1, *, quick: bool = False, lazy: bool = False
-) -> list[Path]:
+def render(out: Path, look: Look, jobs: int | None = 1, *, quick: bool = False) -> list[Path]:
     """Write the tables and the report on the results under `out`, then their figures, and return the files.
 
-    `quick` is for redrawing while a run goes on, and draws only the images that report.md shows. `lazy`
-    leaves alone the figures that would not change. With chosen scenarios, only their figures are drawn.
+    `quick` is for redrawing while a run goes on, and draws only the images that report.md shows. A figure
+    that would not change is left alone. With chosen scenarios, only their figures are drawn.
     """
     results = load(out)
     runs = paper.in_order(look.runs_of(results))
@@ -60,7 +58,7 @@ def render(
     drawings = [
         (each.charts, styles, look, each.stem, formats) for each in exhibits if each.title or not quick
     ]
-    due = [each for each in drawings if not (lazy and images.is_current(*each))]
+    due = [each for each in drawings if not images.is_current(*each)]
     workers = 1 if len(due) < _FEWEST_FOR_WORKERS else min(jobs or cpu_count(), len(due) // 4)
     drawn = in_parallel(workers, (delayed(images.save_exhibit)(*each) for each in due))
     return written + [path for paths in drawn for path in paths]

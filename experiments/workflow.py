@@ -3,18 +3,23 @@
 import hashlib
 import json
 import re
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from experiments import files
+from experiments.catalogue import ORACLE
 from experiments.config.compose import Composed, compose, each_scenario
 from experiments.config.hydra_steps import Config
+from experiments.config.keys import output_folder
 from experiments.config.overrides import Overrides
 from experiments.errors import UserError, first_line, note
 from experiments.reporting.look import Look
+from experiments.running import folder, receipts
 from experiments.simulation import parts
 
 if TYPE_CHECKING:
@@ -29,13 +34,24 @@ class DrawingError(UserError):
 
 @dataclass(frozen=True)
 class Plan:
-    experiments: list["Experiment"]
+    runs: dict[Path, Composed]  # by the folder that takes their curves
     sweeps: dict[Path, dict[str, Any]]  # the content of sweep.json, by output folder
-    idle_keys: list[str]  # a sentence on each key that has no effect on any experiment
+    idle_keys: list[str]  # a sentence on each key that has no effect on any run
 
-    @property
-    def outs(self) -> list[Path]:
-        return list(dict.fromkeys(experiment.out for experiment in self.experiments))
+    @cached_property
+    def outs(self) -> dict[Path, list[tuple[Path, Composed]]]:
+        """The runs of each output folder."""
+        found: dict[Path, list[tuple[Path, Composed]]] = {}
+        for place, composed in self.runs.items():
+            found.setdefault(output_folder(composed.config), []).append((place, composed))
+        return found
+
+    @cached_property
+    def experiments(self) -> list["Experiment"]:
+        """This loads numba and scikit-learn, which a finished command or a misspelt key need not wait for."""
+        from experiments.config.build import build
+
+        return [build(composed, place) for place, composed in self.runs.items()]
 
 
 def prepare(
@@ -46,7 +62,7 @@ def prepare(
     all_scenarios: bool,
     own: Config | None = None,
 ) -> Plan:
-    """Check everything, and compute nothing. `own` is a scenario from Python."""
+    """Compose the config of each run. `own` is a scenario from Python."""
     if fixed := [key for key in swept if key.partition(".")[0] in _NOT_SWEPT]:
         raise UserError(f"{fixed[0]} changes no result, so it cannot be swept")
     now = datetime.now()
@@ -55,53 +71,66 @@ def prepare(
         for point in points
         for each in (each_scenario(point) if all_scenarios or "scenarios" in point else [point])
     ]
-    idle_keys = _idle_keys([each for _, each in composed])
-
-    # These load numba and scikit-learn, which a mistake in the config need not wait for.
-    from experiments.config.build import build
-    from experiments.running.folder import refuse_published
-
-    experiments: dict[Path, Experiment] = {}
-    sweeps: dict[Path, dict[str, Any]] = {}
+    plan = Plan({}, {}, _idle_keys([each for _, each in composed]))
     for values, each in composed:
-        path = f"sweep/{_point_name(values)}" if swept else ""
-        experiment = build(each, path)
-        refuse_published(experiment.folder)
-        if experiments.setdefault(experiment.folder, experiment).composed.config != each.config:
-            raise UserError(
-                f"two different runs would both write {experiment.folder}: give each its own name"
-            )
+        out, path = output_folder(each.config), f"sweep/{_point_name(values)}" if swept else ""
+        place = out / path / each.config["scenario"]["name"]
+        folder.refuse_published(place)
+        if plan.runs.setdefault(place, each).config != each.config:
+            raise UserError(f"two different runs would both write {place}: give each its own name")
         if swept:
-            index = sweeps.setdefault(
-                experiment.out, {"format_version": files.FORMAT_VERSION, "keys": swept, "points": []}
+            index = plan.sweeps.setdefault(
+                out, {"format_version": files.FORMAT_VERSION, "keys": swept, "points": []}
             )
             if (point := {"values": values, "path": path}) not in index["points"]:
                 index["points"].append(point)
-    return Plan(list(experiments.values()), sweeps, idle_keys)
+    return plan
 
 
 def execute(plan: Plan) -> None:
     """Compute what the store lacks, write the summaries, and draw every folder that was written."""
-    from experiments.running import folder, replacing, runner
+    looks = _looks(plan)
+    notes = dict.fromkeys(
+        [*plan.idle_keys, *(message for each in plan.runs.values() for message in each.notes)]
+    )
+    finished = all(receipts.is_finished(out, runs) for out, runs in plan.outs.items())
+    if finished:
+        for message in notes:
+            note(message)
+        curves = sum(
+            int(each.config["trials"]) * (len(each.config["methods"]) + 1) for each in plan.runs.values()
+        )
+        print(f"0 curves to compute, {curves:,} in the store", file=sys.stderr)
+        _log_trouble(plan.runs)
+        return
+    experiments = plan.experiments  # a mistake shows before any folder is made
+    with folder.claim(*plan.outs):
+        for message in notes:
+            note(message)
+        _compute_and_draw(plan, experiments, looks)
 
-    looks = {each.out: Look.from_config(each.composed.config["plot"]) for each in plan.experiments}
+
+def _looks(plan: Plan) -> dict[Path, Look]:
+    looks = {out: Look.from_config(runs[0][1].config["plot"]) for out, runs in plan.outs.items()}
     for look in looks.values():
         if not (look.file and plan.sweeps):  # whose curves get further keys
-            look.check_methods({method.key for each in plan.experiments for method in each.methods})
+            look.check_methods(
+                {ORACLE, *(key for each in plan.runs.values() for key in each.config["methods"])}
+            )
     if len({look.file for look in looks.values() if look.file}) not in (0, len(looks)):
         raise UserError("several folders would be drawn into one plot.file: write ${out} in its name")
-    jobs = plan.experiments[0].execution.jobs
+    return looks
+
+
+def _compute_and_draw(plan: Plan, experiments: list["Experiment"], looks: dict[Path, Look]) -> None:
+    from experiments.running import replacing, runner
 
     def redraw(quick: bool) -> None:
         for out, sweep in plan.sweeps.items():
             files.write(out / "sweep.json", json.dumps(sweep, indent=1) + "\n")
-        for out, look in looks.items():
+        for out, runs in plan.outs.items():
             draw(
-                out,
-                look,
-                jobs,
-                quick=quick,
-                ran=[each.folder for each in plan.experiments if each.out == out],
+                out, looks[out], experiments[0].execution.jobs, quick=quick, ran=[place for place, _ in runs]
             )
 
     def redraw_if_possible() -> None:
@@ -110,19 +139,14 @@ def execute(plan: Plan) -> None:
         except UserError as error:
             note(f"the run goes on without redrawing: {error}")
 
-    with folder.claim(*plan.outs):
-        for message in dict.fromkeys(
-            [*plan.idle_keys, *(m for e in plan.experiments for m in e.composed.notes)]
-        ):
-            note(message)
-        runner.discard_stale(plan.experiments)
-        for out in plan.outs:
-            replacing.keep_what_is_replaced(
-                out, [e for e in plan.experiments if e.out == out], plan.sweeps.get(out)
-            )
-        runner.run(plan.experiments, redraw_if_possible)
-        _log_trouble(plan.experiments)
-        redraw(quick=False)
+    runner.discard_stale(experiments)
+    for out in plan.outs:
+        replacing.keep_what_is_replaced(out, [e for e in experiments if e.out == out], plan.sweeps.get(out))
+    runner.run(experiments, redraw_if_possible)
+    _log_trouble(plan.runs)
+    redraw(quick=False)
+    for out, runs in plan.outs.items():
+        receipts.write(out, runs)
 
 
 def draw(out: Path, look: Look, jobs: int, *, quick: bool, ran: Sequence[Path]) -> None:
@@ -130,7 +154,7 @@ def draw(out: Path, look: Look, jobs: int, *, quick: bool, ran: Sequence[Path]) 
     try:
         from experiments import rendering  # matplotlib is slow to import
 
-        rendering.render(out, Look() if look.file else look, jobs, quick=quick, lazy=True)
+        rendering.render(out, Look() if look.file else look, jobs, quick=quick)
         if look.file and not quick:
             rendering.own_figure(out, look, among=ran)
     except Exception as error:
@@ -138,12 +162,11 @@ def draw(out: Path, look: Look, jobs: int, *, quick: bool, ran: Sequence[Path]) 
         raise failure from error
 
 
-def _log_trouble(experiments: Sequence["Experiment"]) -> None:
+def _log_trouble(folders: Iterable[Path]) -> None:
     from experiments.reporting.results import read_run  # pandas is slow to import
     from experiments.reporting.statistics import trouble
 
-    for experiment in experiments:
-        run = read_run(experiment.folder)
+    for run in map(read_run, folders):
         for key in run.trials:
             if found := trouble(run, key):
                 note(f"{key} {found.sentence(run.name)}")

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-_COMMAND = [sys.executable, "-c", "import sys; from experiments.cli import main; sys.exit(main())"]
+COMMAND = [sys.executable, "-c", "import sys; from experiments.cli import main; sys.exit(main())"]
 
 
 def first_trial_seconds(cache: str, jobs: int) -> float:
@@ -46,5 +46,5 @@ def peak_megabytes(*overrides: str) -> float:
 def _launch(overrides: list[str], environment: dict[str, str]) -> subprocess.Popen[bytes]:
     quiet = subprocess.DEVNULL
     return subprocess.Popen(
-        [*_COMMAND, "run", *overrides], env=os.environ | environment, stdout=quiet, stderr=quiet
+        [*COMMAND, "run", *overrides], env=os.environ | environment, stdout=quiet, stderr=quiet
     )

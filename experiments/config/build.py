@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
 import psutil
 from joblib import cpu_count
@@ -26,7 +27,8 @@ _WORKER_BYTES = 300_000_000  # the interpreter and its libraries
 _TRY_OUT_STEPS = 3
 
 
-def build(composed: Composed, subfolder: str = "") -> Experiment:
+def build(composed: Composed, folder: Path | None = None) -> Experiment:
+    """`folder` takes the curves. By default it is named after the scenario."""
     config, finder = composed.config, composed.finder
     trials, seed = whole("trials", config["trials"], 1, _MOST_TRIALS), whole("seed", config["seed"], 0)
     out, execution = output_folder(config), execution_of(config)
@@ -46,7 +48,7 @@ def build(composed: Composed, subfolder: str = "") -> Experiment:
         seed=seed,
         recompute=tuple(recompute),
         out=out,
-        folder=out / subfolder / scenario.name,
+        folder=folder or out / scenario.name,
         execution=execution,
         composed=composed,
         descriptions=descriptions(scenario),

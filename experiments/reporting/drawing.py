@@ -91,7 +91,7 @@ def settle(figure: Figure) -> None:
         FigureCanvasAgg(figure)  # else each measurement of a text would set up a renderer
     with canvas.silence("constrained_layout not applied"):
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)
     legend, panels = figure.legends[0].get_window_extent(), [axes.bbox for axes in figure.axes]
     if any(legend.overlaps(box) or min(box.size) < _SMALLEST_PANEL * figure.dpi for box in panels):
         raise UserError(

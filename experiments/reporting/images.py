@@ -6,6 +6,7 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import astuple
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -46,9 +47,10 @@ def save_exhibit(
 
 
 def is_current(charts: list[Chart], styles: Styles, look: Look, stem: Path, formats: Sequence[str]) -> bool:
+    """A user's style may lie in a file that has changed, so a figure with one never is."""
     with suppress(OSError, SyntaxError), Image.open(_path(stem, "png")) as image:
         exist = all(_path(stem, kind).exists() for kind in formats)
-        return exist and image.info.get("stamp") == _stamp(charts, styles, look, formats)
+        return exist and not look.style and image.info.get("stamp") == _stamp(charts, styles, look, formats)
     return False
 
 
@@ -77,7 +79,14 @@ def _stamp(charts: list[Chart], styles: Styles, look: Look, formats: Sequence[st
         matplotlib.__version__,
     ]
     content = json.dumps(facts, default=lambda array: array.tobytes().hex())
-    return hashlib.sha256(content.encode() + Path(drawing.__file__).read_bytes()).hexdigest()[:16]
+    return hashlib.sha256(content.encode() + _drawing_code()).hexdigest()[:16]
+
+
+@cache
+def _drawing_code() -> bytes:
+    return b"".join(
+        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("charts", "drawing", "images")
+    )
 
 
 def _small_png(figure: Figure, stamp: str) -> bytes:

@@ -8,7 +8,6 @@ from filelock import FileLock, Timeout
 
 from experiments import files
 from experiments.errors import UserError, note
-from experiments.running import store
 
 PUBLISHED = ".published"  # marks a folder that no run may write into
 
@@ -34,7 +33,7 @@ def claim(*folders: Path) -> Iterator[None]:
 
 @contextmanager
 def _lock(out: Path) -> Iterator[None]:
-    home = out / store.FOLDER
+    home = out / files.STORE
     lock = FileLock(home / "lock")
     try:
         home.mkdir(parents=True, exist_ok=True)

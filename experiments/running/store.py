@@ -21,9 +21,6 @@ from experiments.simulation.scenario import Part
 from experiments.simulation.trial import Curves, run_trial
 from sfm.fingerprint import fingerprint
 
-FOLDER = ".store"
-_VERSION = "v1"
-
 
 @cache
 def simulation_digest() -> str:
@@ -46,10 +43,8 @@ class StoredTrials:
         data = {"scenario": vars(scenario), "seed": seed, "stream": stream, "code": simulation_digest()}
         data["metrics"] = {metric.name: metric.code for metric in metrics}
         settings = {"class": method.code, "parameters": method.parameters, "told": method.told}
-        self._root, self._code = (
-            out.absolute() / FOLDER / _VERSION,
-            method.code,
-        )  # a worker may be in another folder
+        self._root = out.absolute() / files.STORE / files.STORE_VERSION  # a worker may be in another folder
+        self._code = method.code
         self.name = f"{scenario.name}-{_digest(data)}/{self._class_prefix}{_digest(settings)}"
         self.path = self._root / self.name
         self._n = recorded(scenario)

@@ -3,6 +3,8 @@
 import gzip
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -98,3 +100,37 @@ def test_verify_notices_stale_results(sfm, file, old, new):
     path.write_bytes(pack(unpack(path.read_bytes()).replace(old, new)))
     done = sfm("verify", code=2)
     assert "rls" in done.out + done.err
+
+
+def test_a_finished_command_loads_no_estimator_and_draws_nothing(sfm):
+    line = "run trials=2 only=[rls,sda] scenario.steps=400 methods.sda.step=1000"
+    first = sfm(line, draw=True)
+    heavy = "{'sklearn', 'numba', 'matplotlib'} & set(sys.modules)"
+    program = f"import sys; from experiments.cli import main; sys.exit(main() or {heavy} or 0)"
+    again = subprocess.run(
+        [sys.executable, "-c", program, *line.split(), "jobs=1"], capture_output=True, encoding="utf-8"
+    )
+    assert again.returncode == 0 and again.stdout == first.out, again.stderr
+    assert "0 curves to compute, 6 in the store" in again.stderr and "sda diverged" in again.stderr
+
+
+@pytest.mark.parametrize(
+    "pattern", ["*/curves.csv", "figures/fig1.pdf", "report.md", ".store/*/*/RLS-*/1.npy"]
+)
+def test_a_command_is_not_finished_once_one_of_its_files_is_gone(sfm, pattern):
+    line = "run trials=2 only=[rls] scenario.steps=20"
+    sfm(line, draw=True)
+    (path,) = Path("outputs").glob(pattern)
+    path.unlink()
+    sfm(line, draw=True)
+    assert path.exists()
+
+
+def test_a_command_is_not_finished_once_its_figures_were_drawn_otherwise(sfm):
+    line = "run trials=2 only=[rls,sda] scenario.steps=20"
+    sfm(line, draw=True)
+    before = Path("outputs/figures/fig1.png").read_bytes()
+    sfm("plot only=[sda]")
+    assert Path("outputs/figures/fig1.png").read_bytes() != before
+    sfm(line, draw=True)
+    assert Path("outputs/figures/fig1.png").read_bytes() == before
