@@ -3,12 +3,14 @@
 import builtins
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field
 from importlib import import_module, util
 from importlib.abc import MetaPathFinder, SourceLoader
 from importlib.machinery import ModuleSpec
+from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
@@ -101,7 +103,8 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 
     def exec_module(self, module: ModuleType) -> None:
         vars(module)["__builtins__"] = vars(builtins) | {"__import__": self._import}
-        super().exec_module(module)
+        with _own_numba_cache(self.sources[module.__name__.partition(".")[0]]):
+            super().exec_module(module)
 
     def _import(
         self, name: str, globals: Any = None, locals: Any = None, fromlist: Any = (), level: int = 0
@@ -115,6 +118,20 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
                 if top not in OUR_PACKAGES or all(n == "*" or hasattr(module, n) for n in fromlist or ()):
                     return module if fromlist else sys.modules[f"{package}.{top}"]
         return builtins.__import__(name, globals, locals, fromlist, level)
+
+
+@contextmanager
+def _own_numba_cache(package: Source) -> Iterator[None]:
+    """What a user's `cache=True` stores names its module, so it must not mix with that of a plain import."""
+    from numba import config  # slow to import
+
+    before = config.CACHE_DIR
+    if Path(before).name != package.module:  # else an outer import has set it
+        config.CACHE_DIR = str(Path(before or Path(package.path).with_name("__pycache__"), package.module))
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = before
 
 
 _importer = _Importer()

@@ -1,5 +1,7 @@
 """A researcher's own files. docs/own-method.md holds the plain case, which test_docs.py runs."""
 
+import subprocess
+import sys
 from itertools import count
 from pathlib import Path
 
@@ -242,3 +244,12 @@ def test_in_a_clone_our_packages_are_the_installed_ones(sfm):
     write({"sfm/kernels/simd.py": "", "baselines/__init__.py": "RLS = 1 / 0"})
     write({"mine.yaml": "mine: {_target_: baselines.RLS, _told_: [x0], delta: 0.1}"})
     assert sfm(RUN).computed == 6 and final()["mean"] == final("rls")["mean"]
+
+
+def test_a_users_numba_cache_serves_their_own_scripts_as_well(sfm):
+    imports = "import numba\n@numba.njit(cache=True)\ndef factor(): return np.ones(1)[0] / 4"
+    write({"m.py": constant("factor()", imports), "mine.yaml": "mine: {_target_: m.M, _told_: [dim]}"})
+    sfm(f"{RUN} trials=1")
+    subprocess.run([sys.executable, "-c", "import m; m.factor()"], check=True)
+    sfm(f"{RUN} trials=1 methods.mine._target_=m.py:M methods.mine._told_=[dim]")
+    assert final()["mean"] == pytest.approx(0.75, abs=0.02)
