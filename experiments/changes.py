@@ -46,8 +46,10 @@ def of_record(record: dict[str, Any]) -> Changes:
 def _of_methods(entries: dict[str, Any], layers: list[dict[str, Any]]) -> Changes:
     found: Changes = {}
     for key, entry in entries.items():
-        if key in catalogue.methods():
-            stated = dict(catalogue.methods()[key].config)
+        ours = catalogue.methods().get(key)
+        # A user's class may take the key of a method for which the set has no values.
+        if ours and (entry.get("_target_") == ours.target or any(layer.get(key) for layer in layers)):
+            stated = dict(ours.config)
             for layer in layers:
                 stated |= layer.get(key) or {}
             found |= between(stated, entry, f"methods.{key}")

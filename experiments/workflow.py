@@ -105,7 +105,7 @@ def execute(plan: Plan) -> None:
         return
     experiments = plan.experiments  # a mistake shows before any folder is made
     with folder.claim(*plan.outs):
-        for message in notes:
+        for message in notes | dict.fromkeys(message for each in experiments for message in each.notes):
             note(message)
         _compute_and_draw(plan, experiments, looks)
 

@@ -34,7 +34,7 @@ sizes() {
 }
 
 copy() {
-  find . -name .store -prune -o \( -name curves.csv -o -name trials.csv.gz -o -name run.json -o -name sweep.json \) \
+  find . -name .store -prune -o \( -name curves.csv -o -name '*.csv.gz' -o -name run.json -o -name sweep.json \) \
     -print | tar -cf - -T - | tar -xf - -C "$results"
   sfm plot "out=$results"
 }

@@ -13,7 +13,7 @@ from experiments.config.compose import Composed
 from experiments.config.experiment import Execution, Experiment
 from experiments.config.hydra_steps import Config
 from experiments.config.keys import output_folder
-from experiments.config.parts import build_scenario, descriptions
+from experiments.config.parts import build_scenario, descriptions, noise_notes
 from experiments.errors import UserError, blame
 from experiments.simulation.data import Draw, PartError
 from experiments.simulation.method import Method
@@ -51,6 +51,7 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
         folder=folder or out / scenario.name,
         execution=execution,
         composed=composed,
+        notes=noise_notes(scenario),
         descriptions=descriptions(scenario),
     )
 

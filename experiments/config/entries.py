@@ -132,7 +132,7 @@ class Entries:
         values = self._set.get(scenario) or {}
         _check_layout(values, self._set_file)
         for key in values.keys() - self._methods.keys():
-            if str(key).lower().replace("-", "_") in catalogue.methods():
+            if str(key).lower().replace("-", "_") in catalogue.families()["paper"]:
                 raise UserError(f"{self._set_file}: {unknown('method', key, catalogue.methods())}")
             self._notes.append(f"{self._set_file} has values for {key}, which is neither built in nor added")
         known = {key: entry for key, entry in values.items() if key in self._methods}
@@ -148,7 +148,10 @@ class Entries:
             entry = entry or {}
             if "_target_" in entry or "_like_" in entry:
                 self._methods[key] = {}
-                self.origins.pop(key, None)
+                if (
+                    self.origins.pop(key, DEFAULTS) == DEFAULTS
+                ):  # no set has values for it, so the key is free
+                    self._stated.pop(key, None)
                 if not (file and yaml_files.is_ours(file)):
                     self._finder.homes[f"methods.{key}"] = [file.parent, Path()] if file else [Path()]
             elif key not in self._methods:

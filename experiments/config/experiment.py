@@ -32,4 +32,5 @@ class Experiment:
     folder: Path  # takes the curves
     execution: Execution
     composed: Composed  # for the record
+    notes: list[str]  # besides those of `composed`
     descriptions: dict[str, str]  # of a user's input, system or noise

@@ -4,6 +4,8 @@ import re
 from inspect import Parameter, signature
 from typing import Any
 
+from sklearn.base import BaseEstimator, clone
+
 from experiments import catalogue
 from experiments.catalogue import ORACLE
 from experiments.config.targets import Finder
@@ -58,7 +60,8 @@ def entry_for(value: Any) -> dict[str, Any]:
         ):
             defaults, given = cls().get_params(), {} if value is cls else value.get_params()
             return entry.config | {name: v for name, v in given.items() if repr(v) != repr(defaults[name])}
-    return {"_target_": value}
+    has_learnt = isinstance(value, BaseEstimator) and hasattr(value, "n_features_in_")
+    return {"_target_": clone(value) if has_learnt else value}
 
 
 def _with_arguments(key: str, code: Code, entry: dict[str, Any]) -> Method:

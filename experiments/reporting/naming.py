@@ -48,7 +48,7 @@ def label(run: Run, method: str, swept: Collection[str] = ()) -> str:
         text = catalogue.methods()[method].label + (
             f" ({assignments(changed, 'default')})" if changed else ""
         )
-    elif method in catalogue.methods():
+    elif f"{prefix}_target_" in run.changes or method in catalogue.families()["paper"]:
         text = f"{method} ({entry.get('target')})"
     else:
         text = (

@@ -123,8 +123,7 @@ class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
 @contextmanager
 def _own_numba_cache(package: Source) -> Iterator[None]:
     """What a user's `cache=True` stores names its module, so it must not mix with that of a plain import."""
-    from numba import config  # slow to import
-
+    config: Any = import_module("numba.core.config")  # slow to import
     before = config.CACHE_DIR
     if Path(before).name != package.module:  # else an outer import has set it
         config.CACHE_DIR = str(Path(before or Path(package.path).with_name("__pycache__"), package.module))

@@ -207,3 +207,10 @@ def test_a_method_that_is_added_joins_a_scenarios_own_list(sfm):
     write({"mine.yaml": "mine: {_target_: baselines.RLS}"})
     found = yaml.safe_load(sfm("run scenario=long_run add=mine.yaml --cfg job").out)
     assert "mine" in found["methods"] and "sda" not in found["methods"]
+
+
+def test_a_user_may_take_the_key_of_a_method_outside_the_paper(sfm):
+    write({"mine.yaml": "auto_hrls: {_target_: baselines.RLS, delta: 3}"})
+    sfm(f"{TRACKING} trials=1 only=[auto_hrls] add=mine.yaml")
+    (run,) = load(Path("outputs")).runs
+    assert not run.changes and label(run, "auto_hrls") == "auto_hrls"

@@ -151,10 +151,12 @@ def test_a_users_parts_travel_to_workers_and_enter_the_key(sfm):
     power = np.sum((np.linspace(0, 2, 5) * np.linspace(1, 5, 5)) ** 2)
     assert final["emse", "rls"] == pytest.approx(0.01 * power * 5 / 2000, rel=0.6)  # noise variance times D/n
     assert "agree" in sfm("verify").out
-    assert sfm(f"{RUN} {ALL_OWN} scenario.top=2").computed == 0
+    again = sfm(f"{RUN} {ALL_OWN} scenario.top=2")
+    assert again.computed == 0 and "draws noise" not in again.err
     assert sfm(f"{RUN} {ALL_OWN} scenario.top=3").computed == 6
     write({"own.py": OWN.replace("0.5**0.5", "2")})
-    assert sfm(f"{RUN} {ALL_OWN} scenario.top=2").computed == 6
+    louder = sfm(f"{RUN} {ALL_OWN} scenario.top=2")
+    assert louder.computed == 6 and "Laplace draws noise of power" in louder.err
 
 
 def test_a_scenario_file_finds_its_parts_beside_it(sfm):

@@ -92,6 +92,7 @@ def test_a_method_may_be_one_of_ours_a_class_an_entry_or_from_scikit_learn(run):
     final = result.ranking.set_index("method").final
     assert result.computed == 15 and final["same"] == final["rls"] and final["entry"] == final["object"]
     assert run(only=["rls"], methods=methods, out="again").curves.equals(result.curves)
+    methods["sgd"].fit(np.eye(10), np.ones(10))  # what it has learnt does not count
     assert run(only=["rls"], methods=methods).computed == 0
 
 
