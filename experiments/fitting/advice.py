@@ -22,14 +22,20 @@ _RESIDUALS_SEARCHED = 1 << 20
 
 
 def notes(
-    problem: Problem, fits: list[Fit], solution: Solution | None, later: int, *, suspects: bool
+    problem: Problem,
+    fits: list[Fit],
+    solution: Solution | None,
+    later: int,
+    *,
+    suspects: bool,
+    no_intercept: bool,
 ) -> Iterator[str]:
     """`suspects` says whether wild values have been pointed out already."""
     best = fits[0]
     yield from _too_little(problem, best)
     if solution:
-        yield from _against_least_squares(problem, best, solution)
-    if not suspects and "nlms" in methods.catalogue.methods():
+        yield from _against_least_squares(problem, best, solution, no_intercept)
+    if not suspects:
         yield from _against_nlms(problem, best, later)
     if problem.structure.taps:
         yield from _outside_the_taps(problem, best)
@@ -39,15 +45,11 @@ def notes(
         yield from _bursts(fits)
 
 
-def behind_least_squares(problem: Problem, fit: Fit, solution: Solution) -> bool:
+def _is_behind(problem: Problem, fit: Fit, solution: Solution) -> bool:
     """Whether the fit's error on its own rows is clearly above what least squares would make on new ones."""
     residual = fit.rows * (fit.rmse / problem.unit) ** 2
     expected = solution.noise * (solution.rows + solution.rank)  # Mallows's Cp
     return residual > max(_CLEARLY * expected, 1e-6 * fit.rows) and solution.beats(residual, solution.rank)
-
-
-def least_squares_rmse(problem: Problem, solution: Solution) -> float:
-    return float(problem.unit * np.sqrt(solution.residual / solution.rows))
 
 
 def _too_little(problem: Problem, best: Fit) -> Iterator[str]:
@@ -64,12 +66,14 @@ def _too_little(problem: Problem, best: Fit) -> Iterator[str]:
         yield f"{best.key} predicts worse than no model at all; check its parameters, or try --method all"
 
 
-def _against_least_squares(problem: Problem, best: Fit, solution: Solution) -> Iterator[str]:
-    rmse = least_squares_rmse(problem, solution)
+def _against_least_squares(
+    problem: Problem, best: Fit, solution: Solution, no_intercept: bool
+) -> Iterator[str]:
+    rmse = problem.unit * np.sqrt(solution.residual / solution.rows)
     figures = f"an RMSE of {rmse:.4g} against {best.rmse:.4g}"
-    flags = "--method rls --delta 1e-8" + ("" if problem.constant else " (without --no-intercept)")
-    if behind_least_squares(problem, best, solution):
-        if not problem.shuffled and best.later_online_rmse < rmse:
+    flags = "--method rls --delta 1e-8" + (" (without --no-intercept)" if no_intercept else "")
+    if _is_behind(problem, best, solution):
+        if not problem.shuffled and best.parameters.get("forgetting") != 1 and best.later_online_rmse < rmse:
             yield (
                 f"the system seems to change, and the coefficients describe it at the end. As one model for "
                 f"all the samples, least squares is better, with {figures}; for that, try {flags}"
@@ -86,9 +90,11 @@ def _against_least_squares(problem: Problem, best: Fit, solution: Solution) -> I
 def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
     """NLMS runs at a few steps. It must lead by more than the chance variation of so many squared errors."""
     counts, own = best.online.counts, best.online.errors
-    spans = {later: "the later rows", WINDOWS // 2: "the second half"}
+    spans = {WINDOWS // 2: "the second half", later: "the later rows"}
     if not problem.shuffled:  # a table's coefficients owe nothing to the start of the online pass
-        spans[0] = "all the rows"
+        # Until there are some rows for each coefficient, any method errs, and NLMS often least.
+        settled = min(int(np.searchsorted(counts.cumsum(), 2 * problem.dim)) + 1, WINDOWS // 2)
+        spans.setdefault(settled, f"all but the first {counts[:settled].sum():,.0f} rows")
     leads = []
     for step in _NLMS_STEPS:
         rival = adapt("nlms", methods.build("nlms", {"step": step}), problem, later).errors

@@ -21,11 +21,13 @@ _CHEAP = 1e11  # rows times squared coefficients, for which least squares takes 
 _MATRICES = 6  # of the coefficients' number squared, which least squares holds at once
 _QUICK_METHOD = "nlms"
 
+Models = list[tuple[str, AdaptiveFilter]]  # each with its key; a method may run with several options
 
-def check_memory(models: dict[str, AdaptiveFilter], structure: Structure) -> None:
+
+def check_memory(models: Models, structure: Structure) -> None:
     delay_lines = 3 * 8 * structure.delay * (len(structure.inputs) + 1)  # each is copied as it moves on
     available = psutil.virtual_memory().available
-    for key, model in models.items():
+    for key, model in models:
         needed = state_bytes(model, structure.slopes) + delay_lines
         if needed > available:
             raise UserError(
@@ -34,21 +36,23 @@ def check_memory(models: dict[str, AdaptiveFilter], structure: Structure) -> Non
             )
 
 
-def affords_least_squares(keys: list[str], rows: int, dim: int) -> bool:
+def affords_least_squares(models: Models, rows: int, dim: int) -> bool:
     """It takes far less time than the default method, but must not hold up one that is quick."""
     fits = 8 * _MATRICES * dim**2 < psutil.virtual_memory().available
-    return fits and (DEFAULT_METHOD in keys or rows * dim**2 <= _CHEAP)
+    return fits and (DEFAULT_METHOD in dict(models) or rows * dim**2 <= _CHEAP)
 
 
-def announce_duration(models: dict[str, AdaptiveFilter], rows: int, dim: int) -> None:
+def announce_duration(models: Models, rows: int, dim: int, task: str) -> None:
     """If `rows` updates of each model will take long, say how long, from a short trial at the full size."""
     if len(models) * rows * dim**2 * _SLOWEST < _LONG:
         return
-    seconds = rows * sum(_seconds_per_row(model, dim, _TRIAL / len(models)) for model in models.values())
+    seconds = rows * sum(_seconds_per_row(model, dim, _TRIAL / len(models)) for _, model in models)
     if seconds >= _LONG:
         duration = f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.0f} hours"
-        quicker = f"; --method {_QUICK_METHOD} is far quicker" if list(models) != [_QUICK_METHOD] else ""
-        note(f"with {dim:,} coefficients this will take roughly {duration}{quicker}")
+        quicker = (
+            f"; --method {_QUICK_METHOD} is far quicker" if list(dict(models)) != [_QUICK_METHOD] else ""
+        )
+        note(f"with {dim:,} coefficients {task} will take roughly {duration}{quicker}")
 
 
 def _seconds_per_row(model: AdaptiveFilter, dim: int, limit: float) -> float:

@@ -64,13 +64,6 @@ def read_settings(keys: list[str], flags: dict[str, list[str]]) -> Settings:
     return settings
 
 
-def suited(key: str, *, signal: bool) -> dict[str, Any]:
-    """The default method's options for a signal or a table. The other methods keep their own defaults."""
-    if key != DEFAULT_METHOD:
-        return {}
-    return {} if signal else {"ordered": False}
-
-
 def build(key: str, settings: dict[str, Any]) -> "AdaptiveFilter":
     from sfm.internals import check_parameters
 

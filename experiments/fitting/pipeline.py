@@ -5,48 +5,63 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from experiments.errors import UserError, note
-from experiments.fitting import advice, budget, methods, outputs, posing, shuffling, summary, suspects
+from experiments.fitting import (
+    advice,
+    budget,
+    choosing,
+    methods,
+    outputs,
+    posing,
+    shuffling,
+    summary,
+    suspects,
+)
 from experiments.fitting.least_squares import Solution
+from experiments.fitting.methods import DEFAULT_METHOD
 from experiments.fitting.problem import Problem
 from experiments.fitting.samples import Samples
 from experiments.fitting.streaming import Fit, first_later_window, folds_held_out, stream
 from experiments.fitting.structure import Structure
 from experiments.reading.opening import open_table
 from experiments.reading.table import Table
-from sfm import AdaptiveFilter, DivergenceError
-
-Models = dict[str, AdaptiveFilter]
+from sfm import DivergenceError
 
 
 def fit(options: Namespace, keys: list[str]) -> None:
     settings = methods.read_settings(keys, {name: getattr(options, name) for name in methods.parameters()})
-    models = {
-        key: methods.build(key, methods.suited(key, signal=bool(options.taps)) | settings[key])
-        for key in keys
-    }
+    if DEFAULT_METHOD in settings and not options.taps:
+        settings[DEFAULT_METHOD].setdefault("ordered", False)
+    planned = [
+        (key, methods.build(key, each))
+        for key, given in settings.items()
+        for each in (choosing.memories(given) if key == DEFAULT_METHOD and options.taps else [given])
+    ]
     outputs.check_destination(options.out, options.files, keys)
     with TemporaryDirectory(prefix="sfm-fit-") as folder:
         scratch = Path(folder)
         table, columns, structure = _open(options, scratch)
-        budget.check_memory(models, structure)
+        budget.check_memory(planned, structure)
         samples = Samples(table, columns, scratch, codes=options.missing, skip_missing=options.skip_missing)
         posing.check_samples(samples, structure, constant=not options.no_intercept)
         has_suspects = suspects.point_out(samples)
-        problem, solution = _pose(options, samples, structure, models, scratch)
+        problem, solution = _pose(options, samples, structure, planned, scratch)
         later = first_later_window(problem)
 
         fits: list[Fit] = []
         failures: dict[str, str] = {}
-        for key, model in models.items():
+        for key, given in settings.items():
             try:
-                fits.append(stream(key, model, problem, later, scratch))
+                fits.append(_fit_method(key, given, problem, later, scratch))
             except DivergenceError as error:
                 failures[key] = str(error)
         if not fits:
             raise UserError("; ".join(failures.values()))
         fits.sort(key=lambda fit: fit.ranked_rmse)
 
-        notes = [*failures.values(), *advice.notes(problem, fits, solution, later, suspects=has_suspects)]
+        notes = list(failures.values())
+        notes += advice.notes(
+            problem, fits, solution, later, suspects=has_suspects, no_intercept=options.no_intercept
+        )
         record = outputs.describe(options.files, problem, fits, failures, notes)
         outputs.write_all(options.out, problem, fits, record)
         summary.show(options.out, problem, fits, failures, later)
@@ -54,15 +69,29 @@ def fit(options: Namespace, keys: list[str]) -> None:
             note(message)
 
 
+def _fit_method(key: str, given: choosing.Options, problem: Problem, later: int, scratch: Path) -> Fit:
+    def run(variants: list[choosing.Options]) -> list[Fit]:
+        models = [(key, methods.build(key, each)) for each in variants]
+        if variants[0] != given:  # beyond those that were announced
+            budget.announce_duration(
+                models, problem.samples.length, problem.dim, "trying --robust true as well"
+            )
+        return [stream(key, model, problem, later, scratch) for _, model in models]
+
+    if key == DEFAULT_METHOD and problem.structure.taps:
+        return choosing.choose(run, given, problem, later)
+    return run([given])[0]
+
+
 def _pose(
-    options: Namespace, samples: Samples, structure: Structure, models: Models, scratch: Path
+    options: Namespace, samples: Samples, structure: Structure, planned: budget.Models, scratch: Path
 ) -> tuple[Problem, Solution | None]:
-    parameters = [model.get_params() for model in models.values()]
+    parameters = [model.get_params() for _, model in planned]
     forgets = any(each.get("forgetting", 1) != 1 for each in parameters)
     in_time = bool(structure.taps or options.keep_order or forgets)
     passes = 1 if in_time else 2 + folds_held_out(samples.length)
-    budget.announce_duration(models, passes * samples.length, structure.slopes)
-    solve = budget.affords_least_squares(list(models), samples.length, structure.slopes)
+    budget.announce_duration(planned, passes * samples.length, structure.slopes, "the fit")
+    solve = budget.affords_least_squares(planned, samples.length, structure.slopes)
     if structure.taps:
         return posing.pose_signals(samples, structure, constant=not options.no_intercept, solve=solve)
 

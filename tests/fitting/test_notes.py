@@ -140,6 +140,36 @@ def test_a_fit_behind_least_squares(fit, flags):
     assert not better.notes and result.record["notes"][-1] in result.notes
 
 
+def test_a_fit_behind_nlms(fit):
+    rng = np.random.default_rng(0)
+    u = rng.standard_normal(3000)
+    save(u=u, y=u * np.linspace(0, 2, 3000) + 0.01 * rng.standard_normal(3000))
+    result = fit("data.csv --taps 4 --method rls")
+    better = fit(f"data.csv --taps 4 {suggested(result, 'NLMS predicts')}")
+    lead = 20 * np.log10(best(result)["later_online_rmse"] / best(better)["later_online_rmse"])
+    assert lead > 20 and f"by {lead:.1f} dB" in result.notes and "NLMS" not in better.notes
+
+    result = fit("data.csv --target y")
+    assert result.coefficients["u"] == pytest.approx(1, abs=0.05)
+    better = fit(f"data.csv --target y {suggested(result, 'order in time')}")
+    assert better.coefficients["u"] == pytest.approx(2, abs=0.05)
+
+
+def test_outliers_among_the_targets_usual_values(fit):
+    columns = sensors()
+    columns["y"][7::50] += [8, 5, 5, 5, 5, 5, 5, 5, 5, 5]
+    save(**columns)
+    result = fit("data.csv --target y")
+    assert "10 of the rows, above all row 9 " in result.notes
+    better = fit(f"data.csv --target y {suggested(result, 'if they are outliers')}")
+    assert abs(better.values[0]) < 0.04 < abs(result.values[0]) and not better.notes
+
+
+def test_a_model_that_is_worse_than_none(fit):
+    np.save("data.npy", np.random.default_rng(0).standard_normal((300, 11)))
+    assert "worse than no model" in fit("data.npy --target 0 --method nlms --step 1.5").notes
+
+
 def test_an_empty_model_names_only_flags_that_its_method_has(fit):
     rng = np.random.default_rng(0)
     save(a=rng.standard_normal(300), b=rng.standard_normal(300), y=rng.standard_normal(300))
@@ -159,7 +189,7 @@ def test_too_few_rows(fit):
 
 def test_a_long_fit_is_announced_before_it_starts(fit, monkeypatch, capsys):
     soundfile.write("both.wav", 0.1 * np.random.default_rng(0).standard_normal((160_000, 2)), 16000)
-    monkeypatch.setattr(budget, "_seconds_per_row", lambda *_: 0.03)
+    monkeypatch.setattr(budget, "_seconds_per_row", lambda *_: 0.015)
     monkeypatch.setattr(pipeline.posing, "pose_signals", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         fit("both.wav --target 1 --taps 4096")

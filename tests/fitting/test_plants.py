@@ -5,8 +5,10 @@ import pandas as pd
 import pytest
 import soundfile
 from numpy.testing import assert_allclose
-from scipy.signal import lfilter
+from scipy.interpolate import CubicSpline
+from scipy.signal import butter, lfilter
 
+from experiments.benchmarks.measured import echo_path, speech
 from experiments.errors import UserError
 
 H = [0.5, 0.25, 0, 0]
@@ -104,6 +106,53 @@ def test_a_silent_ending_does_not_put_an_empty_model_first(fit):
     assert (
         record["methods"]["rls"]["later_online_rmse"] < 0.5 * record["methods"]["occd"]["later_online_rmse"]
     )
+
+
+def options(result):
+    return best(result)["parameters"]["forgetting"], best(result)["parameters"]["robust"]
+
+
+def test_an_echo_on_a_fast_clock(fit):
+    u, n = lfilter(*butter(6, 0.4), 0.1 * noise(0, 64000)), np.arange(64000)
+    echo = 0.5 * CubicSpline(n, u)(np.maximum(n * (1 + 120e-6) - 20, 0))
+    soundfile.write("both.wav", np.c_[u, echo + 0.03 * echo.std() * noise(1, 64000)], 16000)
+    for flags in ("", "--forgetting 0.998"):
+        result = fit(f"both.wav --target 1 --taps 32 {flags}")
+        assert best(result)["reduction_db"] > 24
+        assert "seems to change" in result.notes and "worse" not in result.notes
+        assert "--no-intercept" not in result.notes
+    assert "NLMS predicts" in fit("both.wav --target 1 --taps 32 --forgetting 1").notes
+
+
+@pytest.mark.parametrize("clicks", [False, True])
+@pytest.mark.parametrize("change", [False, True])
+def test_the_options_suit_the_signals(fit, change, clicks):
+    u, loud = noise(0), clicks & (np.random.default_rng(2).random(4000) < 0.02)
+    sign = np.where(change & (np.arange(4000) < 2000), -1, 1)
+    save(u, sign * lfilter(H, 1, u) + np.where(loud, 5, 0.05) * noise(1))
+    result = fit("data.csv --taps 4")
+    assert options(result) == ("auto" if change else 1, clicks)
+    assert_allclose(result.values, H, atol=0.01)
+    assert options(fit("data.csv --taps 4 --forgetting 0.99 --robust no")) == (0.99, False)
+
+
+@pytest.mark.parametrize("pole", [0.9, 0.98, 0.997])
+def test_coloured_noise_is_not_taken_for_a_change(fit, pole):
+    u = noise(0)
+    save(u, 3 + lfilter(H, 1, u) + lfilter([0.02], [1, -pole], noise(1)))
+    result = fit("data.csv --taps 4")
+    assert options(result) == (1, False) and "seems to change" not in result.notes
+    assert_allclose(result.values, H, atol=0.015)
+
+
+def test_the_near_end_talks_first(fit, measured_data):
+    talk = speech(measured_data)
+    far = np.r_[1e-5 * noise(0), talk[:12000]]
+    echo = lfilter(0.5 * echo_path(measured_data, "D.7"), 1, far)
+    mic = echo + 0.03 * echo.std() * noise(1, 16000) + np.r_[talk[-8000:-4000], np.zeros(12000)]
+    soundfile.write("both.wav", np.c_[far, mic], 8000, "DOUBLE")
+    methods = fit("both.wav --target 1 --taps 128 --method auto_hrls,rls").record["methods"]
+    assert methods["auto_hrls"]["late_reduction_db"] > methods["rls"]["late_reduction_db"] - 0.2
 
 
 def test_a_heat_exchanger(fit, measured_data):
