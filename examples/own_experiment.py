@@ -14,12 +14,12 @@ class SignErrorLMS:
             self.coef_ += self.step * np.sign(output - a @ self.coef_) * a
 
 
-scenario = {
-    **{"dim": 64, "steps": 8000, "snr_db": 20, "start": "zeros"},
-    **{"input": "delay_line", "ar_coefficient": 0.5, "noise": "impulsive"},
-    **{"system": "blocks", "sparsity": 0.125, "change_at": 4000, "shift": 6},
-}
-mine = {"sign_lms": SignErrorLMS(dim=64, step=0.002)}
-result = experiments.run(scenario, trials=20, only=["hrlsb", "rls", "asvb_mpl"], methods=mine, metric="nmsd")
+scenario = {"dim": 64, "steps": 8000, "start": "zeros", "input": "delay_line", "ar_coefficient": 0.5}
+scenario |= {"system": "blocks", "sparsity": 0.125, "change_at": 4000, "shift": 6, "noise": "impulsive"}
+scenario["methods"] = {"auto_hrls": {"forgetting": "auto", "robust": True}, "ipnlms": {"step": 0.1}}
+scenario["methods"]["rls"] = {"forgetting": 0.999}
+mine = {"sign_lms": SignErrorLMS(dim=64, step=0.003)}
+result = experiments.run(scenario, trials=20, only=list(scenario["methods"]), methods=mine, metric="nmsd")
 print(result)
-result.plot(size="ieee_column", oracle=False, title="", file="deviation.pdf")
+labels = {"sign_lms": r"Sign-error LMS, $\mu = 0.003$", "auto_hrls": "Robust AutoHRLS"}
+result.plot(size="ieee_column", oracle=False, title="", labels=labels, file="deviation.pdf")

@@ -1,4 +1,4 @@
-"""The speed benchmark: python scripts/bench.py [kernels] [sizes] [rivals] [jobs] [process]."""
+"""The speed benchmark: python scripts/bench.py [PART ...]. docs/speed.md lists the parts."""
 
 import os
 import runpy

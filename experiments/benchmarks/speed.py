@@ -11,6 +11,8 @@ from time import perf_counter
 import numpy as np
 
 from experiments.benchmarks import experiment, peers, processes, rivals, show
+from experiments.benchmarks.answering import answering
+from experiments.benchmarks.recording import recording
 from experiments.config.experiment import Experiment
 from experiments.config.keys import defaults
 from experiments.running.local import LocalPool
@@ -38,8 +40,10 @@ def main(literal: Literal, parts: list[str]) -> None:
         "kernels": partial(_kernels, literal),
         "sizes": _sizes,
         "rivals": rivals.main,
+        "metrics": recording,
         "jobs": _jobs,
         "process": _process,
+        "commands": answering,
     }
     if wrong := set(parts) - set(every):
         raise SystemExit(f"unknown part {wrong.pop()}: choose from {', '.join(every)}")

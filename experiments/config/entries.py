@@ -41,7 +41,7 @@ class Entries:
         self._given: dict[str, str] = {}  # the methods that the user has added or overridden, and by what
         self._chosen_for: dict[str, Config] = {}
         self._notes: list[str] = []
-        self.origins = {key: DEFAULTS for key, entry in self._methods.items() if entry.get("_search_")}
+        self.origins = dict.fromkeys(self._methods, DEFAULTS)
 
     def compose(self, of_scenario: Any, added: list[Path], overrides: Overrides) -> None:
         self._borrow()
@@ -85,7 +85,7 @@ class Entries:
         return {key: _lookup(selected, key) for key in sorted(found)}
 
     def notes(self, selected: Config) -> list[str]:
-        """On parameters that were chosen for another scenario than the one that runs."""
+        """On parameters that were chosen for another scenario than the one that runs, or for none."""
         mismatched: dict[str, list[str]] = {}
         for key in selected:
             if self.origins.get(key, DEFAULTS) != DEFAULTS:
@@ -94,6 +94,13 @@ class Entries:
                 if names := [name for name in differing if name != "scenario.borrow_params"]:
                     mismatched.setdefault(", ".join(names), []).append(key)
         notes = list(self._notes)
+        untuned = [
+            key for key in selected if self.origins.get(key) == DEFAULTS and selected[key].get("_search_")
+        ]
+        if untuned and any(self.origins.get(key, DEFAULTS) != DEFAULTS for key in selected):
+            notes.append(
+                f"params={self._params} has no values for {listing(untuned)}: to be fair, use sfm tune"
+            )
         for others, methods in mismatched.items():
             whose = f" of {listing(methods)}" if len(mismatched) > 1 or self._chosen_for else ""
             notes.append(

@@ -1,6 +1,5 @@
 """Draw charts with matplotlib."""
 
-import re
 import textwrap
 from math import ceil
 from typing import TYPE_CHECKING, Any
@@ -16,9 +15,11 @@ from experiments.reporting.style import Style, Styles
 # isort: split
 from matplotlib import rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cbook import is_math_text
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ SETTINGS = {
     "svg.hashsalt": "sfm",  # the same names inside the file each time
 }
 _CELL_WIDTH, _CELL_HEIGHT = 3.58, 3.1  # in inches; two panels fill the width of a two-column page
-_LETTER_WIDTH, _LINE_HEIGHT, _HANDLE_WIDTH = 0.58, 1.45, 4.6  # in units of the font's size
+_LETTER_WIDTH, _LINE_HEIGHT, _HANDLE_WIDTH = 0.58, 1.45, 4.7  # in units of the font's size
 _SMALLEST_PANEL = 0.5  # in inches
 _MARKERS, _BAND_POINTS = 6, 200
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -62,11 +63,7 @@ def draw(
     letters = int((width - 0.2) / font / _LETTER_WIDTH)
     entries = {key: _wrap(text, min(60, letters - 10)) for key, text in _legend_entries(charts).items()}
     left_out = _wrap(_left_out(charts), int(1.15 * letters))
-    longest = max((_length(line) for text in entries.values() for line in text.splitlines()), default=1)
-    legend_columns = max(
-        1, min(len(entries), int((width - 0.1) / font / (_HANDLE_WIDTH + _LETTER_WIDTH * longest)))
-    )
-    legend_columns = ceil(len(entries) / ceil(len(entries) / legend_columns))  # as even as they can be
+    legend_columns = _legend_columns(list(entries.values()), (width - 0.1) / font)
     heights = np.array_split([text.count("\n") + 1 for text in entries.values()], legend_columns)
     lines = max(sum(column) for column in heights) + len(left_out.splitlines())
     figure.set_size_inches(size or (width, rows * _CELL_HEIGHT + 0.1 + font * _LINE_HEIGHT * lines))
@@ -137,6 +134,16 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
     axes.vlines(
         chart.change_at, 0, 1, transform=axes.get_xaxis_transform(), color="#888888", linewidth=0.6, zorder=1
     )
+
+
+def _legend_columns(entries: list[str], room: float) -> int:
+    """Enough for the fewest rows that fit into a width of `room` times the font's size."""
+    widths = [_HANDLE_WIDTH + max(map(_width, entry.splitlines()), default=0) for entry in entries]
+    for rows in range(1, len(entries)):
+        columns = ceil(len(entries) / rows)
+        if sum(column.max() for column in np.array_split(widths, columns)) <= room:
+            return columns
+    return 1
 
 
 def _legend(
@@ -266,9 +273,10 @@ def _wrap(text: str, letters: int) -> str:
     )
 
 
-def _length(line: str) -> int:
-    """In letters, where a command such as \\lambda stands for one."""
-    return len(re.sub(r"[${}_^]", "", re.sub(r"\\[a-zA-Z]+", "x", line))) if "$" in line else len(line)
+def _width(line: str) -> float:
+    """In units of the font's size."""
+    is_math = is_math_text(_as_text(line))
+    return text_to_path.get_text_width_height_descent(line, FontProperties(size=100), is_math)[0] / 100
 
 
 def _as_text(text: str) -> str:

@@ -10,6 +10,8 @@ import pytest
 import yaml
 
 from experiments.paper.claims import judge
+from experiments.paper.figures import exhibits
+from experiments.reporting.look import Look
 from experiments.reporting.naming import conditions, label
 from experiments.reporting.results import load, read_run
 from tests.harness.building import write
@@ -76,6 +78,7 @@ def test_every_way_to_change_a_run_is_named(sfm, line, change):
     [
         ("only=[rls]", "params=author"),
         ("only=[rls,sda] params=set.yaml", "params=set.yaml, params=author for SDA"),
+        ("only=[rls,nlms]", "params=author, library defaults for NLMS"),
         ("only=[rls] params=other.yaml", "params=author"),
         ("only=[rls] scenario=own.yaml params=tuned", "params=tuned of iid_20db_10pct"),
         ("only=[rls] scenario=echo scenario.delay=1 params=tuned", "library defaults"),
@@ -214,3 +217,12 @@ def test_a_user_may_take_the_key_of_a_method_outside_the_paper(sfm):
     sfm(f"{TRACKING} trials=1 only=[auto_hrls] add=mine.yaml")
     (run,) = load(Path("outputs")).runs
     assert not run.changes and label(run, "auto_hrls") == "auto_hrls"
+
+
+def test_the_rivals_stay_out_of_the_papers_figures_and_are_called_untuned(sfm):
+    assert not {"nlms", "auto_hrls"} & yaml.safe_load(sfm("run --cfg job").out)["methods"].keys()
+    done = sfm(f"{SMALL} trials=1 only=[rls,lms_family]")
+    assert "has no values for lms, nlms" in done.err
+    (figure, _) = exhibits(Path("outputs"), load(Path("outputs")).runs, Look())
+    assert [series.method for series in figure.charts[0].shown] == ["rls", "oracle"]
+    assert len(figure.charts[0].series) == 10

@@ -94,7 +94,9 @@ def test_the_legend_tells_what_the_curves_cannot(tmp_path):
     ]
 
 
-@pytest.mark.parametrize("label", ["Mine", r"_$\nocommand{$", "A rather long name of a METHOD " * 5])
+@pytest.mark.parametrize(
+    "label", ["Mine", "W" * 30, r"_$\nocommand{$", "A rather long name of a METHOD " * 5]
+)
 @pytest.mark.parametrize("name", ["figures/fig3", "figures/fig4"])
 def test_the_legend_covers_no_panel_and_fits_the_page(tmp_path, name, label):
     for scenario in ("tracking", "iid_noiseless", "ar_noiseless"):
