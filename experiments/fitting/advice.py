@@ -1,15 +1,18 @@
 """The notes on a finished fit. Each states something that was measured, and names the flag to try."""
 
 from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from experiments.fitting import methods
+from experiments.fitting.choosing import later_errors, whitened_gain
 from experiments.fitting.lags import missed_lag
 from experiments.fitting.least_squares import Solution
 from experiments.fitting.levels import WINDOWS, decibels, merged
 from experiments.fitting.problem import Problem
-from experiments.fitting.streaming import Fit, adapt
+from experiments.fitting.streaming import Fit, adapt, stream
 from experiments.reading.table import abridge
 
 _CLEARLY = 1.1  # a ratio of squared errors, against least squares
@@ -55,7 +58,10 @@ def _is_behind(problem: Problem, fit: Fit, solution: Solution) -> bool:
 def _too_little(problem: Problem, best: Fit) -> Iterator[str]:
     count = problem.structure.slopes + problem.constant
     if best.rows <= count:
-        yield f"with {best.rows} rows for {count} coefficients, many other models fit as well"
+        yield (
+            f"with {best.rows} rows for {count} coefficients, many other models fit as well; "
+            f"compare the held-out errors with --method all"
+        )
     if best.nonzero == 0:
         own = [methods.flag(name) for name in ("lam", "rho", "penalty_scale") if name in best.parameters]
         remedy = (
@@ -73,7 +79,8 @@ def _against_least_squares(
     figures = f"an RMSE of {rmse:.4g} against {best.rmse:.4g}"
     flags = "--method rls --delta 1e-8" + (" (without --no-intercept)" if no_intercept else "")
     if _is_behind(problem, best, solution):
-        if not problem.shuffled and best.parameters.get("forgetting") != 1 and best.later_online_rmse < rmse:
+        forgets = not problem.shuffled and best.parameters.get("forgetting") != 1
+        if forgets and min(best.online_rmse, best.later_online_rmse) < rmse:
             yield (
                 f"the system seems to change, and the coefficients describe it at the end. As one model for "
                 f"all the samples, least squares is better, with {figures}; for that, try {flags}"
@@ -97,23 +104,36 @@ def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
         spans.setdefault(settled, f"all but the first {counts[:settled].sum():,.0f} rows")
     leads = []
     for step in _NLMS_STEPS:
-        rival = adapt("nlms", methods.build("nlms", {"step": step}), problem, later).errors
-        for start, span in spans.items():
+        rival = adapt("nlms", methods.build("nlms", {"step": step}), problem, later)
+        for start in spans:
             rows = max(counts[start:].sum(), 1)
-            ours, theirs = (decibels(max(errors[start:].sum() / rows, 1e-6)) for errors in (own, rival))
+            ours, theirs = (
+                decibels(max(errors[start:].sum() / rows, 1e-6)) for errors in (own, rival.errors)
+            )
             if ours - theirs > _CLEARLY_DB + 30 / np.sqrt(rows):
-                leads.append((start != later, float(theirs - ours), step, span))
+                leads.append((start != later, float(theirs - ours), step, start))
     if not leads:
         return
-    _, lead, step, span = min(leads)
-    finding = f"NLMS predicts {span} better than {best.key} does, by {-lead:.1f} dB of online error"
+    _, lead, step, start = min(leads)
+    finding = f"NLMS predicts {spans[start]} better than {best.key} does, by {-lead:.1f} dB of online error"
     if problem.shuffled:
         yield (
             f"in the file's order, {finding}. If that is the order in time, the system may change; "
             f"try --forgetting auto, or --method nlms --step {step:g} --keep-order"
         )
+    elif start in (later, WINDOWS // 2) and _nlms_predicts_noise(problem, best, later, step):
+        yield (
+            f"{finding}. That lead is gone once both residuals are whitened, so NLMS may only be following "
+            f"coloured noise or double talk; for the smaller online error, try --method nlms --step {step:g}"
+        )
     else:
         yield f"{finding}; try --method nlms --step {step:g}"
+
+
+def _nlms_predicts_noise(problem: Problem, best: Fit, later: int, step: float) -> bool:
+    with TemporaryDirectory(prefix="sfm-fit-") as scratch:
+        rival = stream("nlms", methods.build("nlms", {"step": step}), problem, later, Path(scratch))
+        return whitened_gain(later_errors(best, problem, later), later_errors(rival, problem, later)) <= 0
 
 
 def _outside_the_taps(problem: Problem, best: Fit) -> Iterator[str]:

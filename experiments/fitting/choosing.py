@@ -31,29 +31,33 @@ class _Level(NamedTuple):
 
 
 def memories(given: Options) -> list[Options]:
-    """The options of the fits that are always made: those that the user gave, with a fixed and a free memory."""
+    """The options of the fits that are always made: the user's, with a fixed and with a free memory."""
     return [given] if "forgetting" in given else [given, given | {"forgetting": "auto"}]
 
 
 def choose(run: Callable[[list[Options]], list[Fit]], given: Options, problem: Problem, later: int) -> Fit:
     """The best of the fits that `run` makes with several options. Those in `given` are not varied."""
-    length = problem.samples.length
-
-    def later_errors(fit: Fit) -> Floats:
-        return _online_errors(fit, problem, max(later * length // WINDOWS, length - _COMPARED))
-
     fits = run(memories(given))
-    settled = min(4 * problem.dim, length // 2)  # the errors of the start are large, but are no outliers
+    settled = min(4 * problem.dim, problem.samples.length // 2)  # large errors at the start are no outliers
     if "robust" not in given and any(_has_outliers(_online_errors(fit, problem, settled)) for fit in fits):
         robust_fits = run([options | {"robust": True} for options in memories(given)])
-        fits = [
-            robust
-            if _robustness_pays(later_errors(plain), later_errors(robust)) and _is_safe(robust, plain)
-            else plain
-            for plain, robust in zip(fits, robust_fits, strict=True)
-        ]
+        for i, (plain, robust) in enumerate(zip(fits, robust_fits, strict=True)):
+            errors = (later_errors(fit, problem, later) for fit in (plain, robust))
+            if _robustness_pays(*errors) and _is_safe(robust, plain):
+                fits[i] = robust
     fixed, tracking = fits[0], fits[-1]
-    return tracking if _tracking_pays(later_errors(fixed), later_errors(tracking)) else fixed
+    pays = _tracking_pays(later_errors(fixed, problem, later), later_errors(tracking, problem, later))
+    return tracking if pays else fixed
+
+
+def later_errors(fit: Fit, problem: Problem, later: int) -> Floats:
+    length = problem.samples.length
+    return _online_errors(fit, problem, max(later * length // WINDOWS, length - _COMPARED))
+
+
+def whitened_gain(errors: Floats, lower_errors: Floats) -> float:
+    """How much lower, in dB, the second errors remain without what the past of each predicts."""
+    return max(_gain(_whitened(errors), _whitened(lower_errors)))
 
 
 def _online_errors(fit: Fit, problem: Problem, start: int) -> Floats:
@@ -95,7 +99,7 @@ def _tracking_pays(fixed: Floats, tracking: Floats) -> bool:
     So is most of a true one on a narrow-band input, whose misfit is predictable too. Of a large gain, any
     remainder is therefore enough.
     """
-    gain, whitened = max(_gain(fixed, tracking)), max(_gain(_whitened(fixed), _whitened(tracking)))
+    gain, whitened = max(_gain(fixed, tracking)), whitened_gain(fixed, tracking)
     return min(gain, whitened) > _TRACKING_GAIN_DB or (gain > _LARGE_GAIN_DB and whitened > 0)
 
 

@@ -11,7 +11,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments.fitting.levels import decibels, merged
+from experiments.fitting.levels import decibels
 from experiments.fitting.stored import StoredFit
 
 _MOST_NAMES = 30
@@ -58,8 +58,8 @@ def _coefficients(axes: Axes, fit: StoredFit) -> None:
 
 
 def _levels(axes: Axes, fit: StoredFit) -> None:
-    def draw(sums: np.ndarray, **style: Any) -> np.ndarray:
-        positions, power = merged(sums)
+    def draw(levels: np.ndarray, **style: Any) -> np.ndarray:
+        positions, power = levels
         axes.plot(positions / (fit.rate or 1), decibels(power), **style)
         return decibels(power)
 
@@ -71,7 +71,7 @@ def _levels(axes: Axes, fit: StoredFit) -> None:
         else:
             label = f"{others} more" if rank == _MOST_CURVES else None
             style = {"color": "0.8", "linewidth": 0.6, "label": label, "zorder": 1}
-        curves.append(draw(method.sums, **style))
+        curves.append(draw(method.levels, **style))
     low, high = axes.get_ylim()
     axes.set_ylim(max(low, np.median(curves[0]) - 40), min(high, max(peak, np.median(curves[0])) + 20))
     of_target = "" if fit.target is None else "of the target and "

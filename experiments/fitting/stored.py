@@ -14,7 +14,7 @@ import soundfile
 
 from experiments.errors import UserError, first_line
 from experiments.escaping import spreadsheet
-from experiments.fitting.levels import WINDOWS, window_sums
+from experiments.fitting.levels import WINDOWS, merged, window_sums
 from experiments.fitting.structure import Structure
 from experiments.reading.table import Floats, block_rows
 
@@ -24,7 +24,7 @@ RESIDUAL_COLUMNS = "row,target,residual,online_residual"
 
 class Method(NamedTuple):
     coefficients: Floats
-    sums: Floats  # for each window: the rows, their positions, and the squared online residual over `unit`
+    levels: Floats  # positions, and the online residual's power there, relative to the target's mean power
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class StoredFit:
     structure: Structure
     rate: int | None
     methods: dict[str, Method]  # the best first
-    target: Floats | None  # like `Method.sums`. Version 1 does not hold the target of audio.
+    target: Floats | None  # like `Method.levels`. Version 1 does not hold the target of audio.
 
 
 def checksum(coefficients: Floats) -> str:
@@ -80,20 +80,20 @@ class _Files:
         self._length = record["rows"] + (record["skipped_rows"] if record["sample_rate"] else 0)
 
     def read(self) -> Method:
-        return Method(self._coefficients(), self._audio() if self._record["sample_rate"] else self._table())
+        coefficients = self._coefficients()
+        return Method(coefficients, merged(self._audio() if self._record["sample_rate"] else self._table()))
 
     def target(self) -> Floats | None:
         if "target_levels_db" in self._record:
             positions, levels = np.array(self._record["target_levels_db"], dtype=np.float64)
-            return np.array([np.ones(len(levels)), positions, 10 ** (levels / 10)])
+            return np.array([positions, 10 ** (levels / 10)])
         if self._record["sample_rate"]:
             return None
         centre = 0.0
         if self._structure.intercept:
             centre = sum(float((block[:, 1] / self._length).sum()) for _, block in self._rows())
-        return sum(
-            (self._sums(at, block[:, 1] - centre) for at, block in self._rows()), np.zeros((3, WINDOWS))
-        )
+        parts = (self._sums(positions, block[:, 1] - centre) for positions, block in self._rows())
+        return merged(sum(parts, np.zeros((3, WINDOWS))))
 
     def _coefficients(self) -> Floats:
         path = self._folder / "coefficients.csv"

@@ -28,10 +28,10 @@ class Online(NamedTuple):
     """A pass in the file's order, in which each row is predicted before its update."""
 
     weights: Floats
-    frozen: Floats  # the weights just before the later samples
     counts: Floats  # of the usable rows in each window
     target: Floats  # the sum of the squares in each window
     errors: Floats
+    frozen_errors: Floats  # with the weights from just before the later samples
 
 
 @dataclass(frozen=True)
@@ -84,18 +84,20 @@ def adapt(
     """Adapt a copy of the model to every row in turn. `later` is the first window of the later samples."""
     model = clone(model)
     safeguard(model, problem)
-    length, sums, frozen = problem.samples.length, np.zeros((3, WINDOWS)), np.zeros(problem.dim)
+    length, sums, frozen = problem.samples.length, np.zeros((4, WINDOWS)), np.zeros(problem.dim)
     for batch in _with_progress(key, problem):
         split = np.count_nonzero(batch.positions * WINDOWS // length < later)
         predictions = model.adapt(batch.A[:split], batch.b[:split])
         if split:
             frozen = model.coef_
         misses = batch.b - np.append(predictions, model.adapt(batch.A[split:], batch.b[split:]))
-        with np.errstate(over="ignore"):
-            sums += window_sums(batch.positions, length, batch.b**2, misses**2)
+        with np.errstate(over="ignore", invalid="ignore"):
+            sums += window_sums(
+                batch.positions, length, batch.b**2, misses**2, (batch.b - batch.A @ frozen) ** 2
+            )
         if errors:
             errors.append(_in_place(misses, batch))
-    return Online(_final_weights(model), frozen, *sums)
+    return Online(_final_weights(model), *sums)
 
 
 def stream(key: str, model: AdaptiveFilter, problem: Problem, later: int, scratch: Path) -> Fit:
@@ -104,15 +106,15 @@ def stream(key: str, model: AdaptiveFilter, problem: Problem, later: int, scratc
     online = adapt(key, model, problem, later, errors)
     weights = _learn_shuffled(key, model, problem) if problem.shuffled else online.weights
     rows, unit, length = int(online.counts.sum()), problem.unit, problem.samples.length
-    sums = np.zeros((4, WINDOWS))
+    sums = np.zeros((3, WINDOWS))
     with np.errstate(over="ignore", invalid="ignore"):  # an overflow is reported below
         for batch, misses in zip(problem.batches(), errors.blocks(block_rows(problem.dim + 2)), strict=True):
-            final, frozen = batch.b - batch.A @ weights, batch.b - batch.A @ online.frozen
+            final = batch.b - batch.A @ weights
             residuals.append(
                 np.column_stack([batch.rows, batch.target, unit * _in_place(final, batch), unit * misses])
             )
-            sums += window_sums(batch.positions, length, batch.b, final**2, frozen**2)
-        _, targets, final_squares, frozen_squares = sums
+            sums += window_sums(batch.positions, length, batch.b, final**2)
+        _, targets, final_squares = sums
         variance = online.target.sum() / rows - (targets.sum() / rows) ** 2
 
         def rms(squares: Floats, start: int = 0) -> float:
@@ -126,7 +128,7 @@ def stream(key: str, model: AdaptiveFilter, problem: Problem, later: int, scratc
         if problem.shuffled:
             held_out, empty = _cross_validate(key, model, problem)
         else:
-            held_out, empty = rms(frozen_squares, later), rms(online.target, later)
+            held_out, empty = rms(online.frozen_errors, later), rms(online.target, later)
         slopes, constant = problem.in_user_units(weights)
         fit = Fit(
             key=key,

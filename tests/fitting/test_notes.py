@@ -50,8 +50,9 @@ def test_an_ordinary_table_draws_no_note(fit, kind, rows):
     assert not fit("data.npy --target -1").notes
 
 
-def test_the_diabetes_table_draws_no_note(fit):
-    load_diabetes(as_frame=True, scaled=False).frame.to_csv("data.csv", index=False)
+@pytest.mark.parametrize("order", [[], "target", "bmi", "sex"])
+def test_the_diabetes_table_draws_no_note_however_it_is_sorted(fit, order):
+    load_diabetes(as_frame=True, scaled=False).frame.sort_values(order).to_csv("data.csv", index=False)
     assert not fit("data.csv --target target").notes
 
 

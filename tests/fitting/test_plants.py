@@ -121,7 +121,8 @@ def test_an_echo_on_a_fast_clock(fit):
         assert best(result)["reduction_db"] > 24
         assert "seems to change" in result.notes and "worse" not in result.notes
         assert "--no-intercept" not in result.notes
-    assert "NLMS predicts" in fit("both.wav --target 1 --taps 32 --forgetting 1").notes
+    notes = fit("both.wav --target 1 --taps 32 --forgetting 1").notes
+    assert "NLMS predicts" in notes and "coloured noise" not in notes
 
 
 @pytest.mark.parametrize("clicks", [False, True])
@@ -142,6 +143,7 @@ def test_coloured_noise_is_not_taken_for_a_change(fit, pole):
     save(u, 3 + lfilter(H, 1, u) + lfilter([0.02], [1, -pole], noise(1)))
     result = fit("data.csv --taps 4")
     assert options(result) == (1, False) and "seems to change" not in result.notes
+    assert "NLMS" not in result.notes or "may only be following coloured noise" in result.notes
     assert_allclose(result.values, H, atol=0.015)
 
 

@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from numpy.testing import assert_allclose
 
 from experiments.errors import UserError
 from experiments.fitting.redraw import check, redraw
+from experiments.fitting.stored import load
 
 OUT = Path("out")
 X = 0.1 * np.random.default_rng(0).standard_normal((300, 2))
@@ -33,6 +35,16 @@ def test_the_picture_comes_back_from_the_files_alone(fit, arguments):
     for path in OUT.rglob("*.csv"):  # as a checkout on Windows has them
         path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
     assert redraw(OUT).read_bytes() == picture
+
+
+@pytest.mark.parametrize("arguments", [TABLE, AUDIO])
+def test_the_pictures_levels(fit, arguments):
+    fit(arguments)
+    stored = load(OUT)
+    positions, residual = stored.methods["rls"].levels
+    assert_allclose(stored.target[0], positions, atol=1)
+    assert stored.target[1].mean() == pytest.approx(1, rel=0.02)
+    assert np.median(residual) == pytest.approx(0.1**2 / (0.5**2 + 0.1**2), rel=0.3)
 
 
 def without_the_last_line(text):
