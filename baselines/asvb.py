@@ -2,6 +2,7 @@
 
 from typing import ClassVar, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
@@ -13,6 +14,7 @@ from sfm.kernels.vector import Array, dot, padded, scalar, vector
 from sfm.ranges import POSITIVE
 
 _RUNAWAY = 100.0
+_RIDGE_PER_TAP = 0.04  # in samples of unit power. At 256 taps a tenth of this still let bursts through.
 
 
 class _State(NamedTuple):
@@ -105,3 +107,13 @@ class ASVBMPL(AdaptiveFilter):
             alpha, B = root(s.B[i] / (beta * x[i] * x[i] + s.scale[i])), s.B[i]
             s.alpha[i] = alpha
             s.B[i] = (1.0 + prior) * alpha * B / (prior * alpha * B + 0.5 * (alpha + B))
+
+
+def start_with_ridge(model: ASVBMPL, dim: int) -> None:
+    """A stronger guard, for signals of unit power: start C at a multiple of I, by one made-up row per tap.
+
+    The first rows of a coloured signal leave C nearly singular. `_stop_runaway` then keeps x finite, but on
+    speech the residual still bursts. A ridge prevents that and slows the start, so the class has none.
+    """
+    for tap in range(dim):
+        model.partial_fit(np.sqrt(_RIDGE_PER_TAP * dim) * np.eye(1, dim, tap), np.zeros(1))

@@ -61,6 +61,9 @@ class Entries:
         for key, entry in self._methods.items():
             if "_like_" in entry:
                 self._methods[key] = _another_setting(key, entry, before)
+                self._stated.pop(key, None)  # its label names its values
+                if origin := self.origins.get(key, self.origins.get(entry["_like_"])):
+                    self.origins[key] = origin
 
     def select(self, only: Any, only_of_scenario: Any) -> Config:
         """`only` decides alone. A scenario's own list is joined by the methods that the user adds."""
@@ -155,10 +158,8 @@ class Entries:
             entry = entry or {}
             if "_target_" in entry or "_like_" in entry:
                 self._methods[key] = {}
-                if (
-                    self.origins.pop(key, DEFAULTS) == DEFAULTS
-                ):  # no set has values for it, so the key is free
-                    self._stated.pop(key, None)
+                if self.origins.pop(key, DEFAULTS) == DEFAULTS:
+                    self._stated.pop(key, None)  # no set has values for this key, so it is free
                 if not (file and yaml_files.is_ours(file)):
                     self._finder.homes[f"methods.{key}"] = [file.parent, Path()] if file else [Path()]
             elif key not in self._methods:
@@ -195,7 +196,7 @@ class Entries:
 
 def _another_setting(key: str, entry: Config, methods: Config) -> Config:
     """`_like_: hrlsa` stands for all of that method's settings."""
-    like = entry.pop("_like_")
+    like = entry["_like_"]
     if like not in methods or "_like_" in methods[like] or "_target_" in entry:
         problem = "it excludes _target_" if "_target_" in entry else unknown("method", like, methods)
         raise UserError(f"methods.{key}._like_: {problem}")
@@ -203,7 +204,7 @@ def _another_setting(key: str, entry: Config, methods: Config) -> Config:
         catalogue.methods()[like].label if like in catalogue.methods() else like
     )
     values = ", ".join(f"{name}={value}" for name, value in entry.items() if not name.startswith("_"))
-    return methods[like] | {"_label_": f"{label} ({values or key})", "_like_": like} | entry
+    return methods[like] | {"_label_": f"{label} ({values or key})"} | entry
 
 
 def _lookup(methods: Config, key: str) -> Any:

@@ -3,32 +3,19 @@
 import numpy as np
 
 from baselines import ACSA, ASVBMPL
+from baselines.asvb import start_with_ridge
 from experiments.fitting.problem import Problem
-from experiments.reading.table import block_rows
 from sfm import AdaptiveFilter
-
-_RIDGE_PER_TAP = 0.04  # in samples of unit power. At 256 taps a tenth of this still let bursts through.
 
 
 def safeguard(model: AdaptiveFilter, problem: Problem) -> None:
     if not problem.structure.taps:
         return
     if isinstance(model, ASVBMPL):
-        _add_ridge(model, problem.dim)
+        start_with_ridge(model, problem.dim)
     if isinstance(model, ACSA) and model.step is None:
         # Its own rule, 1/(4 tr R), gathers momentum in a quiet opening and bursts at the first word.
         model.set_params(step=0.25 / _peak_trace(problem, model.forgetting))
-
-
-def _add_ridge(model: AdaptiveFilter, dim: int) -> None:
-    """Start the correlation matrix at a multiple of I, as RLS does, by one made-up row for each tap.
-
-    The first rows of a coloured signal leave that matrix nearly singular, and the sweeps then run away.
-    """
-    size = block_rows(dim)
-    for start in range(0, dim, size):
-        rows = np.sqrt(_RIDGE_PER_TAP * dim) * np.eye(min(size, dim - start), dim, start)
-        model.partial_fit(rows, np.zeros(len(rows)))
 
 
 def _peak_trace(problem: Problem, forgetting: float) -> float:

@@ -238,6 +238,8 @@ def test_another_setting_of_a_method_stands_beside_it(sfm):
     done = sfm([*run.split(), "only=[hrlsa,low]", "+methods.low={_like_: hrlsa, lam: 3}"])
     assert "HRLSa (lam=3)" in done.out and final("low")["mean"] != final("hrlsa")["mean"]
     assert sfm(f"{run} only=[hrlsa] methods.hrlsa.lam=3").computed == 0
+    write({"two.yaml": "only: [low]\nmethods: {low: {_like_: hrlsa, lam: 3}}"})
+    assert "; changed: dim=10, steps=200\n" in sfm(f"{run} scenario=two.yaml").out
 
 
 def test_in_a_clone_our_packages_are_the_installed_ones(sfm):
