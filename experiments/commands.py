@@ -11,6 +11,7 @@ from experiments.config import hydra_steps, keys, overrides
 from experiments.config.compose import compose
 from experiments.config.hydra_steps import Config
 from experiments.config.overrides import Overrides
+from experiments.config.targets import name_of
 from experiments.errors import UserError, note
 from experiments.reporting.look import Look
 from experiments.values import as_list, whole
@@ -113,7 +114,7 @@ def _simulate(command: str, options: Namespace) -> None:
 
 
 def _look(config: Config, point: Overrides) -> Look:
-    metric = config["metric"] if "metric" in point else None
+    metric = name_of(config["metric"]) if "metric" in point and config["metric"] else None
     return Look.from_config(config["plot"], config["only"], metric, chosen_scenarios(config, point))
 
 

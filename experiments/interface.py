@@ -41,7 +41,9 @@ class Result:
 
     def ranking_by(self, metric: str) -> pd.DataFrame:
         """The ranking by any of the recorded metrics."""
-        table = pd.DataFrame([exports.record(row) for row in ranking.rank(self._run, metric)])
+        table = pd.DataFrame(
+            [exports.full_record(self.path.name, self._run, row) for row in ranking.rank(self._run, metric)]
+        )
         return table.astype({"rank": "Int64"})
 
     def plot(
@@ -95,6 +97,8 @@ def run(
     own = dict(scenario) if isinstance(scenario, Mapping) else None
     point = keys.flattened(config) | given | ({"scenario": scenario} if own is None and scenario else {})
     if methods:
+        if not isinstance(methods, Mapping) or any("." in str(key) for key in methods):
+            raise UserError("methods must be a dict like {'mine': MyFilter()}, whose keys have no dots")
         from experiments.config.methods import entry_for  # slow to import
 
         point = {f"methods.{key}": entry_for(value) for key, value in methods.items()} | point

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
+from experiments import files
+from experiments.catalogue import ORACLE
 from experiments.commands import chosen_scenarios, read_overrides, reader_config
 from experiments.config import keys, yaml_files
 from experiments.config.build import build
@@ -19,10 +21,12 @@ from experiments.config.targets import Finder
 from experiments.errors import UserError, listing, note, reworded
 from experiments.reporting.look import Look
 from experiments.reporting.results import Run, load
+from experiments.reporting.tables import reading
 from experiments.running import measures
 from experiments.running.runner import open_pool
 from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
+from experiments.simulation.grid import recorded
 from experiments.simulation.method import Method
 from experiments.simulation.trial import Curves
 from experiments.values import as_list, whole
@@ -57,7 +61,11 @@ def _verify(out: Path, config: Config, selection: Look) -> None:
     for run in runs:
         for metric in run.metrics:
             run.curves(metric)  # reading checks the tables against each other
-        if e := _rebuild(run, selection.methods_of(run), execution):
+        with reading(run.path / files.RECORD):
+            e = _rebuild(run, selection.methods_of(run), execution)
+        if e:
+            if not np.array_equal(run.curves()[ORACLE].index, recorded(e.scenario)):
+                raise UserError(f"{run.path / files.CURVES} lacks some of the recorded n, or has others")
             trials = np.unique(np.linspace(0, run.count - 1, count).round()).astype(int).tolist()
             work += [
                 (run, e, Task(e.scenario, e.methods, Draw(e.seed, trial), e.metrics)) for trial in trials

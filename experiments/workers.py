@@ -12,6 +12,14 @@ import psutil
 from joblib import Parallel
 
 _IDLE_SECONDS = 3600
+_surroundings: set[str] = set()
+
+
+def renew_for(surroundings: set[str]) -> None:
+    """Workers stay between runs. Have new ones start if a user's modules differ from those that they met."""
+    if not surroundings <= _surroundings:
+        _surroundings.clear()
+        _surroundings.update(surroundings)
 
 
 def in_parallel(jobs: int, calls: Iterable[Any], *, started: bool = False) -> Any:
@@ -26,7 +34,7 @@ def in_parallel(jobs: int, calls: Iterable[Any], *, started: bool = False) -> An
         max_nbytes=None,
         idle_worker_timeout=_IDLE_SECONDS,
         initializer=_serve,
-        initargs=(os.getpid(),),
+        initargs=(os.getpid(), sorted(_surroundings)),  # joblib reuses workers while these are equal
     )
     if started or jobs == 1:
         return parallel(calls)
@@ -59,7 +67,7 @@ def _blind_to_the_working_folder() -> Iterator[None]:
         os.environ.update({"PYTHONSAFEPATH": before} if before else {})
 
 
-def _serve(parent: int) -> None:
+def _serve(parent: int, _: object) -> None:
     """Leave Ctrl-C to the parent, and end with it, even if it is killed."""
 
     def watch() -> None:

@@ -117,8 +117,6 @@ def _bundle(root: Path, module: str, file: Path, name: str, *, as_script: bool) 
                 waiting += [(_join(base, each), at) for each, at in _with_parents(folder, imported)]
             elif top in OUR_PACKAGES:
                 digests += library_digests(top)
-            elif top != _ROOT and not any(_file(folder, top) for _, folder in bases):
-                digests += map(_folder_digest, filter(None, [local_file(top)]))
 
     empty = {each: (path, b"") for each, path in [("", root / "__init__.py"), *_with_parents(root, module)]}
     layout = repr([root, bases, sorted(empty.keys() - found.keys())])
@@ -139,9 +137,3 @@ def _with_parents(root: Path, module: str) -> Iterator[tuple[str, Path]]:
     while module:
         yield module, _file(root, module) or root.joinpath(*module.split("."), "__init__.py")
         module = module.rpartition(".")[0]
-
-
-def _folder_digest(origin: Path) -> str:
-    """Of an editable module or package that lies elsewhere. It does not travel, but an edit to it counts."""
-    files = sorted(origin.parent.rglob("*.py")) if origin.name == "__init__.py" else [origin]
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]

@@ -60,7 +60,7 @@ class Entries:
         self._override(overrides)
         for key, entry in self._methods.items():
             if "_like_" in entry:
-                self._methods[key] = _another_setting(key, entry, before)
+                self._methods[key] = _another_setting(key, entry, before, self._stated)
                 self._stated.pop(key, None)  # its label names its values
                 if origin := self.origins.get(key, self.origins.get(entry["_like_"])):
                     self.origins[key] = origin
@@ -112,7 +112,13 @@ class Entries:
         return notes
 
     def unused(self, selected: Config) -> dict[str, str]:
-        idle = [key for key in self._given if key not in selected and key in self._methods]
+        in_use = [*selected, *(entry.get("_like_") for entry in selected.values())]
+        idle = [
+            key
+            for key, by in self._given.items()
+            if key not in (in_use if by.startswith("add=") else selected)
+        ]
+        idle = [key for key in idle if key in self._methods]
         return {
             f"methods.{key}": f"{self._given[key]} has no effect on {key}, which `only` leaves out"
             for key in idle
@@ -194,17 +200,17 @@ class Entries:
             keys.after(key, deletion, node.pop(last))
 
 
-def _another_setting(key: str, entry: Config, methods: Config) -> Config:
-    """`_like_: hrlsa` stands for all of that method's settings."""
-    like = entry["_like_"]
+def _another_setting(key: str, entry: Config, methods: Config, stated: Config) -> Config:
+    """`_like_: hrlsa` stands for all of that method's settings. `_derived_` has what its label needs."""
+    like = str(entry["_like_"])
     if like not in methods or "_like_" in methods[like] or "_target_" in entry:
         problem = "it excludes _target_" if "_target_" in entry else unknown("method", like, methods)
         raise UserError(f"methods.{key}._like_: {problem}")
-    label = methods[like].get("_label_") or (
-        catalogue.methods()[like].label if like in catalogue.methods() else like
-    )
-    values = ", ".join(f"{name}={value}" for name, value in entry.items() if not name.startswith("_"))
-    return methods[like] | {"_label_": f"{label} ({values or key})"} | entry
+    base, built_in = dict(methods[like]), catalogue.methods().get(like)
+    label = base.pop("_label_", built_in.label if built_in and built_in.target == base["_target_"] else like)
+    inherited = [name for name, value in base.items() if stated.get(like, base).get(name) != value]
+    names = [name for name in dict.fromkeys([*entry, *inherited]) if not name.startswith("_")]
+    return base | entry | {"_derived_": {"label": label, "parameters": names}}
 
 
 def _lookup(methods: Config, key: str) -> Any:

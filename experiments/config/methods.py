@@ -18,7 +18,7 @@ from experiments.simulation.scenario import Scenario
 from experiments.values import as_list, quoted_number
 from sfm import internals
 
-_SPECIAL = ["_target_", "_like_", "_label_", "_told_", "_search_"]
+_SPECIAL = ["_target_", "_like_", "_derived_", "_label_", "_told_", "_search_"]
 
 
 def oracle() -> Method:
@@ -41,10 +41,8 @@ def build(key: str, entry: dict[str, Any], finder: Finder, scenario: Scenario) -
 
 
 def accepted(code: Code) -> list[str] | None:
-    """The parameters of a class or the attributes of an object; None if the class takes any."""
-    if not isinstance(loaded := code.load(), type):
-        return list(getattr(loaded, "__dict__", {}))
-    arguments = signature(loaded).parameters
+    """The parameters of a class; None if it takes any."""
+    arguments = signature(code.load()).parameters
     return None if any(each.kind is Parameter.VAR_KEYWORD for each in arguments.values()) else list(arguments)
 
 
@@ -73,12 +71,18 @@ def _with_arguments(key: str, code: Code, entry: dict[str, Any]) -> Method:
     for name in told:
         if name not in FACTS:
             raise unknown("name in _told_", name, FACTS)
-    if (names := accepted(code)) is not None:
-        for name in (*parameters, *told):
-            if name not in names:
-                raise unknown("parameter", name, _SPECIAL if str(name).startswith("_") else names)
     if isinstance(loaded, type):
+        names = accepted(code)
+        for name in (*parameters, *told):
+            if re.fullmatch(r"_\w+_", str(name)):
+                raise unknown("key", name, _SPECIAL)
+            if names is not None and name not in names:
+                raise unknown("parameter", name, names)
         unseeded = "random_state" in signature(loaded).parameters
+    elif parameters or told:
+        raise UserError(
+            f"{[*parameters, *told][0]} cannot reach an object that is already built: pass its class"
+        )
     else:
         unseeded = getattr(loaded, "random_state", 0) is None
     told += ["random_state"] * unseeded

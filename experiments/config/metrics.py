@@ -4,10 +4,9 @@ import re
 import sys
 from inspect import signature
 from pathlib import Path
-from typing import Any
 
 from experiments.config.hydra_steps import Config
-from experiments.config.targets import Finder, is_target
+from experiments.config.targets import Finder, is_target, name_of
 from experiments.errors import UserError, unknown
 from experiments.simulation.code import Code
 from experiments.simulation.digests import our_code
@@ -20,13 +19,15 @@ def build(config: Config, finder: Finder) -> tuple[tuple[Metric, ...], Metric]:
     """All that are recorded, and the one that `metric` names."""
     codes = {name: our_code(function.__module__, name) for name, function in BUILT_IN.items()}
     chosen, listed = config.get("metric") or "nrmsd", config.get("metrics")
-    targets = list(listed.items()) if isinstance(listed, dict) else [(_name(t), t) for t in as_list(listed)]
+    targets = list(listed.items()) if isinstance(listed, dict) else [(name_of(t), t) for t in as_list(listed)]
     if is_target(chosen):
-        targets.append((_name(chosen), chosen))
+        targets.append((name_of(chosen), chosen))
     finder.homes.setdefault("metrics", [Path()])
     for name, target in targets:
         if not is_target(target):
-            if target not in BUILT_IN or name != target:
+            if target in BUILT_IN and name != target:
+                raise UserError(f"metrics: {target} is built in, and is always recorded under its own name")
+            if target not in BUILT_IN:
                 raise UserError(
                     f"metrics: {unknown('metric', target, BUILT_IN)} (your own is file.py:function)"
                 )
@@ -37,13 +38,9 @@ def build(config: Config, finder: Finder) -> tuple[tuple[Metric, ...], Metric]:
         ):
             raise UserError(f"metrics: '{name}' is taken or cannot name a file: give {target} another name")
     metrics = {name: _metric(name, code) for name, code in codes.items()}
-    if (name := _name(chosen)) not in metrics:
+    if (name := name_of(chosen)) not in metrics:
         raise unknown("metric", chosen, metrics)
     return tuple(metrics.values()), metrics[name]
-
-
-def _name(target: Any) -> str:
-    return re.split(r"[.:]", str(target))[-1].strip("<>").replace(" ", "_")
 
 
 def _metric(name: str, code: Code) -> Metric:

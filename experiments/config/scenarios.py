@@ -1,7 +1,7 @@
 """Compose and check a scenario's settings."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields
 from inspect import Parameter, signature
 from math import inf
@@ -16,6 +16,7 @@ from experiments.simulation.parts import Settings
 from experiments.values import as_list, boolean, number, one_of, share, whole
 
 _RESERVED = {"figures", "sweep", "sweeps"}
+_OPEN_TO_PARTS = ("dim", "steps", "snr_db")  # a user's part may ask for these, and gets the scenario's
 _REPLACED_BY = {"ar_coefficient": "input_file", "decay": "response_file"}
 
 
@@ -30,7 +31,8 @@ class Composition:
     def effective(self) -> Settings:
         """The settings, as if no override without effect had been given."""
         idle = [key.removeprefix("scenario.") for key in self.unused]
-        return {key: self.stated.get(key) if key in idle else value for key, value in self.settings.items()}
+        kept = {key: value for key, value in self.settings.items() if key not in idle}
+        return kept | {key: self.stated[key] for key in idle if key in self.stated}
 
 
 def compose(
@@ -45,7 +47,7 @@ def compose(
     base = parts.DEFAULTS | {"name": file.stem} | in_file | paths
     finder.homes |= {f"scenario.{role}": [file.parent, Path()] for role in parts.BUILT_IN}
     try:
-        stated = _complete(resolved(base), finder, prefix="")
+        stated = _complete(resolved(base), in_file, finder, prefix="")
     except UserError as error:
         raise reworded(error, f"{file}: ") from None
 
@@ -58,7 +60,11 @@ def compose(
         and isinstance(settings["change_at"], int | float | list)
     ):
         notes = _keep_changes_inside(settings, stated)
-    settings = _complete(settings, finder, prefix="scenario.", stale=stated.keys() - given.keys())
+    known = {*parts.GENERAL, *parts.FIELDS, *given}
+    known.update(key for role in parts.BUILT_IN for key in part_fields(role, settings, finder))
+    settings = {key: value for key, value in settings.items() if key in known}  # not those of a replaced part
+    settings = _complete(settings, [*in_file, *given], finder, prefix="scenario.")
+    notes += _inherited(settings, in_file, given, finder)
     _check_changes(settings)
 
     # An override of a part leaves the file's fields for the old part behind, which is no mistake.
@@ -92,35 +98,46 @@ def nearest(s: Settings) -> str:
         return "tracking"
     if s["snr_db"] is None:
         return f"{kind}_noiseless"
-    return f"{kind}_{20 if s['snr_db'] >= 15 else 10}db_{10 if s['sparsity'] > 0.03 else 1}pct"
+    return f"{kind}_{20 if s['snr_db'] >= 15 else 10}db_{10 if (s['sparsity'] or 0) > 0.03 else 1}pct"
 
 
-def _complete(s: Settings, finder: Finder, prefix: str, stale: Any = ()) -> Settings:
+def _complete(s: Settings, written: Collection[str], finder: Finder, prefix: str) -> Settings:
     """Add the defaults of the parts' fields, refuse what cannot run, and give each value its one spelling.
 
-    `stale` keys are dropped if no part takes them any more.
+    `written` are the keys that a file or an override has set.
     """
     taken = {role: part_fields(role, s, finder) for role in parts.BUILT_IN}
     own = {key for role, names in taken.items() if is_target(s[role]) for key in names}
-    s = {
-        key: value
-        for key, value in s.items()
-        if key not in stale or key in parts.DEFAULTS or any(key in t for t in taken.values())
-    }
     for key in s:
         if key not in (valid := [*parts.GENERAL, *parts.FIELDS, *own]):
             raise unknown("key", prefix + key, [*(prefix + name for name in valid), "methods", "only"])
     for role, names in taken.items():
         for key, default in names.items():
-            if key not in s and default is Parameter.empty:
-                raise UserError(f"scenario.{role}={s[role]} needs scenario.{key}")
-            if key not in s and isinstance(default, bool | int | float | str | None):
+            if key in _OPEN_TO_PARTS:
+                continue
+            if is_target(s[role]) and (
+                key in parts.GENERAL or sum(key in each for each in taken.values()) > 1
+            ):
+                raise UserError(f"scenario.{key} has another meaning here: rename that argument of {s[role]}")
+            if key not in written and isinstance(default, bool | int | float | str | None):
                 s[key] = default
-    built_in = {key for role, names in taken.items() if not is_target(s[role]) for key in names}
+            elif key not in written and (default is Parameter.empty or key in parts.DEFAULTS):
+                raise UserError(f"scenario.{role}={s[role]} needs scenario.{key}")
     for key, field in parts.FIELDS.items():
-        if key in s and "check" in field.metadata and (key in built_in or key not in own):
+        if key in s and key not in own and "check" in field.metadata:
             s[key] = field.metadata["check"](f"scenario.{key}", s[key])
     return s | _general(s)
+
+
+def _inherited(settings: Settings, in_file: Settings, given: Settings, finder: Finder) -> list[str]:
+    """A note on each value that the file meant for another part, and that the user's part now gets."""
+    return [
+        f"{settings[role]} gets {key}={settings[key]} from the scenario, in place of its default {default}"
+        for role in parts.BUILT_IN
+        if role in given and is_target(settings[role])
+        for key, default in part_fields(role, settings, finder).items()
+        if key in in_file.keys() - given.keys() and default not in (Parameter.empty, settings[key])
+    ]
 
 
 def _general(s: Settings) -> Settings:

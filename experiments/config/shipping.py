@@ -4,20 +4,23 @@ A pickle cannot serve as the digest: it holds line numbers, a notebook's tempora
 name for each class, so no later session would find the stored trials.
 """
 
+import dis
 import hashlib
 import sys
 from collections.abc import Iterator
-from copy import deepcopy
 from functools import cached_property
+from importlib import import_module
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import cloudpickle
 import numpy as np
 
 from experiments.config.bundles import installed_digest, library_digests, local_file
+from experiments.config.neighbours import files_digest
 from experiments.errors import UserError
-from experiments.simulation import code
+from experiments.simulation import code, copies
 from experiments.simulation.code import OUR_PACKAGES, Code
 
 # Python and scikit-learn put these into a class or a module, and none of them affects a result.
@@ -31,19 +34,36 @@ _BOOKKEEPING = {
     "_abc_impl",
 }
 _BOOKKEEPING |= {"__annotations__", "__annotate_func__", "__annotations_cache__", "__dataclass_fields__"}
+_made_under: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 
 
 def ship(value: Any) -> Code:
     name = getattr(value, "__name__", type(value).__name__).strip("<>")
     walk = _Walk()
     try:
-        snapshot = deepcopy(value)  # a class or a function stays itself
-        digest = hashlib.sha256("\0".join(walk.describe(snapshot)).encode()).hexdigest()[:16]
+        digest = walk.digest(value)
+        on_disk = files_digest(filter(None, map(local_file, walk.local_modules)))
+        surroundings = [on_disk, *map(_bring_up_to_date, reversed(walk.remembering))]
+        snapshot = value if isinstance(value, type | FunctionType) else copies.copy(value)
         pickled = _by_value(snapshot, walk.local_modules)
     except Exception as error:
         raise UserError(f"{name} cannot be copied for each trial ({type(error).__name__}: {error})") from None
+    digest += on_disk  # from where a worker takes a module that a function imports
     code.originals[digest] = snapshot
-    return Code("__main__", name, digest, pickled=pickled)
+    stale_in_workers = ",".join(surroundings) if walk.local_modules or walk.remembering else ""
+    return Code("__main__", name, digest, pickled=pickled, surroundings=stale_in_workers)
+
+
+def _bring_up_to_date(function: Any) -> str:
+    """Numba freezes the global variables that a function reads, and a cache keeps old answers."""
+    digest = _Walk().digest(function)
+    if _made_under.get(function) != digest:
+        if copies.is_cached(function):
+            function.cache_clear()
+        elif getattr(function, "signatures", None):
+            function.recompile()
+        _made_under[function] = digest
+    return digest
 
 
 def _by_value(value: Any, modules: set[str]) -> bytes:
@@ -52,7 +72,7 @@ def _by_value(value: Any, modules: set[str]) -> bytes:
     for module in added:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return cloudpickle.dumps(value)
+        return copies.dumps(value)
     finally:
         for module in added:
             cloudpickle.unregister_pickle_by_value(module)
@@ -63,7 +83,11 @@ class _Walk:
 
     def __init__(self) -> None:
         self.local_modules: set[str] = set()
+        self.remembering: list[Any] = []  # the user's compiled and cached functions, callers first
         self._seen: dict[int, tuple[int, Any]] = {}  # the objects are kept, so that no id is used twice
+
+    def digest(self, value: Any) -> str:
+        return hashlib.sha256("\0".join(self.describe(value)).encode()).hexdigest()[:16]
 
     def describe(self, value: Any) -> Iterator[str]:
         yield type(value).__name__
@@ -98,8 +122,10 @@ class _Walk:
             return value.__func__
         if isinstance(value, property | cached_property):
             return (value.fget, value.fset) if isinstance(value, property) else value.func
-        if isinstance(getattr(value, "py_func", None), FunctionType):  # compiled by numba
-            return value.py_func, repr(sorted(getattr(value, "targetoptions", {}).items()))
+        inner = value.__wrapped__ if copies.is_cached(value) else getattr(value, "py_func", None)  # numba's
+        if isinstance(inner, FunctionType):
+            self.remembering += [value] * self._is_local(inner.__module__)
+            return inner, repr(sorted(getattr(value, "targetoptions", {}).items()))
         if isinstance(value, type | FunctionType):
             return self._definition(value)
         try:
@@ -125,13 +151,10 @@ class _Walk:
                 name: member for name, member in sorted(vars(value).items()) if name not in _BOOKKEEPING
             }
             return value.__qualname__, value.__bases__, members
-        names = sorted(set(_names(value.__code__)))
+        steps = [step for block in _blocks(value.__code__) for step in dis.get_instructions(block)]
+        names = sorted({step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")})
         used = {name: value.__globals__[name] for name in names if name in value.__globals__}
-        imported = [
-            sys.modules[name]
-            for name in names
-            if name in sys.modules and name not in used and self._is_local(name)
-        ]
+        imported = [import_module(name) for name in _local_imports(steps)]
         return value.__code__, value.__defaults__, value.__kwdefaults__, cells, used, imported, vars(value)
 
     def _is_local(self, module: str | None) -> bool:
@@ -152,8 +175,20 @@ def _installed(module: str) -> str:
     return ",".join([module, *(library_digests(top) if top in OUR_PACKAGES else [installed_digest(top)])])
 
 
-def _names(block: CodeType) -> Iterator[str]:
-    yield from block.co_names
+def _blocks(block: CodeType) -> Iterator[CodeType]:
+    yield block
     for constant in block.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from _blocks(constant)
+
+
+def _local_imports(steps: list[dis.Instruction]) -> Iterator[str]:
+    """The user's modules that a function imports when it runs."""
+    module = ""
+    for step in steps:
+        if step.opname in ("IMPORT_NAME", "IMPORT_FROM"):
+            module = step.argval if step.opname == "IMPORT_NAME" else module
+            name = module if step.opname == "IMPORT_NAME" else f"{module}.{step.argval}"
+            top = name.partition(".")[0]
+            if top and top not in OUR_PACKAGES and local_file(top) and local_file(name):
+                yield name

@@ -1,5 +1,6 @@
 """Find the class or the function that a config names, with a digest of the code behind it."""
 
+import re
 import sys
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -13,6 +14,11 @@ from experiments.simulation.code import OUR_PACKAGES, Code
 def is_target(name: Any) -> bool:
     """Whether a value names code, and not something built in."""
     return isinstance(name, str) and any(sign in name for sign in ".:<")
+
+
+def name_of(target: Any) -> str:
+    """The last part of a target: `file.py:worst_tap` gives worst_tap."""
+    return re.split(r"[.:]", str(target))[-1].strip("<>").replace(" ", "_")
 
 
 @dataclass
@@ -41,7 +47,7 @@ class Finder:
 
     def _locate(self, target: str, folders: list[Path]) -> Code:
         # These load numba and scikit-learn, which a config without a user's code need not wait for.
-        from experiments.config import bundles, shipping
+        from experiments.config import bundles, neighbours, shipping
         from experiments.simulation.digests import our_code
 
         if target in self.objects:
@@ -51,7 +57,7 @@ class Finder:
             raise UserError(f"write package.Name or file.py:Name, not '{target}'")
         if code := bundles.from_files(module, name, folders):
             _load(code)
-            return code
+            return neighbours.with_neighbours(code)
         found = _load(Code(module, name))
         if module.partition(".")[0] in OUR_PACKAGES:
             return our_code(found.__module__, name)

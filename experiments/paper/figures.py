@@ -7,6 +7,7 @@ from pathlib import Path
 from experiments.paper import claims, setting
 from experiments.reporting.charts import Chart, learning_curves, styled
 from experiments.reporting.figures import Exhibit
+from experiments.reporting.images import stamp_of
 from experiments.reporting.look import Look
 from experiments.reporting.report import Preface
 from experiments.reporting.results import Results, Run
@@ -26,12 +27,10 @@ def exhibits(folder: Path, runs: list[Run], look: Look) -> Iterator[Exhibit]:
 
 
 def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
-    """Those of the figures that the folder's runs no longer allow."""
+    """The figures that we drew, and that the folder's runs no longer allow."""
     gone = setting.FIGURES.keys() - setting.panels(runs).keys()
-    names = [
-        f"fig{number}{axis}.{kind}" for number in gone for axis in ("", "_logn") for kind in ("png", "pdf")
-    ]
-    return [path for name in names if (path := folder / "figures" / name).is_file()]
+    stems = [folder / "figures" / f"fig{number}{axis}" for number in gone for axis in ("", "_logn")]
+    return [stem.with_suffix(suffix) for stem in stems if stamp_of(stem) for suffix in (".pdf", ".png")]
 
 
 def preface(results: Results) -> Preface:

@@ -234,8 +234,10 @@ def _sweep_chart(part: Slice, swept: list[str], metric: str, look: Look, measure
         series.append(Series(method, label(runs[0], method, swept), y, low, high, trouble, method in hidden))
     x = np.array(part.values if part.numeric else range(len(part.values)), dtype=float)
     ticks = [f"{value:g}" if part.numeric else str(value) for value in part.values]
-    words = describe(first) if len(set(map(describe, part.runs))) == 1 else first.name
-    title = "; ".join(filter(None, ["" if part.key == "scenario" else words, part.fixed]))
+    phrases = [describe(run).split(", ") for run in part.runs]
+    shared = ", ".join(phrase for phrase in phrases[0] if all(phrase in each for each in phrases))
+    fixed = [f"{key_in_words(key, first)}: {value}" for key, value in part.fixed.items() if key != "scenario"]
+    title = "; ".join(filter(None, [shared, *fixed]))
     log_x = bool(part.numeric and x[0] > 0 and x[-1] >= 10 * x[0])
     return Chart(
         title,

@@ -16,6 +16,7 @@ from experiments.reporting.style import Style, Styles
 from matplotlib import rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cbook import is_math_text
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
@@ -48,7 +49,7 @@ SETTINGS = {
 _CELL_WIDTH, _CELL_HEIGHT = 3.58, 3.1  # in inches; two panels fill the width of a two-column page
 _LETTER_WIDTH, _LINE_HEIGHT, _HANDLE_WIDTH = 0.58, 1.45, 4.7  # in units of the font's size
 _SMALLEST_PANEL = 0.5  # in inches
-_MARKERS, _BAND_POINTS = 6, 200
+_MARKERS, _BAND_POINTS, _LETTERS_ON_AN_AXIS = 6, 200, 44
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -127,7 +128,7 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
         marks = None if chart.ticks else np.searchsorted(position, targets).clip(0, len(y) - 1).tolist()
         if np.isfinite(high).any():
             axes.fill_between(
-                chart.x[apart], low[apart], high[apart], color=style.colour, alpha=0.16, linewidth=0
+                chart.x[apart], low[apart], high[apart], color=_colour(style), alpha=0.16, linewidth=0
             )
         layer = 4 if series.method == ORACLE else 2 + style.width
         axes.plot(chart.x, y, markevery=marks, zorder=layer, label=_as_text(series.label), **_line(style))
@@ -189,9 +190,15 @@ def _left_out(charts: list[Chart]) -> str:
     return f"Not shown: {listing(hidden)}" if hidden else ""
 
 
+def _colour(style: Style) -> Any:
+    """Black would vanish on a dark background."""
+    dark = sum(to_rgb(rcParams["axes.facecolor"])) < 1 and rcParams["axes.facecolor"] != "none"
+    return "#ffffff" if dark and style.colour == "#000000" else style.colour
+
+
 def _line(style: Style) -> dict[str, Any]:
     return {
-        "color": style.colour,
+        "color": _colour(style),
         "linewidth": style.width,
         "linestyle": (0, style.dashes) if style.dashes else "-",
         "marker": style.marker,
@@ -199,7 +206,7 @@ def _line(style: Style) -> dict[str, Any]:
             style.marker, 4.6
         ),
         "markeredgewidth": 0.8,
-        "markerfacecolor": style.colour if style.filled else "white",
+        "markerfacecolor": _colour(style) if style.filled else "white",
     }
 
 
@@ -213,9 +220,8 @@ def _draw_axes(axes: "Axes", chart: Chart) -> None:
         axes.set_yticks(*_log_ticks(*chart.y_limits))
     first, last = _x_limits(chart)
     if chart.ticks:
-        every = 1 + sum(len(tick) + 2 for tick in chart.ticks) // 50
         if all(len(tick) < 12 for tick in chart.ticks):
-            axes.set_xticks(chart.x[::every], list(map(_as_text, chart.ticks[::every])))
+            axes.set_xticks(chart.x, list(map(_as_text, _apart(chart, first, last))))
         else:
             names = [_as_text(textwrap.fill(tick, 48 // len(chart.x) + 2)) for tick in chart.ticks]
             axes.set_xticks(chart.x, names, fontsize="x-small")
@@ -229,6 +235,18 @@ def _draw_axes(axes: "Axes", chart: Chart) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_locator(NullLocator())
     axes.set(xlim=(first, last), xlabel=_as_text(chart.x_label), ylabel=_as_text(chart.y_label))
+
+
+def _apart(chart: Chart, first: float, last: float) -> list[str]:
+    """The ticks' names, with an empty one wherever it would run into the name before it."""
+    start, end, *places = np.log([first, last, *chart.x]) if chart.log_x else (first, last, *chart.x)
+    names, taken = [], -np.inf
+    for name, place in zip(chart.ticks or [], places, strict=True):
+        middle = _LETTERS_ON_AN_AXIS * (place - start) / (end - start)
+        fits = middle - len(name) / 2 >= taken
+        names.append(name if fits else "")
+        taken = middle + len(name) / 2 + 1 if fits else taken
+    return names
 
 
 def _x_limits(chart: Chart) -> tuple[float, float]:

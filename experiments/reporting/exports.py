@@ -9,7 +9,7 @@ from typing import Any
 from experiments import escaping
 from experiments.reporting.naming import conditions, describe
 from experiments.reporting.ranking import Standing, Table
-from experiments.reporting.results import Results, Run
+from experiments.reporting.results import Run
 
 Record = dict[str, Any]
 # rankings.csv is in the NRMSD alone, and has these names for what is in dB there.
@@ -21,7 +21,7 @@ _IN_RANKINGS = {
 _LAST_IN_RANKINGS = ["worse_than_zero", "tied", "steady", "steady_ci_low", "steady_ci_high", "changes"]
 
 
-def record(row: Standing) -> Record:
+def _record(row: Standing) -> Record:
     gap = row.behind_oracle
     return {
         "metric": row.metric,
@@ -44,15 +44,17 @@ def record(row: Standing) -> Record:
     }
 
 
-def full_record(results: Results, run: Run, row: Standing) -> Record:
+def full_record(folder: str, run: Run, row: Standing) -> Record:
     """With the run that it belongs to."""
     where = {
-        "folder": results.relative(run.path),
+        "folder": folder,
         "scenario": run.name,
         "params": run.params,
         "trials": run.count,
     }
-    return where | record(row) | {"changes": " ".join(f"{key}={value}" for key, value in run.changes.items())}
+    return (
+        where | _record(row) | {"changes": " ".join(f"{key}={value}" for key, value in run.changes.items())}
+    )
 
 
 def for_rankings(full: Record) -> Record:

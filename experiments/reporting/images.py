@@ -48,10 +48,15 @@ def save_exhibit(
 
 def is_current(charts: list[Chart], styles: Styles, look: Look, stem: Path, formats: Sequence[str]) -> bool:
     """A user's style may lie in a file that has changed, so a figure with one never is."""
+    exist = all(_path(stem, kind).exists() for kind in formats)
+    return exist and not look.style and stamp_of(stem) == _stamp(charts, styles, look, formats)
+
+
+def stamp_of(stem: Path) -> str | None:
+    """None unless we have drawn this figure."""
     with suppress(OSError, SyntaxError), Image.open(_path(stem, "png")) as image:
-        exist = all(_path(stem, kind).exists() for kind in formats)
-        return exist and not look.style and image.info.get("stamp") == _stamp(charts, styles, look, formats)
-    return False
+        return image.info.get("stamp")
+    return None
 
 
 def export(figure: Figure, path: Path) -> Path:

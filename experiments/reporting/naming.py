@@ -44,6 +44,11 @@ def label(run: Run, method: str, swept: Collection[str] = ()) -> str:
     }
     if entry.get("label"):
         text = str(entry["label"])
+    elif derived := (config := run.meta.get("config", {}).get("methods", {}).get(method, {})).get(
+        "_derived_"
+    ):
+        values = {name: config.get(name) for name in derived["parameters"] if prefix + name not in swept}
+        text = f"{derived['label']} ({assignments(values, 'default') or method})"
     elif run.is_built_in(method):
         text = catalogue.methods()[method].label + (
             f" ({assignments(changed, 'default')})" if changed else ""
@@ -101,7 +106,7 @@ def key_in_words(key: str, run: Run) -> str:
             _SYMBOLS.get(parameter)
             or _WORDS.get(parameter, parameter.strip("_").replace("_", " ")).capitalize()
         )
-        owner = label(run, method, run.changes) if method in run.methods else method
+        owner = label(run, method, [*run.changes, key]) if method in run.methods else method
         return f"{name} of {owner}"
     known = parts.words(rest[0]) if top == "scenario" and rest else _TOP_LEVEL.get(key)
     return known or [top, *rest][-1].replace("_", " ").capitalize()

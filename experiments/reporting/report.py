@@ -37,7 +37,7 @@ def write_tables(results: Results, runs: Sequence[Run], look: Look) -> list[Path
 
     def records(run: Run) -> list[exports.Record]:
         rows = (row for metric in run.metrics for row in ranking.rank(run, metric, look.methods_of(run)))
-        return [exports.full_record(results, run, row) for row in rows]
+        return [exports.full_record(results.relative(run.path), run, row) for row in rows]
 
     texts = {}
     if plain := [run for run in runs if run in results.runs]:

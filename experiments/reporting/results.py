@@ -174,6 +174,8 @@ class Run:
         found = by_method(
             table, self.methods, np.union1d(table.index, steps), f"the recorded n up to {steps}"
         )
+        if (count := table.index.nunique()) != self.meta.get("points", count):
+            raise ValueError(f"it has {count} values of n, and {files.RECORD} states {self.meta['points']}")
         for method, rows in found.items():
             finals = self.values(metric)[method]["final"][self.trials[method]["diverged"] == 0].to_numpy()
             end, mean = rows["mean"].iloc[-1], np.sum(finals / len(finals)) if len(finals) else np.nan
@@ -207,7 +209,7 @@ class Slice:
     """The runs of a sweep that differ in `key` alone."""
 
     key: str
-    fixed: str  # the other swept keys' values, as overrides
+    fixed: dict[str, Any]  # the other swept keys' values
     values: list[Any]
     runs: list[Run]
 
@@ -237,15 +239,19 @@ class Sweep:
 
     def slices(self, key: str) -> list[Slice]:
         groups: dict[tuple[str, str], list[tuple[Any, Run]]] = {}
+        others: dict[str, dict[str, Any]] = {}
         for values, run in self.points:
-            fixed = " ".join(f"{other}={values[other]}" for other in self.keys if other != key)
+            fixed = repr(rest := {other: values[other] for other in self.keys if other != key})
+            others[fixed] = rest
             scenario = "" if key == "scenario" else run.name
             groups.setdefault((scenario, fixed), []).append((values[key], run))
         slices = []
         for (_, fixed), points in groups.items():
             if _all_numbers([value for value, _ in points]):
                 points.sort(key=lambda point: point[0])
-            slices.append(Slice(key, fixed, [value for value, _ in points], [run for _, run in points]))
+            slices.append(
+                Slice(key, others[fixed], [value for value, _ in points], [run for _, run in points])
+            )
         return slices
 
 
@@ -295,6 +301,8 @@ def read_run(folder: Path) -> Run:
             and all(isinstance(entry, dict) for entry in run.meta["methods"].values())
         ):
             raise ValueError("its scenario, metrics or methods are damaged")
+        if not all(isinstance(run.scenario[key], int) for key in ("dim", "steps")):
+            raise ValueError("its scenario's size is damaged")
         return run
 
 

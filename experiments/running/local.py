@@ -13,7 +13,7 @@ from experiments.errors import UserError, note
 from experiments.running.store import simulation_digest
 from experiments.running.tasks import Outcomes, Results, Task, perform
 from experiments.simulation.data import Draw
-from experiments.workers import in_parallel
+from experiments.workers import in_parallel, renew_for
 
 _MOST_DEATHS = 3  # in a row, with no trial finished in between
 
@@ -24,6 +24,7 @@ class LocalPool:
 
     def prepare(self, tasks: Sequence[Task]) -> None:
         """Have each kernel compiled by one worker only. The others then find it in numba's cache."""
+        renew_for({code.surroundings for task in tasks for code in task.codes} - {""})
         ours = {method.code: method for task in tasks for method in task.methods if method.code.is_ours}
         tiny = replace(beginning(tasks[0].scenario), snr_db=None)
         list(self.run([Task(tiny, (method,), Draw(0, 0), ()) for method in ours.values()]))

@@ -88,6 +88,7 @@ def _record(experiment: Experiment, stored: Mapping[str, Sequence[Curves]]) -> d
     return {
         "format_version": files.FORMAT_VERSION,
         "trials": len(next(iter(stored.values()))),
+        "points": len(recorded(experiment.scenario)),
         "seed": experiment.seed,
         "params": config["params"],
         "changes": composed.changes,

@@ -37,6 +37,14 @@ class Task:
     def size(self) -> int:
         return self.scenario.steps * len(self.methods)
 
+    @property
+    def codes(self) -> list[Code]:
+        return [
+            *self.scenario.codes,
+            *(each.code for each in self.methods),
+            *(each.code for each in self.metrics),
+        ]
+
     def keep(self, outcomes: Outcomes) -> None:
         """Store the curves. A failure is never stored."""
         for place, outcome in zip(self.places, outcomes, strict=False):
@@ -74,12 +82,7 @@ def perform(position: int, task: Task, expected_digest: str) -> tuple[int, Outco
 
 def _check_code(task: Task, expected_digest: str) -> None:
     """The worker's code must be the code under which the results will be filed."""
-    codes = [
-        *task.scenario.codes,
-        *(each.code for each in task.methods),
-        *(each.code for each in task.metrics),
-    ]
-    stale = [code for code in codes if code.is_ours and our_code(code.module, code.name) != code]
+    stale = [code for code in task.codes if code.is_ours and our_code(code.module, code.name) != code]
     if stale or simulation_digest() != expected_digest:
         raise UserError("a worker has other code than this command: give all the same sfm-hsdm and NumPy")
 

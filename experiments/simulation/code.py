@@ -1,6 +1,7 @@
 """A class or a function, as plain values from which any worker can load it."""
 
 import builtins
+import pickle
 import sys
 import threading
 from collections.abc import Iterator, Sequence
@@ -14,7 +15,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-import cloudpickle
+from experiments.simulation import copies
 
 OUR_PACKAGES = ("sfm", "baselines", "experiments")
 
@@ -42,6 +43,7 @@ class Code:
     digest: str = ""
     sources: tuple[Source, ...] = ()
     pickled: bytes = field(default=b"", repr=False)
+    surroundings: str = ""  # a digest of what it uses, and of which a worker may hold an older version
 
     @property
     def is_ours(self) -> bool:
@@ -49,7 +51,7 @@ class Code:
 
     def load(self) -> Any:
         if self.pickled:
-            return originals[self.digest] if self.digest in originals else cloudpickle.loads(self.pickled)
+            return originals[self.digest] if self.digest in originals else pickle.loads(self.pickled)
         with _importer.lock:  # a cluster's worker may run several trials at once
             _importer.add(self.sources)
             return getattr(import_module(self.module), self.name)
@@ -59,10 +61,10 @@ class Code:
         loaded = self.load()
         if isinstance(loaded, type):
             return loaded(**deepcopy(arguments))
-        copy = deepcopy(loaded)
+        fresh = copies.copy(loaded) if self.digest in originals else loaded
         for name, value in arguments.items():
-            setattr(copy, name, deepcopy(value))
-        return copy
+            setattr(fresh, name, value)
+        return fresh
 
 
 class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]

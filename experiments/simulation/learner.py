@@ -101,6 +101,6 @@ def _is_overflow(error: Exception, model: Any) -> bool:
     coef = np.asarray(getattr(model, "coef_", 0.0))
     return (
         isinstance(error, FloatingPointError | OverflowError)
-        or "overflow" in str(error)  # scikit-learn's is a ValueError
+        or "Floating-point under-/overflow" in str(error)  # scikit-learn's is a ValueError
         or (coef.dtype.kind == "f" and not np.isfinite(coef).all())
     )

@@ -134,3 +134,11 @@ def test_a_command_is_not_finished_once_its_figures_were_drawn_otherwise(sfm):
     assert Path("outputs/figures/fig1.png").read_bytes() != before
     sfm(line, draw=True)
     assert Path("outputs/figures/fig1.png").read_bytes() == before
+
+
+@pytest.mark.parametrize("field", ["config", "homes", "points"])
+def test_verify_names_a_damaged_record(sfm, field):
+    sfm("run trials=1 only=[rls] scenario.steps=20")
+    path = Path("outputs/iid_20db_10pct/run.json")
+    path.write_text(json.dumps(json.loads(path.read_text("utf-8")) | {field: None}))
+    assert "run.json" in sfm("verify", code=2).err

@@ -133,8 +133,9 @@ def test_a_second_sweep_keeps_the_first(sfm):
 
 def test_a_figure_that_its_runs_no_longer_allow_is_removed(sfm):
     sfm(f"{SMALL} trials=1 only=[rls]", draw=True)
+    write({"outputs/figures/fig3.pdf": "the user's"})
     sfm(f"{SMALL} trials=1 only=[oracle]", draw=True)
-    assert not list(Path("outputs/figures").iterdir())
+    assert [path.name for path in Path("outputs/figures").iterdir()] == ["fig3.pdf"]
 
 
 def test_a_tuned_set_knows_what_it_was_tuned_for(sfm):

@@ -9,6 +9,8 @@ import numba
 import pandas as pd
 import pytest
 
+from experiments.reporting.naming import label
+from experiments.reporting.results import load
 from experiments.running.store import simulation_digest
 from experiments.running.tasks import Task, perform
 from experiments.simulation import timing
@@ -255,3 +257,29 @@ def test_a_users_numba_cache_serves_their_own_scripts_as_well(sfm):
     subprocess.run([sys.executable, "-c", "import m; m.factor()"], check=True)
     sfm(f"{RUN} trials=1 methods.mine._target_=m.py:M methods.mine._told_=[dim]")
     assert final()["mean"] == pytest.approx(0.75, abs=0.02)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_an_edit_to_a_module_on_the_path_counts_and_reaches_the_code(sfm, monkeypatch, jobs):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    imports = f"import sys; sys.path.append({str(Path('lib').resolve())!r})\nfrom outer{jobs} import K"
+    write({"m.py": constant("K", imports), "mine.yaml": "mine: {_target_: m.M, _told_: [dim]}"})
+    write({f"lib/outer{jobs}.py": f"from inner{jobs} import K"})
+    for factor in (0.25, 0.5):
+        write({f"lib/inner{jobs}.py": f"K = {factor}"})
+        sfm(f"{RUN} trials=2 jobs={jobs}")
+        assert final()["mean"] == pytest.approx(1 - factor, abs=0.02)
+
+
+def test_an_error_that_only_mentions_an_overflow_is_no_divergence(sfm):
+    code = "class M:\n coef_ = [0] * 10\n def partial_fit(self, A, b): raise ValueError('buffer overflow')"
+    write({"m.py": code, "mine.yaml": "mine: {_target_: m.M}"})
+    assert "buffer overflow" in sfm(RUN, code=2).err
+
+
+def test_a_sweep_of_a_second_setting_leaves_the_swept_value_out_of_its_label(sfm):
+    write({"mine.yaml": "mine: {_like_: rls, forgetting: 0.5}\nrls: {delta: 7}"})
+    sfm(f"{RUN} trials=1 -m methods.mine.forgetting=0.8,0.9")
+    run = load(Path("outputs")).sweep_runs[0]
+    assert label(run, "mine") == "RLS (forgetting=0.8, delta=7)"
+    assert label(run, "mine", ["methods.mine.forgetting"]) == "RLS (delta=7)"

@@ -207,3 +207,21 @@ def test_only_an_edit_that_can_change_a_parts_numbers_changes_its_digest(monkeyp
     before = digests._of_definition(parts.systems.__name__, "Echo")
     monkeypatch.setattr(digests.inspect, "getsource", lambda _: source.replace(old, new))
     assert old in source and (digests._of_definition(parts.systems.__name__, "Echo") != before) == counts
+
+
+def test_a_users_part_keeps_its_own_defaults_under_names_that_we_use_too(sfm):
+    code = "class Own:\n def __init__(self, {}): self.x = [{}]\n def draw(self, rng, size): return self.x"
+    write({"a.py": code.format("dim, decay=0.5, sparsity=0.3", "dim, decay, sparsity")})
+    own = scenario(dim=3, steps=1, system="a.py:Own")
+    assert samples(own)[2].tolist() == [3, 0.5, 0.3]
+    assert "gets sparsity=0.1 from the scenario" in sfm(f"{RUN} scenario.dim=3 scenario.system=a.py:Own").err
+    for argument in ("shift", "ar_coefficient"):
+        write({"b.py": code.format(f"{argument}=1", "1")})
+        line = sfm(f"{RUN} scenario.input=ar scenario.system=b.py:Own", code=2).err
+        assert f"scenario.{argument} has another meaning" in line
+
+
+def test_a_files_key_that_no_part_takes_is_refused(sfm):
+    write({"mine.yaml": "impulse_rate: 0.5", "theirs.yaml": "noise: impulsive\nimpulse_rate: 0.5"})
+    assert "no effect without scenario.noise=impulsive" in sfm(f"{RUN} scenario=mine.yaml", code=2).err
+    assert "steps=2000, noise=gaussian\n" in sfm(f"{RUN} scenario=theirs.yaml scenario.noise=gaussian").out

@@ -1,9 +1,11 @@
 """`experiments.run` and `experiments.load`, from a script and from a real Jupyter kernel."""
 
+import importlib
 import json
 import re
 import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import matplotlib
@@ -121,6 +123,8 @@ def test_a_scenario_and_a_metric_may_be_python_objects(run):
         ({"methods": {"mine": LMS(0.1, dim=3)}}, "methods.mine"),
         ({"methods": {"mine": 3}}, "methods.mine"),
         ({"methods": {"mine": (each for each in [])}}, "cannot be copied"),
+        ({"methods": [LMS(0.1)]}, "must be a dict"),
+        ({"methods": {"mine": LMS(0.1)}, "overrides": ["methods.mine.step=1"]}, "pass its class"),
         ({"seed": object()}, "seed must be"),
     ],
 )
@@ -204,3 +208,60 @@ def test_a_class_from_a_notebook_runs_in_two_jobs_and_is_found_again_after_a_res
     (again,) = execute(f"# the lines have moved\n\n{NOTEBOOK}\nrun();")
     assert "0 curves to compute, 12 in the store" in text(again, "stderr")
     assert text(again, "stdout").split()[0] == error
+
+
+class Entangled:
+    """Its estimate is a view, and its step a closure over itself."""
+
+    def __init__(self):
+        self.state = np.zeros(12)
+        self.coef_ = self.state[1:11]
+        self.error = lambda a, output: output - a @ self.coef_
+
+    def partial_fit(self, A, b):
+        for a, output in zip(A, b, strict=True):
+            self.state[1:11] += 0.01 * self.error(a, output) * a
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_the_copy_of_an_object_keeps_its_views_and_closures(run, jobs):
+    result = run(only=["oracle"], methods={"entangled": Entangled(), "plain": LMS(0.01)}, jobs=jobs)
+    final = result.ranking.set_index("method").final
+    assert final["entangled"] == final["plain"] < 0.2
+
+
+SESSION = """
+import functools, numba, numpy as np
+STEP = {step}
+{helper}
+class Mine:
+    coef_ = np.zeros(10)
+    def partial_fit(self, A, b):
+        for a, output in zip(A, b):
+            self.coef_ = self.coef_ + step() * (output - a @ self.coef_) * a
+"""
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.parametrize(
+    "helper",
+    [
+        "@functools.lru_cache\ndef step(): return STEP",
+        "@numba.njit\ndef step(): return STEP",
+        "def step():\n import late_steps\n return late_steps.STEP",
+    ],
+)
+def test_a_changed_value_reaches_cached_compiled_and_lately_imported_code(run, monkeypatch, helper, jobs):
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.delitem(sys.modules, "late_steps", raising=False)
+    session, finals = {"__name__": "__main__"}, []
+    exec(SESSION.format(step=0, helper=helper), session)
+    for step in (0.02, 0.0001):
+        session["STEP"] = step
+        Path("late_steps.py").write_text(f"STEP = {step}")
+        importlib.invalidate_caches()
+        if "late_steps" in sys.modules:
+            importlib.reload(sys.modules["late_steps"])
+        result = run(only=["oracle"], methods={"mine": session["Mine"]}, jobs=jobs)
+        finals.append(result.ranking.final[0])
+    assert finals[0] < 0.1 < 0.9 < finals[1]

@@ -129,7 +129,10 @@ def test_a_sweep_of_two_keys_gets_a_row_for_each_value_of_the_other(tmp_path):
         json.dumps({"format_version": 1, "keys": [*values[0]], "points": points})
     )
     charts = planned(tmp_path)["sweep"][::2]
-    assert [chart.title.split("; ")[1] for chart in charts] == ["params=author", "params=tuned"]
+    assert [chart.title.split("; ")[1] for chart in charts] == [
+        "Parameter set: author",
+        "Parameter set: tuned",
+    ]
     assert charts[0].x_label == "SNR (dB)"
     np.testing.assert_allclose([chart.series[0].y for chart in charts], [[1, 2], [3, 4]], rtol=0.01)
 
