@@ -61,9 +61,12 @@ class AutoHRLS(AdaptiveFilter):
         core = state.learner if isinstance(state, Supervised) else state
         if not self.ordered and len(core.columns.order) == 0:
             state = core = core._replace(columns=columns(len(core.weights)))
-        if not (self.robust or self.forgetting == "auto"):
+        options = bool(self.robust), self.forgetting == "auto"
+        if not any(options):
             return core
-        return state if isinstance(state, Supervised) else supervised(core, self.ordered)
+        if isinstance(state, Supervised) and tuple(state.options) == options:
+            return state
+        return supervised(core, options, self.ordered)
 
     def review(self) -> Self:
         """Choose the weights anew from all samples so far, without waiting for the next review.

@@ -21,11 +21,13 @@ _ENDLESS = _SHADOWS - 1
 _SHORTEST = 8.0
 _POWER_RATE = 1 / 64  # of the running mean of the squared errors, which turns them into log-likelihoods
 _MOST_PER_SAMPLE = 1.0  # of log-likelihood, so that no single sample decides
-# The lead, in log-likelihood, that a shadow needs:
-_TO_LENGTHEN = 3.0
-_TO_SHORTEN = 4.0
-_TO_START_FORGETTING = 12.0  # high, so that a steady system keeps its whole past
-_PER_LOSS = 2.0  # and so much more for each factor of e by which the past is discounted
+# The lead, in log-likelihood, that a shadow needs. A lead of h comes by chance once in e^h tries.
+_TO_SHORTEN = (
+    3.0  # and 1 more for each factor of e in the ratio of the memories, since short ones try more often
+)
+_TO_DOUBLE = 4.0
+_TO_STOP_FORGETTING = 6.0  # which after a small jump is quicker than doubling again and again
+_TO_START_FORGETTING = 9.0  # in place of the first: a steady system must keep its whole past
 
 
 class Memories(NamedTuple):
@@ -51,11 +53,11 @@ def factor(m: Memories) -> float:
 
 
 @inlined
-def follow(m: Memories, s: Learner, error: float) -> None:
-    """Update the shadows, just after RLS has taken in a sample with this error."""
+def follow(m: Memories, s: Learner, error: float, trust: float) -> None:
+    """Update the shadows, just after RLS has taken in a sample. `trust` scales the sample's evidence."""
     size, taps, inputs, gain = int(s.size[0]), s.tableau.taps, s.work, s.gain
     m.power[0] += max(_POWER_RATE, 1.0 / s.moments.W[0]) * (error * error - m.power[0])
-    to_likelihood, leverage = 0.5 / max(m.power[0], TINY), 0.0
+    to_likelihood, leverage = 0.5 * trust / max(m.power[0], TINY), 0.0
     for k in range(size):
         leverage += inputs[k] * gain[k]
     for first in range(0, _SHADOWS, LANES):
@@ -73,7 +75,7 @@ def follow(m: Memories, s: Learner, error: float) -> None:
 
 @inlined
 def may_switch(m: Memories) -> bool:
-    return peak(m.lead) > _TO_LENGTHEN
+    return peak(m.lead) > _TO_SHORTEN
 
 
 @block
@@ -81,11 +83,14 @@ def winner(m: Memories, W: float, size: float) -> int:
     """The shadow whose lead most exceeds what it needs, or −1. A memory must be as long as the support."""
     current, best, excess = int(m.current[0]), -1, 0.0
     for j in range(_SHADOWS):
-        if j < current and m.lead[j] > _TO_SHORTEN and (1.0 - m.factors[j]) * size <= 1.0:
-            needed = _TO_START_FORGETTING if current == _ENDLESS else _TO_SHORTEN
-            needed += _PER_LOSS * log(W / m.W[j])
-        elif j > current:
-            needed = _TO_LENGTHEN
+        if m.lead[j] <= _TO_SHORTEN:
+            continue
+        if j < current and (1.0 - m.factors[j]) * size <= 1.0:
+            needed = (_TO_START_FORGETTING if current == _ENDLESS else _TO_SHORTEN) + log(W / m.W[j])
+        elif j == current + 1:
+            needed = _TO_DOUBLE
+        elif j == _ENDLESS and j != current:
+            needed = _TO_STOP_FORGETTING
         else:
             continue
         if m.lead[j] - needed > excess:
@@ -95,7 +100,10 @@ def winner(m: Memories, W: float, size: float) -> int:
 
 @block
 def switch(m: Memories, s: Learner, j: int) -> None:
-    """Make shadow j the estimate, and change the running sums to what would have given it."""
+    """Make shadow j the estimate, and change the running sums to what would have given it.
+
+    If its memory is shorter, the longer shadows start again from it: they have been shown to be stale.
+    """
     shift, moved, sums, shorter = s.work, s.gain, s.moments, j < m.current[0]
     for i in range(len(s.weights)):
         shift[i] = m.offsets[i * _SHADOWS + j]
@@ -110,8 +118,9 @@ def switch(m: Memories, s: Learner, j: int) -> None:
     discount(s, m.W[j] / sums.W[0])
     if shorter:
         s.V[0] = max(s.V[0], 0.5 * sums.W[0])
+    won_by = m.lead[j]
     for other in range(_SHADOWS):
-        m.lead[other] = 0.0
+        m.lead[other] = max(m.lead[other] - won_by, 0.0) if other > j > m.current[0] else 0.0
         if shorter and other > j:
             m.W[other] = m.W[j]
     m.current[0] = j

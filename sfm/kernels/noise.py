@@ -16,6 +16,7 @@ NORMAL_MEDIAN = 0.6745  # of |z| for a standard normal z
 _STEP = exp(1 / 48)  # of the running median, which thus follows a jump of 30 dB in 170 samples
 _SLACK = 1.6  # the level follows at once beyond this ratio, which is four of the running median's deviations,
 _PULL = 1 / 512  # and within it at this rate, so that steady noise gets steady weights
+_PERSISTENCE_RATE = 1 / 32  # quick enough to notice the onset of speech
 _FIRST = 16.0  # so many errors are averaged to start the running median
 _WIDEST = 1e30  # a limit on the ratio of levels, which keeps the weighted sums finite
 _CUTOFFS = (
@@ -40,6 +41,8 @@ class Noise(NamedTuple):
     level: Array  # the same, steadied
     calm: Array  # the lowest level of late
     unit: Array  # the level at which a sample has weight one
+    sign: Array  # of the last error
+    persistence: Array  # the running mean of the product of successive errors' signs
     cutoff: Array
     slope: Array  # E ψ′ / E w at that cut-off, where ψ(z) = w(z)·z
     cutoffs: Array
@@ -51,9 +54,11 @@ class Noise(NamedTuple):
 def noise() -> Noise:
     cutoffs, weights, slopes, squares = (vector(LANES) for _ in range(4))
     cutoffs[:] = _CUTOFFS
-    seen, running, level, calm, unit = (scalar() for _ in range(5))
+    seen, running, level, calm, unit, sign, persistence = (scalar() for _ in range(7))
     cutoff, slope = scalar(_CUTOFFS[_USUAL]), scalar(1.0)
-    return Noise(seen, running, level, calm, unit, cutoff, slope, cutoffs, weights, slopes, squares)
+    return Noise(
+        seen, running, level, calm, unit, sign, persistence, cutoff, slope, cutoffs, weights, slopes, squares
+    )
 
 
 @inlined
@@ -62,11 +67,17 @@ def set_level(n: Noise, level: float) -> None:
 
 
 @inlined
-def observe(n: Noise, size: float, memory: float) -> None:
-    """Take in an error's size. `calm` rises by a factor of e in `memory` samples."""
+def observe(n: Noise, error: float, size: float, memory: float) -> None:
+    """Take in an error, and its size set against the fit's uncertainty.
+
+    The calm level may rise by a factor of e in `memory` samples.
+    """
     if size == 0.0:  # silence in, and silence predicted
         return
     n.seen[0] += 1.0
+    sign = 1.0 if error > 0.0 else -1.0
+    n.persistence[0] += _PERSISTENCE_RATE * (sign * n.sign[0] - n.persistence[0])
+    n.sign[0] = sign
     if n.seen[0] <= _FIRST:
         n.running[0] += (size - n.running[0]) / n.seen[0]
         n.level[0] = n.calm[0] = n.unit[0] = n.running[0]
@@ -75,6 +86,12 @@ def observe(n: Noise, size: float, memory: float) -> None:
     level = n.level[0] + _PULL * (n.running[0] - n.level[0])
     n.level[0] = min(max(level, n.running[0] / _SLACK), n.running[0] * _SLACK)
     n.calm[0] = min(n.calm[0] * (1.0 + 1.0 / memory), n.level[0])
+
+
+@inlined
+def novelty(n: Noise) -> float:
+    """About how many independent errors one error is worth: near 1 for white noise, and 0.2 for speech."""
+    return 1.0 - abs(n.persistence[0])
 
 
 @inlined

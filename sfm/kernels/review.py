@@ -17,7 +17,7 @@ from sfm.kernels.learner import (
 )
 from sfm.kernels.loudness import unexplained
 from sfm.kernels.moments import Moments
-from sfm.kernels.ridge import RESOLUTION, Tableau, clear, whole
+from sfm.kernels.ridge import RESOLUTION, Tableau, clear, copy, whole
 from sfm.kernels.symmetric import multiply, position
 from sfm.kernels.vector import TINY, Array, assign, dot
 
@@ -76,20 +76,20 @@ def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
     may_search = afresh or (affordable and not _is_overruled(p, residual, freedom, best))
     if may_search and _is_suspicious(p, residual, freedom, best):
         s.search_debt[0] += SEARCH_PASSES * dim
-        _copy(p.weights, s.gain)
+        copy(p.weights, s.gain)
         clear(p.weights)
         _choose_weights(p, _MOST_ROUNDS)
         _, new_residual, new_freedom = _fit(p, p.weights)
         gain = 0.5 * p.samples * log(max(residual, RESOLUTION) / max(new_residual, RESOLUTION))
         if gain < p.strictness * max(new_freedom - freedom, 1.0):
-            _copy(s.gain, p.weights)
+            copy(s.gain, p.weights)
         size, residual, freedom = _fit(p, p.weights)
 
     unshrunk = residual < RESOLUTION * max(p.samples - freedom, 1.0)
     if _is_overruled(p, residual, freedom, best):
         size, unshrunk = _fit(p, t.least)[0], True
         if not ordered:
-            _copy(t.least, p.weights)
+            copy(t.least, p.weights)
     if not ordered:
         columns.restore(s.columns, s.moments, s.weights)
         size = ridge.load_support(t, s.moments, p.energy, s.weights, s.work)
@@ -131,12 +131,6 @@ def _is_suspicious(p: _Problem, residual: float, freedom: float, best: float) ->
     spare, further = p.samples - len(p.weights), max(len(p.weights) - freedom, 1.0)
     by_chance = further * max(best / spare, RESOLUTION)
     return residual - best > by_chance * exp(_SUSPICIOUS * sqrt(2.0 / further + 2.0 / spare))
-
-
-@block
-def _copy(source: Array, target: Array) -> None:
-    for i in range(min(len(source), len(target))):
-        target[i] = source[i]
 
 
 @block

@@ -56,6 +56,13 @@ def clear(x: Array) -> None:
 
 
 @block
+def copy(source: Array, target: Array) -> None:
+    """As many entries as both have."""
+    for i in range(min(len(source), len(target))):
+        target[i] = source[i]
+
+
+@block
 def load(t: Tableau, m: Moments, energy: float) -> None:
     """Start with every tap at zero."""
     unit = len(t.taps) / m.trace[0]

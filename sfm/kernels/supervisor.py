@@ -14,6 +14,7 @@ from sfm.kernels import memories, noise, trial
 from sfm.kernels.jit import block, inlined
 from sfm.kernels.learner import (
     Learner,
+    Tally,
     check_is_due,
     empty,
     learner,
@@ -26,24 +27,28 @@ from sfm.kernels.memories import Memories
 from sfm.kernels.noise import NORMAL_MEDIAN, Noise
 from sfm.kernels.recent import Recent, median, recent, remember, slot
 from sfm.kernels.review import review
-from sfm.kernels.ridge import clear
+from sfm.kernels.ridge import clear, copy
 from sfm.kernels.trial import Trial
 from sfm.kernels.vector import Array, assign, dot, scalar, vector
 
 AUTO = 2.0  # how a kernel sees forgetting="auto"
 _EXACT = 1e-6  # an error counts as at least this share of the prediction, which keeps levels above rounding
-_DOUBTFUL = (
-    2.0  # beyond so many levels, an error is set against the fit's own uncertainty, at the cost of a pass
-)
-_FIRST_JUDGEMENT, _GROWTH = (
-    8.0,
-    0.25,
-)  # a young learner's samples are judged again after so many, or this share
-_MOST_LEVERAGE = 0.99
-_SETTLING = 32  # a learner's errors say nothing of a change before it has so many samples more than taps
-_PASSES_PER_SAMPLE = (
-    2.0  # a short memory would call for reviews all the time, so they are paid for more slowly
-)
+_DOUBTFUL = 2.0  # in levels: only a larger error is worth the pass that sets it against the fit's uncertainty
+_UNTRIED = 4.0  # beyond this leverage on the taps at zero, as at the onset of speech, no error is an outlier
+_FIRST_JUDGEMENT = 8.0  # a young learner's samples are judged again after so many more,
+_GROWTH = 0.25  # or after this share if that is more, which costs five passes per sample
+_MOST_LEVERAGE = 0.99  # forgetting and rounding can make it seem to exceed 1
+_SETTLING = 32  # a learner's errors say nothing of a change until it has so many samples more than taps
+_DISTURBED = 2.0  # noise above so many calm levels is a burst,
+_TRUST_IN_BURST = 0.1  # which a short memory may predict well without being right
+_PASSES_PER_SAMPLE = 2.0  # a short memory would call for reviews all the time, so they are paid for slowly
+
+
+class _Options(NamedTuple):
+    f: float  # the forgetting factor in force
+    auto: bool
+    robust: bool
+    ordered: bool
 
 
 class Supervised(NamedTuple):
@@ -60,9 +65,10 @@ class Supervised(NamedTuple):
     challengers: Array  # and in the challenger's
     sizes: Array  # of the recent samples' residuals
     row: Array
+    options: Array  # whether it is robust and whether its forgetting is automatic, to notice a change
 
 
-def supervised(pupil: Learner, ordered: bool) -> Supervised:
+def supervised(pupil: Learner, options: tuple[bool, bool], ordered: bool) -> Supervised:
     """Put a learner under supervision. If it has seen samples already, they cannot be judged again."""
     dim, W = len(pupil.weights), pupil.moments.W[0]
     ring = recent(dim)
@@ -81,94 +87,122 @@ def supervised(pupil: Learner, ordered: bool) -> Supervised:
         challengers=challengers,
         sizes=sizes,
         row=vector(dim),
+        options=np.array(options, dtype=float),
     )
 
 
 def step(s: Supervised, a: Array, b: float, forgetting: float, robust: float, ordered: float) -> None:
-    main, rival, t, n = s.learner, s.challenger, s.trial, s.noise
-    auto, weighted, in_order = forgetting == AUTO, robust != 0.0, ordered != 0.0
-    f = memories.factor(s.memories) if auto else forgetting
-    length, dim = len(s.sizes), len(main.weights)
-    due, check = main.review_asked[0] != 0.0, False
+    main, t, auto = s.learner, s.trial, forgetting == AUTO
+    o = _Options(memories.factor(s.memories) if auto else forgetting, auto, robust != 0.0, ordered != 0.0)
+    asked, main.review_asked[0] = main.review_asked[0] != 0.0, 0.0
+    due, check = asked, False
+    if not asked:
+        due, check = _learn(s, a, b, o)
 
-    if not due:
-        remember(s.recent, a, b)
-        s.age[0] += 1.0
-        prediction = dot(a, main.x)
-        error = b - prediction
-        size = max(abs(error), _EXACT * abs(prediction))
-        if size > _DOUBTFUL * n.level[0]:
-            size /= sqrt(1.0 + leverage(main, a) * (noise.amplitude(n) ** 2 if weighted else 1.0))
-        noise.observe(n, size, max(main.moments.W[0], length))
-
-        trial.watch(t, size, n.calm[0], f)
-        may_restart = s.age[0] > dim + _SETTLING and (auto or t.disturbed[0] > 0.5 * main.moments.W[0])
-        if t.age[0] > 0.0:
-            trial.score(t, error, b - dot(a, rival.x), n.calm[0], length)
-        elif may_restart and trial.begin(t, length):
-            _dismiss(rival.x, rival.size, rival.weights)
-        s.challengers[slot(s.recent, 0)] = 0.0
-
-        amplitude = 1.0
-        if weighted:
-            noise.compare_cutoffs(n, size)
-            amplitude = noise.amplitude(n) * noise.root_of_biweight(n, size)
-            # Newton's step for the robust loss is longer than that of weighted least squares.
-            error, b = amplitude * error / n.slope[0], amplitude * (prediction + error / n.slope[0])
-        s.amplitudes[slot(s.recent, 0)] = amplitude
-        if amplitude > 0.0:
-            assign(s.row, amplitude, a)
-            take(main, s.row, b, f, in_order)
-            tracked = track(main, s.row, b, f)
-            if auto and tracked:
-                memories.follow(s.memories, main, error)
-            check = check_is_due(main)
-            due = not tracked or (review_is_due(main, in_order) and (not auto or f == 1.0 or _is_paid(main)))
-            if auto and tracked and t.age[0] == 0.0 and memories.may_switch(s.memories):
-                winner = memories.winner(s.memories, main.moments.W[0], main.size[0])
-                if winner >= 0:
-                    memories.switch(s.memories, main, winner)
-                    s.next_judgement[0] = inf
-    main.review_asked[0] = 0.0
-
-    won = trial.is_won(t)
+    won, length = trial.is_won(t), len(s.sizes)
     if won or trial.fit_is_due(t):
-        count = int(t.age[0])
-        level = _judge(rival, s.recent, count, s.challengers, s.sizes, n.cutoff[0] if weighted else inf)
+        cutoff = s.noise.cutoff[0] if o.robust else inf
+        level = _judge(s.challenger, s.recent, int(t.age[0]), s.challengers, s.sizes, cutoff)
         if won:
-            for k in range(length):
-                s.amplitudes[k] = s.challengers[k]
-            for i in range(dim):
-                main.weights[i] = rival.weights[i]
-            s.age[0], s.next_judgement[0] = count, count + _FIRST_JUDGEMENT
+            copy(s.challengers, s.amplitudes)
+            copy(s.challenger.weights, main.weights)
+            s.age[0], s.next_judgement[0] = t.age[0], t.age[0] + _FIRST_JUDGEMENT
             trial.close(t)
-            noise.set_level(n, level)
+            noise.set_level(s.noise, level)
         else:
-            _rebuild(rival, s.recent, count, s.challengers, s.row, f, in_order)
-            review(rival, in_order, not in_order and not weighted and not auto, won)
+            _rebuild(s.challenger, s.recent, int(t.age[0]), s.challengers, s.row, o)
+            review(s.challenger, o.ordered, won, won)  # both false, but a literal would compile it twice
 
-    judged = weighted and not won and s.next_judgement[0] <= s.age[0] <= length
+    age = s.age[0]
+    young = age <= length and s.next_judgement[0] < inf
+    judged = o.robust and young and not won and (asked or age >= s.next_judgement[0])
     if judged:
-        s.next_judgement[0] = max(
-            min(s.age[0] + max(_FIRST_JUDGEMENT, _GROWTH * s.age[0]), length), s.age[0] + 1
-        )
-        noise.set_level(n, _judge(main, s.recent, int(s.age[0]), s.amplitudes, s.sizes, n.cutoff[0]))
+        s.next_judgement[0] = min(age + max(_FIRST_JUDGEMENT, _GROWTH * age), length)
+        noise.set_level(s.noise, _judge(main, s.recent, int(age), s.amplitudes, s.sizes, s.noise.cutoff[0]))
     if won or judged:
-        _rebuild(main, s.recent, int(s.age[0]), s.amplitudes, s.row, f, in_order)
+        _rebuild(main, s.recent, int(age), s.amplitudes, s.row, o)
         memories.restart(s.memories, main.moments.W[0])
         due = True
 
     if not isfinite(main.moments.trace[0] + main.energy[0]):
         main.x[0] = nan  # the sums have overflowed, which the estimator reports
     elif due or check:
-        review(main, in_order, not in_order and not weighted and not auto, not due)
+        review(main, o.ordered, asked and not o.ordered, not due)
         memories.drop_zero_taps(s.memories, main.x)
     assign(s.x, 1.0, main.x)
 
 
 @inlined
-def _is_paid(s: Learner) -> bool:
-    return s.tally.samples[0] >= max(s.tally.passes[0] / _PASSES_PER_SAMPLE, len(s.weights))
+def _learn(s: Supervised, a: Array, b: float, o: _Options) -> tuple[bool, bool]:
+    """Weight a sample and take it in. Returns whether a review is due, and whether a check is."""
+    main, n, t = s.learner, s.noise, s.trial
+    dim, length, W = len(main.weights), len(s.sizes), main.moments.W[0]
+    remember(s.recent, a, b)
+    s.age[0] += 1.0
+    prediction = dot(a, main.x)
+    error = b - prediction
+    size, scale = max(abs(error), _EXACT * abs(prediction)), noise.amplitude(n) if o.robust else 1.0
+    if size > _DOUBTFUL * n.level[0]:
+        size /= sqrt(1.0 + scale * scale * leverage(main, a))
+    noise.observe(n, error, size, max(W, length))
+
+    # With a fixed factor, a restart is only for a learner whose samples have become the minority.
+    trial.watch(t, prediction, size, n.calm[0], o.f, s.recent.seen[0])
+    if trial.goes_on(t, length):
+        trial.score(t, b, prediction, dot(a, s.challenger.x), n.calm[0], noise.novelty(n))
+    elif s.age[0] > dim + _SETTLING and (o.auto or t.disturbed[0] > 0.5 * W) and trial.begin(t, length):
+        _dismiss(s.challenger.x, s.challenger.size, s.challenger.weights)
+
+    amplitude = scale
+    if o.robust and s.recent.seen[0] > dim:  # until then every sample tells something new
+        noise.compare_cutoffs(n, size)
+        root = noise.root_of_biweight(n, size)
+        if root > 0.0 or scale * scale * dim * _energy_at_zero(a, main.x) <= _UNTRIED * main.moments.trace[0]:
+            # Newton's step for the robust loss is longer than that of weighted least squares.
+            amplitude, error = scale * root, error / n.slope[0]
+        error, b = amplitude * error, amplitude * (prediction + error)
+    else:
+        error, b = amplitude * error, amplitude * b
+    s.amplitudes[slot(s.recent, 0)], s.challengers[slot(s.recent, 0)] = amplitude, 0.0
+    if amplitude == 0.0:
+        return False, False
+
+    assign(s.row, amplitude, a)
+    take(main, s.row, b, o.f, o.ordered)
+    tracked = track(main, s.row, b, o.f)
+    if o.auto and tracked:
+        memories.follow(s.memories, main, error, _trust(n, t, o))
+        if t.age[0] == 0.0 and memories.may_switch(s.memories):
+            winner = memories.winner(s.memories, main.moments.W[0], main.size[0])
+            if winner >= 0:
+                memories.switch(s.memories, main, winner)
+                s.next_judgement[0] = inf
+    due = review_is_due(main, o.ordered) and (not o.auto or o.f == 1.0 or _is_paid(main.tally, dim))
+    return due or not tracked, check_is_due(main)
+
+
+@inlined
+def _trust(n: Noise, t: Trial, o: _Options) -> float:
+    """How much a sample says about the memory. A short one predicts coloured noise well, but spoils the taps."""
+    trust = noise.novelty(n)
+    if o.f == 1.0:  # starting to forget is the step that cannot be undone
+        trust *= trust
+    in_burst = o.robust and (trial.is_uneasy(t) or n.level[0] > _DISTURBED * n.calm[0])
+    return _TRUST_IN_BURST * trust if in_burst else trust
+
+
+@block
+def _energy_at_zero(a: Array, x: Array) -> float:
+    energy = 0.0
+    for i in range(len(a)):
+        if x[i] == 0.0:
+            energy += a[i] * a[i]
+    return energy
+
+
+@inlined
+def _is_paid(tally: Tally, dim: int) -> bool:
+    return tally.samples[0] >= max(tally.passes[0] / _PASSES_PER_SAMPLE, dim)
 
 
 @block
@@ -201,13 +235,11 @@ def _judge(s: Learner, r: Recent, count: int, amplitudes: Array, sizes: Array, c
 
 
 @block
-def _rebuild(
-    s: Learner, r: Recent, count: int, amplitudes: Array, row: Array, f: float, ordered: bool
-) -> None:
+def _rebuild(s: Learner, r: Recent, count: int, amplitudes: Array, row: Array, o: _Options) -> None:
     """Make the running sums those of the latest samples."""
     empty(s)
     for age in range(count - 1, -1, -1):
         k = slot(r, age)
         if amplitudes[k] > 0.0:
             assign(row, amplitudes[k], r.rows[k])
-            take(s, row, amplitudes[k] * r.outputs[k], f, ordered)
+            take(s, row, amplitudes[k] * r.outputs[k], o.f, o.ordered)

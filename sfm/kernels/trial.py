@@ -5,7 +5,6 @@ has changed, the challenger soon predicts new samples much better than the estim
 only the noise has grown, it never does.
 """
 
-from math import log
 from typing import NamedTuple
 
 from sfm.kernels.jit import inlined
@@ -13,10 +12,14 @@ from sfm.kernels.vector import Array, scalar
 
 _LARGE = 2.5  # an error is large beyond so many calm levels
 _RELIEF = 0.5  # a large error raises the alarm by 1 and any other lowers it by this: a third must be large
-_ALARM, _MOST_ALARM = 6.0, 12.0  # 10% of outliers reach the first about once in 30,000 samples
-_MARGIN = 0.5  # in nepers: the challenger gains ground only where its errors are 4.3 dB smaller
-_MOST_PER_SAMPLE = 2.0  # in nepers, so that no single sample decides
-_TO_WIN = 12.0
+_UNEASY = 2.0  # a burst of noise may be beginning
+_ALARM = 6.0  # high enough that 10% of outliers seldom raise it
+_MOST_ALARM = 12.0  # so that it passes within a few dozen calm samples
+_BETTER = 2.0  # the challenger gains ground only where its error is so many times smaller,
+_MOST_EXPECTED = 6.0  # and the estimate's counts only up to so many times the noise that a change could bring
+_TO_WIN = 6.0  # a sample gains at most 1, and about 0.5 after a large change
+_LOUDNESS_RATE = 1 / 16  # of the running mean of the challenger's predictions, which must follow each new fit
+_USUAL_MEMORY = 4096.0  # of that of the estimate's, which must span the pauses of speech
 _FIRST_FIT, _GROWTH = 8.0, 0.125  # the challenger is fitted anew after so many samples, or this share if more
 _PRICE = 16.0  # trials may take one sample in so many, since each costs about as many passes
 
@@ -28,6 +31,8 @@ class Trial(NamedTuple):
     next_fit: Array  # the age at which the challenger is fitted again
     lead: Array  # of the challenger
     debt: Array  # in samples
+    usual: Array  # the mean size of the estimate's predictions, before the trial
+    loudness: Array  # that of the challenger's
 
 
 def trial() -> Trial:
@@ -35,13 +40,20 @@ def trial() -> Trial:
 
 
 @inlined
-def watch(t: Trial, size: float, calm: float, f: float) -> None:
-    """Take in the size of the estimate's error."""
+def watch(t: Trial, prediction: float, size: float, calm: float, f: float, seen: float) -> None:
+    """Take in the estimate's prediction and the size of its error, on sample number `seen`."""
     t.alarm[0] = (
         min(t.alarm[0] + 1.0, _MOST_ALARM) if size > _LARGE * calm else max(t.alarm[0] - _RELIEF, 0.0)
     )
     t.disturbed[0] = f * t.disturbed[0] + (t.alarm[0] >= _ALARM)
+    if t.age[0] == 0.0:
+        t.usual[0] += (abs(prediction) - t.usual[0]) / min(seen, _USUAL_MEMORY)
     t.debt[0] = max(t.debt[0] - 1.0, 0.0)
+
+
+@inlined
+def is_uneasy(t: Trial) -> bool:
+    return t.alarm[0] >= _UNEASY
 
 
 @inlined
@@ -49,20 +61,33 @@ def begin(t: Trial, longest: int) -> bool:
     """Start a trial if the alarm is raised, unless more than the price of the longest one is still owed."""
     if t.alarm[0] < _ALARM or t.debt[0] > _PRICE * longest:
         return False
-    t.age[0], t.next_fit[0], t.lead[0] = 1.0, _FIRST_FIT, 0.0
+    t.age[0], t.next_fit[0], t.lead[0], t.loudness[0] = 1.0, _FIRST_FIT, 0.0, t.usual[0]
     return True
 
 
 @inlined
-def score(t: Trial, error: float, challengers: float, calm: float, longest: int) -> None:
-    """Compare the two errors on a new sample, or end the trial if it is too long or the alarm has passed."""
-    if t.alarm[0] == 0.0 or t.age[0] >= longest:
+def goes_on(t: Trial, longest: int) -> bool:
+    """Count a sample of the trial, or end it if it is too long or the alarm has passed."""
+    if t.age[0] == 0.0 or t.alarm[0] == 0.0 or t.age[0] >= longest:
         t.age[0] = 0.0
-        return
+        return False
     t.age[0] += 1.0
     t.debt[0] += _PRICE
-    ahead = log((abs(error) + calm) / (abs(challengers) + calm))
-    t.lead[0] = max(t.lead[0] + min(max(ahead, -_MOST_PER_SAMPLE), _MOST_PER_SAMPLE) - _MARGIN, 0.0)
+    return True
+
+
+@inlined
+def score(t: Trial, b: float, estimates: float, challengers: float, calm: float, trust: float) -> None:
+    """Compare the two predictions of a new sample. `trust` scales its evidence.
+
+    A fit to a few samples can predict near-end speech a little way ahead, but not down to the noise. So the
+    challenger must come near the calm level, which may have grown in proportion to the output.
+    """
+    t.loudness[0] += _LOUDNESS_RATE * (abs(challengers) - t.loudness[0])
+    expected = calm * max(t.loudness[0] / max(t.usual[0], calm), 1.0)
+    old, new = min(abs(b - estimates), _MOST_EXPECTED * expected), abs(b - challengers)
+    lead = t.lead[0] + trust * (old - _BETTER * new) / (old + new + calm)
+    t.lead[0] = lead if lead > 0.0 else 0.0
 
 
 @inlined
