@@ -14,7 +14,7 @@ import soundfile
 from joblib import cpu_count
 from scipy.signal import lfilter
 
-from experiments.benchmarks import experiment, measured, show
+from experiments.benchmarks import auto_options, experiment, measured, show
 from experiments.config.keys import defaults
 from experiments.config.parts import build_scenario
 from experiments.config.targets import Finder
@@ -34,7 +34,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder with g168.json and speech.wav")
     parser.add_argument("--trials", type=int, default=20)
+    parser.add_argument("--only", choices=["plain", "options"], help="measure one half only")
     options = parser.parse_args()
+    if options.only != "plain":
+        auto_options.measure(options.trials, options.data)
+    if options.only == "options":
+        return
     _paper(options.trials)
     _not_sparse(options.trials)
     if options.data:

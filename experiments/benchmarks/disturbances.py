@@ -16,7 +16,7 @@ CHANGE_AT = 2500
 
 @dataclass(frozen=True)
 class Noise:
-    """Gaussian noise of unit variance, with impulses in a share of the samples; or symmetric α-stable noise."""
+    """Standard normal noise with impulses in a share of the samples, or symmetric α-stable noise."""
 
     impulse_rate: float = 0.0
     alpha: float | None = None
@@ -50,7 +50,7 @@ class Stream:
         return estimate
 
     def robust_oracle(self) -> np.ndarray:
-        """The M-estimate on the true support with Cauchy's weights, tuned to 95% efficiency in Gaussian noise."""
+        """The M-estimate on the true support with Cauchy's weights, 95% efficient in Gaussian noise."""
         A, estimate, weights = self.A[:, self.system != 0], np.zeros_like(self.system), np.ones(len(self.b))
         for _ in range(30):
             taps = np.linalg.solve(A.T * weights @ A, A.T @ (weights * self.b))
@@ -92,7 +92,7 @@ def tracking(rng: Generator, noise: Noise) -> Stream:
 def random_walk(
     rng: Generator, samples: int, dim: int, taps: int, variance: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Taps of ±1 that take steps of this variance, at an SNR of 20 dB. Returns A, b and each sample's system."""
+    """A, b and each sample's system, for taps of ±1 that take steps of this variance. The SNR is 20 dB."""
     start, A = signs(rng, dim, taps), rng.standard_normal((samples, dim))
     systems = np.tile(start, (samples, 1))
     systems[:, start != 0] += np.cumsum(np.sqrt(variance) * rng.standard_normal((samples, taps)), axis=0)

@@ -8,6 +8,8 @@ eight cut-offs for the biweight, the one is used that would have given the least
 from math import exp
 from typing import NamedTuple
 
+import numpy as np
+
 from sfm.kernels.jit import block, inlined
 from sfm.kernels.simd import LANES, chunk_at, maximum
 from sfm.kernels.vector import Array, scalar, vector
@@ -15,7 +17,8 @@ from sfm.kernels.vector import Array, scalar, vector
 NORMAL_MEDIAN = 0.6745  # of |z| for a standard normal z
 _STEP = exp(1 / 48)  # of the running median, which thus follows a jump of 30 dB in 170 samples
 _SLACK = 1.6  # the level follows at once beyond this ratio, which is four of the running median's deviations,
-_PULL = 1 / 512  # and within it at this rate, so that steady noise gets steady weights
+_PULL = 1 / 512  # and within it at this rate, which averages the running median's jitter away
+_WEIGHT_SLACK = 1.25  # the weights follow the level only beyond this ratio, so steady noise gets equal ones
 _PERSISTENCE_RATE = 1 / 32  # quick enough to notice the onset of speech
 _FIRST = 16.0  # so many errors are averaged to start the running median
 _WIDEST = 1e30  # a limit on the ratio of levels, which keeps the weighted sums finite
@@ -32,6 +35,7 @@ _CUTOFFS = (
 _USUAL = 3  # the place of the first cut-off used, which loses 0.26 dB in Gaussian noise
 _CHOICE_GAP = 128  # samples between choices of the cut-off; fewer could not tell the cut-offs apart
 _KEEP = 1.0 - _CHOICE_GAP / 4096  # of the sums at each choice, so that it follows a change of the noise
+_CLEARLY = 1.01  # by this factor a cut-off must beat a wider one, since their variances are only estimates
 _LEAST_SLOPE = 0.4  # keeps a Newton step finite while most errors are beyond the cut-off
 
 
@@ -39,6 +43,7 @@ class Noise(NamedTuple):
     seen: Array
     running: Array  # the errors' running median, as a Gaussian's standard deviation
     level: Array  # the same, steadied
+    held: Array  # the level that sets the weights
     calm: Array  # the lowest level of late
     unit: Array  # the level at which a sample has weight one
     sign: Array  # of the last error
@@ -52,18 +57,14 @@ class Noise(NamedTuple):
 
 
 def noise() -> Noise:
-    cutoffs, weights, slopes, squares = (vector(LANES) for _ in range(4))
-    cutoffs[:] = _CUTOFFS
-    seen, running, level, calm, unit, sign, persistence = (scalar() for _ in range(7))
-    cutoff, slope = scalar(_CUTOFFS[_USUAL]), scalar(1.0)
-    return Noise(
-        seen, running, level, calm, unit, sign, persistence, cutoff, slope, cutoffs, weights, slopes, squares
-    )
+    zeros = (scalar() for _ in range(Noise._fields.index("cutoff")))
+    cutoffs, sums = vector(LANES, np.array(_CUTOFFS)), (vector(LANES) for _ in range(3))
+    return Noise._make([*zeros, scalar(_CUTOFFS[_USUAL]), scalar(1.0), cutoffs, *sums])
 
 
 @inlined
 def set_level(n: Noise, level: float) -> None:
-    n.running[0] = n.level[0] = n.calm[0] = n.unit[0] = level
+    n.running[0] = n.level[0] = n.held[0] = n.calm[0] = n.unit[0] = level
 
 
 @inlined
@@ -79,12 +80,12 @@ def observe(n: Noise, error: float, size: float, memory: float) -> None:
     n.persistence[0] += _PERSISTENCE_RATE * (sign * n.sign[0] - n.persistence[0])
     n.sign[0] = sign
     if n.seen[0] <= _FIRST:
-        n.running[0] += (size - n.running[0]) / n.seen[0]
-        n.level[0] = n.calm[0] = n.unit[0] = n.running[0]
+        set_level(n, n.running[0] + (size - n.running[0]) / n.seen[0])
         return
     n.running[0] *= _STEP if size > NORMAL_MEDIAN * n.running[0] else 1.0 / _STEP
     level = n.level[0] + _PULL * (n.running[0] - n.level[0])
     n.level[0] = min(max(level, n.running[0] / _SLACK), n.running[0] * _SLACK)
+    n.held[0] = min(max(n.held[0], n.level[0] / _WEIGHT_SLACK), n.level[0] * _WEIGHT_SLACK)
     n.calm[0] = min(n.calm[0] * (1.0 + 1.0 / memory), n.level[0])
 
 
@@ -97,7 +98,7 @@ def novelty(n: Noise) -> float:
 @inlined
 def amplitude(n: Noise) -> float:
     """The factor that brings a sample's noise to the level of weight one."""
-    return min(max(n.unit[0] / n.level[0], 1.0 / _WIDEST), _WIDEST) if n.level[0] > 0.0 else 1.0
+    return min(max(n.unit[0] / n.held[0], 1.0 / _WIDEST), _WIDEST) if n.held[0] > 0.0 else 1.0
 
 
 @inlined
@@ -127,9 +128,9 @@ def compare_cutoffs(n: Noise, size: float) -> None:
 @block
 def _choose_cutoff(n: Noise) -> None:
     best = 0.0
-    for k in range(LANES):
+    for k in range(LANES - 1, -1, -1):
         if n.slopes[k] > 0.0 and n.squares[k] > 0.0 and n.slopes[k] ** 2 > best * n.squares[k]:
-            best = n.slopes[k] ** 2 / n.squares[k]
+            best = _CLEARLY * n.slopes[k] ** 2 / n.squares[k]
             n.cutoff[0], n.slope[0] = n.cutoffs[k], max(n.slopes[k] / n.weights[k], _LEAST_SLOPE)
         n.weights[k] *= _KEEP
         n.slopes[k] *= _KEEP

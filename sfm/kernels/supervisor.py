@@ -32,11 +32,13 @@ from sfm.kernels.trial import Trial
 from sfm.kernels.vector import Array, assign, dot, scalar, vector
 
 AUTO = 2.0  # how a kernel sees forgetting="auto"
-_EXACT = 1e-6  # an error counts as at least this share of the prediction, which keeps levels above rounding
+_EXACT = 1e-6  # for the level, an error is at least this share of the prediction, to stay above rounding
 _DOUBTFUL = 2.0  # in levels: only a larger error is worth the pass that sets it against the fit's uncertainty
 _UNTRIED = 4.0  # beyond this leverage on the taps at zero, as at the onset of speech, no error is an outlier
 _FIRST_JUDGEMENT = 8.0  # a young learner's samples are judged again after so many more,
 _GROWTH = 0.25  # or after this share if that is more, which costs five passes per sample
+_TRIAL_CUTOFF = 3.0  # tight and untapered: a challenger's first errors hold the signal, which hides impulses
+_PROOF_RATE = 1 / 8  # of the running mean that shows whether a very young fit predicts anything
 _MOST_LEVERAGE = 0.99  # forgetting and rounding can make it seem to exceed 1
 _SETTLING = 32  # a learner's errors say nothing of a change until it has so many samples more than taps
 _DISTURBED = 2.0  # noise above so many calm levels is a burst,
@@ -52,7 +54,7 @@ class _Options(NamedTuple):
 
 
 class Supervised(NamedTuple):
-    x: Array  # a copy of the learner's
+    x: Array  # the estimate: a copy of the learner's
     learner: Learner
     challenger: Learner
     recent: Recent
@@ -64,6 +66,7 @@ class Supervised(NamedTuple):
     amplitudes: Array  # the roots of the recent samples' weights in the learner's sums,
     challengers: Array  # and in the challenger's
     sizes: Array  # of the recent samples' residuals
+    proof: Array  # positive while the predictions at least halve the output's power
     row: Array
     options: Array  # whether it is robust and whether its forgetting is automatic, to notice a change
 
@@ -82,10 +85,11 @@ def supervised(pupil: Learner, options: tuple[bool, bool], ordered: bool) -> Sup
         memories=memories.memories(dim, W),
         trial=trial.trial(),
         age=scalar(W),
-        next_judgement=scalar(inf if W else _FIRST_JUDGEMENT),
+        next_judgement=scalar(inf if W else dim + _FIRST_JUDGEMENT),
         amplitudes=amplitudes,
         challengers=challengers,
         sizes=sizes,
+        proof=scalar(),
         row=vector(dim),
         options=np.array(options, dtype=float),
     )
@@ -101,8 +105,8 @@ def step(s: Supervised, a: Array, b: float, forgetting: float, robust: float, or
 
     won, length = trial.is_won(t), len(s.sizes)
     if won or trial.fit_is_due(t):
-        cutoff = s.noise.cutoff[0] if o.robust else inf
-        level = _judge(s.challenger, s.recent, int(t.age[0]), s.challengers, s.sizes, cutoff)
+        cutoff = (s.noise.cutoff[0] if won else _TRIAL_CUTOFF) if o.robust else inf
+        level = _judge(s.challenger, s.recent, int(t.age[0]), s.challengers, s.sizes, cutoff, won)
         if won:
             copy(s.challengers, s.amplitudes)
             copy(s.challenger.weights, main.weights)
@@ -111,25 +115,30 @@ def step(s: Supervised, a: Array, b: float, forgetting: float, robust: float, or
             noise.set_level(s.noise, level)
         else:
             _rebuild(s.challenger, s.recent, int(t.age[0]), s.challengers, s.row, o)
-            review(s.challenger, o.ordered, won, won)  # both false, but a literal would compile it twice
+            review(s.challenger, o.ordered, won, won)  # both false: a literal would compile it twice
 
     age = s.age[0]
     young = age <= length and s.next_judgement[0] < inf
     judged = o.robust and young and not won and (asked or age >= s.next_judgement[0])
     if judged:
         s.next_judgement[0] = min(age + max(_FIRST_JUDGEMENT, _GROWTH * age), length)
-        noise.set_level(s.noise, _judge(main, s.recent, int(age), s.amplitudes, s.sizes, s.noise.cutoff[0]))
+        noise.set_level(
+            s.noise, _judge(main, s.recent, int(age), s.amplitudes, s.sizes, s.noise.cutoff[0], judged)
+        )
     if won or judged:
         _rebuild(main, s.recent, int(age), s.amplitudes, s.row, o)
         memories.restart(s.memories, main.moments.W[0])
         due = True
 
     if not isfinite(main.moments.trace[0] + main.energy[0]):
-        main.x[0] = nan  # the sums have overflowed, which the estimator reports
-    elif due or check:
+        s.x[0] = nan  # the sums have overflowed, which the estimator reports
+        return
+    if due or check:
         review(main, o.ordered, asked and not o.ordered, not due)
         memories.drop_zero_taps(s.memories, main.x)
-    assign(s.x, 1.0, main.x)
+    # A fit to fewer samples than taps can be wild, and one burst spoils a whole run's echo reduction.
+    unproven = auto and not asked and s.age[0] == s.recent.seen[0] <= len(main.weights) and s.proof[0] <= 0.0
+    assign(s.x, 0.0 if unproven else 1.0, main.x)
 
 
 @inlined
@@ -141,10 +150,11 @@ def _learn(s: Supervised, a: Array, b: float, o: _Options) -> tuple[bool, bool]:
     s.age[0] += 1.0
     prediction = dot(a, main.x)
     error = b - prediction
-    size, scale = max(abs(error), _EXACT * abs(prediction)), noise.amplitude(n) if o.robust else 1.0
+    s.proof[0] += _PROOF_RATE * (b * b - 2.0 * error * error - s.proof[0])
+    size, scale = abs(error), noise.amplitude(n) if o.robust else 1.0
     if size > _DOUBTFUL * n.level[0]:
         size /= sqrt(1.0 + scale * scale * leverage(main, a))
-    noise.observe(n, error, size, max(W, length))
+    noise.observe(n, error, max(size, _EXACT * abs(prediction)), max(W, length))
 
     # With a fixed factor, a restart is only for a learner whose samples have become the minority.
     trial.watch(t, prediction, size, n.calm[0], o.f, s.recent.seen[0])
@@ -183,7 +193,7 @@ def _learn(s: Supervised, a: Array, b: float, o: _Options) -> tuple[bool, bool]:
 
 @inlined
 def _trust(n: Noise, t: Trial, o: _Options) -> float:
-    """How much a sample says about the memory. A short one predicts coloured noise well, but spoils the taps."""
+    """How much a sample says about the memory. A short one predicts coloured noise, but spoils the taps."""
     trust = noise.novelty(n)
     if o.f == 1.0:  # starting to forget is the step that cannot be undone
         trust *= trust
@@ -214,15 +224,20 @@ def _dismiss(x: Array, size: Array, weights: Array) -> None:
 
 
 @block
-def _judge(s: Learner, r: Recent, count: int, amplitudes: Array, sizes: Array, cutoff: float) -> float:
-    """Weight the latest samples anew, each by its error in a fit without it. Returns the errors' level."""
+def _judge(
+    s: Learner, r: Recent, count: int, amplitudes: Array, sizes: Array, cutoff: float, tapered: bool
+) -> float:
+    """Weight the latest samples anew, each by its error in a fit without it. Returns the errors' level.
+
+    The weight is zero beyond `cutoff` levels. Within, it is Tukey's biweight if `tapered`, or else one.
+    """
     known = 0
     for age in range(count):
         k = slot(r, age)
         prediction, spread = dot(r.rows[k], s.x), leverage(s, r.rows[k])
         left = 1.0 - min(amplitudes[k] ** 2 * spread, _MOST_LEVERAGE)
-        size = abs(r.outputs[k] - prediction) / sqrt(left * (left + spread))
-        amplitudes[k] = size = max(size, _EXACT * abs(prediction))
+        amplitudes[k] = abs(r.outputs[k] - prediction) / sqrt(left * (left + spread))
+        size = max(amplitudes[k], _EXACT * abs(prediction))
         if size > 0.0:
             sizes[known] = size
             known += 1
@@ -230,7 +245,7 @@ def _judge(s: Learner, r: Recent, count: int, amplitudes: Array, sizes: Array, c
     for age in range(count):
         k = slot(r, age)
         share = amplitudes[k] / (cutoff * level) if amplitudes[k] != 0.0 and cutoff < inf else 0.0
-        amplitudes[k] = 1.0 - share * share if share < 1.0 else 0.0
+        amplitudes[k] = 1.0 - tapered * share * share if share < 1.0 else 0.0
     return level
 
 

@@ -22,6 +22,7 @@ _LOUDNESS_RATE = 1 / 16  # of the running mean of the challenger's predictions, 
 _USUAL_MEMORY = 4096.0  # of that of the estimate's, which must span the pauses of speech
 _FIRST_FIT, _GROWTH = 8.0, 0.125  # the challenger is fitted anew after so many samples, or this share if more
 _PRICE = 16.0  # trials may take one sample in so many, since each costs about as many passes
+_CREDIT = 8.0  # in trials of full length: enough for a change that follows some bursts of noise
 
 
 class Trial(NamedTuple):
@@ -31,6 +32,8 @@ class Trial(NamedTuple):
     next_fit: Array  # the age at which the challenger is fitted again
     lead: Array  # of the challenger
     debt: Array  # in samples
+    episode: Array  # the samples since the alarm was last zero
+    next_start: Array  # the length of the episode from which another trial may start
     usual: Array  # the mean size of the estimate's predictions, before the trial
     loudness: Array  # that of the challenger's
 
@@ -49,6 +52,9 @@ def watch(t: Trial, prediction: float, size: float, calm: float, f: float, seen:
     if t.age[0] == 0.0:
         t.usual[0] += (abs(prediction) - t.usual[0]) / min(seen, _USUAL_MEMORY)
     t.debt[0] = max(t.debt[0] - 1.0, 0.0)
+    t.episode[0] += 1.0
+    if t.alarm[0] == 0.0:
+        t.episode[0] = t.next_start[0] = 0.0
 
 
 @inlined
@@ -58,8 +64,8 @@ def is_uneasy(t: Trial) -> bool:
 
 @inlined
 def begin(t: Trial, longest: int) -> bool:
-    """Start a trial if the alarm is raised, unless more than the price of the longest one is still owed."""
-    if t.alarm[0] < _ALARM or t.debt[0] > _PRICE * longest:
+    """Start a trial if the alarm is raised, and it can be afforded. Within an episode they get rarer."""
+    if t.alarm[0] < _ALARM or t.episode[0] < t.next_start[0] or t.debt[0] > _CREDIT * _PRICE * longest:
         return False
     t.age[0], t.next_fit[0], t.lead[0], t.loudness[0] = 1.0, _FIRST_FIT, 0.0, t.usual[0]
     return True
@@ -73,6 +79,7 @@ def goes_on(t: Trial, longest: int) -> bool:
         return False
     t.age[0] += 1.0
     t.debt[0] += _PRICE
+    t.next_start[0] = 2.0 * t.episode[0]
     return True
 
 
@@ -107,4 +114,4 @@ def fit_is_due(t: Trial) -> bool:
 @inlined
 def close(t: Trial) -> None:
     """End a trial that the challenger has won."""
-    t.age[0] = t.alarm[0] = t.disturbed[0] = 0.0
+    t.age[0] = t.alarm[0] = t.disturbed[0] = t.episode[0] = t.next_start[0] = 0.0

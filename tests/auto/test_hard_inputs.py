@@ -4,6 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
+from inspect import signature
 from itertools import product
 from types import FunctionType
 
@@ -30,15 +31,21 @@ def with_options(options):
 
 
 def for_every_option(check):
+    """A copy of the check that runs on AutoHRLS with each option."""
+    estimators = [mark for mark in check.pytestmark if "cls" in mark.args[0]]
     copy = FunctionType(check.__code__, check.__globals__)
-    copy.pytestmark = [mark for mark in check.pytestmark if mark != shared.every_estimator.mark]
+    copy.pytestmark = [mark for mark in check.pytestmark if mark not in estimators]
+    if "memory" in signature(check).parameters:
+        memories = [case.values[1] for case in estimators[0].args[1] if case.values[0] is AutoHRLS]
+        copy = pytest.mark.parametrize("memory", memories)(copy)
     return pytest.mark.parametrize("cls", list(map(with_options, OPTIONS.values())), ids=OPTIONS)(copy)
 
 
 SHARED = {
     name: for_every_option(check)
     for name, check in vars(shared).items()
-    if shared.every_estimator.mark in getattr(check, "pytestmark", []) and "parameter" not in name
+    if name.startswith("test_") and "cls" in signature(check).parameters
+    if "parameter" not in name and "range" not in name
 }
 globals().update(SHARED)
 
