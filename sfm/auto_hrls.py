@@ -23,7 +23,7 @@ class AutoHRLS(AdaptiveFilter):
     well as least squares. It is not an instance of the paper's Algorithm 1, and the paper's convergence proof
     does not cover it. The estimate is x = (C + diag w)⁻¹ c, where an infinite w_i holds a tap at zero. From
     time to time a *review* chooses the weights by empirical Bayes and checks the fit against least squares;
-    in between, RLS runs on the support. That costs O(D²) a sample, amortised.
+    in between, RLS runs on the support. That costs O(D²) per sample, amortised.
 
     Scaling the input or the output scales the estimate and changes nothing else.
 
@@ -76,7 +76,7 @@ class AutoHRLS(AdaptiveFilter):
         """
         check_is_fitted(self, "coef_")
         seen = self.n_samples_seen_
-        self._arguments = self._check_params()
+        self._arguments, self._checked = self._check_params(), None
         getattr(self._state, "learner", self._state).review_asked[0] = 1.0
         try:  # the compiled loop is the only way into the kernel, so it gets a row that the step ignores
             self._run(np.ones((1, self.n_features_in_)), np.zeros(1))

@@ -51,7 +51,7 @@ def _outliers(trials: int) -> None:
     for noise in Noise(), Noise(0.01), Noise(0.1), *(Noise(alpha=alpha) for alpha in (1.8, 1.5, 1.2, 1.0)):
         gaps = {}
         for taps in 1, 10, 100:
-            errors = []
+            errors: list[list[Any]] = []
             for rng in _generators(trials * (5 if taps == 1 else 1)):  # one tap's error varies far more
                 s = disturbances.steady(rng, noise, 5000, taps)
                 oracle = s.oracle() if noise.alpha is None else s.robust_oracle()

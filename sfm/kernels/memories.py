@@ -28,6 +28,9 @@ _TO_SHORTEN = (
 _TO_DOUBLE = 4.0
 _TO_STOP_FORGETTING = 6.0  # which after a small jump is quicker than doubling again and again
 _TO_START_FORGETTING = 9.0  # in place of the first: a steady system must keep its whole past
+# Faint near-end speech gives a much shorter memory a lead of a dozen or so, which a fast drift soon exceeds.
+# So where the first step would discount the past by more than a factor of e^1.5, it needs still more.
+_MILD_LOSS, _PER_SQUARED_LOSS = 1.5, 4.0
 
 
 class Memories(NamedTuple):
@@ -86,7 +89,10 @@ def winner(m: Memories, W: float, size: float) -> int:
         if m.lead[j] <= _TO_SHORTEN:
             continue
         if j < current and (1.0 - m.factors[j]) * size <= 1.0:
-            needed = (_TO_START_FORGETTING if current == _ENDLESS else _TO_SHORTEN) + log(W / m.W[j])
+            loss = log(W / m.W[j])
+            needed = _TO_SHORTEN + loss
+            if current == _ENDLESS:
+                needed = _TO_START_FORGETTING + loss + _PER_SQUARED_LOSS * max(loss - _MILD_LOSS, 0.0) ** 2
         elif j == current + 1:
             needed = _TO_DOUBLE
         elif j == _ENDLESS and j != current:
