@@ -133,8 +133,10 @@ def step(s: Supervised, a: Array, b: float, forgetting: float, robust: float, or
     if not isfinite(main.moments.trace[0] + main.energy[0]):
         s.x[0] = nan  # the sums have overflowed, which the estimator reports
         return
-    if due or check:
-        review(main, o.ordered, asked and not o.ordered, not due)
+    # Unordered taps are chosen from scratch once, as youth ends, to be rid of the first samples' accidents.
+    afresh = not o.ordered and (asked or s.age[0] == length)
+    if due or check or afresh:
+        review(main, o.ordered, afresh, not (due or afresh))
         memories.drop_zero_taps(s.memories, main.x)
     # A fit to fewer samples than taps can be wild, and one burst spoils a whole run's echo reduction.
     unproven = auto and not asked and s.age[0] == s.recent.seen[0] <= len(main.weights) and s.proof[0] <= 0.0
