@@ -1,5 +1,6 @@
 """A relative of the hierarchical RLS that needs no tuning. It is this project's own, not the paper's."""
 
+from collections.abc import Callable
 from math import isfinite, nan
 from typing import Any, Literal, Self
 
@@ -84,14 +85,10 @@ class AutoHRLS(AdaptiveFilter):
             self.n_samples_seen_ = seen
         return self
 
-    def _run(self, *data: Any, **outputs: Any) -> None:
+    def _step_in_force(self) -> Callable[..., None]:
+        """The options have a step of their own, which spares the plain method the time to compile them."""
         self._state = self._with_room(self._state)
-        if isinstance(self._state, Supervised):
-            twin = _SupervisedAutoHRLS()
-            twin.__dict__ = self.__dict__
-            twin._run(*data, **outputs)
-        else:
-            super()._run(*data, **outputs)
+        return supervisor.step if isinstance(self._state, Supervised) else type(self)._step
 
     @classmethod
     def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
@@ -115,18 +112,6 @@ class AutoHRLS(AdaptiveFilter):
             s.x[0] = nan  # the sums have overflowed, which the estimator reports
         elif asked or due or check:
             review(s, ordered != 0.0, ordered == 0.0, not (asked or due))
-
-
-class _SupervisedAutoHRLS(AdaptiveFilter):
-    """Runs an AutoHRLS's attributes through the supervised step.
-
-    Each class has one compiled loop, so this one spares the plain method the time to compile the options.
-    """
-
-    _step = staticmethod(supervisor.step)
-
-
-_SupervisedAutoHRLS.__name__ = "AutoHRLS"  # for messages
 
 
 class _State(tuple):

@@ -20,7 +20,7 @@ from sfm.ranges import FORGETTING, Range
 
 _FLOAT = np.dtype(np.float64)
 _NO_PREDICTIONS, _NO_STOPS, _NO_PATH = np.empty(0), np.empty(0, np.int64), np.empty((0, 0))
-_streams: dict[type, Callable[..., int]] = {}
+_streams: dict[tuple[type, Callable[..., None]], Callable[..., int]] = {}
 
 
 class DivergenceError(FloatingPointError):
@@ -167,6 +167,10 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
                 f"features as input: its shape is {A.shape}, not {(len(A), self.n_features_in_)}"
             )
 
+    def _step_in_force(self) -> Callable[..., None]:
+        """A class whose options need another step, with the same arguments, chooses it here."""
+        return type(self)._step
+
     def _run(
         self,
         A: Array,
@@ -175,9 +179,10 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         stops: NDArray[np.int64] = _NO_STOPS,
         path: Array = _NO_PATH,
     ) -> None:
-        stream = _streams.get(type(self))
+        step = self._step_in_force()
+        stream = _streams.get((type(self), step))
         if stream is None:
-            stream = _streams[type(self)] = compile_stream(self._step, self._state, self._arguments)
+            stream = _streams[type(self), step] = compile_stream(step, self._state, self._arguments)
         status = stream(
             self._state, self._arguments, self._row, A.ravel(), b.ravel(), predictions, stops, path
         )

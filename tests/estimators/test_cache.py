@@ -11,7 +11,8 @@ import sfm
 
 PROGRAM = """
 from sfm import HRLSa, base
-print(HRLSa(lam=0.125).fit([[1.0]], [2.0]).coef_[0], len(base._streams[HRLSa].stats.cache_misses))
+estimate = HRLSa(lam=0.125).fit([[1.0]], [2.0]).coef_[0]
+print(estimate, len(base._streams[HRLSa, HRLSa._step].stats.cache_misses))
 """
 
 
