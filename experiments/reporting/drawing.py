@@ -283,12 +283,10 @@ def _inches(font_size: Any) -> float:
 
 
 def _wrap(text: str, letters: int) -> str:
-    """Mathematics is left on one line, since a break within it would end it."""
-    return (
-        text
-        if text.count("$") > 1 and not canvas.math_problem(text)
-        else textwrap.fill(text, max(letters, 10))
-    )
+    """Mathematics is left on one line, since a break within it would end it. So is an equation."""
+    if text.count("$") > 1 and not canvas.math_problem(text):
+        return text
+    return textwrap.fill(text.replace(" = ", "\xa0=\xa0"), max(letters, 10)).replace("\xa0", " ")
 
 
 def _width(line: str) -> float:

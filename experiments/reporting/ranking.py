@@ -75,7 +75,7 @@ def rank(run: Run, metric: str, methods: Sequence[str] | None = None) -> list[St
 
 def _merit(errors: pd.Series) -> tuple[int, float]:
     """Fewer diverged trials come first, and then the smaller mean."""
-    finite = errors[np.isfinite(errors)]
+    finite = errors.to_numpy()[np.isfinite(errors.to_numpy())]
     return -len(finite), statistics.mean_interval(finite)[0] if len(finite) else 0.0
 
 
@@ -150,7 +150,7 @@ def as_text(run: Run) -> str:
 
 
 def _wait(samples: pd.Series) -> Wait:
-    return Wait(statistics.median(samples), int((~np.isfinite(samples)).sum()))
+    return Wait(statistics.median(samples), int((~np.isfinite(samples.to_numpy())).sum()))
 
 
 def _mean(interval: Interval, scale: Scale, form: str) -> str:

@@ -1,6 +1,7 @@
 """Summaries over trials, and the paired comparison behind every rank and verdict."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -21,15 +22,16 @@ def median(values: pd.Series) -> float:
     return float(np.sort(values.to_numpy())[len(values) // 2])
 
 
-def mean_interval(values: pd.Series) -> tuple[float, float, float]:
+def mean_interval(values: pd.Series | np.ndarray) -> tuple[float, float, float]:
     """The mean and its 95% confidence limits."""
-    mean, half_width = map(float, mean_and_half_width(values.to_numpy()))
+    mean, half_width = map(float, mean_and_half_width(np.asarray(values)))
     return mean, mean - half_width, mean + half_width
 
 
-def completed(run: Run, method: str, metric: str) -> pd.DataFrame:
-    """The values of the trials that did not diverge. Every mean is over these."""
-    return run.values(metric)[method][run.trials[method]["diverged"].to_numpy() == 0]
+def completed(run: Run, method: str, metric: str) -> dict[str, np.ndarray]:
+    """Each measure's values in the trials that did not diverge. Every mean is over these."""
+    values, lost = run.values(metric)[method], trouble(run, method).diverged
+    return dict(zip(values.columns, np.delete(values.to_numpy(), lost, axis=0).T, strict=True))
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Trouble:
         return "; it ".join(found)
 
 
+@lru_cache(maxsize=256)  # every metric's ranking and every figure asks
 def trouble(run: Run, method: str) -> Trouble:
     rows = run.trials[method]
     lost = rows["diverged"].to_numpy() != 0
@@ -139,4 +142,5 @@ def waiting_times(run: Run, method: str, column: str) -> pd.Series:
     steps = run.scenario["steps"]
     first_change = min(run.change_at, default=steps)
     limit = steps - first_change if column == "recovery" else first_change
-    return run.trials[method][column].fillna(limit).clip(1, limit)
+    waits = run.trials[method][column]
+    return pd.Series(np.fmin(waits.to_numpy(), limit).clip(1), waits.index)

@@ -44,7 +44,7 @@ def test_the_six_figures_have_the_papers_panels(tmp_path):
     assert [[chart.title for chart in figures[f"figures/fig{number}"]] for number in range(1, 7)] == [
         ["(a) IID input, SNR 20 dB, sparsity 1%", "(b) IID input, SNR 20 dB, sparsity 10%"],
         ["(a) IID input, SNR 10 dB, sparsity 1%", "(b) IID input, SNR 10 dB, sparsity 10%"],
-        ["IID input, SNR 20 dB, sparsity 1%, change at n = 2,500"],
+        ["IID input, SNR 20 dB, sparsity 1%, change at n = 2,500 to 10%"],
         ["(a) IID input, no noise, sparsity 10%", "(b) AR input, no noise, sparsity 10%"],
         ["(a) AR input, SNR 20 dB, sparsity 1%", "(b) AR input, SNR 20 dB, sparsity 10%"],
         ["(a) AR input, SNR 10 dB, sparsity 1%", "(b) AR input, SNR 10 dB, sparsity 10%"],
