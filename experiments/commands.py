@@ -106,9 +106,9 @@ def _simulate(command: str, options: Namespace) -> None:
     plan = workflow.prepare(points, swept, options.config_dir, all_scenarios=command == "figures")
     workflow.execute(plan)
     if len(plan.runs) == 1:
-        from experiments.reporting import ranking, results
+        from experiments.reporting import ranking, runs
 
-        print(ranking.as_text(results.read_run(next(iter(plan.runs)))), end="\n\n")
+        print(ranking.as_text(runs.read_run(next(iter(plan.runs)))), end="\n\n")
     for out in plan.outs:
         _point_to(out)
 

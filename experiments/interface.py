@@ -13,6 +13,7 @@ from experiments.config.overrides import Overrides, parse
 from experiments.errors import UserError, listing, note
 from experiments.reporting import exports, ranking, results
 from experiments.reporting.look import Look
+from experiments.reporting.runs import Run
 from experiments.values import as_list
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class Result:
         ranking: A row for each method, best first, by the run's metric. docs/formats.md gives the columns.
     """
 
-    def __init__(self, run: results.Run) -> None:
+    def __init__(self, run: Run) -> None:
         self._run = run
         self.path = run.path
         self.curves = _stacked({metric: run.curves(metric) for metric in run.metrics})

@@ -16,7 +16,8 @@ from experiments.reporting.figures import Exhibit
 from experiments.reporting.look import Look
 from experiments.reporting.naming import assignments, conditions
 from experiments.reporting.overlay import overlay
-from experiments.reporting.results import Results, Run, load
+from experiments.reporting.results import Results, load
+from experiments.reporting.runs import Run
 from experiments.reporting.style import Styles, assign_styles
 from experiments.workers import in_parallel
 

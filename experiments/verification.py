@@ -20,7 +20,8 @@ from experiments.config.objects import is_stand_in
 from experiments.config.targets import Finder
 from experiments.errors import UserError, listing, note, reworded
 from experiments.reporting.look import Look
-from experiments.reporting.results import Run, load
+from experiments.reporting.results import load
+from experiments.reporting.runs import Run
 from experiments.reporting.tables import reading
 from experiments.running import measures
 from experiments.running.runner import open_pool

@@ -163,7 +163,7 @@ def draw(out: Path, look: Look, jobs: int, *, quick: bool, ran: Sequence[Path]) 
 
 
 def _log_trouble(folders: Iterable[Path]) -> None:
-    from experiments.reporting.results import read_run  # pandas is slow to import
+    from experiments.reporting.runs import read_run  # pandas is slow to import
     from experiments.reporting.statistics import trouble
 
     for run in map(read_run, folders):

@@ -8,7 +8,8 @@ from experiments.paper import setting
 from experiments.paper.figure_claims import Stored, are_best, hierarchy_wins, track_well
 from experiments.paper.sweep_claims import hrlsa_is_cheap, parameters_are_fastest
 from experiments.paper.verdicts import MissingData, Verdict
-from experiments.reporting.results import Results, Run, Slice
+from experiments.reporting.results import Results, Slice
+from experiments.reporting.runs import Run
 
 _WITH_NOISE = ["hrlsa", "hrlsb", "l0_rls"]
 _WITHOUT_NOISE = ["cregls", "hrlsa", "hrlsb", "sda", "prox_svrg", "svrg_admm"]

@@ -18,7 +18,7 @@ from experiments.paper.verdicts import (
     mean_wait,
     weigh_trials,
 )
-from experiments.reporting.results import Run
+from experiments.reporting.runs import Run
 from experiments.reporting.statistics import (
     TIE_DB,
     Difference,

@@ -10,7 +10,8 @@ from experiments.reporting.figures import Exhibit
 from experiments.reporting.images import stamp_of
 from experiments.reporting.look import Look
 from experiments.reporting.report import Preface
-from experiments.reporting.results import Results, Run
+from experiments.reporting.results import Results
+from experiments.reporting.runs import Run
 
 
 def exhibits(folder: Path, runs: list[Run], look: Look) -> Iterator[Exhibit]:

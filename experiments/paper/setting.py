@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from experiments import catalogue, changes
-from experiments.reporting.results import Run
+from experiments.reporting.runs import Run
 
 METHODS = {key: catalogue.methods()[key].label for key in catalogue.families()["paper"]}
 

@@ -15,7 +15,8 @@ from experiments.paper.verdicts import (
     mean_wait,
     weigh_trials,
 )
-from experiments.reporting.results import Run, Slice
+from experiments.reporting.results import Slice
+from experiments.reporting.runs import Run
 from experiments.reporting.statistics import TIE_DB, compare, decibels, waiting_times
 
 SMALLEST_L, LARGEST_L = 1e-3, 1e-1  # the interval that the paper draws L from when f = 0

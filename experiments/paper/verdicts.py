@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from experiments.reporting.results import Run
+from experiments.reporting.runs import Run
 from experiments.reporting.statistics import Difference, waiting_times
 
 FEWEST_TRIALS = 4

@@ -11,7 +11,8 @@ from experiments.errors import UserError
 from experiments.reporting import ranking, statistics
 from experiments.reporting.look import Limits, Look
 from experiments.reporting.naming import conditions, describe, in_order, key_in_words, label
-from experiments.reporting.results import Run, Scale, Slice, Sweep
+from experiments.reporting.results import Slice, Sweep
+from experiments.reporting.runs import Run, Scale
 from experiments.reporting.statistics import Trouble
 
 _LOWEST_DB = -340.0  # an error of exactly zero is drawn here

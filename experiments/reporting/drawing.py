@@ -8,19 +8,23 @@ import numpy as np
 
 from experiments import canvas
 from experiments.catalogue import ORACLE
-from experiments.errors import UserError, listing
+from experiments.errors import UserError
 from experiments.reporting.charts import Chart
-from experiments.reporting.style import Style, Styles
+from experiments.reporting.legends import (
+    add_legend,
+    fitting_columns,
+    legend_entries,
+    line_options,
+    not_shown,
+    visible_colour,
+)
+from experiments.reporting.lettering import as_text, inches, wrap
+from experiments.reporting.style import Styles
 
 # isort: split
 from matplotlib import rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.cbook import is_math_text
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
-from matplotlib.lines import Line2D
-from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator, NullLocator
 
 if TYPE_CHECKING:
@@ -47,7 +51,7 @@ SETTINGS = {
     "svg.hashsalt": "sfm",  # the same names inside the file each time
 }
 _CELL_WIDTH, _CELL_HEIGHT = 3.58, 3.1  # in inches; two panels fill the width of a two-column page
-_LETTER_WIDTH, _LINE_HEIGHT, _HANDLE_WIDTH = 0.58, 1.45, 4.7  # in units of the font's size
+_LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.45  # in units of the font's size
 _SMALLEST_PANEL = 0.5  # in inches
 _MARKERS, _BAND_POINTS, _LETTERS_ON_AN_AXIS = 6, 200, 44
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -60,11 +64,11 @@ def draw(
     columns = 1 if len(charts) == 1 or (size and size[0] < 1.4 * _CELL_WIDTH) else 2
     rows = ceil(len(charts) / columns)
     width = size[0] if size else _CELL_WIDTH * (2 if columns == 2 else 1.4)
-    font = _inches(rcParams["legend.fontsize"])
+    font = inches(rcParams["legend.fontsize"])
     letters = int((width - 0.2) / font / _LETTER_WIDTH)
-    entries = {key: _wrap(text, min(60, letters - 10)) for key, text in _legend_entries(charts).items()}
-    left_out = _wrap(_left_out(charts), int(1.15 * letters))
-    legend_columns = _legend_columns(list(entries.values()), (width - 0.1) / font)
+    entries = {key: wrap(text, min(60, letters - 10)) for key, text in legend_entries(charts).items()}
+    left_out = wrap(not_shown(charts), int(1.15 * letters))
+    legend_columns = fitting_columns(list(entries.values()), (width - 0.1) / font)
     heights = np.array_split([text.count("\n") + 1 for text in entries.values()], legend_columns)
     lines = max(sum(column) for column in heights) + len(left_out.splitlines())
     figure.set_size_inches(size or (width, rows * _CELL_HEIGHT + 0.1 + font * _LINE_HEIGHT * lines))
@@ -79,7 +83,7 @@ def draw(
         "handletextpad": 0.6,
         "labelspacing": 0.35,
     }
-    _legend(figure, entries, styles, left_out, loc="outside lower center", borderaxespad=0.1, **options)
+    add_legend(figure, entries, styles, left_out, loc="outside lower center", borderaxespad=0.1, **options)
     return figure
 
 
@@ -100,11 +104,11 @@ def settle(figure: Figure) -> None:
 def draw_into(axes: "Axes", chart: Chart, styles: Styles) -> None:
     """A panel with its own legend, in a user's figure."""
     draw_panel(axes, chart, styles, axes.bbox.width / axes.figure.dpi + 0.5)
-    _legend(
+    add_legend(
         axes,
-        _legend_entries([chart]),
+        legend_entries([chart]),
         styles,
-        _wrap(_left_out([chart]), 50),
+        wrap(not_shown([chart]), 50),
         fontsize="small",
         ncols=1 + (len(chart.shown) > 8),
     )
@@ -128,86 +132,15 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
         marks = None if chart.ticks else np.searchsorted(position, targets).clip(0, len(y) - 1).tolist()
         if np.isfinite(high).any():
             axes.fill_between(
-                chart.x[apart], low[apart], high[apart], color=_colour(style), alpha=0.16, linewidth=0
+                chart.x[apart], low[apart], high[apart], color=visible_colour(style), alpha=0.16, linewidth=0
             )
         layer = 4 if series.method == ORACLE else 2 + style.width
-        axes.plot(chart.x, y, markevery=marks, zorder=layer, label=_as_text(series.label), **_line(style))
+        axes.plot(
+            chart.x, y, markevery=marks, zorder=layer, label=as_text(series.label), **line_options(style)
+        )
     axes.vlines(
         chart.change_at, 0, 1, transform=axes.get_xaxis_transform(), color="#888888", linewidth=0.6, zorder=1
     )
-
-
-def _legend_columns(entries: list[str], room: float) -> int:
-    """Enough for the fewest rows that fit into a width of `room` times the font's size."""
-    widths = [_HANDLE_WIDTH + max(map(_width, entry.splitlines()), default=0) for entry in entries]
-    for rows in range(1, len(entries)):
-        columns = ceil(len(entries) / rows)
-        if sum(column.max() for column in np.array_split(widths, columns)) <= room:
-            return columns
-    return 1
-
-
-def _legend(
-    owner: "Axes | Figure", entries: dict[str, str], styles: Styles, title: str, **options: Any
-) -> None:
-    handles = [Line2D([], [], **_line(styles[method])) for method in entries]
-    legend = owner.legend(
-        handles,
-        ["-"] * len(entries),
-        handlelength=2.8,
-        title=_as_text(title),
-        title_fontsize="small",
-        **options,
-    )
-    for text, entry in zip(legend.get_texts(), entries.values(), strict=True):
-        text.set_text(
-            _as_text(entry)
-        )  # only now, since a legend may drop a label that starts with an underscore
-
-
-def _legend_entries(charts: list[Chart]) -> dict[str, str]:
-    """Each method's labels, with whatever its curves do not show."""
-    labels: dict[str, dict[str, None]] = {}
-    notes: dict[str, dict[str, None]] = {}
-    for chart in charts:
-        where = f" in {chart.title[:3]}" if chart.title.startswith("(") and len(charts) > 1 else ""
-        bottom, top = chart.y_limits
-        for series in chart.shown:
-            y, found = chart.on_axis(series.y), notes.setdefault(series.method, {})
-            labels.setdefault(series.method, {})[series.label] = None
-            if series.trouble:
-                found[f"{series.trouble}{where}"] = None
-            elif chart.is_error and not ((bottom <= y) & (y <= top)).any():
-                found[f"{'below' if (y < bottom).all() else 'above'} the axis{where}"] = None
-    return {
-        key: " or ".join(labels[key]) + (f" [{'; '.join(notes[key])}]" if notes[key] else "") or key
-        for key in labels
-    }
-
-
-def _left_out(charts: list[Chart]) -> str:
-    hidden = dict.fromkeys(series.label for chart in charts for series in chart.series if series.hidden)
-    return f"Not shown: {listing(hidden)}" if hidden else ""
-
-
-def _colour(style: Style) -> Any:
-    """Black would vanish on a dark background."""
-    dark = sum(to_rgb(rcParams["axes.facecolor"])) < 1 and rcParams["axes.facecolor"] != "none"
-    return "#ffffff" if dark and style.colour == "#000000" else style.colour
-
-
-def _line(style: Style) -> dict[str, Any]:
-    return {
-        "color": _colour(style),
-        "linewidth": style.width,
-        "linestyle": (0, style.dashes) if style.dashes else "-",
-        "marker": style.marker,
-        "markersize": {"*": 6.5, "+": 6, "D": 3.8, "s": 4, **dict.fromkeys("1234", 6.5)}.get(
-            style.marker, 4.6
-        ),
-        "markeredgewidth": 0.8,
-        "markerfacecolor": _colour(style) if style.filled else "white",
-    }
 
 
 def _draw_axes(axes: "Axes", chart: Chart) -> None:
@@ -221,9 +154,9 @@ def _draw_axes(axes: "Axes", chart: Chart) -> None:
     first, last = _x_limits(chart)
     if chart.ticks:
         if all(len(tick) < 12 for tick in chart.ticks):
-            axes.set_xticks(chart.x, list(map(_as_text, _apart(chart, first, last))))
+            axes.set_xticks(chart.x, list(map(as_text, _apart(chart, first, last))))
         else:
-            names = [_as_text(textwrap.fill(tick, 48 // len(chart.x) + 2)) for tick in chart.ticks]
+            names = [as_text(textwrap.fill(tick, 48 // len(chart.x) + 2)) for tick in chart.ticks]
             axes.set_xticks(chart.x, names, fontsize="x-small")
     elif chart.log_x:
         axes.set_xticks(*_log_ticks(first, last))
@@ -234,7 +167,7 @@ def _draw_axes(axes: "Axes", chart: Chart) -> None:
         axes.set_xticks(ticks, [f"{tick:,.0f}" for tick in ticks])
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_minor_locator(NullLocator())
-    axes.set(xlim=(first, last), xlabel=_as_text(chart.x_label), ylabel=_as_text(chart.y_label))
+    axes.set(xlim=(first, last), xlabel=as_text(chart.x_label), ylabel=as_text(chart.y_label))
 
 
 def _apart(chart: Chart, first: float, last: float) -> list[str]:
@@ -268,36 +201,14 @@ def _x_limits(chart: Chart) -> tuple[float, float]:
 
 def _draw_titles(axes: "Axes", chart: Chart, width: float) -> None:
     def fitted(text: str, size: Any) -> str:
-        return _as_text(_wrap(text, int((width - 0.55) / _inches(size) / 0.53)))
+        return as_text(wrap(text, int((width - 0.55) / inches(size) / 0.53)))
 
     subtitle = fitted(chart.subtitle, "small")
     if subtitle:
         above = {"xytext": (0, 3), "xycoords": "axes fraction", "textcoords": "offset points"}
         axes.annotate(subtitle, (0.5, 1), ha="center", va="bottom", fontsize="small", alpha=0.75, **above)  # type: ignore[arg-type]
-    room = 72 * 1.2 * _inches("small") * len(subtitle.splitlines())
+    room = 72 * 1.2 * inches("small") * len(subtitle.splitlines())
     axes.set_title(fitted(chart.title, rcParams["axes.titlesize"]), y=1, pad=6 + room)
-
-
-def _inches(font_size: Any) -> float:
-    return FontProperties(size=font_size).get_size_in_points() / 72
-
-
-def _wrap(text: str, letters: int) -> str:
-    """Mathematics is left on one line, since a break within it would end it. So is an equation."""
-    if text.count("$") > 1 and not canvas.math_problem(text):
-        return text
-    return textwrap.fill(text.replace(" = ", "\xa0=\xa0"), max(letters, 10)).replace("\xa0", " ")
-
-
-def _width(line: str) -> float:
-    """In units of the font's size."""
-    is_math = is_math_text(_as_text(line))
-    return text_to_path.get_text_width_height_descent(line, FontProperties(size=100), is_math)[0] / 100
-
-
-def _as_text(text: str) -> str:
-    """Dollar signs that enclose no valid mathematics stay dollar signs."""
-    return text.replace("$", r"\$") if "$" in text and canvas.math_problem(text) else text
 
 
 def _log_ticks(low: float, high: float) -> tuple[list[float], list[str]]:

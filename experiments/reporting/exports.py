@@ -9,7 +9,7 @@ from typing import Any
 from experiments import escaping
 from experiments.reporting.naming import conditions, describe
 from experiments.reporting.ranking import Standing, Table
-from experiments.reporting.results import Run
+from experiments.reporting.runs import Run
 
 Record = dict[str, Any]
 # rankings.csv is in the NRMSD alone, and has these names for what is in dB there.

@@ -7,7 +7,8 @@ from pathlib import Path
 from experiments.reporting.charts import Chart, learning_curves, styled, sweep_charts
 from experiments.reporting.look import Look
 from experiments.reporting.naming import conditions, key_in_words
-from experiments.reporting.results import Run, Sweep
+from experiments.reporting.results import Sweep
+from experiments.reporting.runs import Run
 
 
 @dataclass(frozen=True)

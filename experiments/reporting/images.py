@@ -90,7 +90,8 @@ def _stamp(charts: list[Chart], styles: Styles, look: Look, formats: Sequence[st
 @cache
 def _drawing_code() -> bytes:
     return b"".join(
-        Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("charts", "drawing", "images")
+        Path(__file__).with_name(f"{name}.py").read_bytes()
+        for name in ("charts", "drawing", "legends", "lettering", "images")
     )
 
 

@@ -13,7 +13,8 @@ from experiments.errors import UserError, first_line, listing, unknown
 from experiments.values import as_list, boolean, number, one_of
 
 if TYPE_CHECKING:
-    from experiments.reporting.results import Results, Run
+    from experiments.reporting.results import Results
+    from experiments.reporting.runs import Run
 
 FORMATS = ["pdf", "svg", "png"]
 _SIZES = {"ieee_column": (3.5, 2.8), "ieee_page": (7.16, 3.4), "slide": (6.4, 3.6)}  # in inches

@@ -6,7 +6,7 @@ from typing import Any
 from experiments import catalogue
 from experiments.catalogue import ORACLE
 from experiments.errors import listing
-from experiments.reporting.results import Run
+from experiments.reporting.runs import Run
 from experiments.simulation import parts
 
 _MOST_NAMED = 3

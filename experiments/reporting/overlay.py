@@ -8,7 +8,7 @@ import numpy as np
 from experiments.reporting.charts import Chart, Series, learning_curves
 from experiments.reporting.look import Look
 from experiments.reporting.naming import conditions
-from experiments.reporting.results import Run
+from experiments.reporting.runs import Run
 
 
 def overlay(runs: dict[Run, str], metric: str, look: Look, swept: Collection[str]) -> Chart:

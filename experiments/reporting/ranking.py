@@ -9,7 +9,7 @@ import pandas as pd
 from experiments.catalogue import ORACLE
 from experiments.reporting import statistics
 from experiments.reporting.naming import conditions, in_order, label
-from experiments.reporting.results import Run, Scale
+from experiments.reporting.runs import Run, Scale
 from experiments.reporting.statistics import Difference, Trouble, compare, decibels
 
 Interval = tuple[

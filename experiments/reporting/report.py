@@ -17,7 +17,8 @@ from experiments.reporting.figures import Exhibit
 from experiments.reporting.look import Look
 from experiments.reporting.naming import assignments, conditions, describe, in_order, label
 from experiments.reporting.ranking import Table
-from experiments.reporting.results import Results, Run
+from experiments.reporting.results import Results
+from experiments.reporting.runs import Run
 from experiments.reporting.style import Styles
 
 _TEMPLATES = Path(__file__).parent / "templates"

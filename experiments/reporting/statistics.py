@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from experiments.intervals import mean_and_half_width, rounding_floor
-from experiments.reporting.results import Run
+from experiments.reporting.runs import Run
 
 TIE_DB = 0.5
 _MOST_NAMED = 8

@@ -62,7 +62,11 @@ def describe(settings: Settings, own: dict[str, str]) -> str:
     if changes := as_list(s["change_at"]):
         kind = "shift" if all(as_list(s["shift"]) or [0]) else "change"
         phrases.append(f"{kind} at n = {changes[0]:,}" if len(changes) == 1 else f"{len(changes)} {kind}s")
-        if kind == "change" and s["sparsity_after"]:
+        if (
+            kind == "change"
+            and s["sparsity_after"]
+            and hasattr(BUILT_IN["system"].get(s["system"]), "sparsity")
+        ):
             phrases[-1] += f" to {100 * s['sparsity_after']:g}%"
     if s["drift"]:
         phrases.append(f"drift {s['drift']:g}")

@@ -13,7 +13,8 @@ from experiments.paper.claims import judge
 from experiments.paper.figures import exhibits
 from experiments.reporting.look import Look
 from experiments.reporting.naming import conditions, label
-from experiments.reporting.results import load, read_run
+from experiments.reporting.results import load
+from experiments.reporting.runs import read_run
 from tests.harness.building import write
 
 TRACKING = "run scenario=tracking trials=4"

@@ -1,0 +1,95 @@
+"""A figure's legend, and the look of the curves that it explains."""
+
+from math import ceil
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from experiments.errors import listing
+from experiments.reporting.charts import Chart
+from experiments.reporting.lettering import as_text, text_width
+from experiments.reporting.style import Style, Styles
+
+# isort: split
+from matplotlib import rcParams
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_HANDLE_WIDTH = 4.7  # with its gaps, in units of the font's size
+
+
+def legend_entries(charts: list[Chart]) -> dict[str, str]:
+    """Each method's labels, with whatever its curves do not show."""
+    labels: dict[str, dict[str, None]] = {}
+    notes: dict[str, dict[str, None]] = {}
+    for chart in charts:
+        where = f" in {chart.title[:3]}" if chart.title.startswith("(") and len(charts) > 1 else ""
+        bottom, top = chart.y_limits
+        for series in chart.shown:
+            y, found = chart.on_axis(series.y), notes.setdefault(series.method, {})
+            labels.setdefault(series.method, {})[series.label] = None
+            if series.trouble:
+                found[f"{series.trouble}{where}"] = None
+            elif chart.is_error and not ((bottom <= y) & (y <= top)).any():
+                found[f"{'below' if (y < bottom).all() else 'above'} the axis{where}"] = None
+    return {
+        key: " or ".join(labels[key]) + (f" [{'; '.join(notes[key])}]" if notes[key] else "") or key
+        for key in labels
+    }
+
+
+def not_shown(charts: list[Chart]) -> str:
+    hidden = dict.fromkeys(series.label for chart in charts for series in chart.series if series.hidden)
+    return f"Not shown: {listing(hidden)}" if hidden else ""
+
+
+def fitting_columns(entries: list[str], room: float) -> int:
+    """Enough for the fewest rows that fit into a width of `room` times the font's size."""
+    widths = [_HANDLE_WIDTH + max(map(text_width, entry.splitlines()), default=0) for entry in entries]
+    for rows in range(1, len(entries)):
+        columns = ceil(len(entries) / rows)
+        if sum(column.max() for column in np.array_split(widths, columns)) <= room:
+            return columns
+    return 1
+
+
+def add_legend(
+    owner: "Axes | Figure", entries: dict[str, str], styles: Styles, title: str, **options: Any
+) -> None:
+    handles = [Line2D([], [], **line_options(styles[method])) for method in entries]
+    legend = owner.legend(
+        handles,
+        ["-"] * len(entries),
+        handlelength=2.8,
+        title=as_text(title),
+        title_fontsize="small",
+        **options,
+    )
+    for text, entry in zip(legend.get_texts(), entries.values(), strict=True):
+        text.set_text(
+            as_text(entry)
+        )  # only now, since a legend may drop a label that starts with an underscore
+
+
+def line_options(style: Style) -> dict[str, Any]:
+    return {
+        "color": visible_colour(style),
+        "linewidth": style.width,
+        "linestyle": (0, style.dashes) if style.dashes else "-",
+        "marker": style.marker,
+        "markersize": {"*": 6.5, "+": 6, "D": 3.8, "s": 4, **dict.fromkeys("1234", 6.5)}.get(
+            style.marker, 4.6
+        ),
+        "markeredgewidth": 0.8,
+        "markerfacecolor": visible_colour(style) if style.filled else "white",
+    }
+
+
+def visible_colour(style: Style) -> Any:
+    """Black would vanish on a dark background."""
+    dark = sum(to_rgb(rcParams["axes.facecolor"])) < 1 and rcParams["axes.facecolor"] != "none"
+    return "#ffffff" if dark and style.colour == "#000000" else style.colour

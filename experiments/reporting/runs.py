@@ -1,0 +1,218 @@
+"""One stored run: its record, and its tables, checked against each other."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments import catalogue, changes, files
+from experiments.errors import UserError, listing, unknown
+from experiments.intervals import student_factor
+from experiments.reporting.tables import Tables, by_method, read_json, read_table, reading
+from experiments.simulation import parts
+from experiments.simulation.metrics import BUILT_IN
+from experiments.values import as_list
+
+_RECORD_FIELDS = {"trials": int, "seed": int, "params": str, "scenario": dict, "methods": dict}
+_STATISTICS = ["mean", "ci_low", "ci_high", "median"]
+_MEASURES = ["final", "steady", "whole_run"]
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How a metric's values are named, shown and compared."""
+
+    label: str
+    decibels: int | None
+    higher_is_better: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One scenario's folder. Its tables are read and checked when first needed."""
+
+    path: Path
+    meta: dict[str, Any]
+    _tables: dict[tuple[str, str], Any] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def scenario(self) -> dict[str, Any]:
+        return parts.DEFAULTS | self.meta["scenario"]
+
+    @property
+    def name(self) -> str:
+        return self.scenario["name"]
+
+    @property
+    def change_at(self) -> list[int]:
+        return as_list(self.scenario["change_at"])
+
+    @property
+    def params(self) -> str:
+        return self.meta["params"]
+
+    @property
+    def count(self) -> int:
+        """The number of trials."""
+        return self.meta["trials"]
+
+    @property
+    def methods(self) -> list[str]:
+        return list(self.meta["methods"])
+
+    @property
+    def metric(self) -> str:
+        """The one that the command chose."""
+        return self.meta.get("metric", "nrmsd")
+
+    @cached_property
+    def metrics(self) -> dict[str, Scale]:
+        """The first release recorded the NRMSD alone, from which the NMSD follows."""
+        if "metrics" in self.meta:
+            return {name: Scale(**scale) for name, scale in self.meta["metrics"].items()}
+        return {
+            name: Scale(vars(BUILT_IN[name])["label"], vars(BUILT_IN[name])["decibels"])
+            for name in ("nrmsd", "nmsd")
+        }
+
+    @cached_property
+    def changes(self) -> changes.Changes:
+        """Against the scenario and the parameter set that the run is named after."""
+        with reading(self.path / files.RECORD):
+            return changes.of_record(self.meta)
+
+    def is_built_in(self, method: str) -> bool:
+        """Whether a key stands for the built-in method of that name, and not for a user's class."""
+        entry, built_in = self.meta["methods"].get(method, {}), catalogue.methods().get(method)
+        return built_in is not None and entry.get("target") == built_in.target and entry.get("ours", True)
+
+    def seconds(self, method: str) -> float | None:
+        """CPU seconds per sample, if they were measured."""
+        return self.meta.get("seconds_per_sample", {}).get(method) or None
+
+    def scale(self, metric: str) -> Scale:
+        if metric in BUILT_IN and metric not in self.metrics:
+            raise UserError(
+                f"{self.path} holds only {listing(self.metrics)}: for {metric}, repeat its command"
+            )
+        if metric not in self.metrics:
+            raise UserError(
+                f"{self.path}: {unknown('metric', metric, self.metrics)} (metrics= records one of your own)"
+            )
+        return self.metrics[metric]
+
+    @cached_property
+    def trials(self) -> Tables:
+        """For each method, its rows of trials.csv.gz, indexed by trial."""
+        with reading(path := self.path / files.TRIALS):
+            table = read_table(
+                path, ["method"], ["trial", "final", "reach", "recovery", "mean_db", "diverged"]
+            )
+            return self._by_trial(table)
+
+    def curves(self, metric: str = "nrmsd") -> Tables:
+        """For each method, the mean, its limits and the median, indexed by n."""
+        self.scale(metric)
+        if ("curves", metric) not in self._tables:
+            if metric == "nrmsd":
+                found = self._nrmsd_curves()
+            elif "metrics" not in self.meta:
+                found = {
+                    key: _squared(rows, int((self.trials[key]["diverged"] == 0).sum()))
+                    for key, rows in self.curves().items()
+                }
+            else:
+                with reading(self.path / files.METRIC_CURVES):
+                    found = self._by_n(
+                        self._rows_of(metric, files.METRIC_CURVES, ["n", *_STATISTICS]), metric
+                    )
+            self._tables["curves", metric] = found
+        return self._tables["curves", metric]
+
+    def values(self, metric: str = "nrmsd") -> Tables:
+        """For each method, the final, steady-state and whole-run value, indexed by trial."""
+        power = 20 / (self.scale(metric).decibels or 20)
+        if ("values", metric) not in self._tables:
+            if "metrics" not in self.meta:
+                with np.errstate(over="ignore"):
+                    found = {
+                        key: pd.DataFrame(
+                            {"final": rows["final"] ** power, "steady": np.nan, "whole_run": rows["mean_db"]}
+                        )
+                        for key, rows in self.trials.items()
+                    }
+            else:
+                with reading(self.path / files.METRIC_TRIALS):
+                    found = self._by_trial(self._rows_of(metric, files.METRIC_TRIALS, ["trial", *_MEASURES]))
+                    if metric == "nrmsd":
+                        self._check_same_trials(found)
+            self._tables["values", metric] = found
+        return self._tables["values", metric]
+
+    def _rows_of(self, metric: str, file: str, numbers: list[str]) -> pd.DataFrame:
+        if ("file", file) not in self._tables:
+            self._tables["file", file] = read_table(self.path / file, ["metric", "method"], numbers)
+        table = self._tables["file", file]
+        return table[table["metric"] == metric].drop(columns="metric")
+
+    def _nrmsd_curves(self) -> Tables:
+        with reading(path := self.path / files.CURVES):
+            table = read_table(path, ["method"], ["n", *_STATISTICS, "trials"])
+            if (table["trials"] != self.count).any():
+                raise ValueError(f"it is not of the {self.count} trials that {files.RECORD} states")
+            return self._by_n(table.drop(columns="trials"), "nrmsd")
+
+    def _by_trial(self, table: pd.DataFrame) -> Tables:
+        return by_method(table, self.methods, range(self.count), f"the {self.count} trials in {files.RECORD}")
+
+    def _by_n(self, table: pd.DataFrame, metric: str) -> Tables:
+        """Each curve must have every recorded n, and end at the mean of its trials."""
+        steps = self.scenario["steps"]
+        found = by_method(
+            table, self.methods, np.union1d(table.index, steps), f"the recorded n up to {steps}"
+        )
+        if (count := table.index.nunique()) != self.meta.get("points", count):
+            raise ValueError(f"it has {count} values of n, and {files.RECORD} states {self.meta['points']}")
+        for method, rows in found.items():
+            finals = self.values(metric)[method]["final"][self.trials[method]["diverged"] == 0].to_numpy()
+            end, mean = rows["mean"].iloc[-1], np.sum(finals / len(finals)) if len(finals) else np.nan
+            if np.isfinite(mean) and not abs(end - mean) <= 1e-4 * np.abs(finals).max():
+                raise ValueError(
+                    f"{method} ends at {end:.6g} there, and the mean of its trials is {mean:.6g}"
+                )
+        return found
+
+    def _check_same_trials(self, values: Tables) -> None:
+        for method, rows in values.items():
+            for ours, theirs in (("final", "final"), ("whole_run", "mean_db")):
+                if not np.allclose(
+                    rows[ours], self.trials[method][theirs], rtol=1e-4, atol=0, equal_nan=True
+                ):
+                    raise ValueError(f"its trials of {method} are not those of {files.TRIALS}")
+
+
+def _squared(rows: pd.DataFrame, trials: int) -> pd.DataFrame:
+    """The NMSD's curve from the NRMSD's, whose interval gives the variance. Its own interval is unknown."""
+    with np.errstate(over="ignore"):
+        variance = ((rows["ci_high"] - rows["mean"]) / student_factor(trials)) ** 2 if trials > 1 else 0.0
+        mean = rows["mean"] ** 2 + variance * (trials - 1) / max(trials, 1)
+        return pd.DataFrame(
+            {"mean": mean, "ci_low": np.nan, "ci_high": np.nan, "median": rows["median"] ** 2}
+        )
+
+
+def read_run(folder: Path) -> Run:
+    with reading(folder / files.RECORD):
+        run = Run(folder, read_json(folder / files.RECORD, _RECORD_FIELDS))
+        if not (
+            run.name
+            and run.metrics
+            and all(isinstance(entry, dict) for entry in run.meta["methods"].values())
+        ):
+            raise ValueError("its scenario, metrics or methods are damaged")
+        if not all(isinstance(run.scenario[key], int) for key in ("dim", "steps")):
+            raise ValueError("its scenario's size is damaged")
+        return run
