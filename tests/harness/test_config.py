@@ -159,8 +159,8 @@ def test_a_changed_scenario_gets_a_note_and_the_stored_one_none(sfm):
     assert "chosen for another scenario.snr_db" in sfm(f"{run} scenario.snr_db=5").err
 
 
-def test_the_authors_parameters_are_those_released(measured_data):
-    released = measured_data.parent / "reference" / "author-parameters.yaml"
+def test_the_authors_parameters_are_those_released():
+    released = Path(__file__).parents[1] / "data" / "author-parameters.yaml"
     assert yaml.safe_load((CONF / "params/author.yaml").read_text()) == yaml.safe_load(released.read_text())
 
 
