@@ -29,7 +29,7 @@ def plot(options: Namespace) -> None:
     _, points = read_overrides("plot", options)
     configs = [reader_config(point, options) for point in points]
     if options.cfg:
-        return _print(configs)
+        return print_configs(configs)
     jobs = None if configs[0]["jobs"] in (None, -1) else whole("jobs", configs[0]["jobs"])
     drawings = [
         (keys.output_folder(config), _look(config, point))
@@ -91,11 +91,11 @@ def show_config(options: Namespace, points: list[Overrides]) -> bool:
     """Answer `--cfg job`, if it was given."""
     if options.cfg:
         now = datetime.now()
-        _print([compose(point, options.config_dir, now).config for point in points])
+        print_configs([compose(point, options.config_dir, now).config for point in points])
     return bool(options.cfg)
 
 
-def _print(configs: list[Config]) -> None:
+def print_configs(configs: list[Config]) -> None:
     print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
 
 

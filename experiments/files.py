@@ -10,6 +10,7 @@ from experiments.errors import UserError
 
 FORMAT_VERSION = 1  # of a run's and a sweep's files
 STORE, STORE_VERSION = ".store", "v1"  # the folder of the stored trials
+SWEEP = "sweep.json"  # lists the points of a sweep
 # The files that sum up a run. A folder from the first release has the first three.
 RECORD, CURVES, TRIALS = "run.json", "curves.csv", "trials.csv.gz"
 METRIC_CURVES, METRIC_TRIALS = "metric_curves.csv.gz", "metric_trials.csv.gz"

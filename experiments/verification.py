@@ -6,11 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import yaml
 
 from experiments import files
 from experiments.catalogue import ORACLE
-from experiments.commands import chosen_scenarios, read_overrides, reader_config
+from experiments.commands import chosen_scenarios, print_configs, read_overrides, reader_config
 from experiments.config import keys, yaml_files
 from experiments.config.build import build
 from experiments.config.compose import Composed
@@ -45,7 +44,7 @@ def verify(options: Namespace) -> None:
     for point in points:
         config = reader_config({"trials": 2} | point, options)
         if options.cfg:
-            print(yaml.safe_dump(config, sort_keys=False, allow_unicode=True), end="")
+            print_configs([config])
         elif ((out := keys.output_folder(config)) / "fit.json").is_file():
             from experiments.fitting.redraw import check
 

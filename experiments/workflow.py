@@ -127,7 +127,7 @@ def _compute_and_draw(plan: Plan, experiments: list["Experiment"], looks: dict[P
 
     def redraw(quick: bool) -> None:
         for out, sweep in plan.sweeps.items():
-            files.write(out / "sweep.json", json.dumps(sweep, indent=1) + "\n")
+            files.write(out / files.SWEEP, json.dumps(sweep, indent=1) + "\n")
         for out, runs in plan.outs.items():
             draw(
                 out, looks[out], experiments[0].execution.jobs, quick=quick, ran=[place for place, _ in runs]

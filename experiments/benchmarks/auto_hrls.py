@@ -14,7 +14,7 @@ import soundfile
 from joblib import cpu_count
 from scipy.signal import lfilter
 
-from experiments.benchmarks import auto_options, experiment, measured, show
+from experiments.benchmarks import auto_options, db, experiment, measured, show
 from experiments.config.keys import defaults
 from experiments.config.parts import build_scenario
 from experiments.config.targets import Finder
@@ -65,26 +65,20 @@ def _given(scenario: Scenario, role: str, **fields: object) -> Scenario:
     return replace(scenario, **{role: replace(part, fields=part.fields | fields)})
 
 
-def _db(ratio: np.ndarray) -> np.ndarray:
-    return 20 * np.log10(ratio)
-
-
 def _paper(trials: int) -> None:
     rows = []
     for name in defaults()["scenarios"]:
         if name == "tracking":
             e = experiment(name, only=["hrlsa", "auto_hrls"], methods__auto_hrls__forgetting=0.9925)
             hrlsa, auto, _ = _mean_curves([e.scenario] * trials, e.methods)
-            rows.append(
-                [name, "final error above the author's HRLSa", f"{_db(auto[-1] / hrlsa[-1]):+.2f} dB"]
-            )
+            rows.append([name, "final error above the author's HRLSa", f"{db(auto[-1] / hrlsa[-1]):+.2f} dB"])
             continue
         e = experiment(name, only=["auto_hrls"])
         auto, oracle = _mean_curves([e.scenario] * trials, e.methods)[:, recorded(e.scenario) >= 1000]
         if e.scenario.snr_db is None:
             rows.append([name, "largest NRMSD from n = 1,000", f"{auto.max():.1e}"])
         else:
-            rows.append([name, "most above the oracle from n = 1,000", f"{_db(auto / oracle).max():+.2f} dB"])
+            rows.append([name, "most above the oracle from n = 1,000", f"{db(auto / oracle).max():+.2f} dB"])
     show("The paper's scenarios", ["Scenario", "Measure", "Result"], rows)
 
 
@@ -93,7 +87,7 @@ def _against_rls(scenarios: list[Scenario]) -> np.ndarray:
     methods = experiment("echo", only=["rls", "auto_hrls"]).methods[:2]
     rls, auto = _mean_curves(scenarios, methods)
     s = scenarios[0]
-    return np.interp(np.arange(10 * s.dim, s.steps + 1), recorded(s), _db(auto / rls))
+    return np.interp(np.arange(10 * s.dim, s.steps + 1), recorded(s), db(auto / rls))
 
 
 def _not_sparse(trials: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from experiments.benchmarks import disturbances, measured, show
+from experiments.benchmarks import db, disturbances, measured, show
 from experiments.benchmarks.disturbances import CHANGE_AT, Noise, Stream
 from sfm import AutoHRLS
 from sfm.internals import trace
@@ -38,10 +38,6 @@ def _generators(trials: int) -> Iterator[Generator]:
     return (np.random.default_rng(_FIRST_SEED + trial) for trial in range(trials))
 
 
-def _db(ratio: Any) -> Any:
-    return 20 * np.log10(ratio)
-
-
 def _errors(s: Stream, options: Options, stops: Any) -> np.ndarray:
     return s.error(trace(AutoHRLS(**options), s.A, s.b, np.asarray(stops)))
 
@@ -58,7 +54,7 @@ def _outliers(trials: int) -> None:
                 plain = _errors(s, {}, [5000])[0] if taps == 10 else 1.0
                 errors.append([s.error(oracle), _errors(s, _ROBUST, [5000])[0], plain])
             best, *ours = np.mean(errors, axis=0)
-            gaps[taps] = _db(np.array(ours) / best)
+            gaps[taps] = db(np.array(ours) / best)
         rows.append([str(noise), *(f"{gap[0]:+.2f}" for gap in gaps.values()), f"{gaps[10][1]:+.1f}"])
     header = ["Noise", "1 tap", "10 taps", "100 taps", "10 taps, not robust"]
     show("robust=True: dB above the oracle at n = 5,000", header, rows)
@@ -72,7 +68,7 @@ def _jump(trials: int) -> None:
         found = [(_errors(s, options, stops), s.error(s.oracle())) for s in streams]
         errors, oracle = map(np.array, zip(*found, strict=True))
         back, each = np.argmax(errors.mean(axis=0) < 0.1) + 1, np.argmax(errors < 0.1, axis=1) + 1
-        gap = _db(errors[:, -1].mean() / oracle.mean())
+        gap = db(errors[:, -1].mean() / oracle.mean())
         rows.append(
             [name, str(Noise(rate)), str(back), f"{np.median(each):.0f} / {each.max()}", f"{gap:+.2f}"]
         )
@@ -91,7 +87,7 @@ def _steady(trials: int) -> None:
             plain, auto = np.mean(
                 [[_errors(s, each, stops) for each in ({}, _AUTO)] for s in streams], axis=0
             )
-            cells.append(f"{_db(auto / plain).max():+.2f}")
+            cells.append(f"{db(auto / plain).max():+.2f}")
         rows.append([source, str(taps), *cells])
     title = 'Steady systems: most dB that forgetting="auto" costs from n = 1,000 to 50,000'
     show(title, ["Input", "Taps", "SNR 20 dB", "SNR 10 dB"], rows)
@@ -133,7 +129,7 @@ def _echoes(trials: int, data: Path | None) -> None:
         for trial, rng in enumerate(_generators(trials)):
             A, b = source(rng, trial)
             errors = [(b - AutoHRLS(**each).adapt(A, b))[1000:] for each in cases]
-            reductions.append(_db(b[1000:].std() / np.std(errors, axis=1)))
+            reductions.append(db(b[1000:].std() / np.std(errors, axis=1)))
         plain, auto, both, *fixed = np.mean(reductions, axis=0)
         rows.append([name, *(f"{value:.1f}" for value in (plain, max(fixed), auto, both))])
     header = ["Input", "No forgetting", "Best fixed factor", "auto", "auto, robust"]
@@ -152,7 +148,7 @@ def _double_talk(trials: int, data: Path) -> None:
             near = 10 ** (near_db / 20) * near[:4000] / near[:4000].std()
             s = disturbances.double_talk(rng, far, np.pad(path, (0, 128 - len(path))), near, stops[0])
             errors = np.array([_errors(s, each, stops) for each in (_BOTH, {})])
-            rises.append(_db(errors.max(axis=1) / errors[:, 0]))
+            rises.append(db(errors.max(axis=1) / errors[:, 0]))
         both, plain = np.transpose(rises)
         cells = f"{np.median(both):.1f} / {both.max():.1f}", str(np.sum(both > 10)), f"{np.median(plain):.1f}"
         rows.append([source, f"{near_db:+d}", *cells])

@@ -31,7 +31,7 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     """`folder` takes the curves. By default it is named after the scenario."""
     config, finder = composed.config, composed.finder
     trials, seed = whole("trials", config["trials"], 1, _MOST_TRIALS), whole("seed", config["seed"], 0)
-    out, execution = output_folder(config), execution_of(config)
+    out, execution = output_folder(config), _execution(config)
     scenario = build_scenario(config["scenario"], finder)
     built = [methods.build(key, entry, finder, scenario) for key, entry in config["methods"].items()]
     recorded, metric = metrics.build(config, finder)
@@ -56,7 +56,7 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     )
 
 
-def execution_of(config: Config) -> Execution:
+def _execution(config: Config) -> Execution:
     affordable = max(psutil.virtual_memory().available // _WORKER_BYTES, 1)
     jobs = min(cpu_count(), affordable) if config["jobs"] in (None, -1) else whole("jobs", config["jobs"])
     backend = one_of("backend", config["backend"], ["loky", "dask"])

@@ -90,7 +90,7 @@ def load(root: Path) -> Results:
     else:
         candidates = sorted([*root.glob("[!.]*/"), *root.glob("[!.]*/[!.]*/")])
     folders = {folder: runs for folder in candidates if (runs := _read_runs(folder))}
-    sweeps = [_read_sweep(folder) for folder in candidates if (folder / "sweep.json").is_file()]
+    sweeps = [_read_sweep(folder) for folder in candidates if (folder / files.SWEEP).is_file()]
     results = Results(root, folders, [sweep for sweep in sweeps if sweep.points and sweep.keys])
     if not results.folders and not results.sweeps:
         tuned = f"; its parameter set is for params={root / 'tuned.yaml'}" * (root / "tuned.yaml").is_file()
@@ -99,7 +99,7 @@ def load(root: Path) -> Results:
 
 
 def _is_output(folder: Path) -> bool:
-    return (folder / "sweep.json").is_file() or any(folder.glob(f"*/{files.RECORD}"))
+    return (folder / files.SWEEP).is_file() or any(folder.glob(f"*/{files.RECORD}"))
 
 
 def _all_numbers(values: list[Any]) -> bool:
@@ -114,7 +114,7 @@ def _read_runs(folder: Path) -> list[Run]:
 
 
 def _read_sweep(folder: Path) -> Sweep:
-    with reading(path := folder / "sweep.json"):
+    with reading(path := folder / files.SWEEP):
         content, points = read_json(path, {"keys": list, "points": list}), []
         for point in content["points"]:
             if not (runs := _read_runs(folder / point["path"])):

@@ -21,7 +21,7 @@ def keep_what_is_replaced(out: Path, experiments: Sequence[Experiment], sweep: d
     """`sweep` is the sweep.json that will be written, if any. A run that is only extended is not replaced."""
     folders = [e.folder for e in experiments if (e.folder / files.RECORD).exists() and not _extends(e)]
     names = [_summary_in_words(out, folder) for folder in folders]
-    index = out / "sweep.json"
+    index = out / files.SWEEP
     kept = [folder / name for folder in folders for name in _SUMMARY]
     if sweep and index.exists():
         old = _read(index)
