@@ -13,8 +13,8 @@ from sfm.kernels.loudness import Loudness, loudness, record, scale
 from sfm.kernels.moments import Moments, moments, take_in
 from sfm.kernels.ridge import Tableau, clear, corner, tableau, whole
 from sfm.kernels.simd import chunks
-from sfm.kernels.symmetric import update
-from sfm.kernels.vector import Array, assign, dot, peak, scalar, vector
+from sfm.kernels.symmetric import multiply, update
+from sfm.kernels.vector import Array, accumulate, assign, dot, peak, scalar, vector
 
 PASSES_PER_SAMPLE = 8.0  # a review waits until the last one is paid for at this rate
 _NEW_SAMPLES = 0.1  # it is due once this share of the samples is new,
@@ -171,6 +171,16 @@ def leverage(s: Learner, a: Array) -> float:
         inputs[k] = a[s.tableau.taps[k]]
     apply(inverse(s, size), 1.0, inputs, product)
     return max(dot(inputs, product), 0.0)
+
+
+@inlined
+def move(s: Learner, shift: Array) -> None:
+    """Add to the estimate, as if each past output had been larger by a·shift. The residuals stay."""
+    m, product = s.moments, s.gain
+    multiply(m.C, shift, product)
+    s.energy[0] = max(s.energy[0] + 2.0 * dot(shift, m.c) + dot(shift, product), 0.0)
+    accumulate(m.c, 1.0, 1.0, product)
+    accumulate(s.x, 1.0, 1.0, shift)
 
 
 @block

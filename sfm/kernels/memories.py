@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sfm.kernels.jit import block, inlined
-from sfm.kernels.learner import Learner, discount
+from sfm.kernels.learner import Learner, discount, move
 from sfm.kernels.simd import LANES, chunk_at, chunks, lanes, maximum, minimum
-from sfm.kernels.symmetric import multiply
-from sfm.kernels.vector import TINY, Array, accumulate, dot, peak, scalar, vector
+from sfm.kernels.vector import TINY, Array, peak, scalar, vector
 
 _SHADOWS = 2 * LANES
 _ENDLESS = _SHADOWS - 1
@@ -110,17 +109,13 @@ def switch(m: Memories, s: Learner, j: int) -> None:
 
     If its memory is shorter, the longer shadows start again from it: they have been shown to be stale.
     """
-    shift, moved, sums, shorter = s.work, s.gain, s.moments, j < m.current[0]
+    shift, sums, shorter = s.work, s.moments, j < m.current[0]
     for i in range(len(s.weights)):
         shift[i] = m.offsets[i * _SHADOWS + j]
         for other in range(_SHADOWS):
             at = i * _SHADOWS + other
             m.offsets[at] = 0.0 if shorter and other > j else m.offsets[at] - shift[i]
-    # As if each past output had been larger by a·shift, which leaves the residuals as they were.
-    multiply(sums.C, shift, moved)
-    s.energy[0] = max(s.energy[0] + 2.0 * dot(shift, sums.c) + dot(shift, moved), 0.0)
-    accumulate(sums.c, 1.0, 1.0, moved)
-    accumulate(s.x, 1.0, 1.0, shift)
+    move(s, shift)
     discount(s, m.W[j] / sums.W[0])
     if shorter:
         s.V[0] = max(s.V[0], 0.5 * sums.W[0])
