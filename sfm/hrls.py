@@ -1,7 +1,7 @@
 """The hierarchical RLS: minimise ‖x‖₁ over the minimisers of the least-squares loss."""
 
 from math import sqrt
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -12,7 +12,7 @@ from sfm.kernels.resolvent import Resolvent, resolve, resolvent
 from sfm.kernels.simd import chunks
 from sfm.kernels.symmetric import traverse
 from sfm.kernels.vector import TINY, Array, accumulate, assign, dot, soft, vector
-from sfm.ranges import ALPHA, NON_NEGATIVE, POSITIVE
+from sfm.ranges import ALPHA, NON_NEGATIVE, POSITIVE, Choice
 
 
 class _StateA(NamedTuple):
@@ -35,7 +35,10 @@ class HRLSa(AdaptiveFilter):
         lam: The threshold. A larger one starts later and stays sparse for longer.
         alpha: The averaging weight, in [0.5, 1).
         varpi_margin: Added to the power iteration's estimate of ‖R‖ to give ϖ.
-        varpi: A fixed ϖ in place of that estimate.
+        varpi_rule: "paper" estimates ‖R‖ by pᵀR p, where p is the power iteration's vector. "author", the
+            rule in the author's program, takes the cosine between successive p instead, from the second
+            sample on. Then ϖ is close to 1 + `varpi_margin` whatever the input, and a loud input overflows.
+        varpi: A fixed ϖ in place of the rule and its margin.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
@@ -49,8 +52,10 @@ class HRLSa(AdaptiveFilter):
         "lam": POSITIVE,
         "alpha": ALPHA,
         "varpi_margin": NON_NEGATIVE,
+        "varpi_rule": Choice(("paper", "author")),
         "varpi": POSITIVE.or_none(),
     }
+    _format = 2
     _if_diverged = "raise varpi, if it is fixed, or else varpi_margin"
 
     def __init__(
@@ -59,6 +64,7 @@ class HRLSa(AdaptiveFilter):
         lam: float = 10.0,
         alpha: float = 0.5,
         varpi_margin: float = 1.0,
+        varpi_rule: str = "paper",
         varpi: float | None = None,
         forgetting: float = 1.0,
         x0: ArrayLike | None = None,
@@ -66,9 +72,15 @@ class HRLSa(AdaptiveFilter):
         self.lam = lam
         self.alpha = alpha
         self.varpi_margin = varpi_margin
+        self.varpi_rule = varpi_rule
         self.varpi = varpi
         self.forgetting = forgetting
         self.x0 = x0
+
+    @classmethod
+    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
+        """Format 1 had only the paper's rule."""
+        return attributes | {"varpi_rule": "paper"}
 
     def _start(self, dim: int, x: Array) -> _StateA:
         return _StateA(
@@ -84,6 +96,7 @@ class HRLSa(AdaptiveFilter):
         lam: float,
         alpha: float,
         varpi_margin: float,
+        varpi_rule: float,
         varpi: float,
     ) -> None:
         m = s.moments
@@ -92,10 +105,13 @@ class HRLSa(AdaptiveFilter):
 
         accumulate(s.Cp, forgetting, dot(a, s.p), a)  # the new C times the old p
         direction = s.Cp if dot(s.Cp, s.Cp) > TINY else a  # p may be orthogonal to all data so far
-        assign(s.p, 1.0 / sqrt(dot(direction, direction)), direction)
+        scale = 1.0 / sqrt(dot(direction, direction))
+        cosine = scale * dot(direction, s.p)
+        assign(s.p, scale, direction)
         traverse(m.C, forgetting, 1.0, a, None, s.x, s.Cx, s.p, s.Cp)
         if varpi == 0.0:
-            varpi = dot(s.p, s.Cp) / m.W[0] + varpi_margin
+            by_cosine = varpi_rule == 1.0 and not first  # the first p has only an arbitrary one before it
+            varpi = (cosine if by_cosine else dot(s.p, s.Cp) / m.W[0]) + varpi_margin
 
         step = 1.0 / (m.W[0] * varpi)
         for i in chunks(len(a)):

@@ -17,13 +17,14 @@ def statistics(A, b, f):
         yield n, C, c, W
 
 
-def hrlsa(A, b, x, lam, alpha=0.5, varpi_margin=1.0, varpi=None, forgetting=1.0):
+def hrlsa(A, b, x, lam, alpha=0.5, varpi_margin=1.0, varpi_rule="paper", varpi=None, forgetting=1.0):
     p = np.ones(len(x)) / np.sqrt(len(x))
     u = previous = None
     for n, C, c, W in statistics(A, b, forgetting):
         R, r = C / W, c / W
-        p = R @ p / np.linalg.norm(R @ p)
-        T = x - (R @ x - r) / (varpi or p @ R @ p + varpi_margin)
+        p, last = R @ p / np.linalg.norm(R @ p), p
+        estimate = p @ last if varpi_rule == "author" and n > 1 else p @ R @ p
+        T = x - (R @ x - r) / (varpi or estimate + varpi_margin)
         averaged = alpha * T + (1 - alpha) * x
         u, previous = averaged if n == 1 else u - previous + T, averaged
         yield (x := soft(u, lam))

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from scipy.linalg import toeplitz
 
 from baselines import RLS, SDA
-from sfm import AutoHRLS
+from sfm import AutoHRLS, HRLSa
 from tests.estimators.cases import ALL, make, path, sparse_problem
 
 PROGRAM = """
@@ -39,6 +39,7 @@ def all_cases():
     A, b, _ = sparse_problem(400, 6)
     changed = np.r_[b[:200], -b[200:]] + 30.0 * (np.arange(400) % 70 == 69)
     cases["AutoHRLS, every option"] = AutoHRLS(forgetting="auto", robust=True, ordered=False), A, changed
+    cases["HRLSa, the author's rule"] = HRLSa(lam=1.0, varpi_rule="author"), A[:90], b[:90]
     indefinite = RLS().fit(A[:3], b[:3])
     indefinite._state.gain.P.stored[:] *= -1  # its guard goes by way of the root of a negative number
     cases["RLS, an indefinite P"] = indefinite, A[:50], b[:50]
@@ -51,7 +52,7 @@ NAMES = [
     for cls in ALL
     for kind in ("white", "silence and a dead column", "begun compiled")
 ]
-NAMES += ["AutoHRLS, every option", "RLS, an indefinite P"]
+NAMES += ["AutoHRLS, every option", "HRLSa, the author's rule", "RLS, an indefinite P"]
 
 
 @pytest.fixture(scope="module")

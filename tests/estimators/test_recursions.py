@@ -36,7 +36,9 @@ def test_agrees_with_the_authors_program(data, name):
 
 SETTINGS = [
     ("HRLSa", {"lam": 1.0, "alpha": 0.6, "varpi_margin": 0.5}),
+    ("HRLSa", {"lam": 1.0, "alpha": 0.6, "varpi_margin": 8.0, "varpi_rule": "author"}),
     ("HRLSa", {"lam": 0.3, "varpi": 60.0}),
+    ("HRLSa", {"lam": 0.3, "varpi": 60.0, "varpi_rule": "author"}),
     ("HRLSb", {"lam": 2.0, "kappa": 0.7, "alpha": 0.7}),
     ("HRLSb", {"lam": 2.0, "kappa": 500.0}),
     ("CRegLS", {"lam": 2.0, "rho": 0.02, "alpha": 0.8}),
@@ -104,6 +106,16 @@ def test_the_papers_methods_are_algorithm_1(cls, forgetting):
             T = maps.gradient_step(R, r, **own) if cls is HRLSa else maps.resolvent(R, r, **own)
             expected = solver.step(T=T, prox=literal.soft)
         assert_allclose(estimate, expected, rtol=0, atol=1e-11)
+
+
+@pytest.mark.parametrize(("rule", "second"), [("paper", 68 / 26), ("author", 5 / 26**0.5)])
+def test_the_bounds_of_each_rule(rule, second):
+    """The rows are (2, 0) and (1, 1), so ‖R‖ is 4 at first. Then p turns from (1, 0) towards (5, 1)."""
+    model = HRLSa(lam=1e-300, varpi_rule=rule).fit([[2.0, 0.0]], [5.0])
+    assert_allclose(model.coef_, [0.5 * 10.0 / (4.0 + 1.0), 0.0], rtol=1e-14)
+    assert_allclose(
+        model.partial_fit([1.0, 1.0], 3.0).coef_, [1.0, 0.0] + np.array([4.0, 1.0]) / (second + 1.0)
+    )
 
 
 def test_rls_error_has_its_closed_form():
