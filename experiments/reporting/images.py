@@ -42,7 +42,7 @@ def save_exhibit(
         written = [export(figure, _path(stem, kind)) for kind in formats if kind != "png"]
         return [
             *written,
-            write(_path(stem, "png"), _small_png(figure, _stamp(charts, styles, look, formats))),
+            write(_path(stem, "png"), small_png(figure, _stamp(charts, styles, look, formats))),
         ]
 
 
@@ -95,7 +95,7 @@ def _drawing_code() -> bytes:
     )
 
 
-def _small_png(figure: Figure, stamp: str) -> bytes:
+def small_png(figure: Figure, stamp: str) -> bytes:
     agg = FigureCanvasAgg(figure)
     agg.draw()
     image = Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB")
