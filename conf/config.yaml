@@ -34,6 +34,7 @@ tune:
   trials: 4     # on which candidates compete
   checks: 12    # further trials, on which the winner meets the first candidate
   measure: whole_run  # of the metric: whole_run, steady or final
+  front: 0      # further candidates for each free parameter, to find the front of speed against accuracy
 
 plot:
   file: null      # draw one figure into this PDF, SVG or PNG file, in place of the usual figures and the report

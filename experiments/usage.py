@@ -98,10 +98,13 @@ examples:
   tune.budget=16                 candidates for each free parameter
   tune.trials=4  tune.checks=12  trials for the search, and for checking its winner
   tune.measure=whole_run         of the metric; or steady, or final
+  tune.front=0                   further candidates for each free parameter, to find
+                                 each method's front of speed against accuracy
 
 examples:
   sfm tune scenario=tracking
   sfm tune scenario=tracking 'only=[hrlsa,l0_rls]' tune.budget=32
+  sfm tune scenario=tracking params=tuned tune.front=40 tune.checks=50
   sfm run scenario=tracking params=outputs/tuned.yaml trials=20
 """,
     ),

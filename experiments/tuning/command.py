@@ -2,21 +2,25 @@
 
 import sys
 import warnings
+import zlib
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib.util import find_spec
 from pathlib import Path
 
 from tqdm import tqdm
 
 from experiments import workflow
+from experiments.catalogue import ORACLE
 from experiments.commands import read_overrides, show_config
 from experiments.config.experiment import Experiment
 from experiments.errors import UserError, note
 from experiments.running import folder, runner
 from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
+from experiments.simulation.method import Method
 from experiments.tuning import record
+from experiments.tuning.objective import Objective
 from experiments.values import one_of, whole
 
 
@@ -39,48 +43,61 @@ def tune(options: Namespace) -> None:
 def _tune(out: Path, experiments: list[Experiment]) -> None:
     import optuna  # an extra
 
-    from experiments.tuning.driver import drive
+    from experiments.reporting import fronts, fronts_figure
+    from experiments.tuning import front, front_record
+    from experiments.tuning.driver import Subject, drive
     from experiments.tuning.search import Effort, search
     from experiments.tuning.space import search_space
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
     first = experiments[0]
-    settings, metric = dict(first.composed.config["tune"]), first.metric
+    settings = dict(first.composed.config["tune"])
     measure = one_of("tune.measure", settings.pop("measure"), ["whole_run", "steady", "final"])
+    further = whole("tune.front", settings.pop("front"), 0)
+    objective = Objective(first.metric, measure)
     effort = Effort(**{key: whole(f"tune.{key}", value) for key, value in settings.items()})
-    searches, total = {}, 0
-    for experiment in experiments:
-        scenario, entries = experiment.scenario, experiment.composed.config["methods"]
-        for method in experiment.methods:
-            if method.key in entries:
-                axes = search_space(method, entries[method.key].get("_search_"), scenario)
-                searches[experiment, method.key] = search(
-                    method, axes, effort, first.seed, scenario.name, bool(metric.decibels)
-                )
-                total += effort.candidates(axes)
+    methods = {(e, each.key): each for e in experiments for each in e.methods if each.key != ORACLE}
+    spaces = {
+        (e, key): search_space(method, e.composed.config["methods"][key].get("_search_"), e.scenario)
+        for (e, key), method in methods.items()
+    }
+    seeds = {(e, key): zlib.crc32(f"{e.seed} {e.scenario.name} {key}".encode()) for e, key in methods}
+    total = (effort.budget + further) * sum(map(len, spaces.values()))
+    tried = {subject: [method] for subject, method in methods.items()}
+
+    def count(subject: Subject, method: Method) -> None:
+        tried[subject].append(method)
+        bar.update()
 
     with folder.claim(out):
-        found = record.read(out)
+        found, old_fronts = record.read(out), fronts.read(out) if further else None
         runner.discard_stale(experiments)
         tasks = [Task(each.scenario, each.methods, Draw(0, 0), ()) for each in experiments]
         with (
             runner.open_pool(first.execution, tasks) as pool,
             tqdm(total=total, unit=" candidates", mininterval=0.2 if sys.stderr.isatty() else 20) as bar,
         ):
-            outcomes = drive(searches, pool, bar.update)
-        objective = {
-            "metric": metric.name,
-            "measure": measure,
-            "in_db": bool(metric.decibels),
-            "negated": metric.higher_is_better,
-        }
+            searches = {
+                s: search(method, spaces[s], effort, objective, seeds[s]) for s, method in methods.items()
+            }
+            outcomes = drive(searches, objective.scores, pool, count)
+            traces = {
+                s: front.trace(list(tried[s]), spaces[s], replace(effort, budget=further), seeds[s])
+                for s in (methods if further else ())
+            }
+            points = drive(traces, front.scores, pool, count)
+            bar.total = bar.n  # a search may end early
         for (experiment, key), outcome in outcomes.items():
-            entry = {**asdict(outcome), **asdict(effort), "seed": first.seed, **objective}
+            entry = {**asdict(outcome), **asdict(effort), "seed": first.seed, **objective.facts}
             entry["scenario"] = experiment.composed.effective
             found.setdefault(experiment.scenario.name, {})[key] = entry
             print(f"{experiment.scenario.name:16} {key:10} {record.remark(entry)}")
         path = record.write(out, found)
+        if further:
+            table = front_record.write(out, old_fronts, points)
+            fronts_figure.save(out)
+            print(f"The fronts are in {table}, and drawn in {table.with_suffix('.png')}")
     if any(outcome.at_edge for outcome in outcomes.values()):
         note("a winner at an edge of its range may gain from a wider _search_")
     print(f"Use the result with params={path}")

@@ -1,22 +1,19 @@
 """The search for one method's parameters in one scenario."""
 
-import zlib
 from collections.abc import Generator
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
 from math import inf
 from typing import Any
 
-import numpy as np
 import optuna
 
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Array
+from experiments.tuning.objective import Objective
 from experiments.tuning.space import Axis
 
 SEARCH_STREAM, CHECK_STREAM = 1, 2  # of random numbers; reported trials use stream 0
-_HOPELESS_DB = 0.5  # a candidate this far behind the leader on the first trial gets no other
-_GAIN_DB = 0.005  # a smaller gain unseats no leader
 _FIRST_STRIDE = 0.08  # of a parameter's range
 
 
@@ -32,7 +29,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Request:
-    """A wish for the objective of a candidate on the first so many trials of a stream."""
+    """A wish for the scores of a candidate on the first so many trials of a stream."""
 
     method: Method
     stream: int
@@ -51,31 +48,31 @@ class Outcome:
     at_edge: list[str]
 
 
-Search = Generator[Request, Array, Outcome]
-
-
 def search(
-    method: Method, axes: dict[str, Axis], effort: Effort, seed: int, scenario: str, in_db: bool = True
-) -> Search:
-    """Yields requests and is sent each one's scores, so that many searches can share trials and workers.
-
-    Scores that are not `in_db` have no known scale, so no candidate is dropped early and any gain counts.
-    """
+    method: Method, axes: dict[str, Axis], effort: Effort, objective: Objective, seed: int
+) -> Generator[Request, Array, Outcome]:
+    """Yields requests and is sent each one's scores, so that many searches can share trials and workers."""
     if not axes:
         return Outcome(method.parameters, 0, None, None, [])
-    margins = (_HOPELESS_DB, _GAIN_DB) if in_db else (inf, 0.0)
-    race = _Race(method, (yield Request(method, SEARCH_STREAM, effort.trials, new=True)), *margins)
-    total = effort.candidates(axes)
-    yield from _explore(race, axes, (total - 1) // 2, zlib.crc32(f"{seed} {scenario} {method.key}".encode()))
+    race = _Race(method, (yield Request(method, SEARCH_STREAM, effort.trials, new=True)), objective)
+    unbeatable = objective.mean(race.lead) - objective.least_gain <= objective.floor
+    total = 1 if unbeatable else effort.candidates(axes)
+    yield from _explore(race, axes, (total - 1) // 2, seed)
     yield from _refine(race, axes, total // 2)
 
     leader = race.leader
-    first_db = float(np.mean((yield Request(method, CHECK_STREAM, effort.checks))))
-    tuned_db = float(np.mean((yield Request(leader, CHECK_STREAM, effort.checks))))
+    first_db = objective.mean((yield Request(method, CHECK_STREAM, effort.checks)))
+    tuned_db = objective.mean((yield Request(leader, CHECK_STREAM, effort.checks)))
     if not tuned_db < first_db:  # it won by luck
         leader, tuned_db = method, first_db
     at_edge = [name for name, axis in axes.items() if axis.at_edge(leader.parameters.get(name))]
     return Outcome(leader.parameters, total, first_db, tuned_db, at_edge)
+
+
+def changed(method: Method, values: dict[str, Any]) -> Method:
+    """A value that the search chooses is no longer told."""
+    told = tuple(name for name in method.told if name not in values)
+    return replace(method, parameters=method.parameters | values, told=told)
 
 
 @dataclass
@@ -84,22 +81,21 @@ class _Race:
 
     leader: Method
     lead: Array
-    hopeless: float
-    least_gain: float
+    objective: Objective
 
     def challenge(self, values: dict[str, Any]) -> Generator[Request, Array, float]:
         """Try the leader with these values. Returns its objective, estimated if it was dropped early."""
-        told = tuple(name for name in self.leader.told if name not in values)
-        candidate = replace(self.leader, parameters=self.leader.parameters | values, told=told)
-        (glimpse,) = yield Request(candidate, SEARCH_STREAM, 1, new=True)
-        if glimpse == inf:
-            return inf
-        if self.lead.mean() < inf and glimpse > self.lead[0] + self.hopeless:
-            return self.lead.mean() + glimpse - self.lead[0]
-        scores = yield Request(candidate, SEARCH_STREAM, len(self.lead))
-        if scores.mean() < self.lead.mean() - self.least_gain:
+        candidate, mean, cuts = changed(self.leader, values), self.objective.mean, self.objective.cuts
+        best, trials = mean(self.lead), len(self.lead)
+        for count in sorted({1, trials, *(count for count in cuts if count < trials)}):
+            scores = yield Request(candidate, SEARCH_STREAM, count, new=count == 1)
+            if mean(scores) == inf:
+                return inf
+            if best < inf and mean(scores) > mean(self.lead[:count]) + cuts.get(count, inf):
+                return best + mean(scores) - mean(self.lead[:count])
+        if mean(scores) < best - self.objective.least_gain:
             self.leader, self.lead = candidate, scores
-        return float(scores.mean())
+        return mean(scores)
 
 
 def _explore(race: _Race, axes: dict[str, Axis], count: int, seed: int) -> Generator[Request, Array, None]:
@@ -109,7 +105,7 @@ def _explore(race: _Race, axes: dict[str, Axis], count: int, seed: int) -> Gener
     study = optuna.create_study(sampler=sampler)
     first = {name: axis.point(race.leader.parameters.get(name)) for name, axis in axes.items()}
     if None not in first.values():
-        value = race.lead.mean()
+        value = race.objective.mean(race.lead)
         study.add_trial(optuna.create_trial(params=first, distributions=distributions, value=value))
     for _ in range(count):
         asked = study.ask(distributions)

@@ -41,28 +41,34 @@ class Axis:
             return None
         return type(d.low)(min(max(1 - value if self.complement else value, d.low), d.high))
 
-    def neighbours(self, value: Any, stride: float) -> list[Any]:
-        """The values a share `stride` of the range away on either side, or the other choices."""
-        d, place = self.distribution, self._place(value)
-        if isinstance(d, CategoricalDistribution):
-            return [choice for choice in d.choices if choice != value]
-        assert isinstance(d, FloatDistribution | IntDistribution)
-        shares = np.clip((0.5 if place is None else place) + np.array([stride, -stride]), 0, 1)
-        points = d.low * (d.high / d.low) ** shares if d.log else d.low + (d.high - d.low) * shares
-        whole = isinstance(d, IntDistribution)
-        return [self.value(round(point) if whole else point) for point in points.tolist()]
+    @property
+    def choices(self) -> tuple[Any, ...]:
+        """A range has none."""
+        return tuple(getattr(self.distribution, "choices", ()))
 
-    def at_edge(self, value: Any) -> bool:
-        place = self._place(value)
-        return place is not None and not _EDGE < place < 1 - _EDGE
-
-    def _place(self, value: Any) -> float | None:
-        """Where a number lies in the range, from 0 to 1."""
+    def place(self, value: Any) -> float:
+        """Where a number lies in the range, from 0 to 1. Anything else counts as its middle."""
         d, point = self.distribution, self.point(value)
         if point is None or not isinstance(d, FloatDistribution | IntDistribution):
-            return None
+            return 0.5
         low, at, high = np.log([d.low, point, d.high]) if d.log else (d.low, point, d.high)
         return float((at - low) / (high - low))
+
+    def at(self, place: float) -> Any:
+        """The value at a place in the range, or at the nearer end."""
+        d, share = self.distribution, np.clip(place, 0, 1)
+        assert isinstance(d, FloatDistribution | IntDistribution)
+        point = float(d.low * (d.high / d.low) ** share if d.log else d.low + (d.high - d.low) * share)
+        return self.value(round(point) if isinstance(d, IntDistribution) else point)
+
+    def neighbours(self, value: Any, stride: float) -> list[Any]:
+        """The values a share `stride` of the range away on either side, or the other choices."""
+        if self.choices:
+            return [choice for choice in self.choices if choice != value]
+        return [self.at(self.place(value) + step) for step in (stride, -stride)]
+
+    def at_edge(self, value: Any) -> bool:
+        return not _EDGE < self.place(value) < 1 - _EDGE
 
 
 def search_space(method: Method, declared: Any, scenario: Scenario) -> dict[str, Axis]:

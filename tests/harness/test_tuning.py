@@ -9,23 +9,28 @@ import yaml
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 
 from experiments.simulation.method import Code, Method
+from experiments.simulation.scenario import Metric
+from experiments.tuning.objective import Objective
 from experiments.tuning.search import SEARCH_STREAM, Effort, search
 from experiments.tuning.space import Axis
 
 AXES = {"a": Axis(FloatDistribution(1e-3, 1e3, log=True)), "b": Axis(CategoricalDistribution(["x", "y"]))}
+START = Method("m", Code("", ""), {"a": 0.002, "b": "x"})
+NRMSD = Metric("nrmsd", Code("", ""), "NRMSD", 20, False, False, 1.0)
 TUNE = "tune scenario=tracking scenario.dim=10 scenario.steps=600 scenario.change_at=300 tune.budget=4"
 
 
-def tuned(objective, seed=0):
+def tuned(objective, seed=0, measure="whole_run"):
     """Search a made-up objective(parameters, stream), and return the outcome and all requests."""
-    searching = search(Method("m", Code("", ""), {"a": 0.002, "b": "x"}), AXES, Effort(16, 3, 5), seed, "s")
+    searching = search(START, AXES, Effort(16, 3, 5), Objective(NRMSD, measure), seed)
+    return answered(searching, lambda r: np.resize(objective(r.method.parameters, r.stream), r.trials))
+
+
+def answered(searching, answer):
     requests = [next(searching)]
     try:
         while True:
-            last = requests[-1]
-            requests.append(
-                searching.send(np.full(last.trials, objective(last.method.parameters, last.stream)))
-            )
+            requests.append(searching.send(answer(requests[-1])))
     except StopIteration as end:
         return end.value, requests
 
@@ -52,6 +57,23 @@ def test_divergent_candidates_lose_and_an_edge_is_flagged():
 def test_a_winner_that_fails_on_fresh_trials_gives_way():
     outcome, _ = tuned(lambda p, stream: bowl(p, stream) * (1 if stream == SEARCH_STREAM else -1))
     assert outcome.parameters == {"a": 0.002, "b": "x"} and outcome.tuned_db == outcome.first_db
+
+
+def test_a_final_error_is_averaged_before_its_logarithm():
+    """One failure in three costs little in the mean of the levels, and decides the mean that rankings use."""
+
+    def risky(parameters, stream):
+        return [-60.0, -60.0, -10.0] if parameters["b"] == "y" else [-30.0] * 3
+
+    assert tuned(risky)[0].parameters["b"] == "y"
+    assert tuned(risky, measure="final")[0].parameters["b"] == "x"
+    assert Objective(NRMSD, "steady").mean(np.array([-20.0, -40.0])) == pytest.approx(20 * np.log10(0.055))
+
+
+def test_a_first_candidate_at_rounding_level_ends_the_search():
+    outcome, requests = tuned(lambda *_: -260.0, measure="final")
+    assert outcome.candidates == 1 and all(request.method == START for request in requests)
+    assert tuned(lambda *_: -259.0, measure="final")[0].candidates == 32
 
 
 def test_the_command_is_seeded_and_resumable_and_its_result_can_be_selected(sfm):

@@ -1,0 +1,90 @@
+"""Draw the fronts of fronts.csv, with a panel for each scenario."""
+
+from math import ceil
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from experiments.reporting import fronts, measured_figure
+from experiments.reporting.legends import add_legend, fitting_columns, line_options
+from experiments.reporting.lettering import as_text, inches, wrap
+from experiments.reporting.measured import Measured
+from experiments.reporting.naming import in_order
+from experiments.reporting.style import Styles, assign_styles
+
+# isort: split
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_WIDTH, _HEIGHT = 7.16, 3.9  # of a panel, in inches: the width of a two-column page
+
+
+def save(out: Path) -> list[Path]:
+    """Write fronts.pdf and fronts.png, unless they are current or the folder has no fronts."""
+    return measured_figure.save(out / fronts.FILE, draw)
+
+
+def draw(table: Measured) -> Figure:
+    entries = _legend_entries(table)
+    styles = assign_styles(entries)
+    columns = fitting_columns(list(entries.values()), (_WIDTH - 0.1) / inches("medium"))
+    legend_height = 1.45 * inches("medium") * ceil(len(entries) / columns)
+    figure = Figure((_WIDTH, _HEIGHT * len(table.scenarios) + legend_height), layout="constrained")
+    for index, scenario in enumerate(table.scenarios, start=1):
+        _draw_panel(figure.add_subplot(len(table.scenarios), 1, index), table, scenario, styles)
+    options = {"ncols": columns, "frameon": False, "columnspacing": 1.2, "labelspacing": 0.35}
+    add_legend(figure, entries, styles, "", loc="outside lower center", **options)
+    return figure
+
+
+def _legend_entries(table: Measured) -> dict[str, str]:
+    """Each method's label, and the scenarios in which it has nothing to draw."""
+    entries = {}
+    for key in in_order(table.rows["method"]):
+        having = {
+            name: entry["methods"][key] for name, entry in table.scenarios.items() if key in entry["methods"]
+        }
+        label = " or ".join(dict.fromkeys(about["label"] for about in having.values()))
+        failing = [name for name in having if fronts.front(table, name, key).empty]
+        where = f" in {', '.join(failing)}" if len(table.scenarios) > 1 else ""
+        entries[key] = wrap(f"{label} [does not always reach −20 dB{where}]" if failing else label, 110)
+    return entries
+
+
+def _draw_panel(axes: "Axes", table: Measured, scenario: str, styles: Styles) -> None:
+    entry = table.scenarios[scenario]
+    for key in entry["methods"]:
+        points, look = fronts.front(table, scenario, key), line_options(styles[key])
+        x, y, faint = (
+            points["samples"],
+            points["error_db"],
+            {"color": look["color"], "alpha": 0.35, "lw": 0.6},
+        )
+        axes.plot(x, y, zorder=2 + styles[key].width, **look)
+        # The intervals of few trials are wide, and must not set the axes' limits.
+        for start, end in (
+            ((points["samples_ci_low"], y), (points["samples_ci_high"], y)),
+            ((x, points["error_db_ci_low"]), (x, points["error_db_ci_high"])),
+        ):
+            bars = np.stack([np.column_stack(start), np.column_stack(end)], axis=1)
+            axes.add_collection(LineCollection(list(bars), **faint), autolim=False)
+    if not np.isfinite(axes.dataLim.x0):  # no method has a front
+        axes.set(xlim=(1, 10), xticks=[], yticks=[])
+    else:
+        axes.set_xscale("log")
+        first, last = axes.get_xlim()
+        axes.set_xlim(first, last := max(last, 2 * first))
+        axes.xaxis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if last > 30 * first else (1, 1.5, 2, 3, 5, 7))
+        )
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+        axes.xaxis.set_minor_locator(NullLocator())
+    since = "from the change back to" if entry["settings"]["change_at"] else "to"
+    axes.set(xlabel=f"Samples {since} −20 dB", ylabel="Steady-state NRMSD (dB)")
+    title = f"{scenario}: {entry['title']}. Means of {entry['trials']} fresh trials, with 95% intervals"
+    axes.set_title(as_text(wrap(title, 125)))
