@@ -22,7 +22,7 @@ from experiments.reporting.look import Look
 from experiments.reporting.results import load
 from experiments.reporting.runs import Run
 from experiments.reporting.tables import reading
-from experiments.running import measures
+from experiments.running import measures, rechecking
 from experiments.running.runner import open_pool
 from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
@@ -55,9 +55,17 @@ def verify(options: Namespace) -> None:
 
 
 def _verify(out: Path, config: Config, selection: Look) -> None:
-    count, runs = whole("trials", config["trials"]), selection.runs_of(load(out))
+    count, tables = whole("trials", config["trials"]), rechecking.tables_in(out)
     execution = {key: config[key] for key in ("jobs", "backend", "address")}
-    work = []
+    rows = sum(rechecking.recheck(path, count, selection, execution, _agree) for path in tables)
+    if not tables or any(out.glob(f"[!.]*/**/{files.RECORD}")):
+        _verify_runs(out, count, selection, execution)
+    elif not rows:
+        raise UserError(f"nothing in {out} can be recomputed")
+
+
+def _verify_runs(out: Path, count: int, selection: Look, execution: Config) -> None:
+    runs, work = selection.runs_of(load(out)), []
     for run in runs:
         for metric in run.metrics:
             run.curves(metric)  # reading checks the tables against each other
@@ -126,6 +134,12 @@ def _homes(run: Run) -> dict[str, list[Path]]:
                 if key in own
             }
     return homes
+
+
+def _agree(method: Method, before: float, now: float) -> bool:
+    """Of two levels in dB."""
+    tolerance = _LOOSER_DB.get(method.code.name, _TOLERANCE_DB)
+    return abs(max(before, _EQUAL_BELOW_DB) - max(now, _EQUAL_BELOW_DB)) <= tolerance
 
 
 def _differences(run: Run, task: Task, method: Method, curves: Curves) -> Iterator[str]:

@@ -1,0 +1,80 @@
+"""Sum up the study's runs in one small table, study.csv."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.catalogue import ORACLE
+from experiments.errors import UserError, listing
+from experiments.reporting import measured, statistics
+from experiments.reporting.measured import Measured
+from experiments.reporting.naming import describe, label
+from experiments.reporting.results import load
+from experiments.reporting.runs import Run
+
+FILE = "study.csv"
+SCENARIOS = {
+    "study_reference": "The paper's ±1 taps",
+    "study_gaussian": "Gaussian taps",
+    "study_varying": "Taps of varying size",
+    "study_echo": "Coloured echo",
+    "study_impulsive": "Impulsive noise",
+    "study_drift": "Drifting taps",
+}
+
+
+def write(source: Path, out: Path) -> Path:
+    """`source` is the output folder that holds a run of each scenario, all with the same methods."""
+    stored = {run.name: run for run in load(source).runs}
+    if absent := [name for name in SCENARIOS if name not in stored]:
+        raise UserError(f"{source} lacks {listing(absent)}: run scripts/publish.sh study")
+    runs = [stored[name] for name in SCENARIOS]
+    if len({(frozenset(run.methods), run.count) for run in runs}) > 1:
+        raise UserError(f"the runs in {source} differ in their methods or their number of trials")
+    rows = pd.DataFrame(row for run in runs for row in _rows(run))
+    measured.write(out / FILE, Measured(rows, {run.name: _record(run) for run in runs}))
+    return out / FILE
+
+
+def _rows(run: Run) -> list[dict[str, Any]]:
+    errors = {
+        key: values["steady"].where(run.trials[key]["diverged"] == 0, np.inf)
+        for key, values in run.values().items()
+        if key != ORACLE
+    }
+    best, rows = min(errors.values(), key=pd.Series.mean), []
+    for key, steady in errors.items():
+        parameters, waits = run.meta["methods"][key]["parameters"], run.trials[key]["reach"]
+        gap = statistics.compare(steady, best)
+        more = {
+            "above_best_db": gap.size,
+            "above_best_ci_db": gap.half_width,
+            "seconds_per_sample": run.seconds(key),
+        }
+        rows.append(measured.row(run.name, key, parameters, waits.to_numpy(), steady.to_numpy()) | more)
+    return rows
+
+
+def _record(run: Run) -> dict[str, Any]:
+    methods = {
+        key: {
+            "label": label(run, key),
+            **{name: entry[name] for name in ("target", "ours", "told")},
+            "rows": 1,
+        }
+        for key, entry in run.meta["methods"].items()
+        if key != ORACLE
+    }
+    return {
+        "title": describe(run),
+        "settings": run.scenario,
+        "ours": not run.meta["descriptions"],
+        "seed": run.meta["seed"],
+        "stream": 0,
+        "trials": run.count,
+        "oracle_db": round(statistics.decibels(run.values()[ORACLE]["steady"].mean()), 3),
+        **{name: run.meta[name] for name in ("params", "commit", "dirty", "processor")},
+        "methods": methods,
+    }
