@@ -23,6 +23,7 @@ hrlsa:
     lam: {low: 1.0e-2, high: 1.0e+4, log: true}
     alpha: {low: 0.5, high: 0.99}
     varpi_margin: {low: 1.0e-2, high: 1.0e+2, log: true}
+    varpi_rule: {choices: [paper, author]}
 hrlsb:
   _target_: sfm.HRLSb
   _label_: HRLSb
