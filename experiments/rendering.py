@@ -1,4 +1,7 @@
-"""Draw stored results: every figure with the report, or one figure of the user's own."""
+"""Draw stored results: every figure with the report, or one figure of the user's own.
+
+Matplotlib is slow to import, so the modules that draw are imported only when there is something to draw.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +13,7 @@ from joblib import cpu_count, delayed
 from experiments import canvas, files
 from experiments.errors import UserError, listing
 from experiments.paper import figures as paper
-from experiments.reporting import drawing, figures, images, report
+from experiments.reporting import figures, report
 from experiments.reporting.charts import Chart, learning_curves, styled
 from experiments.reporting.figures import Exhibit
 from experiments.reporting.look import Look
@@ -18,6 +21,7 @@ from experiments.reporting.naming import assignments, conditions
 from experiments.reporting.overlay import overlay
 from experiments.reporting.results import Results, load
 from experiments.reporting.runs import Run
+from experiments.reporting.stamps import Order
 from experiments.reporting.style import Styles, assign_styles
 from experiments.workers import in_parallel
 
@@ -40,29 +44,28 @@ def render(out: Path, look: Look, jobs: int | None = 1, *, quick: bool = False) 
     styles = assign_styles(
         (method for run in results.runs + results.sweep_runs for method in run.methods), look.colours
     )
-    written = []
-    if look.scenarios:
-        shown = galleries(results, replace(look, scenarios=()).runs_of(results), look)
-        exhibits = [
-            each for group in shown.values() for each in group if any(run in runs for run in each.runs)
-        ]
-    else:
-        shown = galleries(results, runs, look)
-        exhibits = [each for group in shown.values() for each in group]
-        written += report.write_tables(results, runs, look)
-        written += report.write_report(results, runs, shown, styles, look, paper.preface(results))
-        for folder, stored in results.folders.items():
-            for path in paper.stale_files(folder, stored):
-                files.remove(path)
-
-    formats = ["png"] if quick else ["pdf", "png"]
-    drawings = [
-        (each.charts, styles, look, each.stem, formats) for each in exhibits if each.title or not quick
+    shown = galleries(results, replace(look, scenarios=()).runs_of(results) if look.scenarios else runs, look)
+    orders = [
+        Order(each.stem, ["png"] if quick else ["pdf", "png"], each.charts, styles, look)
+        for group in shown.values()
+        for each in group
+        if (each.title or not quick) and any(run in runs for run in each.runs)
     ]
-    due = [each for each in drawings if not images.is_current(*each)]
+    due = [order for order in orders if not order.is_done]
     workers = 1 if len(due) < _FEWEST_FOR_WORKERS else min(jobs or cpu_count(), len(due) // 4)
-    drawn = in_parallel(workers, (delayed(images.save_exhibit)(*each) for each in due))
-    return written + [path for paths in drawn for path in paths]
+    drawn = in_parallel(workers, map(delayed(_draw), due))  # workers draw while the report is written
+    written = []
+    try:
+        if not look.scenarios:
+            written += report.write_tables(results, runs, look)
+            written += report.write_report(results, runs, shown, styles, look, paper.preface(results))
+            for folder, stored in results.folders.items():
+                for path in paper.stale_files(folder, stored):
+                    files.remove(path)
+        return written + [path for paths in drawn for path in paths]
+    finally:
+        with canvas.silence(".*tasks .* cancelled"):
+            drawn.close()
 
 
 def galleries(results: Results, runs: Sequence[Run], look: Look) -> dict[str, list[Exhibit]]:
@@ -82,6 +85,9 @@ def galleries(results: Results, runs: Sequence[Run], look: Look) -> dict[str, li
 
 def own_figure(out: Path, look: Look, among: Sequence[Path] | None = None) -> None:
     """Write `look.file`, with a panel for each scenario. `among` has the folders of the runs to show."""
+    from experiments.reporting import drawing
+
+    # isort: split
     from matplotlib.figure import Figure
 
     results = load(out)
@@ -107,6 +113,9 @@ def own_figure(out: Path, look: Look, among: Sequence[Path] | None = None) -> No
 
 def on_axes(run: Run, look: Look, axes: "Axes | None") -> "Axes":
     """One run's curves in a user's axes, or else in a new pyplot figure, which a notebook shows."""
+    from experiments.reporting import drawing, images
+
+    # isort: split
     from matplotlib import pyplot
 
     look.runs_of(Results(run.path, {run.path: [run]}, []))
@@ -124,6 +133,12 @@ def on_axes(run: Run, look: Look, axes: "Axes | None") -> "Axes":
         figure.set_facecolor(pyplot.rcParams["figure.facecolor"])
         _finish(figure, [chart], look)
     return figure.axes[0]
+
+
+def _draw(order: Order) -> list[Path]:
+    from experiments.reporting import images
+
+    return images.save_exhibit(order)
 
 
 def _one_scenario(results: Results, runs: list[Run], name: str, look: Look) -> Chart:
@@ -151,6 +166,8 @@ def _for_own_figure(charts: list[Chart], look: Look) -> tuple[list[Chart], Style
 
 
 def _finish(figure: "Figure", charts: list[Chart], look: Look) -> None:
+    from experiments.reporting import drawing, images
+
     drawing.settle(drawing.draw(figure, *_for_own_figure(charts, look), look.size))
     if look.file:
         images.export(figure, look.file)

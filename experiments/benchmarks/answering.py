@@ -1,5 +1,6 @@
 """How soon the commands answer when there is nothing to compute."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -7,43 +8,64 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from joblib import cpu_count
+
 from experiments.benchmarks import show
 from experiments.benchmarks.peers import seconds
 from experiments.benchmarks.processes import COMMAND
 
 _REPEATS = 5
 _IMPORTS = [sys.executable, "-c", "import hydra, pandas, matplotlib.pyplot"]
-_RESULTS = Path(__file__).resolve().parents[2] / "results"
+_ROOT = Path(__file__).resolve().parents[2]
+_FIRST_RELEASE = "2abe2d2"
 
 
 def answering() -> None:
     with TemporaryDirectory() as scratch:
-        run = [*COMMAND, "run", "trials=20", "scenario.steps=2000", f"out={scratch}/run"]
-        _time(run)
-        imports, repeat = map(
-            min, zip(*((_time(_IMPORTS), _time(run)) for _ in range(_REPEATS)), strict=True)
-        )
-        rows = [
-            _cells("Repeating a finished `sfm run`", repeat, imports, "importing Hydra, pandas and pyplot")
-        ]
-
-        plots = {}
-        for jobs in ("1", "null"):
-            out = shutil.copytree(
-                _RESULTS, Path(scratch, jobs), ignore=shutil.ignore_patterns("*.png", "*.pdf")
-            )
-            plots[jobs] = _time([*COMMAND, "plot", f"out={out}", f"jobs={jobs}"])
-        again = _time([*COMMAND, "plot", f"out={out}"])
-    rows.append(
-        _cells("`make plots`, with every figure to draw", plots["null"], plots["1"], "the same on one core")
-    )
-    rows.append(_cells("`make plots`, with no figure to draw", again, plots["1"], "all figures on one core"))
+        rows = [_repeated_run(Path(scratch)), *_plots(Path(scratch))]
     show("Nothing to compute", ["Command", "Seconds", "Ratio", "To"], rows)
+
+
+def _repeated_run(scratch: Path) -> list[str]:
+    run = [*COMMAND, "run", "trials=20", "scenario.steps=2000", f"out={scratch / 'run'}"]
+    _time(run)
+    imports, repeat = map(min, zip(*((_time(_IMPORTS), _time(run)) for _ in range(_REPEATS)), strict=True))
+    return _cells("Repeating a finished `sfm run`", repeat, imports, "importing Hydra, pandas and pyplot")
+
+
+def _plots(scratch: Path) -> list[list[str]]:
+    """Today's code against the first release's, both on the results that that release published."""
+    release, archive = scratch / "release", scratch / "release.zip"
+    try:
+        subprocess.run(["git", "-C", _ROOT, "archive", "-o", archive, _FIRST_RELEASE], check=True)
+    except (OSError, subprocess.CalledProcessError):
+        print(f"`make plots` is not timed: that needs a clone with the commit {_FIRST_RELEASE}")
+        return []
+    shutil.unpack_archive(archive, release)
+
+    def plot(code: Path, name: str, *overrides: str) -> float:
+        if not (out := scratch / name).exists():
+            shutil.copytree(release / "results", out, ignore=shutil.ignore_patterns("*.png", "*.pdf"))
+        return _time([*COMMAND, "plot", f"out={out}", *overrides], code)
+
+    _time([sys.executable, "-m", "compileall", "experiments"], release)
+    before = plot(release, "before")
+    times = {
+        f"every figure to draw, on {cpu_count()} cores": plot(_ROOT, "all"),
+        "every figure to draw, on one core": plot(_ROOT, "one", "jobs=1"),
+        "no figure to draw": plot(_ROOT, "all"),
+    }
+    against = f"version 1.0.0, which takes {before:.1f} s"
+    return [_cells(f"`make plots`, with {case}", time, before, against) for case, time in times.items()]
 
 
 def _cells(name: str, measured: float, yardstick: float, against: str) -> list[str]:
     return [name, f"{measured:.1f}", f"{measured / yardstick:.2f} ×", against]
 
 
-def _time(command: list[str]) -> float:
-    return seconds(partial(subprocess.run, command, check=True, capture_output=True))
+def _time(command: list[str], code: Path = _ROOT) -> float:
+    """`code` is the checkout whose packages the command imports."""
+    environment = os.environ | {"PYTHONPATH": str(code)}
+    return seconds(
+        partial(subprocess.run, command, check=True, capture_output=True, cwd=code, env=environment)
+    )

@@ -7,11 +7,11 @@ from pathlib import Path
 from experiments.paper import claims, setting
 from experiments.reporting.charts import Chart, learning_curves, styled
 from experiments.reporting.figures import Exhibit
-from experiments.reporting.images import stamp_of
 from experiments.reporting.look import Look
 from experiments.reporting.report import Preface
 from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
+from experiments.reporting.stamps import stamp_of
 
 
 def exhibits(folder: Path, runs: list[Run], look: Look) -> Iterator[Exhibit]:

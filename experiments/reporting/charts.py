@@ -56,6 +56,12 @@ class Chart:
     def shown(self) -> list[Series]:
         return [series for series in self.series if not series.hidden]
 
+    @property
+    def words(self) -> list[str]:
+        """Every text of the chart that may come from a user."""
+        labels = [text for series in self.series for text in (series.method, series.label)]
+        return [self.title, self.subtitle, self.x_label, self.y_label, *(self.ticks or []), *labels]
+
     def on_axis(self, values: np.ndarray) -> np.ndarray:
         """In the axis's units, and NaN where there is nothing to draw."""
         values = np.where(np.isfinite(values), values, np.nan)

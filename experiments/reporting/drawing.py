@@ -24,6 +24,7 @@ from experiments.reporting.style import Styles
 # isort: split
 from matplotlib import rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullLocator
 
@@ -47,6 +48,7 @@ SETTINGS = {
         for axis in "xy"
         for name, size in {"size": 2.5, "width": 0.6, "pad": 2}.items()
     },
+    "text.hinting": "no_hinting",  # it is slow, and does nothing for letters of this many pixels
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "sfm",  # the same names inside the file each time
 }
@@ -124,23 +126,31 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
     # Points closer than a line's width add nothing to a band but bytes.
     apart = np.r_[np.diff(np.floor(position * _BAND_POINTS)) > 0, True]
     by_height = np.argsort(np.argsort([series.y[-1] for series in chart.shown], kind="stable"))
+    bands, colours = [], []
     for series, place in zip(chart.shown, by_height, strict=True):
         style = styles[series.method]
         y, low, high = (chart.on_axis(values) for values in (series.y, series.low, series.high))
         # Neighbouring curves get their markers at different places, so that both show where they coincide.
         targets = (np.arange(_MARKERS) + (0.5 + 0.382 * place) % 1) / _MARKERS
         marks = None if chart.ticks else np.searchsorted(position, targets).clip(0, len(y) - 1).tolist()
-        if np.isfinite(high).any():
-            axes.fill_between(
-                chart.x[apart], low[apart], high[apart], color=visible_colour(style), alpha=0.16, linewidth=0
-            )
+        for outline in _outlines(chart.x[apart], low[apart], high[apart]):
+            bands.append(outline)
+            colours.append(visible_colour(style))
         layer = 4 if series.method == ORACLE else 2 + style.width
         axes.plot(
             chart.x, y, markevery=marks, zorder=layer, label=as_text(series.label), **line_options(style)
         )
-    axes.vlines(
-        chart.change_at, 0, 1, transform=axes.get_xaxis_transform(), color="#888888", linewidth=0.6, zorder=1
-    )
+    if bands:
+        axes.add_collection(PolyCollection(bands, facecolor=colours, alpha=0.16, linewidth=0), autolim=False)
+    if chart.change_at:
+        across = axes.get_xaxis_transform()
+        axes.vlines(chart.change_at, 0, 1, transform=across, color="#888888", linewidth=0.6, zorder=1)
+
+
+def _outlines(x: np.ndarray, low: np.ndarray, high: np.ndarray) -> list[np.ndarray]:
+    """A polygon for each unbroken stretch of a band. `fill_between` would take a tenth of a figure's time."""
+    stretches = np.ma.clump_unmasked(np.ma.masked_invalid(low + high))
+    return [np.c_[np.r_[x[part], x[part][::-1]], np.r_[low[part], high[part][::-1]]] for part in stretches]
 
 
 def _draw_axes(axes: "Axes", chart: Chart) -> None:

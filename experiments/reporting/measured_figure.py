@@ -9,6 +9,7 @@ from experiments import canvas, files
 from experiments.catalogue import CONF
 from experiments.reporting import drawing, images, legends, measured
 from experiments.reporting.measured import Measured
+from experiments.reporting.stamps import stamp_of
 
 # isort: split
 import matplotlib
@@ -23,7 +24,7 @@ def save(path: Path, draw: Callable[[Measured], Figure]) -> list[Path]:
     sources = [path, measured.record_of(path), CONF / "methods.yaml", *code]
     content = b"".join(source.read_bytes() for source in sources) + matplotlib.__version__.encode()
     stamp, pdf = hashlib.sha256(content).hexdigest()[:16], path.with_suffix(".pdf")
-    if pdf.exists() and images.stamp_of(path.with_suffix("")) == stamp:
+    if pdf.exists() and stamp_of(path.with_suffix("")) == stamp:
         return []
     with canvas.settings(drawing.SETTINGS):
         figure = draw(table)

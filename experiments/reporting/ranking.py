@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -55,9 +56,14 @@ class Table:
 
 def rank(run: Run, metric: str, methods: Sequence[str] | None = None) -> list[Standing]:
     """Best first, and the oracle last. A method shares the rank of those before it if none beats it."""
+    return list(_rank(run, metric, frozenset(run.methods if methods is None else methods)))
+
+
+@lru_cache(maxsize=256)  # the report and each of its exports ask
+def _rank(run: Run, metric: str, methods: frozenset[str]) -> list[Standing]:
     factor = run.scale(metric).decibels
     errors = {method: statistics.final_errors(run, method, metric) for method in in_order(run.methods)}
-    shown = [method for method in errors if methods is None or method in methods]
+    shown = [method for method in errors if method in methods]
     groups: list[list[str]] = []
     for method in sorted((each for each in shown if each != ORACLE), key=lambda each: _merit(errors[each])):
         if groups and not any(compare(errors[method], errors[other], factor).larger for other in groups[-1]):

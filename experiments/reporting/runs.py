@@ -19,6 +19,7 @@ from experiments.values import as_list
 _RECORD_FIELDS = {"trials": int, "seed": int, "params": str, "scenario": dict, "methods": dict}
 _STATISTICS = ["mean", "ci_low", "ci_high", "median"]
 _MEASURES = ["final", "steady", "whole_run"]
+_MEASURE_COLUMNS = pd.Index(_MEASURES)  # pandas is slow to make these from a list
 
 
 @dataclass(frozen=True)
@@ -138,12 +139,7 @@ class Run:
         if ("values", metric) not in self._tables:
             if "metrics" not in self.meta:
                 with np.errstate(over="ignore"):
-                    found = {
-                        key: pd.DataFrame(
-                            {"final": rows["final"] ** power, "steady": np.nan, "whole_run": rows["mean_db"]}
-                        )
-                        for key, rows in self.trials.items()
-                    }
+                    found = {key: _first_release_values(rows, power) for key, rows in self.trials.items()}
             else:
                 with reading(self.path / files.METRIC_TRIALS):
                     found = self._by_trial(self._rows_of(metric, files.METRIC_TRIALS, ["trial", *_MEASURES]))
@@ -177,7 +173,8 @@ class Run:
         if (count := table.index.nunique()) != self.meta.get("points", count):
             raise ValueError(f"it has {count} values of n, and {files.RECORD} states {self.meta['points']}")
         for method, rows in found.items():
-            finals = self.values(metric)[method]["final"][self.trials[method]["diverged"] == 0].to_numpy()
+            finals = self.values(metric)[method]["final"].to_numpy()
+            finals = finals[self.trials[method]["diverged"].to_numpy() == 0]
             end, mean = rows["mean"].iloc[-1], np.sum(finals / len(finals)) if len(finals) else np.nan
             if np.isfinite(mean) and not abs(end - mean) <= 1e-4 * np.abs(finals).max():
                 raise ValueError(
@@ -192,6 +189,13 @@ class Run:
                     rows[ours], self.trials[method][theirs], rtol=1e-4, atol=0, equal_nan=True
                 ):
                     raise ValueError(f"its trials of {method} are not those of {files.TRIALS}")
+
+
+def _first_release_values(trials: pd.DataFrame, power: float) -> pd.DataFrame:
+    """Of the NRMSD to this power. The steady state was not recorded."""
+    final, whole_run = trials["final"].to_numpy(), trials["mean_db"].to_numpy()
+    columns = np.column_stack([final**power, np.full(len(final), np.nan), whole_run])
+    return pd.DataFrame(columns, trials.index, _MEASURE_COLUMNS)
 
 
 def _squared(rows: pd.DataFrame, trials: int) -> pd.DataFrame:

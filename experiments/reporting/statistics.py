@@ -120,7 +120,7 @@ def compare(first: pd.Series, second: pd.Series, factor: int | None = 20) -> Dif
     if factor is None:
         size, half_width = mean_and_half_width(a - b)
         return Difference(float(size), float(np.fmin(half_width, np.inf)), tie=0.0)
-    (mean_a, mean_b), _ = mean_and_half_width(np.column_stack([a, b]))
+    mean_a, mean_b = (float(np.sum(values / len(values))) for values in (a, b))  # a plain sum may overflow
     _, half_width = mean_and_half_width(a / mean_a - b / mean_b)
     gap = decibels(mean_a, factor) - decibels(mean_b, factor)
     return Difference(gap, factor / np.log(10) * float(np.fmin(half_width, np.inf)))

@@ -64,15 +64,14 @@ def read_table(path: Path, names: list[str], numbers: list[str]) -> pd.DataFrame
     )
     if absent := [column for column in names + numbers if column not in table]:
         raise ValueError(f"it lacks the column {listing(absent)}")
-    return table[names + numbers].astype({numbers[0]: int}).set_index(numbers[0])
+    return table[names + numbers[1:]].set_axis(pd.Index(table[numbers[0]].astype(int)))
 
 
 def by_method(table: pd.DataFrame, methods: list[str], index: Any, what: str) -> Tables:
     """Each of `methods` must have the rows `index`, which `what` names, and no other may have any."""
-    found = {
-        str(key): rows.drop(columns="method").sort_index()
-        for key, rows in table.groupby("method", sort=False)
-    }
+    table = table.sort_index(kind="stable")
+    codes, keys = pd.factorize(table.pop("method"))
+    found = {str(key): table.take(np.flatnonzero(codes == code)) for code, key in enumerate(keys)}
     if absent := [method for method in methods if method not in found]:
         raise ValueError(f"it lacks {listing(absent)}, which {RECORD} lists")
     if extra := [method for method in found if method not in methods]:

@@ -157,3 +157,13 @@ def test_a_crowded_figure_keeps_the_users_and_the_best_and_names_the_rest(tmp_pa
     assert left_out.startswith("Not shown: ")
     assert all(entry.label in shown or entry.label in left_out for entry in catalogue.methods().values())
     assert len(legend(drawn(tmp_path, "echo/nrmsd", ("all",)))) == len(final) + 4
+
+
+def test_a_band_breaks_off_where_its_curve_leaves_the_frame(tmp_path):
+    write_run(tmp_path, "tracking", only=["rls"])
+    (chart,) = planned(tmp_path)["figures/fig3"]
+    chart.series[0].high[15] = np.nan
+    axes = Figure().add_subplot()
+    drawing.draw_panel(axes, chart, assign_styles(["rls", "oracle"]), 4)
+    before, after, _ = (path.vertices[:, 0] for path in axes.collections[0].get_paths())
+    assert (before.max(), after.min(), after.max()) == (chart.x[14], chart.x[16], 5000)

@@ -9,9 +9,12 @@ from unittest import mock
 from urllib.parse import unquote
 
 import pytest
+from matplotlib.font_manager import findfont, get_font
+from matplotlib.text import Text
 
 from experiments import escaping, rendering
 from experiments.errors import UserError
+from experiments.reporting import images
 from experiments.reporting.look import Look
 from tests.reporting.made_up import write_cost_sweep, write_run, write_sweep
 
@@ -221,3 +224,32 @@ def test_a_method_that_ends_worse_than_zero_is_flagged_and_gets_no_mean_over_the
     assert rows["sda"]["mean_db"] == "" != rows["rls"]["mean_db"]
     for name in ("report.md", "report.html", "rankings.tex"):
         assert "40/40 end worse than zero" in (tmp_path / name).read_text(encoding="utf-8")
+
+
+def test_only_the_figures_that_would_change_are_drawn_again_and_no_others_load_matplotlib(tmp_path):
+    write_run(tmp_path, "echo", only=["rls"])
+    write_run(tmp_path, "long_run", only=["rls"])
+    render(tmp_path)
+    write_run(tmp_path, "echo", only=["rls"], final={"rls": 0.03})
+    assert {name for name in names(render(tmp_path), tmp_path) if "/" in name} == {
+        "echo/nrmsd.png",
+        "echo/nrmsd.pdf",
+    }
+    program = (
+        "import sys, pathlib; from experiments.rendering import Look, render;"
+        "render(pathlib.Path(sys.argv[1]), Look()); sys.exit('matplotlib' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", program, tmp_path], check=True, cwd=Path(__file__).parents[2])
+
+
+@pytest.mark.parametrize(("label", "small"), [("ℓ₀-RLS, ϖ = 10⁻³", True), ("Фильтр", False)])
+def test_the_small_font_serves_only_where_it_has_every_letter(tmp_path, label, small):
+    write_run(tmp_path, "tracking", only=["rls", "sda"], labels={"rls": label}, diverged={"sda": 1})
+    with mock.patch.object(images, "export", wraps=images.export) as export:
+        render(tmp_path)
+    texts = [text for call in export.call_args_list for text in call.args[0].findobj(Text) if text.get_text()]
+    assert label in [text.get_text() for text in texts]
+    for text in texts:
+        letters = get_font(findfont(text.get_fontproperties())).get_charmap()
+        assert {ord(letter) for letter in text.get_text().replace("\n", "")} <= letters.keys()
+        assert (len(letters) < 200) == small
