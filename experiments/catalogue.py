@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from experiments.errors import UserError, listing, unknown
+from experiments.places import ROOT
 from experiments.values import as_list
 
-_PACKAGE = Path(__file__).resolve().parent
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"  # wheel, or checkout
+_IN_A_WHEEL = ROOT / "experiments" / "conf"
+CONF = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else ROOT / "conf"
 ORACLE = "oracle"
 
 

@@ -14,7 +14,7 @@ from experiments.config.overrides import Overrides
 from experiments.config.targets import name_of
 from experiments.errors import UserError, note
 from experiments.reporting.look import Look
-from experiments.values import as_list, whole
+from experiments.values import as_list
 
 
 def run(options: Namespace) -> None:
@@ -30,7 +30,7 @@ def plot(options: Namespace) -> None:
     configs = [reader_config(point, options) for point in points]
     if options.cfg:
         return print_configs(configs)
-    jobs = None if configs[0]["jobs"] in (None, -1) else whole("jobs", configs[0]["jobs"])
+    jobs = keys.jobs(configs[0])
     drawings = [
         (keys.output_folder(config), _look(config, point))
         for config, point in zip(configs, points, strict=True)

@@ -5,11 +5,10 @@ import sysconfig
 import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
-from pathlib import Path
 
-_ROOT = Path(__file__).parents[1]
-_OUR_FOLDERS = [str(_ROOT / package) for package in ("experiments", "baselines", "sfm")]
-_NOT_THE_USERS = ("site-packages", "<frozen", sysconfig.get_path("stdlib"), *_OUR_FOLDERS)
+from experiments.places import OUR_FOLDERS
+
+_NOT_THE_USERS = ("site-packages", "<frozen", sysconfig.get_path("stdlib"), *map(str, OUR_FOLDERS))
 
 
 class UserError(Exception):

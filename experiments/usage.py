@@ -89,7 +89,7 @@ examples:
 """,
     ),
     "verify": (
-        "Recompute the first trials of stored results, and fail if they differ.",
+        "Recompute the first and the last trial of stored results, and fail if they differ.",
         "examples:\n  sfm verify out=results\n  sfm verify out=outputs trials=3\n",
     ),
     "tune": (

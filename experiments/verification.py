@@ -10,9 +10,10 @@ import numpy as np
 from experiments import files
 from experiments.catalogue import ORACLE
 from experiments.commands import chosen_scenarios, print_configs, read_overrides, reader_config
-from experiments.config import keys, yaml_files
+from experiments.config import keys
 from experiments.config.build import build
 from experiments.config.compose import Composed
+from experiments.config.entries import read_added
 from experiments.config.experiment import Experiment
 from experiments.config.hydra_steps import Config
 from experiments.config.objects import is_stand_in
@@ -127,12 +128,7 @@ def _homes(run: Run) -> dict[str, list[Path]]:
     }
     for path in added:
         with suppress(UserError):
-            content = yaml_files.read(path)
-            homes |= {
-                f"methods.{key}": [path.parent, Path()]
-                for key in content.get("methods", content)
-                if key in own
-            }
+            homes |= {f"methods.{key}": [path.parent, Path()] for key in read_added(path) if key in own}
     return homes
 
 

@@ -8,11 +8,10 @@ import psutil
 from joblib import cpu_count
 
 from experiments.catalogue import ORACLE, expand
-from experiments.config import methods, metrics
+from experiments.config import keys, methods, metrics
 from experiments.config.compose import Composed
 from experiments.config.experiment import Execution, Experiment
 from experiments.config.hydra_steps import Config
-from experiments.config.keys import output_folder
 from experiments.config.parts import build_scenario, descriptions, noise_notes
 from experiments.errors import UserError, blame
 from experiments.simulation.data import Draw, PartError
@@ -31,12 +30,12 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     """`folder` takes the curves. By default it is named after the scenario."""
     config, finder = composed.config, composed.finder
     trials, seed = whole("trials", config["trials"], 1, _MOST_TRIALS), whole("seed", config["seed"], 0)
-    out, execution = output_folder(config), _execution(config)
+    out, execution = keys.output_folder(config), _execution(config)
     scenario = build_scenario(config["scenario"], finder)
     built = [methods.build(key, entry, finder, scenario) for key, entry in config["methods"].items()]
     recorded, metric = metrics.build(config, finder)
-    keys = [*config["methods"], ORACLE]
-    recompute = expand(config["recompute"], keys, "recompute") if config.get("recompute") else []
+    names = [*config["methods"], ORACLE]
+    recompute = expand(config["recompute"], names, "recompute") if config.get("recompute") else []
     _check_memory(scenario, built, execution)
     _try_out(scenario, built, recorded)
     return Experiment(
@@ -58,7 +57,7 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
 
 def _execution(config: Config) -> Execution:
     affordable = max(psutil.virtual_memory().available // _WORKER_BYTES, 1)
-    jobs = min(cpu_count(), affordable) if config["jobs"] in (None, -1) else whole("jobs", config["jobs"])
+    jobs = keys.jobs(config) or min(cpu_count(), affordable)
     backend = one_of("backend", config["backend"], ["loky", "dask"])
     address = config["address"] or os.environ.get("DASK_SCHEDULER_ADDRESS")
     if backend == "dask" and not address:

@@ -10,12 +10,12 @@ from functools import cache
 from importlib import import_module, metadata, util
 from pathlib import Path
 
+from experiments import places
 from experiments.errors import UserError
 from experiments.simulation.code import OUR_PACKAGES, Code, Source
 from sfm.fingerprint import code_digest, fingerprint, imports
 
 _ROOT = "_root_"  # stands for a user's root folder while relative imports are resolved
-_OUR_ROOT = Path(__file__).resolve().parents[2]
 
 
 def from_files(module: str, name: str, folders: list[Path]) -> Code | None:
@@ -76,7 +76,7 @@ def _file(root: Path, module: str) -> Path | None:
     stem = root.joinpath(*module.split("."))
     file = next((path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()), None)
     in_clone = module.partition(".")[0] in OUR_PACKAGES and (root / "sfm" / "kernels" / "simd.py").is_file()
-    return None if file and in_clone and (_OUR_ROOT / file.relative_to(root)).is_file() else file
+    return None if file and in_clone and (places.ROOT / file.relative_to(root)).is_file() else file
 
 
 def _from_file(file: Path, name: str, folders: list[Path]) -> Code:

@@ -45,7 +45,7 @@ class Entries:
 
     def compose(self, of_scenario: Any, added: list[Path], overrides: Overrides) -> None:
         self._borrow()
-        files = {self._scenario_file: of_scenario} | {path: _read_added(path) for path in added}
+        files = {self._scenario_file: of_scenario} | {path: read_added(path) for path in added}
         self._overlay(of_scenario, self._scenario_file, "the scenario's parameters")
         self._stated = deepcopy(self._methods)
         for path in added:
@@ -227,9 +227,10 @@ def _read_set(file: Path) -> Config:
     return content
 
 
-def _read_added(file: Path) -> Any:
+def read_added(file: Path) -> Config:
+    """The entries in a file that `add` names, which may stand under the one key `methods`."""
     content = yaml_files.read(file)
-    return content["methods"] if list(content) == ["methods"] else content
+    return _check_layout(content["methods"] if list(content) == ["methods"] else content, file)
 
 
 def _check_layout(methods: Any, origin: object) -> Config:

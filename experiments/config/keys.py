@@ -9,6 +9,7 @@ from experiments.config.hydra_steps import Config
 from experiments.config.overrides import Deletion, Overrides
 from experiments.errors import UserError, listing, unknown
 from experiments.simulation import parts
+from experiments.values import whole
 
 _OPEN = ("plot.labels", "plot.colours")  # their keys are methods
 _EXECUTION = ["out", "jobs", "backend", "address"]
@@ -77,6 +78,11 @@ def output_folder(config: Config) -> Path:
     if config["out"] in (None, "") or isinstance(config["out"], list | dict):
         raise UserError("out must name a folder")
     return Path(str(config["out"])).expanduser()
+
+
+def jobs(config: Config) -> int | None:
+    """None leaves the number of workers to us."""
+    return None if config["jobs"] in (None, -1) else whole("jobs", config["jobs"])
 
 
 def _override(config: Config, key: str, value: Any) -> None:

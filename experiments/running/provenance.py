@@ -9,7 +9,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-_ROOT = Path(__file__).resolve().parents[2]
+from experiments.places import ROOT
+
 _LIBRARIES = ["sfm-hsdm", "numpy", "scipy", "numba", "scikit-learn", "hydra-core", "joblib"]
 
 
@@ -33,7 +34,7 @@ def processor() -> str:
 
 def _commit() -> tuple[str | None, bool | None]:
     """That of our checkout or of an install from git, never that of a repository around the venv."""
-    if (_ROOT / ".git").exists():
+    if (ROOT / ".git").exists():
         with suppress(OSError, subprocess.SubprocessError):
             changes = _git("status", "--porcelain", "--", "sfm", "baselines", "experiments", "conf")
             return _git("rev-parse", "HEAD"), bool(changes)
@@ -44,5 +45,5 @@ def _commit() -> tuple[str | None, bool | None]:
 
 
 def _git(*arguments: str) -> str:
-    command = ["git", "--no-optional-locks", "-C", str(_ROOT), *arguments]
+    command = ["git", "--no-optional-locks", "-C", str(ROOT), *arguments]
     return subprocess.run(command, capture_output=True, text=True, check=True, timeout=20).stdout.strip()

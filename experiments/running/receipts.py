@@ -15,10 +15,9 @@ from pathlib import Path
 from experiments import catalogue, files
 from experiments.config.compose import Composed
 from experiments.config.targets import is_target
+from experiments.places import OUR_FOLDERS
 from experiments.simulation import parts
-from experiments.simulation.code import OUR_PACKAGES
 
-_ROOT = Path(__file__).resolve().parents[2]
 _SOURCES = ["*.py", "templates/*"]
 _REPORTED = ["*", "[!.]*/*", "sweep/*/*/*", "sweeps/*/*", "sweeps/*/sweep/*/*/*"]
 Runs = Sequence[tuple[Path, Composed]]  # each one's folder and config
@@ -40,9 +39,7 @@ def _digest(out: Path, runs: Runs) -> str | None:
         return None
     asked = [(folder.as_posix(), each.config, each.changes, each.origins) for folder, each in runs]
     digest = hashlib.sha256(repr([asked, metadata.version("numpy"), metadata.version("matplotlib")]).encode())
-    sources = [
-        file for package in OUR_PACKAGES for kind in _SOURCES for file in (_ROOT / package).rglob(kind)
-    ]
+    sources = [file for package in OUR_FOLDERS for kind in _SOURCES for file in package.rglob(kind)]
     for file in sorted([*sources, *catalogue.CONF.rglob("*.yaml")]):
         digest.update(file.read_bytes())
     try:

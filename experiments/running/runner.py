@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from typing import Any
 
 from tqdm import tqdm
 
@@ -20,6 +21,7 @@ from experiments.simulation.data import Draw
 _LARGEST_ROUND = 64  # trials of each scenario, on up to two workers
 _SMALLEST_ROUND = 2e6  # samples times methods: less work than this is not worth a redraw
 _PATIENCE_SECONDS = 8
+_BAR = "{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 
 
 @contextmanager
@@ -45,7 +47,10 @@ def run(experiments: Sequence[Experiment], after_round: Callable[[], object]) ->
     if tasks:
         execution = experiments[0].execution
         execution = replace(execution, jobs=min(execution.jobs, len(tasks)))
-        with open_pool(execution, tasks) as pool, _bar(tasks) as bar:
+        with (
+            open_pool(execution, tasks) as pool,
+            progress_bar(sum(task.size for task in tasks), bar_format=_BAR, smoothing=0) as bar,
+        ):
             for trials, batch in _rounds(tasks, execution.jobs):
                 bar.set_description(f"up to trial {trials}", refresh=False)
                 for task in compute(pool, batch):
@@ -106,11 +111,7 @@ def _rounds(tasks: list[Task], workers: int) -> Iterator[tuple[int, list[Task]]]
             yield end, batch
 
 
-def _bar(tasks: list[Task]) -> tqdm:
+def progress_bar(total: float, **options: Any) -> tqdm:
+    """A terminal or a notebook redraws its line. A log keeps every line, so it gets few."""
     live = sys.stderr.isatty() or "ipykernel" in sys.modules
-    return tqdm(
-        total=sum(task.size for task in tasks),
-        bar_format="{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left",
-        smoothing=0,
-        mininterval=0.2 if live else 20,
-    )
+    return tqdm(total=total, mininterval=0.2 if live else 20, **options)
