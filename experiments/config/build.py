@@ -1,7 +1,6 @@
 """Turn a composed config into an experiment, refusing every mistake before any work starts."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -12,18 +11,16 @@ from experiments.config import keys, methods, metrics
 from experiments.config.compose import Composed
 from experiments.config.experiment import Execution, Experiment
 from experiments.config.hydra_steps import Config
-from experiments.config.parts import build_scenario, descriptions, noise_notes
-from experiments.errors import UserError, blame
-from experiments.simulation.data import Draw, PartError
+from experiments.config.parts import build_scenario, descriptions
+from experiments.config.try_out import try_out
+from experiments.errors import UserError
 from experiments.simulation.method import Method
-from experiments.simulation.scenario import Metric, Scenario
-from experiments.simulation.trial import run_trial
-from experiments.values import one_of, quoted_number, whole
+from experiments.simulation.scenario import Scenario
+from experiments.values import one_of, whole
 from sfm import internals
 
 _MOST_TRIALS = 10**6
 _WORKER_BYTES = 300_000_000  # the interpreter and its libraries
-_TRY_OUT_STEPS = 3
 
 
 def build(composed: Composed, folder: Path | None = None) -> Experiment:
@@ -37,7 +34,7 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     names = [*config["methods"], ORACLE]
     recompute = expand(config["recompute"], names, "recompute") if config.get("recompute") else []
     _check_memory(scenario, built, execution)
-    _try_out(scenario, built, recorded)
+    notes = try_out(scenario, built, recorded)
     return Experiment(
         scenario=scenario,
         methods=(*built, methods.oracle()),
@@ -50,7 +47,7 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
         folder=folder or out / scenario.name,
         execution=execution,
         composed=composed,
-        notes=noise_notes(scenario),
+        notes=notes,
         descriptions=descriptions(scenario),
     )
 
@@ -65,29 +62,6 @@ def _execution(config: Config) -> Execution:
     if backend == "loky" and config["address"]:
         raise UserError("address is that of a Dask scheduler: add backend=dask")
     return Execution(jobs, backend, str(address) if backend == "dask" else None)
-
-
-def beginning(scenario: Scenario) -> Scenario:
-    """The first few samples of a scenario."""
-    return replace(scenario, steps=_TRY_OUT_STEPS, change_at=(), shift=())
-
-
-def _try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...]) -> None:
-    """Run a user's code on a few samples, so that its mistakes show before any work starts."""
-    own = [method for method in built if not method.code.is_ours]
-    if not own and all(code.is_ours for code in (*scenario.codes, *(metric.code for metric in recorded))):
-        return
-    # An input that does not state its power may be silent this early, which would allow no SNR.
-    short = replace(beginning(scenario), snr_db=scenario.snr_db if scenario.input.code.is_ours else None)
-    try:
-        outcomes = run_trial(short, [*own, methods.oracle()], Draw(0, 0), recorded)
-    except PartError as error:
-        raise blame(str(error), error.__cause__ or error) from None
-    for method, outcome in zip(own, outcomes, strict=False):
-        if isinstance(outcome, BaseException):
-            raise blame(
-                f"methods.{method.key}", outcome, "".join(map(quoted_number, method.parameters.values()))
-            )
 
 
 def _check_memory(scenario: Scenario, built: list[Method], execution: Execution) -> None:

@@ -2,7 +2,9 @@
 
 import re
 import sys
+from difflib import get_close_matches
 from inspect import signature
+from math import inf
 from pathlib import Path
 
 from experiments.config.hydra_steps import Config
@@ -12,7 +14,9 @@ from experiments.simulation.code import Code
 from experiments.simulation.digests import our_code
 from experiments.simulation.metrics import BUILT_IN
 from experiments.simulation.scenario import Metric
-from experiments.values import as_list, boolean
+from experiments.values import as_list, boolean, number
+
+_ATTRIBUTES = ["label", "decibels", "higher_is_better", "ceiling"]
 
 
 def build(config: Config, finder: Finder) -> tuple[tuple[Metric, ...], Metric]:
@@ -25,12 +29,12 @@ def build(config: Config, finder: Finder) -> tuple[tuple[Metric, ...], Metric]:
     finder.homes.setdefault("metrics", [Path()])
     for name, target in targets:
         if not is_target(target):
-            if target in BUILT_IN and name != target:
-                raise UserError(f"metrics: {target} is built in, and is always recorded under its own name")
-            if target not in BUILT_IN:
+            if str(target) not in BUILT_IN:
                 raise UserError(
                     f"metrics: {unknown('metric', target, BUILT_IN)} (your own is file.py:function)"
                 )
+            if name != target:
+                raise UserError(f"metrics: {target} is built in, and is always recorded under its own name")
             continue
         code = finder.find("metrics", target)
         if codes.setdefault(name, code).digest != code.digest or not re.fullmatch(
@@ -47,6 +51,9 @@ def _metric(name: str, code: Code) -> Metric:
     function = code.load()
     if isinstance(function, type) or not callable(function):
         raise UserError(f"the metric {name} must be a function of (estimate, theta)")
+    for attribute in getattr(function, "__dict__", {}).keys() - set(_ATTRIBUTES):
+        if get_close_matches(attribute.lower(), _ATTRIBUTES, cutoff=0.8):
+            raise UserError(f"the metric {name}: {unknown('attribute', attribute, _ATTRIBUTES)}")
     decibels = getattr(function, "decibels", None)
     if decibels not in (None, 10, 20):
         raise UserError(
@@ -54,5 +61,6 @@ def _metric(name: str, code: Code) -> Metric:
         )
     higher_is_better = boolean(f"{name}.higher_is_better", getattr(function, "higher_is_better", False))
     needs_power = "power" in signature(function).parameters
-    label, ceiling = str(getattr(function, "label", name)), getattr(function, "ceiling", sys.float_info.max)
+    ceiling = number(f"{name}.ceiling", getattr(function, "ceiling", sys.float_info.max), 0, inf)
+    label = str(getattr(function, "label", name))
     return Metric(name, code, label, decibels, higher_is_better, needs_power, ceiling)

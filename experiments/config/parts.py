@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from experiments.config.scenarios import part_fields
 from experiments.config.targets import Finder, is_target
 from experiments.errors import UserError, blame, reworded
@@ -13,9 +11,6 @@ from experiments.simulation.digests import our_code
 from experiments.simulation.parts import Settings
 from experiments.simulation.scenario import Array, Part, Scenario
 from experiments.values import as_list
-
-_FEWEST_FOR_A_VARIANCE, _MOST_FOR_A_VARIANCE = 1000, 20_000  # samples
-_VARIANCE_MARGIN = 1.4  # wide enough for the estimate from coloured or heavy-tailed noise
 
 
 def build_scenario(s: Settings, finder: Finder) -> Scenario:
@@ -51,25 +46,6 @@ def descriptions(scenario: Scenario) -> dict[str, str]:
             except (Exception, SystemExit) as error:
                 raise blame(f"scenario.{role}", error) from None
     return found
-
-
-def noise_notes(scenario: Scenario) -> list[str]:
-    """A user's noise whose variance is not 1 gives another SNR than the figures state."""
-    if scenario.noise.code.is_ours or scenario.snr_db is None or scenario.steps < _FEWEST_FOR_A_VARIANCE:
-        return []
-    try:
-        samples = scenario.noise.build().draw(
-            np.random.default_rng(0), min(scenario.steps, _MOST_FOR_A_VARIANCE)
-        )
-        power = float(np.mean(np.square(samples, dtype=float)))
-    except (Exception, SystemExit):  # a trial will say what is wrong
-        return []
-    if not (power < 1 / _VARIANCE_MARGIN or _VARIANCE_MARGIN < power < np.inf):
-        return []
-    return [
-        f"{scenario.noise.code.name} draws noise of power {power:.2g}, and scenario.snr_db assumes 1: "
-        "scale it, unless the difference is meant to lie outside the SNR, as impulses do"
-    ]
 
 
 def _part(role: str, s: Settings, finder: Finder) -> Part:

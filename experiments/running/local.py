@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from joblib import delayed
 
-from experiments.config.build import beginning
+from experiments.config.try_out import beginning
 from experiments.errors import UserError, note
 from experiments.running.store import simulation_digest
 from experiments.running.tasks import Outcomes, Results, Task, perform

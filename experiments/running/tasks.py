@@ -8,7 +8,7 @@ from typing import Protocol
 
 from threadpoolctl import ThreadpoolController
 
-from experiments.config.build import beginning
+from experiments.config.try_out import beginning
 from experiments.errors import UserError, blame
 from experiments.running.store import StoredTrials, simulation_digest
 from experiments.simulation.code import Code

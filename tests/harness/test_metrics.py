@@ -109,6 +109,19 @@ def test_a_faulty_metric_is_named_before_any_work(sfm, returned, cause):
     assert "the metric bad" in line and cause in line and not Path("outputs").exists()
 
 
+@pytest.mark.parametrize(
+    ("attribute", "cause"),
+    [
+        ("higher_is_beter = True", "did you mean 'higher_is_better'"),
+        ("decibel = 20", "did you mean 'decibels'"),
+        ("ceiling = 'none'", "bad.ceiling must be a number"),
+    ],
+)
+def test_a_faulty_attribute_of_a_metric_is_named(sfm, attribute, cause):
+    write({"bad.py": f"def bad(x, t): return 1\nbad.calls = 0\nbad.{attribute}"})
+    assert cause in sfm(f"{RUN} metric=bad.py:bad", code=2).err
+
+
 def test_tuning_follows_the_metric(sfm):
     def tuned(metric):
         tune = "tune scenario=iid_20db_10pct scenario.dim=20 scenario.steps=300 only=[occd] tune.budget=8"

@@ -225,3 +225,61 @@ def test_a_files_key_that_no_part_takes_is_refused(sfm):
     write({"mine.yaml": "impulse_rate: 0.5", "theirs.yaml": "noise: impulsive\nimpulse_rate: 0.5"})
     assert "no effect without scenario.noise=impulsive" in sfm(f"{RUN} scenario=mine.yaml", code=2).err
     assert "steps=2000, noise=gaussian\n" in sfm(f"{RUN} scenario=theirs.yaml scenario.noise=gaussian").out
+
+
+@pytest.mark.parametrize(
+    ("role", "returned"),
+    [
+        ("noise", "stats.laplace.rvs(scale=0.5**0.5, size=size)"),
+        ("noise", "rng.normal(size=size) + 30 * (np.random.rand(size) < 0.02)"),
+        ("system", "1e-9 * np.random.randn(size)"),
+        ("input", "np.random.default_rng().normal(size=(size, *more))"),
+    ],
+)
+def test_a_part_with_random_numbers_of_its_own_is_refused(sfm, role, returned):
+    imports = "import numpy as np\nfrom scipy import stats"
+    write({"bad.py": f"{imports}\nclass Bad:\n def draw(self, rng, size, *more): return {returned}"})
+    (line,) = sfm(f"{RUN} scenario.{role}=bad.py:Bad", code=2).err.splitlines()
+    assert f"scenario.{role}: Bad drew other values from the same rng" in line
+
+
+DOUBTFUL = """
+import numpy as np
+
+class Seeded:
+    def __init__(self):
+        self.rng = np.random.default_rng(0)
+    def draw(self, rng, count):
+        return self.rng.standard_normal(count)
+
+class Loud:
+    def __init__(self, gain=1):
+        self.gain = gain
+    def draw(self, rng, count, dim):
+        return self.gain * rng.standard_normal((count, dim))
+    def power(self, taps):
+        return taps @ taps
+
+class Guess:
+    def __init__(self, random_state):
+        self.coef_ = np.random.default_rng(random_state).normal(size=5)
+    def partial_fit(self, A, b):
+        pass
+"""
+
+
+@pytest.mark.parametrize(
+    ("sound", "doubtful", "note"),
+    [
+        ("scenario.noise=own.py:Laplace", "scenario.noise=a.py:Seeded", "all trials have the same noise"),
+        ("scenario.input=a.py:Loud", "scenario.gain=0.5", "times the power that it states"),
+        ("scenario.input=delay_line scenario.input_file=50.npy", "scenario.input_file=7.npy", "only 7"),
+        ("only=[g] +methods.g._target_=a.py:Guess", "methods.g.random_state=null", "g gave two results"),
+    ],
+)
+def test_what_would_make_a_result_other_than_it_is_called_gets_a_note(sfm, sound, doubtful, note):
+    write({"own.py": OWN, "a.py": DOUBTFUL})
+    for length in (7, 50):
+        np.save(f"{length}.npy", np.random.default_rng(0).normal(size=length))
+    assert note not in sfm(f"{RUN} {sound}").err
+    assert note in sfm(f"{RUN} {sound} {doubtful}").err

@@ -1,0 +1,129 @@
+"""Run a user's code on a few samples, so that its mistakes show before any work starts."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from experiments.config import methods
+from experiments.errors import UserError, blame
+from experiments.simulation import parts
+from experiments.simulation.data import Draw, PartError
+from experiments.simulation.method import Method
+from experiments.simulation.scenario import Metric, Scenario
+from experiments.simulation.trial import Curves, run_trial
+from experiments.values import quoted_number
+
+_STEPS = 3
+_FEWEST_FOR_A_POWER, _MOST_FOR_A_POWER = 1000, 20_000  # samples
+_MOST_ENTRIES = 2_000_000  # of an input's rows at a time
+_NOISE_MARGIN, _INPUT_MARGIN = 1.4, 2.0  # wide enough for the power of coloured or heavy-tailed samples
+_LINES_TO_FORGET_THE_START = 10  # after so many times its length, a delay line's empty start is below 0.5 dB
+
+
+def beginning(scenario: Scenario) -> Scenario:
+    """The first few samples of a scenario."""
+    return replace(scenario, steps=_STEPS, change_at=(), shift=())
+
+
+def try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...]) -> list[str]:
+    """Raise the errors, and return notes on what runs but would make a result other than it is called."""
+    own = [method for method in built if not method.code.is_ours]
+    notes = list(_on_a_short_signal(scenario))
+    if not own and all(code.is_ours for code in (*scenario.codes, *(metric.code for metric in recorded))):
+        return notes
+    first = _short_trial(scenario, own, recorded)
+    for role in parts.BUILT_IN:
+        if not getattr(scenario, role).code.is_ours:
+            _check_repeats(scenario, role)
+    notes += (
+        f"{method.key} gave two results on the same data, so its trials cannot be repeated: "
+        "give its class an argument random_state, and draw all its random numbers from that"
+        for method, one, other in zip(own, first, _short_trial(scenario, own, recorded), strict=True)
+        if not np.allclose(one.nrmsd, other.nrmsd)
+    )
+    with suppress(Exception, SystemExit):  # a trial will say what is wrong
+        notes += _on_the_noise(scenario)
+        notes += _on_the_input(scenario)
+    return notes
+
+
+def _short_trial(scenario: Scenario, own: list[Method], recorded: tuple[Metric, ...]) -> list[Curves]:
+    # An input that does not state its power may be silent this early, which would allow no SNR.
+    short = replace(beginning(scenario), snr_db=scenario.snr_db if scenario.input.code.is_ours else None)
+    try:
+        outcomes = run_trial(short, [*own, methods.oracle()], Draw(0, 0), recorded)
+    except PartError as error:
+        raise blame(str(error), error.__cause__ or error) from None
+    curves = []
+    for method, outcome in zip(own, outcomes, strict=False):
+        if isinstance(outcome, BaseException):
+            hint = "".join(map(quoted_number, method.parameters.values()))
+            raise blame(f"methods.{method.key}", outcome, hint)
+        curves.append(outcome)
+    return curves
+
+
+def _draw(scenario: Scenario, role: str, seed: int = 0) -> tuple[Any, Any]:
+    """A new object of a part, and its first draw."""
+    count, dim = min(scenario.steps, _MOST_FOR_A_POWER), scenario.dim
+    sizes = {"input": (min(count, max(_MOST_ENTRIES // dim, 1)), dim), "system": (dim,), "noise": (count,)}
+    part = getattr(scenario, role).build()
+    return part, np.array(part.draw(np.random.default_rng(seed), *sizes[role]), dtype=float)
+
+
+def _check_repeats(scenario: Scenario, role: str) -> None:
+    """Otherwise a method that is added later would meet other data than the stored ones did."""
+    try:
+        repeats = np.allclose(_draw(scenario, role)[1], _draw(scenario, role)[1], atol=0, equal_nan=True)
+    except (Exception, SystemExit):  # a trial will say what is wrong
+        return
+    if not repeats:
+        raise UserError(
+            f"scenario.{role}: {getattr(scenario, role).code.name} drew other values from the same rng: "
+            "take all random numbers from rng, not from np.random, and give SciPy random_state=rng"
+        )
+
+
+def _on_the_noise(scenario: Scenario) -> Iterator[str]:
+    if scenario.noise.code.is_ours or scenario.snr_db is None:
+        return
+    name, (_, samples) = scenario.noise.code.name, _draw(scenario, "noise")
+    if np.array_equal(samples, _draw(scenario, "noise", seed=1)[1]):
+        yield f"{name} does not use rng, so all trials have the same noise, and the intervals leave it out"
+    if len(samples) >= _FEWEST_FOR_A_POWER and _is_off(power := np.mean(samples**2), 1.0, _NOISE_MARGIN):
+        yield (
+            f"{name} draws noise of power {power:.2g}, and scenario.snr_db assumes 1: "
+            "scale it, unless the difference is meant to lie outside the SNR, as impulses do"
+        )
+
+
+def _on_the_input(scenario: Scenario) -> Iterator[str]:
+    if scenario.input.code.is_ours:
+        return
+    source, rows = _draw(scenario, "input")
+    enough = max(_FEWEST_FOR_A_POWER, _LINES_TO_FORGET_THE_START * scenario.dim)
+    if hasattr(source, "power") and len(rows) >= enough:
+        taps = np.random.default_rng(1).standard_normal(scenario.dim)
+        measured, stated = np.mean((rows @ taps) ** 2), float(source.power(taps))
+        if _is_off(measured, stated, _INPUT_MARGIN):
+            yield (
+                f"the first {len(rows):,} rows of {scenario.input.code.name} have {measured / stated:.2g} "
+                "times the power that it states, on which the SNR and the EMSE rest"
+            )
+
+
+def _on_a_short_signal(scenario: Scenario) -> Iterator[str]:
+    signal = scenario.input.fields.get("input_file") if scenario.input.code.is_ours else None
+    enough = min(scenario.steps, _LINES_TO_FORGET_THE_START * scenario.dim)
+    if signal is not None and len(signal) < enough:
+        yield (
+            f"scenario.input_file has only {len(signal):,} samples. The SNR and the EMSE go by one pass of "
+            f"them through an empty delay line, so both may be off: repeat them to {enough:,} samples or more"
+        )
+
+
+def _is_off(measured: float, stated: float, margin: float) -> bool:
+    return measured < stated / margin or stated * margin < measured < np.inf
