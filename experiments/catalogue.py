@@ -50,9 +50,12 @@ def families() -> dict[str, list[str]]:
 
 
 def members(names: Iterable[str], available: list[str]) -> list[str]:
-    """The available methods that a list of methods and families names, in its order."""
-    groups = families() | {"all": available}
-    found = (key for name in names for key in ([name] if name in available else groups.get(name, [name])))
+    """The available methods that a list of methods and families names, in its order.
+
+    A user's method may take the name of a family, but `all` always stands for all.
+    """
+    groups = families() | {key: [key] for key in available} | {"all": available}
+    found = (key for name in names for key in groups.get(name, [name]))
     return list(dict.fromkeys(key for key in found if key in available or key == ORACLE))
 
 

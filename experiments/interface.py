@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from experiments import workflow
-from experiments.config import keys
+from experiments.config import keys, objects
 from experiments.config.overrides import Overrides, parse
 from experiments.errors import UserError, listing, note
 from experiments.reporting import exports, ranking, results
@@ -62,7 +62,7 @@ class Result:
         """
         from experiments import rendering  # matplotlib is slow to import
 
-        config = keys.top_level(keys.flattened({"plot": options}))
+        config = keys.top_level(objects.set_aside(keys.flattened({"plot": options}), {}))
         return rendering.on_axes(self._run, Look.from_config(config["plot"], only, metric), ax)
 
     def __repr__(self) -> str:
@@ -90,13 +90,11 @@ def run(
     Raises:
         UserError: For every mistake that the command reports.
     """
-    given = _read(overrides)
-    if twice := [key for key in config if key in given] + ["scenario"] * (
-        scenario is not None and "scenario" in given
-    ):
+    given, arguments = _read(overrides), keys.flattened(config)
+    if twice := [key for key in (*arguments, *["scenario"] * (scenario is not None)) if key in given]:
         raise UserError(f"{listing(twice)} is given both as an argument and in overrides")
     own = dict(scenario) if isinstance(scenario, Mapping) else None
-    point = keys.flattened(config) | given | ({"scenario": scenario} if own is None and scenario else {})
+    point = arguments | given | ({"scenario": scenario} if own is None and scenario else {})
     if methods:
         if not isinstance(methods, Mapping) or any("." in str(key) for key in methods):
             raise UserError("methods must be a dict like {'mine': MyFilter()}, whose keys have no dots")
@@ -127,8 +125,8 @@ def load(path: str | PathLike[str]) -> Result:
 
 def _read(overrides: Sequence[str] | Mapping[str, Any]) -> Overrides:
     if isinstance(overrides, Mapping):
-        return keys.flattened(dict(overrides))
-    swept, points = parse(as_list(overrides), multirun=True, folder=_CONFIG_DIR)
+        return keys.flattened({str(key): value for key, value in overrides.items()})
+    swept, points = parse(list(map(str, as_list(overrides))), multirun=True, folder=_CONFIG_DIR)
     if swept:
         raise UserError(
             f"{swept[0]} has several values: call experiments.run once for each, or write a [list]"

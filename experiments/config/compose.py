@@ -53,6 +53,11 @@ def compose(
         for group, file in files.items()
         if (theirs := yaml_files.hidden_by(file, folder))
     ]
+    notes += [
+        f"there is no file {config[group]} in this folder, so {group} is the built-in {file.stem}"
+        for group, file in files.items()
+        if yaml_files.is_ours(file) and str(config[group]) not in (file.stem, str(file))
+    ]
     config["params"] = files["params"].stem if yaml_files.is_ours(files["params"]) else files["params"].name
 
     if own is None:
@@ -62,7 +67,7 @@ def compose(
             Path("custom"),
             objects.set_aside({"scenario": own}, finder.objects)["scenario"],
         )
-    in_file = hydra_steps.join(files["scenario"], content, folder)
+    in_file = hydra_steps.join(files["scenario"], content, folder, notes)
     its_methods, its_only = in_file.pop("methods", None) or {}, in_file.pop("only", None)
     given = {key.removeprefix("scenario."): v for key, v in overrides.items() if key.startswith("scenario.")}
 
@@ -74,7 +79,7 @@ def compose(
     config |= hydra_steps.resolve(config, ["only", "add"], now)
 
     entries = Entries(config["params"], files["params"], files["scenario"], scenario, finder)
-    entries.compose(its_methods, [Path(str(path)) for path in as_list(config["add"])], overrides)
+    entries.compose(its_methods, [Path(str(path)).expanduser() for path in as_list(config["add"])], overrides)
     config["methods"] = entries.select(config["only"], None if "only" in overrides else its_only)
     if "only" not in overrides:
         config["only"] = its_only

@@ -49,6 +49,11 @@ class Entries:
         self._overlay(of_scenario, self._scenario_file, "the scenario's parameters")
         self._stated = deepcopy(self._methods)
         for path in added:
+            self._notes += [
+                f"add={path} defines {key} again, so the one of {self._given[key]} does not run"
+                for key, entry in files[path].items()
+                if key in self._given and _starts_afresh(entry or {})
+            ]
             self._overlay(files[path], path)
             self._given |= dict.fromkeys(files[path], f"add={path}")
         self._take_set(self._name, f"params={self._params}")
@@ -133,12 +138,15 @@ class Entries:
         if borrows:
             self._overlay(author[lender], CONF, f"params=author{of}")
         if self._name in self._set:
+            if not borrows and self._params == "author":
+                self._notes.append(f"scenario.borrow_params has no effect: params=author has {self._name}")
             return
         if borrows:
             self._take_set(lender, f"params={self._params}{of}")
             source = self._params if lender in self._set else "author"
             self._notes.append(
-                f"params={self._params} has no {self._name}: it takes those of {lender} in {source}"
+                f"params={self._params} has no values for the scenario '{self._name}', "
+                f"so it takes those of {lender} in {source}"
             )
         elif self._params != "author":
             self._notes.append(f"params={self._params} has no {self._name}, so it has no effect there")
@@ -162,7 +170,7 @@ class Entries:
         _check_layout(more, file or "methods")
         for key, entry in more.items():
             entry = entry or {}
-            if "_target_" in entry or "_like_" in entry:
+            if _starts_afresh(entry):
                 self._methods[key] = {}
                 if self.origins.pop(key, DEFAULTS) == DEFAULTS:
                     self._stated.pop(key, None)  # no set has values for this key, so it is free
@@ -185,6 +193,8 @@ class Entries:
             _, method, *rest = key.split(".")
             if isinstance(value, Deletion) and len(rest) < 2:
                 deletions[key] = value
+                if rest:
+                    self._given[method] = f"~{key}"
             elif len(rest) == 1 or (not rest and isinstance(value, dict)):
                 more.setdefault(method, {}).update({rest[0]: value} if rest else value)
                 if value != {}:
@@ -198,6 +208,10 @@ class Entries:
             if last not in node:
                 raise UserError(f"cannot delete {key}: {unknown('key', last, node)}")
             keys.after(key, deletion, node.pop(last))
+
+
+def _starts_afresh(entry: Config) -> bool:
+    return "_target_" in entry or "_like_" in entry
 
 
 def _another_setting(key: str, entry: Config, methods: Config, stated: Config) -> Config:

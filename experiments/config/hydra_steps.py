@@ -15,40 +15,71 @@ from omegaconf.errors import OmegaConfBaseException
 
 from experiments.config import yaml_files
 from experiments.errors import UserError, first_line
+from experiments.simulation import parts
 
 Config = dict[str, Any]
+_OWN = "_own_"
 
 
-def join(file: Path, content: Config, folder: Path) -> Config:
-    """A scenario's content, on top of its `defaults`: ours, or the user's beside its file or in `folder`."""
+def join(file: Path, content: Config, folder: Path, notes: list[str]) -> Config:
+    """A scenario's content, on top of its `defaults`: ours, or the user's in `folder` or beside its file.
+
+    It adds to `notes` where one of these hides another.
+    """
     if "defaults" not in content:
         return content
     with TemporaryDirectory(prefix="sfm-") as scratch:
-        _stage(file, content, Path(scratch, "scenario", "_own_.yaml"), folder)
+        (group := Path(scratch, "scenario")).mkdir()  # Hydra reads only one encoding and one suffix
+        for name, settings in _with_bases(file, content, folder, notes).items():
+            OmegaConf.save(OmegaConf.create(settings), group / f"{name}.yaml")
         try:
             with _own_hydra(), hydra.initialize_config_dir(scratch, version_base="1.3"):
-                config: Any = OmegaConf.to_container(hydra.compose("scenario/_own_"))
-        except (HydraException, OmegaConfBaseException, ValueError, RecursionError) as error:
+                config: Any = OmegaConf.to_container(hydra.compose(f"scenario/{_OWN}"))
+        except RecursionError:
+            raise UserError(f"{file}: its defaults lead in a circle") from None
+        except (HydraException, OmegaConfBaseException, ValueError) as error:
             raise UserError(f"{file}: {first_line(error)}") from None
     if list(config) != ["scenario"]:
         raise UserError(f"{file}: its defaults may name only other scenarios")
     return config["scenario"]
 
 
-def _stage(file: Path, content: Config, copy: Path, folder: Path) -> None:
-    """Copy a file and its defaults to where Hydra looks, in the one encoding and suffix that it reads."""
-    defaults = content.get("defaults")
-    if isinstance(defaults, list) and "_self_" not in defaults:
-        defaults.append("_self_")
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    OmegaConf.save(OmegaConf.create(content), copy)
-    for name in defaults if isinstance(defaults, list) else []:
-        stem = Path(str(name).partition("@")[0]).name.removesuffix(".yaml")
-        beside = [file.with_name(stem + suffix) for suffix in yaml_files.SUFFIXES if stem]
-        found = [yaml_files.options("scenario", folder).get(stem), *beside]
-        base = next((path for path in found if path and path.is_file()), None)
-        if base and not (staged := copy.with_name(f"{stem}.yaml")).exists():
-            _stage(base, yaml_files.read(base), staged, folder)
+def _with_bases(file: Path, content: Config, folder: Path, notes: list[str]) -> dict[str, Config]:
+    """The content of a file and of each that its defaults lead to, by the name under which Hydra looks."""
+    found, waiting = {_OWN: content}, [(file, content)]
+    for child, settings in waiting:
+        if not isinstance(defaults := settings.get("defaults"), list):
+            continue
+        defaults += ["_self_"] * ("_self_" not in defaults)
+        for name in defaults:
+            stem = Path(str(name).partition("@")[0]).name.removesuffix(".yaml")
+            beside = [child.with_name(stem + suffix) for suffix in yaml_files.SUFFIXES if stem]
+            candidates = [yaml_files.options("scenario", folder).get(stem), *beside]
+            if stem not in found and (files := [path for path in candidates if path and path.is_file()]):
+                base, *hidden = files
+                found[stem] = _seen_from(file.parent, base.parent, yaml_files.read(base))
+                waiting.append((base, found[stem]))
+                notes += [
+                    f"{child} starts from {base}, and not from {other}: to use that one, rename it"
+                    for other in hidden
+                    if other != child and other.read_bytes() != base.read_bytes()
+                ]
+    return found
+
+
+def _seen_from(folder: Path, home: Path, content: Config) -> Config:
+    """The settings of a file in `home`, such that a file in `folder` finds the data and code they name."""
+
+    def moved(key: str, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: moved(name, each) for name, each in value.items()}
+        holds_samples = key in parts.FIELDS and "file" in parts.FIELDS[key].metadata
+        if isinstance(value, str) and (holds_samples or key in (*parts.BUILT_IN, "_target_")):
+            named = value if holds_samples else value.rpartition(":")[0]
+            return (home.absolute() / value).as_posix() if (home / named).is_file() else value
+        return value
+
+    return content if home.resolve() == folder.resolve() else moved("", content)
 
 
 @contextmanager

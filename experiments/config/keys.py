@@ -90,6 +90,8 @@ def _override(config: Config, key: str, value: Any) -> None:
     node = config
     for part in path.split(".") if path else []:
         node = node[part] if isinstance(node.get(part), dict) else {}
+    if key == "methods":
+        raise UserError("set methods one by one, as in methods.hrlsa.lam=60, or choose them with only=[...]")
     if last not in node and path not in _OPEN:
         raise _unknown_key(config, key)
     if isinstance(node.get(last), dict):

@@ -71,7 +71,7 @@ def _part(role: str, s: Settings, finder: Finder) -> Part:
 def _samples(key: str, s: Settings) -> Array:
     from experiments.reading.vectors import read_vector  # slow to import, and seldom needed
 
-    samples = read_vector(Path(str(s[key])))
+    samples = read_vector(Path(str(s[key])).expanduser())
     if not samples.any():
         raise UserError(f"scenario.{key}: {s[key]} holds only zeros")
     limit: Any = s.get(parts.FIELDS[key].metadata["at_most"])

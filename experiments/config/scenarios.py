@@ -40,7 +40,7 @@ def compose(
 ) -> Composition:
     """The scenario is named after its file, and the files and classes that this names lie beside it."""
     paths = {
-        key: str(file.parent / str(value))
+        key: str(file.parent / Path(str(value)).expanduser())
         for key, value in in_file.items()
         if value and key in parts.FIELDS and "file" in parts.FIELDS[key].metadata and "${" not in str(value)
     }
@@ -50,6 +50,7 @@ def compose(
         stated = _complete(resolved(base), in_file, finder, prefix="")
     except UserError as error:
         raise reworded(error, f"{file}: ") from None
+    idle_in_file = [key for key in in_file if _why_unused(key, stated, finder)]
 
     finder.homes |= {f"scenario.{role}": [Path()] for role in parts.BUILT_IN if role in given}
     raw = base | {key: keys.after(f"scenario.{key}", value, stated.get(key)) for key, value in given.items()}
@@ -67,8 +68,8 @@ def compose(
     notes += _inherited(settings, in_file, given, finder)
     _check_changes(settings)
 
-    # An override of a part leaves the file's fields for the old part behind, which is no mistake.
-    written = [*given, *([] if given.keys() & {*parts.BUILT_IN, "snr_db", "change_at"} else in_file)]
+    # An override may leave a key of the file without effect, which is no mistake.
+    written = [*given, *idle_in_file]
     unused = {
         f"scenario.{key}": f"scenario.{key} has no effect {why}"
         for key in written
@@ -142,7 +143,7 @@ def _inherited(settings: Settings, in_file: Settings, given: Settings, finder: F
 
 def _general(s: Settings) -> Settings:
     name = str(s["name"])
-    if not re.fullmatch(r"\w[\w .+-]*", name) or name in _RESERVED:
+    if not re.fullmatch(r"\w[\w .+-]*", name) or name in _RESERVED or s["name"] is None:
         raise UserError(f"scenario.name '{name}' cannot name a folder of results: choose another")
     noiseless, after = s["snr_db"] in (None, inf), s["sparsity_after"]
     return {

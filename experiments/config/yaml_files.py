@@ -28,7 +28,7 @@ def _files(folder: Path) -> dict[str, Path]:
 def find(group: str, name: str, folder: Path) -> Path:
     """The file for `group=name`: a path, one of ours, or one in the user's config folder."""
     if name.lower().endswith(SUFFIXES) and (Path(name).is_file() or Path(name).name != name):
-        return Path(name)
+        return Path(name).expanduser()
     stem = Path(name).stem if name.lower().endswith(SUFFIXES) else name
     if stem in (known := options(group, folder)):
         return known[stem]

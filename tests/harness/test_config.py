@@ -12,6 +12,9 @@ import yaml
 
 from experiments import catalogue
 from experiments.catalogue import CONF
+from experiments.config.build import build
+from experiments.config.compose import compose
+from tests.harness.building import samples, write
 
 
 @pytest.mark.parametrize(
@@ -28,6 +31,8 @@ from experiments.catalogue import CONF
         ("run methods.hrlsa.lam=big", "'big'"),
         ("run methods.hrlsa.x0=[1,2]", "x0 has shape"),
         ("run methods.hrlsa=3", "methods.KEY.PARAMETER"),
+        ("run methods=null", "one by one"),
+        ("run metrics=[[nmsd]]", "unknown metric"),
         ("run trails=3", "did you mean 'trials'"),
         ("run +trails=3", "did you mean 'trials'"),
         ("run scenario.snr=3", "did you mean 'scenario.snr_db'"),
@@ -135,6 +140,8 @@ def test_a_scenario_file_in_any_encoding(sfm, encoding, newline):
         ("- 3", "key: value"),
         ("sparsty: 0.1", "did you mean 'sparsity'"),
         ("defaults: [gone]", "gone"),
+        ("defaults: [mine]", "in a circle"),
+        ("name:", "cannot name a folder"),
         ("methods: {hrsla: {lam: 1}}", "did you mean 'hrlsa'"),
         ("methods: [rls]", "indented"),
     ],
@@ -246,3 +253,26 @@ def test_a_figure_that_fails_does_not_cost_the_numbers(sfm, monkeypatch):
         "goes on without redrawing" in done.err and "the results are in outputs" in done.err.splitlines()[-1]
     )
     assert pd.read_csv("outputs/rankings.csv").trials.tolist() == [5, 5]
+
+
+def test_a_base_in_another_folder_keeps_the_files_beside_it(sfm):
+    noise = "class Noise:\n def draw(self, rng, count): return rng.normal(size=count)\n"
+    base = "system: echo\nresponse_file: h.csv\nnoise: own.py:Noise\ndim: 4\nsteps: 9"
+    write({"conf/scenario/base.yaml": base, "conf/scenario/h.csv": "3\n4", "conf/scenario/own.py": noise})
+    write({"mine.yaml": "defaults: [base]", "h.csv": "1\n1\n1", "own.py": "raise ImportError"})
+    built = build(compose({"scenario": "mine.yaml", "only": ["rls"]}, Path("conf")))
+    assert samples(built.scenario)[2].tolist() == [0.6, 0.8, 0, 0]
+
+
+def test_files_may_be_named_from_the_home_folder(sfm, monkeypatch, tmp_path):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    write({"home/s.yaml": "dim: 3", "home/p.yaml": "s: {a: {delta: 7}}"})
+    write({"home/a.yaml": "a: {_target_: baselines.RLS}"})
+    found = config(sfm, "scenario=~/s.yaml", "params=~/p.yaml", "add=~/a.yaml")
+    assert (found["scenario"]["dim"], found["methods"]["a"]["delta"]) == (3, 7)
+
+
+def test_a_method_called_all_hides_no_other():
+    assert catalogue.members(["all"], ["rls", "all"]) == ["rls", "all"]
+    assert catalogue.members(["paper"], ["rls", "paper"]) == ["paper"]

@@ -188,6 +188,11 @@ def test_a_shorter_run_keeps_its_change_in_the_middle(sfm):
         ("methods.sda.step=0.1", "methods.sda.step has no effect on sda"),
         ("add=mine.yaml", "add=mine.yaml has no effect on mine"),
         ("params=typo.yaml", "typo.yaml has values for rsl"),
+        ("~methods.sda.step", "~methods.sda.step has no effect on sda"),
+        ("add=[mine.yaml,again.yaml] only=[mine]", "the one of add=mine.yaml does not run"),
+        ("scenario.borrow_params=false", "scenario.borrow_params has no effect"),
+        ("params=tuned.yaml", "there is no file tuned.yaml in this folder"),
+        ("scenario=conf/child.yaml", "and not from conf/ar_noiseless.yaml"),
         ("--resolve", "no effect without --cfg"),
         (
             "scenario=iid_noiseless",
@@ -197,7 +202,8 @@ def test_a_shorter_run_keeps_its_change_in_the_middle(sfm):
 )
 def test_a_valid_key_that_has_no_effect_gets_a_note(sfm, line, note):
     write({"mine.yaml": "mine: {_target_: baselines.RLS}", "typo.yaml": "iid_20db_10pct: {rsl: {delta: 1}}"})
-    write({"conf/scenario/iid_noiseless.yaml": "dim: 3"})
+    write({"conf/scenario/iid_noiseless.yaml": "dim: 3", "again.yaml": "mine: {_target_: baselines.NLMS}"})
+    write({"conf/child.yaml": "defaults: [ar_noiseless]", "conf/ar_noiseless.yaml": "dim: 3"})
     assert note in sfm(f"{SMALL} trials=1 only=[rls] {line}").err
 
 

@@ -223,7 +223,9 @@ def test_a_users_part_keeps_its_own_defaults_under_names_that_we_use_too(sfm):
 
 def test_a_files_key_that_no_part_takes_is_refused(sfm):
     write({"mine.yaml": "impulse_rate: 0.5", "theirs.yaml": "noise: impulsive\nimpulse_rate: 0.5"})
-    assert "no effect without scenario.noise=impulsive" in sfm(f"{RUN} scenario=mine.yaml", code=2).err
+    for more in ("", "scenario.snr_db=5", "scenario.noise=coloured"):
+        assert "without scenario.noise=impulsive" in sfm(f"{RUN} scenario=mine.yaml {more}", code=2).err
+    sfm(f"{RUN} scenario=mine.yaml scenario.noise=impulsive")
     assert "steps=2000, noise=gaussian\n" in sfm(f"{RUN} scenario=theirs.yaml scenario.noise=gaussian").out
 
 

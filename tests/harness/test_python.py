@@ -121,6 +121,8 @@ def test_a_scenario_and_a_metric_may_be_python_objects(run):
         ({"overrides": ["seed=1,2"]}, "several values"),
         ({"overrides": ["trials=2"]}, "both as an argument"),
         ({"methods": {"mine": LMS(0.1, dim=3)}}, "methods.mine"),
+        ({"overrides": ["plot.db=true"], "plot": {"db": False}}, "both as an argument"),
+        ({"overrides": [3]}, "not an override"),
         ({"methods": {"mine": 3}}, "methods.mine"),
         ({"methods": {"mine": (each for each in [])}}, "cannot be copied"),
         ({"methods": [LMS(0.1)]}, "must be a dict"),
@@ -142,6 +144,8 @@ def test_plot_draws_the_curves_in_decibels_into_new_or_given_axes(run):
         "RLS",
     ] and axes.get_ylabel() == "NMSD (dB)"
     np.testing.assert_allclose(axes.lines[1].get_ydata(), 10 * np.log10(stored))
+
+    assert result.plot(db=True, ylim=np.array([-30.0, 5.0])).get_ylim() == (-30, 5)
 
     _, (left, right) = pyplot.subplots(1, 2)
     assert (
