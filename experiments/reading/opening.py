@@ -10,6 +10,7 @@ from experiments.reading.pair import Pair
 from experiments.reading.table import Table
 from experiments.reading.text import TextTable
 
+_AUDIO_MARKS = (b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS")
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OPTIONS = {"encoding": {"text"}, "decimal": {"text", "workbook"}, "sheet": {"workbook"}}
 
@@ -36,9 +37,9 @@ def _kind(path: Path) -> str:
     suffix = path.suffix.lower()
     with path.open("rb") as file:
         head = file.read(128)
-    if suffix in AUDIO_SUFFIXES:
+    if suffix in AUDIO_SUFFIXES or (head.startswith(_AUDIO_MARKS) and b"\0" in head):
         return "audio"
-    if suffix in (".npy", ".npz"):
+    if suffix in (".npy", ".npz") or head.startswith(b"\x93NUMPY"):
         return "numpy"
     if (head.startswith(b"MATLAB") and b"MAT-file" in head) or (suffix == ".mat" and b"\0" in head):
         return "matlab"

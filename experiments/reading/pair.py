@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.errors import UserError, note
-from experiments.reading.table import Block, Floats, Table, fold
+from experiments.errors import UserError, listing, note
+from experiments.reading import clock
+from experiments.reading.table import Block, Floats, Gap, Table, first_gap, fold
 
-_KEYS = {"t", "time", "n", "k", "index", "sample", "id", "date", "datetime", "timestamp"}
+_OTHER_KEYS = {"id", "t", "n", "k"}  # a capital T that both files have is hardly a temperature
 
 
 class Pair(Table):
@@ -33,14 +34,13 @@ class Pair(Table):
             i: j
             for i, name in enumerate(first.names)
             for j, other in enumerate(second.names)
-            if fold(name) == fold(other) and fold(name).split(" ")[0] in _KEYS
-            if i not in first.unusable and j not in second.unusable
+            if fold(name) == fold(other) and (clock.is_clock(name) or fold(name).split(" ")[0] in _OTHER_KEYS)
+            if first.holds_times(i) and second.holds_times(j)
         }
-        self._signal = False
 
     def choose(self, target: str | None, inputs: list[str], ignore: list[str], *, signal: bool) -> list[int]:
-        self._signal = signal
         second = self._second
+        self._first.signal = second.signal = signal
         outputs = [j for j in range(len(second.names)) if j not in second.unusable]
         outputs = [j for j in outputs if j not in self._keys.values()] or outputs
         if target is None and len(outputs) != 1:
@@ -79,52 +79,65 @@ class Pair(Table):
         read = [*left, *(self._split + j for j in right)]
         order, start, apart = [read.index(i) for i in columns], 0, False
         for first, second in in_step(sources, self._unequal):
-            differs = ~np.isclose(first[:, :keys], second[:, :keys], rtol=1e-6, atol=0, equal_nan=True)
-            if differs.any() and not apart:
-                apart, (row, key) = True, np.argwhere(differs)[0]
-                note(
-                    f"{self.label} are matched row by row, but {self._first.names[list(self._keys)[key]]!r} "
-                    f"differs from row {start + row} on: {first[row, key]:.10g} and {second[row, key]:.10g}"
-                )
+            apart = apart or self._note_other_times(start, first, second)
             yield (
                 np.arange(start, start + len(first)),
                 np.hstack([first[:, keys:], second[:, keys:]])[:, order],
             )
             start += len(first)
 
+    def _note_other_times(self, start: int, first: Floats, second: Floats) -> bool:
+        for key, column in enumerate(self._keys):
+            for row in np.flatnonzero(clock.apart(first[:, key], second[:, key]))[:1]:
+                one, other = first[row, key], second[row, key]
+                is_date = column in self._first.unusable
+                note(
+                    f"{self.label} are matched row by row, but {self._first.names[column]!r} "
+                    f"differs from row {start + row} on"
+                    + (f", by {abs(one - other):g} s" if is_date else f": {one:.15g} and {other:.15g}")
+                )
+                return True
+        return False
+
     def _parts(self, columns: list[int]) -> tuple[list[int], list[int]]:
         return [i for i in columns if i < self._split], [i - self._split for i in columns if i >= self._split]
 
-    def _unequal(self, lengths: list[int], gaps: list[int | None]) -> None:
+    def _unequal(self, lengths: list[int], gaps: list[Gap | None]) -> None:
         """Signals are cut to the shorter, unless a row may have dropped out of its middle."""
+        if len(set(lengths)) == 1:
+            note(
+                f"{self.label} are matched row by row, but they have no numbers in different places, lines "
+                f"{listing(str(gap.row) for gap in gaps if gap)}: write NaN for a missing value"
+            )
+            return
         report = f"the lengths of {self.label} differ: {lengths[0]} and {lengths[1]} rows"
         gap = gaps[int(np.argmin(lengths))]
         if gap is not None:
             raise UserError(
-                f"{report}; the shorter has no numbers in line {gap}: write NaN for a missing value"
+                f"{report}; the shorter has no numbers in line {gap.row}: write NaN for a missing value"
             )
-        if not self._signal:
+        if not self.signal:
             raise UserError(f"{report}, so their rows cannot be matched")
         note(f"{report}; using the first {min(lengths)} of each")
 
 
 def in_step(
-    sources: list[Iterator[Block]], unequal: Callable[[list[int], list[int | None]], None]
+    sources: list[Iterator[Block]], unequal: Callable[[list[int], list[Gap | None]], None]
 ) -> Iterator[list[Floats]]:
     """Equally many rows of each source at a time, until one ends.
 
-    If others go on, `unequal` gets each one's length, and the first row number that it skipped, if any.
+    If others go on, or all have a gap but not at one place, `unequal` gets each one's length and first gap.
     """
     lengths = [0] * len(sources)
-    gaps: list[int | None] = [None] * len(sources)
+    gaps: list[Gap | None] = [None] * len(sources)
 
     def counted(k: int) -> Iterator[Floats]:
         before = np.empty(0, np.int64)
         for rows, values in sources[k]:
             lengths[k] += len(rows)
             numbers, before = np.append(before, rows), rows[-1:]
-            if gaps[k] is None and len(jumps := np.flatnonzero(np.diff(numbers) > 1)):
-                gaps[k] = int(numbers[jumps[0]]) + 1
+            if gaps[k] is None and (gap := first_gap(numbers, lengths[k] - len(numbers))):
+                gaps[k] = gap
             yield values
 
     streams, nothing = [counted(k) for k in range(len(sources))], np.empty((0, 0))
@@ -139,5 +152,5 @@ def in_step(
         waiting = [part[count:] for part in waiting]
     for _ in chain(*streams):
         pass
-    if len(set(lengths)) > 1:
+    if len(set(lengths)) > 1 or (all(gaps) and len({gap.position for gap in gaps if gap}) > 1):
         unequal(lengths, gaps)

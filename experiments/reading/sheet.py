@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from experiments.errors import UserError, note
-from experiments.reading import header
+from experiments.reading import clock, header
 from experiments.reading.cells import Row, decimal_mark, is_missing, is_number, is_quantity, parse
 from experiments.reading.table import COMMENT_SIGNS, Block, Floats, Table, block_rows, fold, tidy
 
@@ -47,12 +47,26 @@ class Sheet(Table):
         """The rows that are not blank, after the first `_lines_above` lines."""
 
     def blocks(self, columns: list[int]) -> Iterator[Block]:
-        sample = ((line, cells[i]) for line, cells in self._sample for i in columns if i < len(cells))
+        numbers = [i for i in columns if i not in self.unusable]  # the others are dates
+        sample = ((line, cells[i]) for line, cells in self._sample for i in numbers if i < len(cells))
         decimal = self._decimal or decimal_mark(sample, self._delimiter, self.label)
-        rows = self._data_rows(columns)
+        clocks = {
+            i: clock.Clock(f"{self.label}: column {name!r}")
+            for i, name in enumerate(self.names)
+            if self.signal and clock.is_clock(name)
+        }
+        rows = self._data_rows(numbers)
         while block := list(islice(rows, block_rows(len(self.names)))):
             lines = np.array([line for line, _ in block])
+            for i, each in clocks.items():
+                each.follow(lines, clock.times([cells[i] for _, cells in block], decimal))
             yield lines, np.column_stack([self._values(block, i, decimal) for i in columns])
+        for each in clocks.values():
+            each.report()
+
+    def holds_times(self, column: int) -> bool:
+        first = [cells[column] for _, cells in self._sample[:1] if column < len(cells)]
+        return super().holds_times(column) or bool(np.isfinite(clock.times(first, ".")).any())
 
     def _flaw(self, column: int, name: str) -> str | None:
         if not name or re.fullmatch(r"Unnamed: \d+", name):
@@ -122,6 +136,8 @@ class Sheet(Table):
 
     def _values(self, block: list[Row], column: int, decimal: str) -> Floats:
         texts = [cells[column] for _, cells in block]
+        if column in self.unusable:
+            return clock.times(texts, decimal)
         joined = "".join(texts)
         if "_" not in joined and (decimal == "." or "." not in joined):
             try:  # plain numbers, the usual case

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,7 @@ class Table(ABC):
     unusable: dict[int, str]  # the columns that hold no numbers, each with the reason
     numbering = "rows count from 0"
     rate: int | None = None  # samples a second, for audio
+    signal = False  # whether the rows were chosen as consecutive samples
 
     @abstractmethod
     def blocks(self, columns: list[int]) -> Iterator[Block]:
@@ -33,7 +35,7 @@ class Table(ABC):
 
     def choose(self, target: str | None, inputs: list[str], ignore: list[str], *, signal: bool) -> list[int]:
         """The input columns, then the target's."""
-        ignored = self.find_all(ignore)
+        self.signal, ignored = signal, self.find_all(ignore)
         numeric = [i for i in range(len(self.names)) if i not in self.unusable and i not in ignored]
         chosen = [i for i in self.find_all(inputs) if i not in ignored]
         others = [i for i in numeric if i not in chosen]
@@ -63,6 +65,10 @@ class Table(ABC):
             raise UserError(f"{self.label} has no column of numbers to predict {self.names[output]!r} from")
         self._tell_apart([output, *chosen], picked=bool(inputs))
         return [*chosen, output]
+
+    def holds_times(self, column: int) -> bool:
+        """Whether `blocks` can read a column of times, which may be written as dates."""
+        return column not in self.unusable
 
     def check_columns(self, columns: list[int]) -> None:
         """Raise UserError if these columns cannot be read together."""
@@ -110,6 +116,19 @@ class Table(ABC):
                     f"rename one, leave it out with --ignore {i}, or give their numbers with --input"
                 )
             self.names[i], self.names[twin] = f"{given[i]} ({i})", f"{given[i]} ({twin})"
+
+
+class Gap(NamedTuple):
+    """A line without numbers, among those that have some. In a lone column it may be a missing value."""
+
+    position: int  # the number of rows before it
+    row: int
+
+
+def first_gap(rows: NDArray[np.int64], earlier: int = 0) -> Gap | None:
+    """`earlier` is the number of rows before these."""
+    jumps = np.flatnonzero(np.diff(rows) > 1)
+    return Gap(earlier + int(jumps[0]) + 1, int(rows[jumps[0]]) + 1) if len(jumps) else None
 
 
 def block_rows(columns: int) -> int:

@@ -5,9 +5,9 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from experiments.errors import UserError
+from experiments.errors import UserError, note
 from experiments.reading.opening import open_table
-from experiments.reading.table import Floats
+from experiments.reading.table import Floats, first_gap
 
 
 def read_vector(path: Path) -> Floats:
@@ -20,9 +20,10 @@ def read_vector(path: Path) -> Floats:
         if len(columns) != 1:
             raise UserError(f"{path} must hold one channel or column of numbers, and has {len(columns)}")
         table.check_columns(columns)
-        parts = [np.empty(0)]
-        for rows, values in table.blocks(columns):
-            if len(missing := rows[~np.isfinite(values[:, 0])]):
-                raise UserError(f"{path} lacks a finite number in row {missing[0]} ({table.numbering})")
-            parts.append(values[:, 0].astype(np.float64))
-        return np.concatenate(parts)
+        blocks = [(np.empty(0, np.int64), np.empty((0, 1))), *table.blocks(columns)]
+    rows, values = (np.concatenate(parts).ravel() for parts in zip(*blocks, strict=True))
+    if len(missing := rows[~np.isfinite(values)]):
+        raise UserError(f"{path} lacks a finite number in row {missing[0]} ({table.numbering})")
+    if gap := first_gap(rows):
+        note(f"{path} has no number in line {gap.row}, so the later values move up: write 0 to keep a place")
+    return values
