@@ -6,7 +6,7 @@ from pathlib import Path
 
 import yaml
 
-from experiments import workflow
+from experiments import files, workflow
 from experiments.config import hydra_steps, keys, overrides
 from experiments.config.compose import compose
 from experiments.config.hydra_steps import Config
@@ -44,8 +44,11 @@ def plot(options: Namespace) -> None:
 
     for out, look in drawings:
         if (out / "fit.json").is_file():
-            _redraw_fit(out, look)
-        elif look.file:
+            if not files.holds_runs(out) or look == Look():
+                _redraw_fit(out, look)
+            if not files.holds_runs(out):
+                continue
+        if look.file:
             rendering.own_figure(out, look)
             print(f"The figure is {look.file}")
         else:

@@ -16,6 +16,10 @@ RECORD, CURVES, TRIALS = "run.json", "curves.csv", "trials.csv.gz"
 METRIC_CURVES, METRIC_TRIALS = "metric_curves.csv.gz", "metric_trials.csv.gz"
 
 
+def holds_runs(out: Path) -> bool:
+    return (out / SWEEP).is_file() or any(out.glob(f"*/{RECORD}"))
+
+
 def write(path: Path, content: bytes | str) -> Path:
     """Replace a file in one step, so that a viewer or an interrupted run never sees half of it."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.tmp")

@@ -46,12 +46,14 @@ def verify(options: Namespace) -> None:
         config = reader_config({"trials": 2} | point, options)
         if options.cfg:
             print_configs([config])
-        elif ((out := keys.output_folder(config)) / "fit.json").is_file():
+            continue
+        out = keys.output_folder(config)
+        if holds_fit := (out / "fit.json").is_file():
             from experiments.fitting.redraw import check
 
             check(out)
             print(f"The files of the fit in {out} agree with each other; a fit is not recomputed")
-        else:
+        if not holds_fit or files.holds_runs(out):
             _verify(out, config, Look.from_config({}, config["only"], None, chosen_scenarios(config, point)))
 
 

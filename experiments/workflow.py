@@ -76,6 +76,8 @@ def prepare(
         out, path = output_folder(each.config), f"sweep/{_point_name(values)}" if swept else ""
         place = out / path / each.config["scenario"]["name"]
         folder.refuse_published(place)
+        if (out / files.RECORD).exists():  # whose figures would be drawn in place of the new run's
+            raise UserError(f"out={out} is the folder of a stored scenario: choose another, or {out.parent}")
         if plan.runs.setdefault(place, each).config != each.config:
             raise UserError(f"two different runs would both write {place}: give each its own name")
         if swept:

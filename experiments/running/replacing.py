@@ -11,6 +11,7 @@ from experiments import files
 from experiments.config.experiment import Experiment
 from experiments.errors import UserError, listing, note
 from experiments.running.store import StoredTrials
+from experiments.values import as_list
 
 FOLDER = ".replaced"
 _SUMMARY = (files.RECORD, files.CURVES, files.TRIALS, files.METRIC_CURVES, files.METRIC_TRIALS)
@@ -19,15 +20,19 @@ _MOST_NAMED = 3
 
 def keep_what_is_replaced(out: Path, experiments: Sequence[Experiment], sweep: dict[str, Any] | None) -> None:
     """`sweep` is the sweep.json that will be written, if any. A run that is only extended is not replaced."""
-    folders = [e.folder for e in experiments if (e.folder / files.RECORD).exists() and not _extends(e)]
+    folders = [
+        e.folder
+        for e in experiments
+        if any((e.folder / name).exists() for name in _SUMMARY) and not _extends(e)
+    ]
     names = [_summary_in_words(out, folder) for folder in folders]
     index = out / files.SWEEP
     kept = [folder / name for folder in folders for name in _SUMMARY]
     if sweep and index.exists():
         old = _read(index)
-        points = [point for point in old.get("points", []) if isinstance(point, dict)]
+        points = [point for point in as_list(old.get("points")) if isinstance(point, dict)]
         if folders or not points or any(point not in sweep["points"] for point in points):
-            names = [f"the sweep of {listing(old.get('keys', ['unknown keys']))}"]
+            names = [f"the sweep of {listing(map(str, as_list(old.get('keys')))) or 'unknown keys'}"]
             paths = [out / str(point.get("path")) for point in points]
             kept += [index, *(file for path in paths for name in _SUMMARY for file in path.glob(f"*/{name}"))]
     if names:

@@ -44,6 +44,14 @@ def run(experiments: Sequence[Experiment], after_round: Callable[[], object]) ->
     wanted = sum(e.trials * len(e.methods) for e in experiments)
     needed = sum(len(task.places) for task in tasks)
     print(f"{needed:,} curves to compute, {wanted - needed:,} in the store", file=sys.stderr)
+    summed_up: dict[Experiment, int] = {}
+
+    def sum_up(left: Sequence[Task]) -> None:
+        for experiment, trials in _complete(experiments, left).items():
+            if summed_up.get(experiment) != trials:
+                summary.write(experiment, trials)
+                summed_up[experiment] = trials
+
     if tasks:
         execution = experiments[0].execution
         execution = replace(execution, jobs=min(execution.jobs, len(tasks)))
@@ -55,12 +63,10 @@ def run(experiments: Sequence[Experiment], after_round: Callable[[], object]) ->
                 bar.set_description(f"up to trial {trials}", refresh=False)
                 for task in compute(pool, batch):
                     bar.update(task.size)
-                if trials <= tasks[-1].draw.trial:
-                    for experiment in experiments:
-                        summary.write(experiment, min(trials, experiment.trials))
+                if left := [task for task in tasks if task.draw.trial >= trials]:
+                    sum_up(left)
                     after_round()
-    for experiment in experiments:
-        summary.write(experiment, experiment.trials)
+    sum_up([])
 
 
 def discard_stale(experiments: Sequence[Experiment]) -> None:
@@ -96,6 +102,15 @@ def compute(pool: Pool, tasks: Sequence[Task], advice: str = "") -> Iterator[Tas
                 if isinstance(outcome, UserError):
                     raise reworded(outcome, after=advice)
             yield tasks[position]
+
+
+def _complete(experiments: Sequence[Experiment], left: Sequence[Task]) -> dict[Experiment, int]:
+    """The number of trials that each experiment has for all its methods, while these tasks are left."""
+    first_absent = {place.path: task.draw.trial for task in reversed(left) for place in task.places}
+    return {
+        e: min(e.trials, *(first_absent.get(StoredTrials(e, method).path, e.trials) for method in e.methods))
+        for e in experiments
+    }
 
 
 def _rounds(tasks: list[Task], workers: int) -> Iterator[tuple[int, list[Task]]]:

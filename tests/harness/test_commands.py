@@ -10,9 +10,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments import workflow
+from experiments import cli, workflow
 from experiments.catalogue import CONF
 from experiments.paper.setting import METHODS, SETTINGS
+from experiments.running import summary
 
 
 def test_smoke_run_of_the_papers_scenarios(sfm):
@@ -46,6 +47,34 @@ def test_every_scenario_has_curves_after_each_round(sfm, monkeypatch):
     monkeypatch.setattr("experiments.running.runner._SMALLEST_ROUND", 1)
     sfm("figures trials=10 only=[rls] scenario.steps=50 scenario.change_at=25", draw=True)
     assert seen == [[2] * 11, [8] * 11, [10] * 11]
+
+
+def test_a_round_takes_no_trials_from_a_scenario_that_has_more(sfm, monkeypatch):
+    line = "figures trials=10 only=[rls] scenario.steps=50 scenario.dim=4"
+    sfm(f"{line} scenario=iid_noiseless")
+    sfm(f"{line} scenario=ar_noiseless trials=5")
+    written, write = [], summary.write
+    monkeypatch.setattr(summary, "write", lambda e, n: (written.append((e.scenario.name, n)), write(e, n)))
+    monkeypatch.setattr("experiments.running.runner._SMALLEST_ROUND", 1)
+    names = ["iid_noiseless", "ar_noiseless", "iid_10db_1pct"]
+    sfm(f"{line} scenarios=[{','.join(names)}]")
+    assert [[n for each, n in written if each == name] for name in names] == [[10], [5, 8, 10], [2, 8, 10]]
+
+
+def test_a_run_is_not_written_into_a_stored_scenario(sfm):
+    line = "run trials=1 only=[rls] scenario.steps=50 scenario.dim=4"
+    sfm(line)
+    assert "folder of a stored scenario" in sfm(f"{line} out=outputs/iid_20db_10pct", code=2).err
+
+
+def test_a_fit_in_the_same_folder_hides_no_run(sfm):
+    sfm("run trials=1 only=[rls] scenario.steps=50 scenario.dim=4")
+    Path("data.csv").write_text("a,y\n1,2\n2,4.1\n3,5.9\n4,8")
+    assert cli.main(["fit", "data.csv", "--target", "y", "--method", "rls", "--out", "outputs"]) == 0
+    assert "files of the fit" in (printed := sfm("verify").out) and "2 curves of 1 trials agree" in printed
+    assert "fit.png" in sfm("plot").out and Path("outputs/report.html").exists()
+    sfm("plot plot.file=own.svg")
+    assert Path("own.svg").exists()
 
 
 def test_a_sweep_keeps_its_points_apart_and_shares_what_it_can(sfm):

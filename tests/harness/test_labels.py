@@ -122,6 +122,16 @@ def test_a_replaced_summary_is_announced_and_kept_even_without_a_store(sfm):
     assert read_run(Path("outputs/iid_20db_10pct")).methods == ["rls", "sda", "oracle"]
 
 
+def test_what_is_damaged_is_kept_too(sfm):
+    sfm(f"{SMALL} trials=1 only=[sda]")
+    Path("outputs/iid_20db_10pct/run.json").unlink()
+    assert (
+        "sda," in (kept_copy(sfm(f"{SMALL} trials=1 only=[rls]")) / "iid_20db_10pct/curves.csv").read_text()
+    )
+    write({"outputs/sweep.json": (damaged := '{"keys": 3, "points": 4}')})
+    assert (kept_copy(sfm(f"{SMALL} -m trials=1 only=[rls] seed=1,2")) / "sweep.json").read_text() == damaged
+
+
 def test_a_second_sweep_keeps_the_first(sfm):
     sweep = f"{SMALL} -m trials=1 only=[rls]"
     sfm(f"{sweep} seed=1,2")
