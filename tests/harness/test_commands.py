@@ -30,7 +30,8 @@ def test_smoke_run_of_the_papers_scenarios(sfm):
 
 @pytest.mark.parametrize("name", sorted({p.stem for p in (CONF / "scenario").iterdir()} - set(SETTINGS)))
 def test_smoke_run_of_the_other_scenarios(sfm, name):
-    sfm(f"run scenario={name} trials=2 scenario.steps=2000")
+    only = "only=[rls,auto_hrls]" if name.startswith("study_") else ""  # the others list their methods
+    sfm(f"run scenario={name} trials=2 scenario.steps=2000 {only}")
     final = pd.read_csv(f"outputs/{name}/curves.csv").query("n == 2000").set_index("method")
     assert not final.diverged.any() and final["mean"]["auto_hrls"] < final["mean"]["rls"]
     if name == "rank_deficient":
