@@ -41,6 +41,8 @@ class Entries:
         self._given: dict[str, str] = {}  # the methods that the user has added or overridden, and by what
         self._chosen_for: dict[str, Config] = {}
         self._notes: list[str] = []
+        self._borrowers: set[str] = set()  # the methods that take values from another scenario
+        self._on_borrowing = ""
         self.origins = dict.fromkeys(self._methods, DEFAULTS)
 
     def compose(self, of_scenario: Any, added: list[Path], overrides: Overrides) -> None:
@@ -101,7 +103,8 @@ class Entries:
                 differing = changes.of_scenario(chosen_for, self._scenario.effective)
                 if names := [name for name in differing if name != "scenario.borrow_params"]:
                     mismatched.setdefault(", ".join(names), []).append(key)
-        notes = list(self._notes)
+        borrows = any(entry.get("_like_", key) in self._borrowers for key, entry in selected.items())
+        notes = [self._on_borrowing] * borrows + self._notes
         untuned = [
             key for key in selected if self.origins.get(key) == DEFAULTS and selected[key].get("_search_")
         ]
@@ -144,7 +147,8 @@ class Entries:
         if borrows:
             self._take_set(lender, f"params={self._params}{of}")
             source = self._params if lender in self._set else "author"
-            self._notes.append(
+            self._borrowers = {*author[lender], *(self._set.get(lender) or {})}
+            self._on_borrowing = (
                 f"params={self._params} has no values for the scenario '{self._name}', "
                 f"so it takes those of {lender} in {source}"
             )
@@ -163,7 +167,9 @@ class Entries:
         self._overlay(known, self._set_file, origin)
         for key, entry in known.items():
             self._stated[key] = self._stated.get(key, deepcopy(self._methods[key])) | (entry or {})
-        self._chosen_for |= self._set.get(TUNED_FOR, {}).get(scenario) or {}
+        tuned = self._set.get(TUNED_FOR, {}).get(scenario) or {}
+        self._chosen_for |= tuned
+        self.origins |= {key: origin for key in known if key in tuned}  # also where the defaults have won
 
     def _overlay(self, more: Any, file: Path | None, origin: str | None = None) -> None:
         """`file` is None for the command line. An entry with a class starts afresh."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from experiments.config import methods
-from experiments.errors import UserError, blame
+from experiments.errors import UserError, blame, listing
 from experiments.simulation import parts
 from experiments.simulation.data import Draw, PartError
 from experiments.simulation.method import Method
@@ -45,6 +45,7 @@ def try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...
         if not np.allclose(one.nrmsd, other.nrmsd)
     )
     with suppress(Exception, SystemExit):  # a trial will say what is wrong
+        notes += (message for method in own for message in _on_what_is_told_again(scenario, method))
         notes += _on_the_noise(scenario)
         notes += _on_the_input(scenario)
     return notes
@@ -85,6 +86,19 @@ def _check_repeats(scenario: Scenario, role: str) -> None:
             f"scenario.{role}: {getattr(scenario, role).code.name} drew other values from the same rng: "
             "take all random numbers from rng, not from np.random, and give SciPy random_state=rng"
         )
+
+
+def _on_what_is_told_again(scenario: Scenario, method: Method) -> Iterator[str]:
+    """A class that keeps a fact under another name would go on with the old one after a change."""
+    changing = {"noise_var": 1.0, "radius": 1.0, "support": np.arange(1)}
+    facts = changing | {"x0": np.zeros(scenario.dim), "dim": scenario.dim, "random_state": 0}
+    if scenario.change_at and (told := [name for name in method.told if name in changing]):
+        model = method.code.build(method.parameters | {name: facts[name] for name in method.told})
+        if not hasattr(model, "set_params") and (lost := [name for name in told if not hasattr(model, name)]):
+            yield (
+                f"{method.key} will miss the new {listing(lost)} after a change: "
+                "keep what it is told in attributes of the same names, or give it set_params"
+            )
 
 
 def _on_the_noise(scenario: Scenario) -> Iterator[str]:

@@ -162,6 +162,23 @@ def test_a_tuned_set_knows_what_it_was_tuned_for(sfm):
     assert (copy / "tuned.yaml").read_bytes() == Path("moved.yaml").read_bytes()
 
 
+def test_a_method_whose_defaults_won_the_search_counts_as_tuned(sfm):
+    tuned_for = "_tuned_for_: {iid_20db_10pct: {lms: {dim: 8, steps: 50}}}"
+    write({"set.yaml": f"iid_20db_10pct: {{lms: {{}}, nlms: {{}}, rls: {{delta: 1}}}}\n{tuned_for}"})
+    done = sfm(f"{SMALL} trials=1 only=[lms,nlms,rls] params=set.yaml")
+    assert (
+        "has no values for nlms:" in done.err and "of lms were chosen for another scenario.steps" in done.err
+    )
+    assert "params=set.yaml, library defaults for NLMS;" in done.out
+
+
+def test_only_parameters_that_are_in_use_are_called_borrowed(sfm):
+    write({"own.yaml": "dim: 8"})
+    for only, borrows in {"nlms": False, "nlms,rls": True, "a": True}.items():
+        done = sfm(f"{SMALL} trials=1 scenario=own.yaml +methods.a._like_=rls only=[{only}]")
+        assert ("takes those of" in done.err) == borrows
+
+
 def test_each_folder_of_a_command_is_locked_and_drawn(sfm, monkeypatch):
     two = (
         "figures trials=1 only=[rls] scenario.dim=8 scenario.steps=20 scenarios=[iid_noiseless,ar_noiseless]"

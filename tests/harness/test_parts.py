@@ -267,7 +267,12 @@ class Guess:
         self.coef_ = np.random.default_rng(random_state).normal(size=5)
     def partial_fit(self, A, b):
         pass
+
+class Told(Guess):
+    def __init__(self, radius, noise_var=1):
+        self.coef_, self.radius, self.variance = np.zeros(5), radius, noise_var
 """
+TOLD = "only=[g] scenario.change_at=9 +methods.g={_target_:a.py:Told,_told_:[radius]}"
 
 
 @pytest.mark.parametrize(
@@ -277,6 +282,7 @@ class Guess:
         ("scenario.input=a.py:Loud", "scenario.gain=0.5", "times the power that it states"),
         ("scenario.input=delay_line scenario.input_file=50.npy", "scenario.input_file=7.npy", "only 7"),
         ("only=[g] +methods.g._target_=a.py:Guess", "methods.g.random_state=null", "g gave two results"),
+        (TOLD, "methods.g._told_=[radius,noise_var]", "g will miss the new noise_var after"),
     ],
 )
 def test_what_would_make_a_result_other_than_it_is_called_gets_a_note(sfm, sound, doubtful, note):
