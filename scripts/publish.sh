@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Compute everything under results/ in outputs/publish, then copy it over: `make publish`. It can be resumed.
-# Arguments choose among the parts: author tuned extra sweeps sizes copy.
+# Arguments choose among the parts: author tuned extra sweeps sizes copy fronts.
 set -euo pipefail
 results=$(cd "$(dirname "$0")/.." && pwd)/results
 mkdir -p "${WORK:=outputs/publish}" && cd "$WORK"
@@ -39,4 +39,9 @@ copy() {
   sfm plot "out=$results"
 }
 
-for part in ${*:-author tuned extra sweeps sizes copy}; do "$part"; done
+fronts() {
+  sfm tune scenario=tracking params=tuned only=paper tune.budget=4 tune.front=40 tune.trials=8 tune.checks=100 out=fronts
+  cp fronts/fronts.{csv,json,pdf,png} "$results"
+}
+
+for part in ${*:-author tuned extra sweeps sizes copy fronts}; do "$part"; done

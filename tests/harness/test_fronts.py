@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 
+from experiments import catalogue, changes
 from experiments.errors import UserError
 from experiments.reporting import fronts, fronts_figure, measured
 from experiments.simulation.method import Code, Method
@@ -16,6 +17,7 @@ from experiments.tuning.search import CHECK_STREAM, SEARCH_STREAM, Effort
 from experiments.tuning.space import Axis
 from tests.harness.test_tuning import answered
 
+ROOT = Path(__file__).parents[2]
 AXES = {
     "memory": Axis(FloatDistribution(1, 1e5, log=True)),
     "pull": Axis(FloatDistribution(1e-4, 1e4, log=True)),
@@ -147,3 +149,22 @@ def test_damaged_or_stale_fronts_are_refused(sfm):
         with pytest.raises(UserError, match=cause):
             fronts.read(path.parent)
     assert "cannot read" in sfm(f"{TUNE} only=[rls]", code=2).err
+
+
+@pytest.fixture(scope="module")
+def published():
+    return fronts.read(ROOT / "results") or pytest.skip("a source distribution has no results")
+
+
+def test_the_published_fronts_are_of_the_papers_scenarios_and_methods(published):
+    for entry in published.scenarios.values():
+        assert changes.is_built_in(entry["settings"])
+        assert sorted(entry["methods"]) == sorted(catalogue.families()["paper"])
+
+
+def test_the_manual_gives_the_published_fronts(published):
+    lines = (ROOT / "docs" / "tuning.md").read_text("utf-8").replace("−", "-").splitlines()
+    for samples in (200, 330, 900):
+        keys = ["hrlsa", "hrlsb", "asvb_mpl", "sda", "l0_rls", "occd"]
+        errors = [fronts.error_at(fronts.front(published, "tracking", key), samples)[0] for key in keys]
+        assert f"| {samples} | " + " | ".join(f"{error:.1f}" for error in errors) + " |" in lines
