@@ -18,6 +18,7 @@ hrlsa:
     alpha: &alpha the averaging weight, in [0.5, 1)
     varpi: a fixed bound on the norm of R
     varpi_margin: added to the estimated norm of R
+    varpi_rule: how that norm is estimated, paper or author
   _told_: [x0]
   _search_:
     lam: {low: 1.0e-2, high: 1.0e+4, log: true}
