@@ -24,7 +24,8 @@ class AutoHRLS(AdaptiveFilter):
     well as least squares. It is not an instance of the paper's Algorithm 1, and the paper's convergence proof
     does not cover it. The estimate is x = (C + diag w)⁻¹ c, where an infinite w_i holds a tap at zero. From
     time to time a *review* chooses the weights by empirical Bayes and checks the fit against least squares;
-    in between, RLS runs on the support. That costs O(D²) per sample, amortised.
+    in between, RLS runs on the support. That costs O(D²) per sample, amortised. Behind a long delay line
+    it costs O(D + K²) for a support of K taps, unless `robust` is on or `ordered` is off.
 
     Scaling the input or the output scales the estimate and changes nothing else.
 
@@ -72,8 +73,8 @@ class AutoHRLS(AdaptiveFilter):
     def review(self) -> Self:
         """Choose the weights anew from all samples so far, without waiting for the next review.
 
-        This costs O(D³). With `ordered=False` and the other defaults, the estimate then depends on the order
-        of the rows by rounding only: `AutoHRLS(ordered=False).fit(X, y).review()` is the fit for a table.
+        This costs up to O(D³). With `ordered=False` and the other defaults, the order of the rows then
+        changes only the rounding: `AutoHRLS(ordered=False).fit(X, y).review()` is the fit for a table.
         """
         check_is_fitted(self, "coef_")
         seen = self.n_samples_seen_
@@ -97,7 +98,9 @@ class AutoHRLS(AdaptiveFilter):
         if "_state" in attributes:
             *parts, tally = attributes["_state"]
             fresh = learner(attributes["n_features_in_"], parts[0], ordered=True)
-            attributes["_state"] = Learner._make([*parts, Tally(*tally), *fresh[len(parts) + 1 :]])
+            state = Learner._make([*parts, Tally(*tally), *fresh[len(parts) + 1 :]])
+            room = {name: getattr(fresh.tableau, name) for name in ("diagonal", "updates")}
+            attributes["_state"] = state._replace(tableau=state.tableau._replace(**room))
         return attributes
 
     @staticmethod

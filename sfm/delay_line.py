@@ -77,5 +77,6 @@ class DelayLine(Versioned):
         signal = np.concatenate([self._past, samples])
         rows = np.empty((count, self._channels, self._taps))
         if count:
-            rows[:] = sliding_window_view(signal, self._taps, axis=0)[:count, :, ::-1]
+            newest_first = np.ascontiguousarray(signal[::-1].T)  # so that a row is copied in one piece
+            rows[:] = sliding_window_view(newest_first, self._taps, axis=1)[:, ::-1][:, :count].swapaxes(0, 1)
         return rows.reshape(count, self._channels * self._taps), signal[count:].copy()

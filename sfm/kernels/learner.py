@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sfm.kernels import backlog
+from sfm.kernels.backlog import Backlog
 from sfm.kernels.columns import Columns, columns
 from sfm.kernels.envelope import Envelope, envelope
 from sfm.kernels.inverse import Inverse, absorb, apply
@@ -26,6 +28,9 @@ _MOST_GROWTH = 100.0  # how far forgetting may wind P up between reviews
 # Least squares goes from useless to good within a few dozen samples beyond D, which may all fall between two
 # reviews. So the fit is also checked against it whenever these spare samples have doubled, within this range.
 FIRST_CHECK, _LAST_CHECK = 2.0, 64.0
+LONG_FILTER = 256  # taps, up to which C stays in the cache, and so takes each sample at once
+_SMALL_SUPPORT = 128.0  # RLS on fewer taps costs no more than the O(D) work on a long filter's sample
+CHECKS, SEARCHES = 0, 1  # the work on all D taps at once, for which a long filter must save up
 
 
 class Tally(NamedTuple):
@@ -57,6 +62,8 @@ class Learner(NamedTuple):
     next_check: Array  # in spare samples
     search_debt: Array  # the passes of the last search from least squares that are not yet paid for
     review_asked: Array  # 1 if the next step is to make a review and ignore its sample
+    backlog: Backlog  # of a long filter: the samples that the stored C still lacks
+    savings: Array  # for checks and for searches, in passes
 
 
 def learner(dim: int, x: Array, ordered: bool) -> Learner:
@@ -79,6 +86,8 @@ def learner(dim: int, x: Array, ordered: bool) -> Learner:
         next_check=scalar(FIRST_CHECK),
         search_debt=scalar(),
         review_asked=scalar(),
+        backlog=backlog.backlog(dim),
+        savings=np.zeros(2),
     )
 
 
@@ -87,7 +96,13 @@ def take(s: Learner, a: Array, b: float, f: float, ordered: bool) -> None:
     """Add a sample to the running sums."""
     power = dot(a, a)
     take_in(s.moments, a, b, f)
-    update(s.moments.C, f, 1.0, a)
+    if len(s.weights) > LONG_FILTER:
+        backlog.add(s.moments.C, s.backlog, a, f, ordered)
+        share = (max(s.size[0], _SMALL_SUPPORT) / len(s.weights)) ** 2  # of a pass, that this sample costs
+        for purpose in CHECKS, SEARCHES:
+            s.savings[purpose] += PASSES_PER_SAMPLE * share
+    else:
+        update(s.moments.C, f, 1.0, a)
     record(s.loudness, power, b * b, f)
     s.energy[0] = f * s.energy[0] + b * b
     s.V[0] = f * f * s.V[0] + 1.0
@@ -98,6 +113,26 @@ def take(s: Learner, a: Array, b: float, f: float, ordered: bool) -> None:
         news = s.columns.news
         for i in chunks(len(a)):
             news[i] = f * news[i] + (1.0 / _NEW_ENERGY - 1.0) * a[i] * a[i]
+
+
+@inlined
+def catch_up(s: Learner) -> None:
+    """Bring C up to date. Whatever reads or changes C does this first."""
+    backlog.catch_up(s.moments.C, s.backlog)
+
+
+@inlined
+def spend(s: Learner, purpose: int, passes: float) -> bool:
+    """Pay for work on all the taps, if it can be afforded.
+
+    It always can, except behind a long delay line, where a sample costs only a small part of a pass.
+    """
+    if not backlog.is_delay_line(s.backlog):
+        return True
+    if s.savings[purpose] < passes:
+        return False
+    s.savings[purpose] -= passes
+    return True
 
 
 @inlined
@@ -177,6 +212,7 @@ def leverage(s: Learner, a: Array) -> float:
 def move(s: Learner, shift: Array) -> None:
     """Add to the estimate, as if each past output had been larger by a·shift. The residuals stay."""
     m, product = s.moments, s.gain
+    catch_up(s)
     multiply(m.C, shift, product)
     s.energy[0] = max(s.energy[0] + 2.0 * dot(shift, m.c) + dot(shift, product), 0.0)
     accumulate(m.c, 1.0, 1.0, product)
@@ -187,6 +223,7 @@ def move(s: Learner, shift: Array) -> None:
 def discount(s: Learner, factor: float) -> None:
     """Multiply the weight of every sample so far. The estimate stays."""
     m = s.moments
+    catch_up(s)
     for sums in m.C, m.c, s.columns.news:
         assign(sums, factor, sums)
     for total in m.W, m.trace, s.energy:
@@ -216,4 +253,5 @@ def empty(s: Learner) -> None:
         bands.output,
     ):
         clear(sums)
+    backlog.drop(s.backlog)
     s.next_check[0] = FIRST_CHECK

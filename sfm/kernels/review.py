@@ -3,22 +3,26 @@
 from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
-from sfm.kernels import columns, envelope, ridge
+from sfm.kernels import columns, deferred, envelope, ridge
 from sfm.kernels.envelope import Envelope
 from sfm.kernels.inverse import apply
 from sfm.kernels.jit import block
 from sfm.kernels.learner import (
+    CHECKS,
     PASSES_PER_SAMPLE,
     SEARCH_PASSES,
+    SEARCHES,
     Learner,
+    catch_up,
     close_tally,
     effective_count,
     inverse,
+    spend,
 )
 from sfm.kernels.loudness import unexplained
 from sfm.kernels.moments import Moments
 from sfm.kernels.ridge import RESOLUTION, Tableau, clear, copy, whole
-from sfm.kernels.symmetric import multiply, position
+from sfm.kernels.symmetric import multiply
 from sfm.kernels.vector import TINY, Array, assign, dot
 
 _NOTHING = 1e-17  # a tap that explains a smaller share of the output's energy is zero
@@ -55,6 +59,7 @@ def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
     t, dim, passes = s.tableau, len(s.weights), 0.0
     s.tally.growth[0], s.size[0] = 1.0, 0.0
     clear(s.x)
+    catch_up(s)
     if s.energy[0] < TINY or s.moments.trace[0] < TINY:
         close_tally(s, passes, afresh)
         return
@@ -65,8 +70,8 @@ def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
     if afresh or not only_check:
         passes += _choose_weights(p, _MOST_ROUNDS if afresh else 1.0)
     spare, best = p.samples - dim, inf
-    if spare >= 1.0:
-        ridge.load(t, p.moments, p.energy)
+    if spare >= 1.0 and spend(s, CHECKS, dim / 3):
+        ridge.load(t, p.moments, p.energy, inf)
         best = ridge.least_residual(t)
         passes += dim / 3
     size, residual, freedom = _fit(p, p.weights)
@@ -74,7 +79,8 @@ def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
     # Taps that help only together are missed one by one, but are kept by a search that starts with all taps.
     affordable = s.search_debt[0] <= s.tally.samples[0] * PASSES_PER_SAMPLE
     may_search = afresh or (affordable and not _is_overruled(p, residual, freedom, best))
-    if may_search and _is_suspicious(p, residual, freedom, best):
+    wanted = may_search and _is_suspicious(p, residual, freedom, best)
+    if wanted and spend(s, SEARCHES, SEARCH_PASSES * dim):
         s.search_debt[0] += SEARCH_PASSES * dim
         copy(p.weights, s.gain)
         clear(p.weights)
@@ -165,12 +171,13 @@ def _choose_weights(p: _Problem, rounds: float) -> float:
     t, e, weights, dim = p.tableau, p.envelope, p.weights, len(p.weights)
     before, active = inf, 0.0
     for _ in range(int(rounds)):
-        ridge.load(t, p.moments, p.energy)
         loudest = active = 0.0
         for i in range(dim):
-            loudest = max(loudest, t.M[position(i, i)])
-            weights[i] = max(weights[i], t.least[i])
             active += weights[i] < inf
+        ridge.load(t, p.moments, p.energy, 2.0 * active)  # each is swept in, and then given a new weight
+        for i in range(dim):
+            loudest = max(loudest, t.diagonal[i])
+            weights[i] = max(weights[i], t.least[i])
         residual, freedom = ridge.solve(t, dim, weights)
         noise = max(residual / max(p.samples - freedom, 1.0), RESOLUTION)
         if abs(noise - before) < _SETTLED * noise:
@@ -210,6 +217,7 @@ def _adopt(s: Learner, size: int, energy: float, unshrunk: bool) -> None:
     s.size[0], s.keep[0] = size, 1.0
     clear(s.waiting)
     P = inverse(s, size)
+    deferred.carry_out(P.stored, t.updates)
     assign(P.stored, -unit, P.stored)
 
     clear(s.work)

@@ -4,20 +4,21 @@ An infinite weight holds a tap at zero. With S the other taps, Z those at zero a
 
     M_SS = −Σ      M_SZ = Σ C_SZ      M_ZZ = C_ZZ − C_ZS Σ C_SZ      y_S = x_S      y_Z = c_Z − C_ZS x_S
 
-The tableau's units make the output's energy and the mean of C's diagonal one, whatever the data's scale.
+The tableau's units make the output's energy and the mean of C's diagonal one, whatever the data's scale. Its
+updates are deferred, so with K taps in the support a review costs O(K²·D) and a few passes, not K passes.
 """
 
 from math import copysign, inf, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sfm.kernels.inverse import pivot
+from sfm.kernels import deferred
 from sfm.kernels.jit import block, inlined
 from sfm.kernels.moments import Moments
-from sfm.kernels.simd import LANES, ROWS
-from sfm.kernels.symmetric import position, symmetric, update
+from sfm.kernels.simd import LANES, ROWS, chunks
+from sfm.kernels.symmetric import position, symmetric
 from sfm.kernels.vector import Array, accumulate, assign, scalar, vector
 
 RESOLUTION = 1e-11  # a smaller share of an energy may be rounding error in the running sums
@@ -25,16 +26,21 @@ _FAINTEST_COLUMN = 1e-9
 
 
 class Tableau(NamedTuple):
-    M: Array
+    M: Array  # without the deferred updates
     y: Array
     rest: Array  # the least value of the loss with its penalty
     least: Array  # each tap's smallest weight, which keeps a singular C invertible
     column: Array
     taps: NDArray[np.int64]  # those that `load_support` took
+    diagonal: Any = None  # with the deferred updates. Pickles of format 1 lack these last two fields
+    updates: Any = None
 
 
 def tableau(dim: int) -> Tableau:
-    return Tableau(symmetric(dim), vector(dim), scalar(), vector(dim), vector(dim), np.zeros(dim, np.int64))
+    y, least, column, diagonal = (vector(dim) for _ in range(4))
+    taps = np.zeros(dim, np.int64)
+    updates = deferred.deferred(dim, room=len(y) // 2)  # as much memory as the matrix
+    return Tableau(symmetric(dim), y, scalar(), least, column, taps, diagonal, updates)
 
 
 @inlined
@@ -63,15 +69,16 @@ def copy(source: Array, target: Array) -> None:
 
 
 @block
-def load(t: Tableau, m: Moments, energy: float) -> None:
-    """Start with every tap at zero."""
+def load(t: Tableau, m: Moments, energy: float, changes: float) -> None:
+    """Start with every tap at zero. About so many changes of a weight are to follow."""
     unit = len(t.taps) / m.trace[0]
     assign(t.M, unit, m.C)
     assign(t.y, sqrt(unit) / sqrt(energy), m.c)
     t.rest[0] = 1.0
-    clear(t.column)
+    deferred.begin(t.updates, changes)
     for i in range(len(t.taps)):
-        t.least[i] = RESOLUTION * max(t.M[position(i, i)], _FAINTEST_COLUMN)
+        t.diagonal[i] = t.M[position(i, i)]
+        t.least[i] = RESOLUTION * max(t.diagonal[i], _FAINTEST_COLUMN)
 
 
 @block
@@ -84,42 +91,54 @@ def load_support(t: Tableau, m: Moments, energy: float, weights: Array, packed: 
             size += 1
     clear(t.M[: corner(size)])
     clear(t.y)
-    clear(t.column)
+    deferred.begin(t.updates, inf)
     t.rest[0] = 1.0
     for row in range(size):
         i = t.taps[row]
-        t.y[row] = sqrt(unit) / sqrt(energy) * m.c[i]
+        t.y[row], t.diagonal[row] = sqrt(unit) / sqrt(energy) * m.c[i], unit * m.C[position(i, i)]
         for column in range(min((row | (LANES - 1)) + 1, size)):
             j = t.taps[column]
             t.M[position(row, column)] = unit * m.C[position(max(i, j), min(i, j))]
     return size
 
 
+@inlined
+def _subtract(t: Tableau, size: int, sign: float, q: float) -> None:
+    """With v = `t.column`, subtract sign·v vᵀ from M, sign·q·v from y and sign·q² from the rest."""
+    v = t.column[: whole(size)]
+    deferred.add(t.M[: corner(size)], t.updates, -sign, v)
+    for i in chunks(len(v)):
+        t.diagonal[i] -= sign * v[i] * v[i]
+    accumulate(t.y[: len(v)], 1.0, -sign * q, v)
+    t.rest[0] -= sign * q * q
+
+
 @block
 def solve(t: Tableau, size: int, weights: Array) -> tuple[float, float]:
     """Sweep a freshly loaded tableau. Returns the residual's energy and the fit's degrees of freedom."""
-    M, y, column = t.M[: corner(size)], t.y[: whole(size)], t.column[: whole(size)]
+    y, column = t.y, t.column[: whole(size)]
     for i in range(size):
         if weights[i] < inf:
-            divisor, q = max(M[position(i, i)], 0.0) + weights[i], y[i]
-            pivot(M, size, i, divisor, 1.0 / divisor, column)
-            M[position(i, i)] = -1.0 / divisor
-            accumulate(y, 1.0, -q, column)
-            y[i] = q / divisor
-            t.rest[0] -= q * y[i]
+            root, q = 1.0 / sqrt(max(t.diagonal[i], 0.0) + weights[i]), y[i]
+            deferred.column(t.M, t.updates, size, i, column)
+            # A sweep is a rank-one update too, once the pivot's row is zero and its own entry is −1.
+            deferred.erase(t.M, t.updates, size, i)
+            column[i], y[i], t.diagonal[i] = -1.0, 0.0, 0.0
+            assign(column, root, column)
+            _subtract(t, size, 1.0, root * q)
 
     residual, freedom = t.rest[0], 0.0
     for i in range(size):
         if weights[i] < inf:
             residual -= weights[i] * y[i] * y[i]
-            freedom += 1.0 + weights[i] * M[position(i, i)]
+            freedom += 1.0 + weights[i] * t.diagonal[i]
     return residual, freedom
 
 
 @block
 def own_loss(t: Tableau, i: int, weight: float) -> tuple[float, float]:
     """(s, q) of the loss s·x² − 2q·x in tap i, without its own penalty, the other taps free to follow."""
-    diagonal = t.M[position(i, i)]
+    diagonal = t.diagonal[i]
     if weight == inf:
         return max(diagonal, t.least[i]), t.y[i]
     s = max(-1.0 / diagonal - weight, t.least[i])
@@ -135,18 +154,15 @@ def reweigh(t: Tableau, i: int, s: float, old: float, new: float) -> None:
         factor = -(s + old)
     else:
         factor = (s + old) * (old - new) / (s + new)
-    root, sign, q = sqrt(abs(factor)), copysign(1.0, factor), t.y[i]
-    column = t.column[: whole(i)]
-    for j in range(len(column)):
-        column[j] = root * t.M[position(i, j)] if j < i else 0.0
-    update(t.M[: corner(i)], 1.0, -sign, column)
-    accumulate(t.y[: whole(i)], 1.0, -sign * root * q, column)
-    t.rest[0] -= factor * q * q
+    root, column = sqrt(abs(factor)), t.column[: whole(i)]
+    deferred.column(t.M, t.updates, i, i, column)
+    assign(column, root, column)
+    _subtract(t, i, copysign(1.0, factor), root * t.y[i])
 
 
 @block
 def least_residual(t: Tableau) -> float:
     """The residual's energy in plain least squares, from a freshly loaded tableau."""
     for i in range(len(t.taps) - 1, -1, -1):
-        reweigh(t, i, max(t.M[position(i, i)], 0.0), inf, t.least[i])
+        reweigh(t, i, max(t.diagonal[i], 0.0), inf, t.least[i])
     return t.rest[0]
