@@ -35,8 +35,10 @@ def notes(
 ) -> Iterator[str]:
     """`suspects` says whether wild values have been pointed out already."""
     best = fits[0]
-    yield from _too_little(problem, best)
-    if solution:
+    # Robust weights ignore wild values, whose squared errors then say nothing about the fit.
+    comparable = not (suspects and best.parameters.get("robust"))
+    yield from _too_little(problem, best, comparable)
+    if solution and comparable:
         yield from _against_least_squares(problem, best, solution, no_intercept)
     if not suspects:
         yield from _against_nlms(problem, best, later)
@@ -44,7 +46,7 @@ def notes(
         yield from _outside_the_taps(problem, best)
     elif not suspects and not best.parameters.get("robust"):
         yield from _outliers(problem, best)
-    if not problem.shuffled:
+    if comparable and not problem.shuffled:
         yield from _bursts(fits)
 
 
@@ -55,7 +57,7 @@ def _is_behind(problem: Problem, fit: Fit, solution: Solution) -> bool:
     return residual > max(_CLEARLY * expected, 1e-6 * fit.rows) and solution.beats(residual, solution.rank)
 
 
-def _too_little(problem: Problem, best: Fit) -> Iterator[str]:
+def _too_little(problem: Problem, best: Fit, comparable: bool) -> Iterator[str]:
     count = problem.structure.slopes + problem.constant
     if best.rows <= count:
         yield (
@@ -68,7 +70,7 @@ def _too_little(problem: Problem, best: Fit) -> Iterator[str]:
             f"a smaller {' or '.join(own)} lets it start sooner" if own else "--method rls keeps them all"
         )
         yield f"{best.key} has set every coefficient to zero; {remedy}"
-    elif best.r2 < 0 and best.ranked_rmse > best.empty_rmse * 10 ** (_CLEARLY_DB / 20):
+    elif comparable and best.r2 < 0 and best.ranked_rmse > best.empty_rmse * 10 ** (_CLEARLY_DB / 20):
         yield f"{best.key} predicts worse than no model at all; check its parameters, or try --method all"
 
 
@@ -121,7 +123,7 @@ def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
             f"in the file's order, {finding}. If that is the order in time, the system may change; "
             f"try --forgetting auto, or --method nlms --step {step:g} --keep-order"
         )
-    elif start in (later, WINDOWS // 2) and _nlms_predicts_noise(problem, best, later, step):
+    elif _nlms_predicts_noise(problem, best, start, step):
         yield (
             f"{finding}. That lead is gone once both residuals are whitened, so NLMS may only be following "
             f"coloured noise or double talk; for the smaller online error, try --method nlms --step {step:g}"
@@ -130,10 +132,10 @@ def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
         yield f"{finding}; try --method nlms --step {step:g}"
 
 
-def _nlms_predicts_noise(problem: Problem, best: Fit, later: int, step: float) -> bool:
+def _nlms_predicts_noise(problem: Problem, best: Fit, start: int, step: float) -> bool:
     with TemporaryDirectory(prefix="sfm-fit-") as scratch:
-        rival = stream("nlms", methods.build("nlms", {"step": step}), problem, later, Path(scratch))
-        return whitened_gain(later_errors(best, problem, later), later_errors(rival, problem, later)) <= 0
+        rival = stream("nlms", methods.build("nlms", {"step": step}), problem, start, Path(scratch))
+        return whitened_gain(later_errors(best, problem, start), later_errors(rival, problem, start)) <= 0
 
 
 def _outside_the_taps(problem: Problem, best: Fit) -> Iterator[str]:

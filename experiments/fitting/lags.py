@@ -51,5 +51,5 @@ def _explains(signal: Floats, residual: Floats, lag: int) -> bool:
     else:
         delay = max(0, lag - _NEIGHBOURS)
     rows = np.column_stack([DelayLine(2 * _NEIGHBOURS + 1, delay=delay).push(signal), residual])
-    solution, energy = Sums(len(rows), rows.T @ rows).solve(), float(residual @ residual)
+    solution, energy = Sums(len(rows), rows.T @ rows).solution, float(residual @ residual)
     return solution.residual < (1 - _LEAST_SHARE) * energy and solution.beats(energy, solution.rank)

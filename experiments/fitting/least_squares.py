@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,13 @@ from scipy.linalg import solve_triangular
 from scipy.linalg.lapack import dpstrf
 from scipy.special import fdtrc
 
-from experiments.fitting.problem import Batch
+from experiments.fitting.problem import Batch, Problem
 from experiments.reading.table import Floats
 
 _RESOLUTION = 1e-11  # the share of the target's energy that the normal equations lose to rounding
 _CHANCE = 1e-4  # what happens more rarely than this is not put down to chance
 _ROWS_AT_ONCE = 512
+MANY_TAPS = 64  # from which the shifts of a delay line save more than they cost
 
 
 class Solution(NamedTuple):
@@ -57,7 +59,8 @@ class Sums:
         """The smallest sum of squared residuals that can be told from zero."""
         return max(_RESOLUTION * float(self.products[-1, -1]), 1e-300)
 
-    def solve(self) -> Solution:
+    @cached_property
+    def solution(self) -> Solution:
         """By a pivoted Cholesky factor, which leaves out the columns that others already span."""
         energy = float(self.products[-1, -1])
         factor, pivots, rank, _ = dpstrf(self.products[:-1, :-1], lower=1)
@@ -68,14 +71,52 @@ class Sums:
         return Solution(self.rows, rank, max(energy - explained, self.rounding))
 
 
-def sums(batches: Iterable[Batch], dim: int) -> Sums:
-    """Batches of wide rows are joined, since a product of few rows is slow."""
-    products, rows, waiting = np.zeros((dim + 1, dim + 1)), 0, [np.empty((0, dim + 1))]
+class _Products:
+    """Σ a aᵀ over rows that come in blocks. Small blocks are joined, since a product of few rows is slow."""
+
+    def __init__(self, width: int) -> None:
+        self._sum, self._waiting = np.zeros((width, width)), [np.empty((0, width))]
+
+    def add(self, A: Floats, b: Floats) -> None:
+        self._waiting.append(np.column_stack([A, b]))
+        if sum(map(len, self._waiting)) >= _ROWS_AT_ONCE:
+            self.total()
+
+    def total(self) -> Floats:
+        block, self._waiting = np.vstack(self._waiting), self._waiting[:1]
+        self._sum += block.T @ block
+        return self._sum
+
+
+def sums(problem: Problem, batches: Iterable[Batch]) -> Sums:
+    """Of these batches, which hold some or all of the problem's rows."""
+    taps = problem.structure.taps or 1
+    if taps >= MANY_TAPS:
+        return _sums_from_shifts(problem, batches, taps)
+    products, rows = _Products(problem.dim + 1), 0
     for batch in batches:
-        waiting.append(np.column_stack([batch.A, batch.b]))
+        products.add(batch.A, batch.b)
         rows += len(batch.b)
-        if sum(map(len, waiting)) >= _ROWS_AT_ONCE:
-            block, waiting = np.vstack(waiting), waiting[:1]
-            products += block.T @ block
-    block = np.vstack(waiting)
-    return Sums(rows, products + block.T @ block)
+    return Sums(rows, products.total())
+
+
+def _sums_from_shifts(problem: Problem, batches: Iterable[Batch], taps: int) -> Sums:
+    """At O(D) per row. Along a diagonal, the sums differ only by the ends of each stretch of rows."""
+    width, slopes = problem.dim + 1, problem.structure.slopes
+    unshifted = np.r_[0:slopes:taps, slopes:width]  # each input's first tap, the constant and the target
+    known, firsts, lasts, rows = np.zeros((len(unshifted), width)), _Products(width), _Products(width), 0
+    for batch in batches:
+        if not len(batch.b):
+            continue
+        A, b, gaps = batch.A, batch.b, np.diff(batch.positions) > 1
+        leading = np.vstack([A[:, unshifted[:-1]].T, b])
+        known += np.column_stack([leading @ A, leading @ b])
+        for products, ends in (firsts, np.r_[True, gaps]), (lasts, np.r_[gaps, True]):
+            products.add(A[ends], b[ends])
+        rows += len(b)
+    total, leaving = firsts.total(), lasts.total()
+    total[unshifted] = known
+    for i in np.setdiff1d(np.arange(width), unshifted):
+        total[i, 1:] += total[i - 1, :-1] - leaving[i - 1, :-1]
+        total[i, unshifted] = known[:, i]
+    return Sums(rows, total)

@@ -74,7 +74,7 @@ def _fit_method(key: str, given: choosing.Options, problem: Problem, later: int,
         models = [(key, methods.build(key, each)) for each in variants]
         if variants[0] != given:  # beyond those that were announced
             budget.announce_duration(
-                models, problem.samples.length, problem.dim, "trying --robust true as well"
+                models, problem.samples.length, problem.structure, "trying --robust true as well"
             )
         return [stream(key, model, problem, later, scratch) for _, model in models]
 
@@ -90,8 +90,8 @@ def _pose(
     forgets = any(each.get("forgetting", 1) != 1 for each in parameters)
     in_time = bool(structure.taps or options.keep_order or forgets)
     passes = 1 if in_time else 2 + folds_held_out(samples.length)
-    budget.announce_duration(planned, passes * samples.length, structure.slopes, "the fit")
-    solve = budget.affords_least_squares(planned, samples.length, structure.slopes)
+    budget.announce_duration(planned, passes * samples.length, structure, "the fit")
+    solve = budget.affords_least_squares(planned, samples.length, structure)
     if structure.taps:
         return posing.pose_signals(samples, structure, constant=not options.no_intercept, solve=solve)
 

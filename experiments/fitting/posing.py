@@ -38,7 +38,7 @@ def pose_table(
     problem = replace(full, ones=ones) if structure.intercept else _without_constant(full)
     if not solve or samples.length <= full.dim:
         return problem, None
-    return problem, _in_units_of(problem, full, sums(full.batches(), full.dim).solve())
+    return problem, _in_units_of(problem, full, sums(full, full.batches()).solution)
 
 
 def pose_signals(
@@ -55,8 +55,8 @@ def pose_signals(
     solution = None
     if solve and samples.length > full.dim:
         full, total = _settle_past(full, pasts)
-        solution = total.solve()
-        needed = offset.any() or solution.beats(total.without(-2).solve().residual, 1)
+        solution = total.solution
+        needed = offset.any() or solution.beats(total.without(-2).solution.residual, 1)
     else:
         needed = offset.any() or abs(mean[-1]) * np.sqrt(samples.length) > 4 * spread[-1]
     has_step = ((spread == 0) & (mean != 0)).any()  # an input that is always on takes the constant's place
@@ -73,12 +73,12 @@ def _settle_past(problem: Problem, pasts: list[Past]) -> tuple[Problem, Sums]:
     Under none, the recording began in mid-action, and the opening samples only fill the delay line.
     """
     unknown = replace(problem, past="unknown")
-    later = sums(unknown.batches(), problem.dim)
-    alone = later.solve()
+    later = sums(unknown, unknown.batches())
+    alone = later.solution
     for past in pasts:
         candidate = replace(problem, past=past)
-        total = later + sums(_opening(candidate), problem.dim)
-        residual, opening = total.solve().residual, total.rows - later.rows
+        total = later + sums(candidate, _opening(candidate))
+        residual, opening = total.solution.residual, total.rows - later.rows
         harmless = residual - alone.residual <= max(2 * opening * alone.noise, 2 * total.rounding)
         if harmless or not alone.beats(residual, opening):
             return candidate, total
@@ -90,7 +90,7 @@ def _opening(problem: Problem) -> Iterator[Batch]:
     seen = 0
     for batch in problem.batches():
         early = batch.positions < problem.structure.reach
-        yield batch._replace(A=batch.A[early], b=batch.b[early])
+        yield batch._replace(A=batch.A[early], b=batch.b[early], positions=batch.positions[early])
         if (seen := seen + len(batch.rows)) >= problem.structure.reach:
             return
 

@@ -17,6 +17,8 @@ from sfm import DelayLine
 # What the inputs were before the first sample: zero, their first value, or anything.
 Past = Literal["rest", "steady", "unknown"]
 
+_FEWEST_ROWS = 256  # in a batch of signals, however many taps they have
+
 
 class Batch(NamedTuple):
     rows: NDArray[np.int64]  # their numbers in the user's file
@@ -49,6 +51,10 @@ class Problem:
         """The number of first samples that only fill the delay line."""
         return self.structure.reach if self.past == "unknown" else 0
 
+    @property
+    def batch_size(self) -> int:
+        return max(block_rows(self.dim + 2), _FEWEST_ROWS if self.structure.taps else 0)
+
     @cached_property
     def flat(self) -> NDArray[np.bool_]:
         """The columns that never leave their centre."""
@@ -68,7 +74,7 @@ class Problem:
         return np.where(np.isfinite(values), (values - self.centre) / self.scale, 0.0)
 
     def batches(self, *, shuffled: bool = False) -> Iterator[Batch]:
-        s, size = self.structure, block_rows(self.dim + 2)
+        s, size = self.structure, self.batch_size
         spool = self.shuffled if shuffled and self.shuffled else self.samples.spool
         line, gaps = self._delay_line(size), DelayLine(s.taps or 1, delay=s.delay)
         start = 0

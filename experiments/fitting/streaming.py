@@ -12,11 +12,12 @@ from sklearn.base import clone
 from tqdm import tqdm
 
 from experiments.errors import UserError
+from experiments.fitting import budget
 from experiments.fitting.levels import WINDOWS, decibels, window_sums
 from experiments.fitting.problem import Batch, Problem
 from experiments.fitting.safeguards import safeguard
 from experiments.fitting.spool import Spool
-from experiments.reading.table import Floats, block_rows
+from experiments.reading.table import Floats
 from sfm import AdaptiveFilter, AutoHRLS, DivergenceError
 from sfm.internals import divergence_advice
 
@@ -85,7 +86,10 @@ def adapt(
     model = clone(model)
     safeguard(model, problem)
     length, sums, frozen = problem.samples.length, np.zeros((4, WINDOWS)), np.zeros(problem.dim)
-    for batch in _with_progress(key, problem):
+    batches = _with_progress(key, problem)
+    if budget.cost_follows_support(model, problem.structure):
+        batches = budget.watch_pace(key, batches, length)
+    for batch in batches:
         split = np.count_nonzero(batch.positions * WINDOWS // length < later)
         predictions = model.adapt(batch.A[:split], batch.b[:split])
         if split:
@@ -108,7 +112,7 @@ def stream(key: str, model: AdaptiveFilter, problem: Problem, later: int, scratc
     rows, unit, length = int(online.counts.sum()), problem.unit, problem.samples.length
     sums = np.zeros((3, WINDOWS))
     with np.errstate(over="ignore", invalid="ignore"):  # an overflow is reported below
-        for batch, misses in zip(problem.batches(), errors.blocks(block_rows(problem.dim + 2)), strict=True):
+        for batch, misses in zip(problem.batches(), errors.blocks(problem.batch_size), strict=True):
             final = batch.b - batch.A @ weights
             residuals.append(
                 np.column_stack([batch.rows, batch.target, unit * _in_place(final, batch), unit * misses])

@@ -28,9 +28,11 @@ def point_out(samples: Samples) -> bool:
             if len(hits) and not first:
                 first = f"{_show(hits[0, 1 + column])} in row {hits[0, 0]:.0f}"
         more = f", as do {count - 1} more" if count > 1 else ""
+        digits = 6 if f"{low:.4g}" != f"{high:.4g}" else 15  # an offset must not make the two look alike
+        usual = f"{low:.{digits}g} to {high:.{digits}g}"
         note(
-            f"{samples.label}, column {name!r}: {first} lies far outside the other values, {low:.6g} to "
-            f"{high:.6g}{more} ({samples.numbering}). That can spoil every coefficient; if it marks an "
+            f"{samples.label}, column {name!r}: {first} lies far outside the other values, {usual}{more} "
+            f"({samples.numbering}). That can spoil every coefficient; if it marks an "
             f"overload or a missing value, give --missing {','.join(map(_show, wild))}"
         )
     if len(found) > _MOST_NOTES:

@@ -188,13 +188,14 @@ def test_too_few_rows(fit):
     assert "too few to tell" in fit("data.npy --target 0 --method rls --delta 100").notes
 
 
-def test_a_long_fit_is_announced_before_it_starts(fit, monkeypatch, capsys):
+@pytest.mark.parametrize(("flags", "minutes"), [("--method rls", 40), ("--robust true", 80)])
+def test_a_long_fit_is_announced_before_it_starts(fit, monkeypatch, capsys, flags, minutes):
     soundfile.write("both.wav", 0.1 * np.random.default_rng(0).standard_normal((160_000, 2)), 16000)
     monkeypatch.setattr(budget, "_seconds_per_row", lambda *_: 0.015)
     monkeypatch.setattr(pipeline.posing, "pose_signals", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        fit("both.wav --target 1 --taps 4096")
-    assert "roughly 80 min; --method nlms is far quicker" in capsys.readouterr().err
+        fit(f"both.wav --target 1 --taps 4096 {flags}")
+    assert f"roughly {minutes} min; --method nlms is far quicker" in capsys.readouterr().err
 
 
 def test_the_trial_counts_the_time_per_row_without_the_first_call(monkeypatch):
@@ -206,3 +207,22 @@ def test_the_trial_counts_the_time_per_row_without_the_first_call(monkeypatch):
     monkeypatch.setattr(RLS, "partial_fit", partial_fit)
     monkeypatch.setattr(budget.time, "thread_time", lambda: clock[0])
     assert budget._seconds_per_row(RLS(), 1000, 1.0) == pytest.approx(0.01)
+
+
+def test_a_wild_input_that_the_robust_fit_ignores_draws_its_own_note_alone(fit):
+    rng = np.random.default_rng(0)
+    u = rng.standard_normal(3000)
+    y = lfilter([0.5, 0.25], 1, u) + 0.01 * rng.standard_normal(3000)
+    u[1000] = 32767
+    save(u=u, y=y)
+    result = fit("data.csv --input u --target y --taps 4 --robust true")
+    assert_allclose(result.values, [0.5, 0.25, 0, 0], atol=0.01)
+    assert len(result.notes.splitlines()) == 1
+    assert "--missing 32767" in result.notes
+
+
+def test_the_usual_range_is_given_with_enough_digits(fit):
+    u, noise = np.random.default_rng(0).uniform(size=(2, 500))
+    save(u=np.r_[3e7 + u[1:], 9.9e37], y=u + 0.1 * noise)
+    low, high = re.search(r"other values, (\S+) to (\S+)", fit("data.csv --target y").notes).groups()
+    assert_allclose([float(low) - 3e7, float(high) - 3e7], [u[1:].min(), u[1:].max()], atol=1e-6)
