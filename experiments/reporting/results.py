@@ -6,8 +6,9 @@ from typing import Any
 
 from experiments import files
 from experiments.errors import UserError, note
+from experiments.reporting import packing
 from experiments.reporting.runs import Run, read_run
-from experiments.reporting.tables import read_json, reading
+from experiments.reporting.tables import reading
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,9 @@ def load(root: Path) -> Results:
     """Read a run's folder; an output folder with its `sweeps/*`; or those up to two levels below `root`."""
     if (root / files.RECORD).is_file():
         return Results(root, {root: [read_run(root)]}, [])
-    if _is_output(root):
+    if run := _packed_run(root):
+        return Results(root, {root: [run]}, [])
+    if files.holds_runs(root):
         candidates = [root, *sorted(root.glob("sweeps/*/"))]
     else:
         candidates = sorted([*root.glob("[!.]*/"), *root.glob("[!.]*/[!.]*/")])
@@ -98,8 +101,11 @@ def load(root: Path) -> Results:
     return results
 
 
-def _is_output(folder: Path) -> bool:
-    return (folder / files.SWEEP).is_file() or any(folder.glob(f"*/{files.RECORD}"))
+def _packed_run(path: Path) -> Run | None:
+    """The run at SWEEP/sweep/POINT/SCENARIO, if it lies in that sweep's archive."""
+    folder = path.parent.parent.parent
+    points = _read_sweep(folder).points if (folder / packing.ARCHIVE).is_file() else []
+    return next((run for _, run in points if run.path == path), None)
 
 
 def _all_numbers(values: list[Any]) -> bool:
@@ -114,10 +120,16 @@ def _read_runs(folder: Path) -> list[Run]:
 
 
 def _read_sweep(folder: Path) -> Sweep:
-    with reading(path := folder / files.SWEEP):
-        content, points = read_json(path, {"keys": list, "points": list}), []
+    with reading(folder / files.SWEEP):
+        content, points = packing.read_index(folder), []
+        archive = packing.opened(folder) if content["format_version"] == packing.PACKED else None
         for point in content["points"]:
-            if not (runs := _read_runs(folder / point["path"])):
+            place = folder / point["path"]
+            if archive:
+                runs = [read_run(place / each.name, each) for each in (archive / point["path"]).iterdir()]
+            else:
+                runs = _read_runs(place)
+            if not runs:
                 note(
                     f"the sweep in {folder} lacks its point {point['path']}: repeat the command that wrote it"
                 )

@@ -11,7 +11,7 @@ import pandas as pd
 from experiments import catalogue, changes, files
 from experiments.errors import UserError, listing, unknown
 from experiments.intervals import student_factor
-from experiments.reporting.tables import Tables, by_method, read_json, read_table, reading
+from experiments.reporting.tables import Stored, Tables, by_method, read_json, read_table, reading
 from experiments.simulation import parts
 from experiments.simulation.metrics import BUILT_IN
 from experiments.values import as_list
@@ -37,6 +37,7 @@ class Run:
 
     path: Path
     meta: dict[str, Any]
+    stored: Stored  # where its files are: at `path`, or in the archive of its sweep
     _tables: dict[tuple[str, str], Any] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -82,7 +83,7 @@ class Run:
     @cached_property
     def changes(self) -> changes.Changes:
         """Against the scenario and the parameter set that the run is named after."""
-        with reading(self.path / files.RECORD):
+        with reading(self.stored / files.RECORD):
             return changes.of_record(self.meta)
 
     def is_built_in(self, method: str) -> bool:
@@ -108,7 +109,7 @@ class Run:
     @cached_property
     def trials(self) -> Tables:
         """For each method, its rows of trials.csv.gz, indexed by trial."""
-        with reading(path := self.path / files.TRIALS):
+        with reading(path := self.stored / files.TRIALS):
             table = read_table(
                 path, ["method"], ["trial", "final", "reach", "recovery", "mean_db", "diverged"]
             )
@@ -126,7 +127,7 @@ class Run:
                     for key, rows in self.curves().items()
                 }
             else:
-                with reading(self.path / files.METRIC_CURVES):
+                with reading(self.stored / files.METRIC_CURVES):
                     found = self._by_n(
                         self._rows_of(metric, files.METRIC_CURVES, ["n", *_STATISTICS]), metric
                     )
@@ -141,7 +142,7 @@ class Run:
                 with np.errstate(over="ignore"):
                     found = {key: _first_release_values(rows, power) for key, rows in self.trials.items()}
             else:
-                with reading(self.path / files.METRIC_TRIALS):
+                with reading(self.stored / files.METRIC_TRIALS):
                     found = self._by_trial(self._rows_of(metric, files.METRIC_TRIALS, ["trial", *_MEASURES]))
                     if metric == "nrmsd":
                         self._check_same_trials(found)
@@ -150,12 +151,12 @@ class Run:
 
     def _rows_of(self, metric: str, file: str, numbers: list[str]) -> pd.DataFrame:
         if ("file", file) not in self._tables:
-            self._tables["file", file] = read_table(self.path / file, ["metric", "method"], numbers)
+            self._tables["file", file] = read_table(self.stored / file, ["metric", "method"], numbers)
         table = self._tables["file", file]
         return table[table["metric"] == metric].drop(columns="metric")
 
     def _nrmsd_curves(self) -> Tables:
-        with reading(path := self.path / files.CURVES):
+        with reading(path := self.stored / files.CURVES):
             table = read_table(path, ["method"], ["n", *_STATISTICS, "trials"])
             if (table["trials"] != self.count).any():
                 raise ValueError(f"it is not of the {self.count} trials that {files.RECORD} states")
@@ -208,9 +209,10 @@ def _squared(rows: pd.DataFrame, trials: int) -> pd.DataFrame:
         )
 
 
-def read_run(folder: Path) -> Run:
-    with reading(folder / files.RECORD):
-        run = Run(folder, read_json(folder / files.RECORD, _RECORD_FIELDS))
+def read_run(folder: Path, packed: Stored | None = None) -> Run:
+    stored = packed or folder
+    with reading(stored / files.RECORD):
+        run = Run(folder, read_json(stored / files.RECORD, _RECORD_FIELDS), stored)
         if not (
             run.name
             and run.metrics

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import re
+import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,34 +18,35 @@ from experiments.errors import UserError, listing
 from experiments.files import FORMAT_VERSION, RECORD
 
 Tables = dict[str, pd.DataFrame]  # by method
+Stored = Path | zipfile.Path  # a file or a folder, which may lie in a sweep's archive
+
+_DAMAGE = (OSError, EOFError, ValueError, KeyError, TypeError, AttributeError, zlib.error, zipfile.BadZipFile)
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def reading(path: Stored) -> Iterator[None]:
     try:
         yield
-    except (OSError, EOFError, ValueError, KeyError, TypeError, AttributeError, zlib.error) as error:
+    except _DAMAGE as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
         cause = getattr(error, "strerror", None) or cause
         raise UserError(f"cannot read {path} ({cause}): repeat the command that wrote it") from error
 
 
-def read_json(path: Path, fields: dict[str, type]) -> dict[str, Any]:
+def read_json(path: Stored, fields: dict[str, type], newest: int = FORMAT_VERSION) -> dict[str, Any]:
     """Call it within `reading`."""
     content = json.loads(path.read_bytes())
-    if content["format_version"] != FORMAT_VERSION:
-        version = content["format_version"]
-        raise UserError(f"{path} has format version {version}, and this release reads {FORMAT_VERSION}")
+    if (version := content["format_version"]) not in range(1, newest + 1):
+        raise UserError(f"{path} has format version {version}, and this release reads up to {newest}")
     for name, kind in fields.items():
         if not isinstance(content[name], kind):
             raise ValueError(f"its {name} is {content[name]!r}")
     return content
 
 
-def read_table(path: Path, names: list[str], numbers: list[str]) -> pd.DataFrame:
+def read_table(path: Stored, names: list[str], numbers: list[str]) -> pd.DataFrame:
     """Columns of text and of numbers, indexed by the first of the latter. Call it within `reading`."""
-    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as file:
-        content = file.read()
+    content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
     if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
         content = content.decode("utf-16").encode()
     header = content.partition(b"\n")[0]

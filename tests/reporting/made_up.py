@@ -1,4 +1,4 @@
-"""Write made-up results as the first release stored them. By default they agree with every claim."""
+"""Write made-up results, which by default agree with every claim and are in the first release's format."""
 
 import json
 import zlib
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from experiments import catalogue
+from experiments.reporting import measured
 
 BUILT_IN = catalogue.methods()
 METHODS = [
@@ -48,15 +49,22 @@ def write_run(
     seconds=None,
     diverged=None,
     labels=None,
+    whole_run=None,
+    steady=None,
     spread=None,
     only=None,
     trials=40,
     params="author",
     points=12,
     parameters=None,
+    changes=None,
+    seed=0,
     **scenario,
 ):
-    """The arguments from `final` to `spread` each map methods to values."""
+    """The arguments from `final` to `spread` each map methods to values.
+
+    `whole_run` and `steady` are dB to add to those errors. With `steady`, the run is in today's format.
+    """
     scenario = settings(name) | scenario
     errors = default_errors(name) | (final or {})
     errors = {method: errors[method] for method in only or errors}
@@ -77,7 +85,8 @@ def write_run(
             "final": np.where(lost, np.inf, finals),
             "reach": (reach or {}).get(method, 200),
             "recovery": (recovery or {}).get(method, 400) if scenario["change_at"] else np.nan,
-            "mean_db": np.clip(20 * np.log10(finals + 1e-300) + 6, -260, 0),
+            "mean_db": np.clip(20 * np.log10(finals + 1e-300) + 6, -260, 0)
+            + (whole_run or {}).get(method, 0),
             "diverged": lost.astype(int),
         }
         rows.append(pd.DataFrame({"method": method, **row}))
@@ -96,7 +105,8 @@ def write_run(
     meta = {
         "format_version": 1,
         "trials": trials,
-        "seed": 0,
+        "seed": seed,
+        "changes": changes or {},
         "params": params,
         "scenario": scenario,
         "methods": methods,
@@ -107,6 +117,11 @@ def write_run(
         "processor": "Abacus",
         "config": {},
     }
+    if steady is not None:
+        meta["metrics"] = {"nrmsd": {"label": "NRMSD", "decibels": 20}}
+        table = pd.concat(rows).rename(columns={"mean_db": "whole_run"}).assign(metric="nrmsd")
+        table["steady"] = table["final"] * [10 ** (steady.get(method, 0) / 20) for method in table["method"]]
+        table.to_csv(path / "metric_trials.csv.gz", index=False, float_format="%.8g")
     (path / "run.json").write_text(json.dumps(meta))
     return path
 
@@ -120,12 +135,14 @@ def write_sweep(folder, key, points, **common):
     (folder / "sweep.json").write_text(json.dumps({"format_version": 1, "keys": [key], "points": listed}))
 
 
-def write_speed_sweep(root, method, parameter, reaches, **common):
+def write_speed_sweep(root, method, parameter, reaches, rule=None, **common):
+    fixed = {"varpi_rule": rule} if rule else {}
+    common |= {"changes": {"methods.hrlsa.varpi_rule": rule}} if rule else {}
     points = {
-        value: {"reach": {method: reach}, "parameters": {parameter: value}}
+        value: {"reach": {method: reach}, "parameters": {parameter: value} | fixed}
         for value, reach in reaches.items()
     }
-    folder = root / "sweeps" / f"{common.get('params', 'author')}_{method}_{parameter}"
+    folder = root / "sweeps" / f"{common.get('params', 'author')}_{method}_{parameter}{rule or ''}"
     write_sweep(folder, f"methods.{method}.{parameter}", points, only=[method], **common)
 
 
@@ -134,3 +151,29 @@ def write_cost_sweep(root, power=2, hrlsb_factor=3, dims=(50, 200, 800), **commo
     points = {d: {"dim": d, "seconds": {"hrlsa": s, "hrlsb": hrlsb_factor * s}} for d, s in costs.items()}
     folder = root / "sweeps" / f"{common.get('params', 'author')}_dim"
     write_sweep(folder, "scenario.dim", points, only=["hrlsa", "hrlsb"], **common)
+
+
+def write_fronts(
+    root, behind=None, slower=None, methods=METHODS, trials=100, luck=0.01, told=None, **scenario
+):
+    """Fronts that gain 3 dB for twice the samples, from 100 on. `behind` is in dB, and `slower` a factor."""
+    wobble = 1 + luck * (-1) ** np.arange(trials)
+    rows = [
+        measured.row(
+            "tracking",
+            method,
+            {},
+            np.full(trials, samples * (slower or {}).get(method, 1.0)),
+            10 ** ((-25 - 3 * np.log2(samples / 100) + (behind or {}).get(method, 0)) / 20) * wobble,
+        )
+        for method in methods
+        for samples in (100, 400, 1600)
+    ]
+    about = {
+        key: {"label": key, "target": BUILT_IN[key].target, "ours": True, "rows": 3}
+        | {"told": told or BUILT_IN[key].config["_told_"]}
+        for key in methods
+    }
+    record = {"title": "", "seed": 0, "stream": 1, "ours": True, "trials": trials, "methods": about}
+    record["settings"] = settings("tracking") | scenario
+    measured.write(root / "fronts.csv", measured.Measured(pd.DataFrame(rows), {"tracking": record}))
