@@ -13,9 +13,9 @@ from joblib import cpu_count, delayed
 from experiments import canvas, files
 from experiments.errors import UserError, listing
 from experiments.paper import figures as paper
-from experiments.reporting import figures, report
+from experiments.reporting import figures, fronts, report
 from experiments.reporting.charts import Chart, learning_curves, styled
-from experiments.reporting.figures import Exhibit
+from experiments.reporting.figures import Exhibit, Picture
 from experiments.reporting.look import Look
 from experiments.reporting.naming import assignments, conditions
 from experiments.reporting.overlay import overlay
@@ -23,6 +23,7 @@ from experiments.reporting.results import Results, load
 from experiments.reporting.runs import Run
 from experiments.reporting.stamps import Order
 from experiments.reporting.style import Styles, assign_styles
+from experiments.study import table as study
 from experiments.workers import in_parallel
 
 if TYPE_CHECKING:
@@ -45,10 +46,10 @@ def render(out: Path, look: Look, jobs: int | None = 1, *, quick: bool = False) 
         (method for run in results.runs + results.sweep_runs for method in run.methods), look.colours
     )
     shown = galleries(results, replace(look, scenarios=()).runs_of(results) if look.scenarios else runs, look)
+    exhibits = [each for group in shown.values() for each in group]
     orders = [
         Order(each.stem, ["png"] if quick else ["pdf", "png"], each.charts, styles, look)
-        for group in shown.values()
-        for each in group
+        for each in exhibits
         if (each.title or not quick) and any(run in runs for run in each.runs)
     ]
     due = [order for order in orders if not order.is_done]
@@ -58,7 +59,10 @@ def render(out: Path, look: Look, jobs: int | None = 1, *, quick: bool = False) 
     try:
         if not look.scenarios:
             written += report.write_tables(results, runs, look)
-            written += report.write_report(results, runs, shown, styles, look, paper.preface(results))
+            pictures = _pictures(out)
+            written += [path for paths in pictures.values() for path in paths]
+            preface = paper.preface(results, exhibits, [*pictures])
+            written += report.write_report(results, runs, shown, [*pictures], styles, look, preface)
             for folder, stored in results.folders.items():
                 for path in paper.stale_files(folder, stored):
                     files.remove(path)
@@ -139,6 +143,29 @@ def _draw(order: Order) -> list[Path]:
     from experiments.reporting import images
 
     return images.save_exhibit(order)
+
+
+def _pictures(out: Path) -> dict[Picture, list[Path]]:
+    """Draw those of the fronts and of our own study, if the folder has them, and return their new files."""
+    found = {}
+    if (table := out / fronts.FILE).is_file():
+        from experiments.reporting import fronts_figure
+
+        caption = (
+            "Each method's best trade-offs between speed and steady-state error, from the same search for "
+            "all, measured again on fresh trials. Lower and further left is better."
+        )
+        found[Picture(table.with_suffix(""), "Speed against accuracy", caption)] = fronts_figure.save(out)
+    if (table := out / "study" / study.FILE).is_file():
+        from experiments.study import figure
+
+        caption = (
+            "Our own study, which is no part of the verdicts: each method's steady-state error in dB above "
+            "the best, tuned alike in every scenario, beside its cost per sample."
+        )
+        picture = Picture(table.with_suffix(""), "Beyond the paper's setting", caption)
+        found[picture] = figure.save(table.parent)
+    return found
 
 
 def _one_scenario(results: Results, runs: list[Run], name: str, look: Look) -> Chart:

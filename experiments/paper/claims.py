@@ -1,86 +1,157 @@
-"""The paper's seven claims, judged under each parameter set that the results hold."""
+"""The paper's claims, judged under each parameter set that the results hold, and under each alternative."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 
-from experiments.paper import setting
-from experiments.paper.figure_claims import Stored, are_best, hierarchy_wins, track_well
-from experiments.paper.sweep_claims import hrlsa_is_cheap, parameters_are_fastest
-from experiments.paper.verdicts import MissingData, Verdict
-from experiments.reporting.results import Results, Slice
-from experiments.reporting.runs import Run
+from experiments.paper import setting, tracking_claim
+from experiments.paper.evidence import TUNED_FOR, Evidence
+from experiments.paper.figure_claims import are_best, hierarchy_wins
+from experiments.paper.readings import (
+    FINAL,
+    FLOORS,
+    MARGINS,
+    OF_FRONTS,
+    OTHER_RULE,
+    STEADY,
+    USUAL,
+    WHOLE_RUN,
+    Reading,
+)
+from experiments.paper.sweep_claims import hrlsa_is_cheap, large_lam_is_fastest, small_alpha_is_fastest
+from experiments.paper.verdicts import NOT_JUDGED, MissingData, Verdict
+from experiments.reporting import fronts
+from experiments.reporting.measured import Measured
+from experiments.reporting.results import Results
 
+TUNED = "tuned"  # the name under which the tuned sets share their verdicts
 _WITH_NOISE = ["hrlsa", "hrlsb", "l0_rls"]
 _WITHOUT_NOISE = ["cregls", "hrlsa", "hrlsb", "sda", "prox_svrg", "svrg_admm"]
+_ON_ERRORS = [STEADY, WHOLE_RUN, *MARGINS, OTHER_RULE]
 
 
 @dataclass(frozen=True)
 class Claim:
-    number: int
+    number: str
+    section: str  # of the paper
     statement: str
-    verdicts: dict[str, Verdict]  # by parameter set
+    test: Callable[[Evidence, Reading], Verdict]
+    alternatives: Sequence[Reading]
+    ranks: bool = False  # whether it ranks methods by an error, for which they should be tuned
+    verdicts: dict[str, Verdict] = field(default_factory=dict)  # by parameter set
+
+
+_CLAIMS = [
+    Claim(
+        "1",
+        "IV-A",
+        "With IID input and noise, HRLSa, HRLSb and ℓ₀-RLS perform best",
+        partial(are_best, named=_WITH_NOISE, figures=[1, 2]),
+        _ON_ERRORS,
+        ranks=True,
+    ),
+    Claim(
+        "2",
+        "IV-A",
+        "The hierarchical task (HRLSa, HRLSb) seems to suit sparse identification better than the "
+        "regularised one (CRegLS)",
+        hierarchy_wins,
+        _ON_ERRORS,
+        ranks=True,
+    ),
+    Claim(
+        "3",
+        "IV-A1",
+        "After an abrupt change, HRLSa, HRLSb and ASVB-MPL seem to be both agile and accurate",
+        tracking_claim.on_figure,
+        _ON_ERRORS,
+    ),
+    Claim(
+        "4",
+        "IV-A2",
+        "Without noise, CRegLS, HRLSa, HRLSb, SDA, Prox-SVRG and SVRG-ADMM perform best",
+        partial(are_best, named=_WITHOUT_NOISE, figures=[4]),
+        [*_ON_ERRORS, *FLOORS],
+        ranks=True,
+    ),
+    Claim(
+        "5",
+        "IV-B",
+        "With AR input and noise, HRLSa, HRLSb and ℓ₀-RLS perform best",
+        partial(are_best, named=_WITH_NOISE, figures=[5, 6]),
+        _ON_ERRORS,
+        ranks=True,
+    ),
+    Claim(
+        "6a",
+        "IV",
+        "As a general trend, α = 0.5 converges fastest",
+        small_alpha_is_fastest,
+        [FINAL, *_ON_ERRORS],
+    ),
+    Claim(
+        "6b",
+        "IV",
+        "The fastest convergence was observed for λ close to its limit 2(1 − α)/L",
+        large_lam_is_fastest,
+        [FINAL, *_ON_ERRORS],
+    ),
+    Claim("7", "II-B", "HRLSa costs O(D²) per sample, and less than HRLSb", hrlsa_is_cheap, MARGINS),
+]
+
+
+def parameter_sets(results: Results) -> list[Evidence]:
+    """Those under which the results hold one of the paper's scenarios: the author's, the tuned, any other."""
+    names = {run.params for run in results.runs + results.sweep_runs if run.name in setting.SETTINGS}
+    ours = [name for name in ("author", *TUNED_FOR) if name in names]
+    return [Evidence(results, name) for name in dict.fromkeys([*ours, *sorted(names)])]
 
 
 def judge(results: Results) -> list[Claim]:
-    names = sorted({run.params for run in results.runs + results.sweep_runs})
-    by_set = {name: _tests(_scenarios(results, name), _slices(results, name)) for name in names}
+    table = fronts.read(results.root)
+    columns: dict[str, list[Evidence]] = {}
+    for evidence in parameter_sets(results):
+        columns.setdefault(TUNED if evidence.params in TUNED_FOR else evidence.params, []).append(evidence)
+    if table and tracking_claim.SCENARIO in table.scenarios:
+        columns.setdefault(TUNED, [Evidence(results, TUNED)])
     return [
-        Claim(number, statement, {name: _verdict(tests[statement]) for name, tests in by_set.items()})
-        for number, statement in enumerate(by_set[names[0]], start=1)
+        replace(
+            claim, verdicts={name: _with_alternatives(claim, sets, table) for name, sets in columns.items()}
+        )
+        for claim in _CLAIMS
     ]
 
 
-def _tests(stored: Stored, slices: list[Slice]) -> dict[str, Callable[[], Verdict]]:
-    best = partial(are_best, stored)
-    return {
-        "With IID input and noise, HRLSa, HRLSb and ℓ₀-RLS are the best": partial(
-            best, named=_WITH_NOISE, figures=[1, 2]
-        ),
-        "The hierarchical task suits sparse identification better: HRLSa and HRLSb beat CRegLS": partial(
-            hierarchy_wins, stored
-        ),
-        "After an abrupt change, HRLSa, HRLSb and ASVB-MPL are both agile and accurate": partial(
-            track_well, stored
-        ),
-        "Without noise, CRegLS, HRLSa, HRLSb, SDA, Prox-SVRG and SVRG-ADMM are the best": partial(
-            best, named=_WITHOUT_NOISE, figures=[4]
-        ),
-        "With AR input and noise, HRLSa, HRLSb and ℓ₀-RLS are the best": partial(
-            best, named=_WITH_NOISE, figures=[5, 6]
-        ),
-        "α = 0.5 converges fastest, and so does λ near its upper limit 2(1 − α)/L": partial(
-            parameters_are_fastest, slices
-        ),
-        "HRLSa costs O(D²) per sample, and less than HRLSb": partial(hrlsa_is_cheap, slices),
-    }
+def _with_alternatives(claim: Claim, sets: list[Evidence], table: Measured | None) -> Verdict:
+    tuned = sets[0].params in TUNED_FOR
+    on_fronts = tuned and claim.test is tracking_claim.on_figure
+    readings = [*MARGINS, *OF_FRONTS] if on_fronts else claim.alternatives
+
+    def under(reading: Reading) -> Verdict:
+        if on_fronts and not reading.single_settings:
+            return _attempt(partial(tracking_claim.on_fronts, table, reading), fronts.FILE)
+        return _on_fittest_set(claim, sets, reading)
+
+    alternatives = {each: under(each) for each in readings if not (tuned and each.other_rule)}
+    return replace(under(USUAL), alternatives=alternatives)
 
 
-def _verdict(test: Callable[[], Verdict]) -> Verdict:
+def _on_fittest_set(claim: Claim, sets: list[Evidence], reading: Reading) -> Verdict:
+    """On the set that was tuned for the measure that is judged, or failing that on the other tuned one."""
+    measure = (reading.measure or "final") if claim.ranks else None
+    fittest = "final" if measure in ("final", "steady") else "whole_run"
+    verdicts = []
+    for evidence in sorted(sets, key=lambda each: TUNED_FOR.get(each.params) != fittest):
+        verdict = _attempt(partial(claim.test, evidence, reading), f"params={evidence.params}")
+        if verdict.judged:
+            tuned_for = TUNED_FOR.get(evidence.params, "")
+            return replace(verdict, tuned_for=tuned_for) if measure not in (None, tuned_for) else verdict
+        verdicts.append(verdict)
+    return verdicts[0]
+
+
+def _attempt(test: Callable[[], Verdict], basis: str) -> Verdict:
     try:
-        return test()
+        return replace(test(), basis=basis)
     except MissingData as needed:
-        return Verdict("not judged", f"Needs {needed}.")
-
-
-def _scenarios(results: Results, params: str) -> Stored:
-    """The paper's scenarios. Of two runs of one, the nearer to the paper counts, then the larger."""
-
-    def merit(run: Run) -> tuple[bool, int, bool, int]:
-        full = run.scenario["steps"] == setting.full_length(run.name)
-        return not setting.departures(run), len(setting.METHODS.keys() & run.meta["methods"]), full, run.count
-
-    runs = [run for run in results.runs if run.params == params and run.name in setting.SETTINGS]
-    return {run.name: run for run in sorted(runs, key=merit)}
-
-
-def _slices(results: Results, params: str) -> list[Slice]:
-    slices = [part for sweep in results.sweeps for key in sweep.keys for part in sweep.slices(key)]
-    return [
-        part for part in slices if part.numeric and all(_counts(run, params, part.key) for run in part.runs)
-    ]
-
-
-def _counts(run: Run, params: str, swept: str) -> bool:
-    """A sweep counts if it changes nothing in one of the paper's scenarios but its own key and the length."""
-    return run.params == params and run.name in setting.SETTINGS and set(setting.departures(run)) <= {swept}
+        return Verdict(NOT_JUDGED, f"Needs {needed}.", shown=needed.shown, basis=basis)

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from experiments.paper import claims, setting
+from experiments.paper import claims, setting, wording
+from experiments.paper.verdicts import Verdict
+from experiments.reporting import fronts
 from experiments.reporting.charts import Chart, learning_curves, styled
-from experiments.reporting.figures import Exhibit
+from experiments.reporting.figures import Exhibit, Picture
 from experiments.reporting.look import Look
 from experiments.reporting.report import Preface
 from experiments.reporting.results import Results
@@ -34,11 +36,25 @@ def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
     return [stem.with_suffix(suffix) for stem in stems if stamp_of(stem) for suffix in (".pdf", ".png")]
 
 
-def preface(results: Results) -> Preface:
-    """The verdicts, unless the results hold none of the paper's scenarios."""
-    if not any(run.name in setting.SETTINGS for run in results.runs + results.sweep_runs):
+def preface(results: Results, exhibits: list[Exhibit], pictures: list[Picture]) -> Preface:
+    """The verdicts, each beside its figure, unless the results hold no scenario of the paper."""
+    if not (sets := claims.parameter_sets(results)):
         return Preface()
-    return Preface(Path(__file__).parent / "templates", "replication", {"claims": claims.judge(results)})
+
+    def of_run(run: Run | None) -> Exhibit | None:
+        showing = (each.narrowed_to(run) for each in exhibits if run and each.title and run in each.runs)
+        return next(showing, None)
+
+    def beside(verdict: Verdict) -> Exhibit | Picture | None:
+        if verdict.basis == fronts.FILE:
+            return next((each for each in pictures if each.stem.name == Path(fronts.FILE).stem), None)
+        return of_run(verdict.shown)
+
+    runs = [run for each in sets for run in in_order(list(each.runs.values())) + each.sweep_runs]
+    if opening := next(filter(None, map(of_run, runs)), None):  # a logarithmic n shows the start and the end
+        opening = replace(opening, charts=[replace(c, log_x=c.log_x or not c.ticks) for c in opening.charts])
+    context = {"claims": claims.judge(results), "sets": sets, "opening": opening, "beside": beside}
+    return Preface(Path(__file__).parent / "templates", "replication", context | {"wording": wording})
 
 
 def in_order(runs: Sequence[Run]) -> list[Run]:

@@ -8,6 +8,9 @@ from experiments.reporting.runs import Run
 
 METHODS = {key: catalogue.methods()[key].label for key in catalogue.families()["paper"]}
 
+RULE = "methods.hrlsa.varpi_rule"
+RULES = {"paper": "the paper's", "author": "the author's"}
+
 FIGURES = {
     1: ["iid_20db_1pct", "iid_20db_10pct"],
     2: ["iid_10db_1pct", "iid_10db_10pct"],
@@ -41,15 +44,29 @@ def full_length(scenario: str) -> int:
     return 5_000 if scenario == "tracking" else 50_000
 
 
+def other_length(scenarios: list[dict[str, Any]]) -> list[str]:
+    """The first of these scenarios' lengths that is not the author's, in words, if there is one."""
+    lengths = [(scenario["steps"], full_length(scenario["name"])) for scenario in scenarios]
+    return [f"{steps:,} samples instead of {full:,}" for steps, full in lengths if steps != full][:1]
+
+
+def rule(run: Run) -> str | None:
+    """The rule for ϖ that HRLSa ran with, if it ran. Version 1.0.0 had only the paper's."""
+    if "hrlsa" not in run.methods or not run.is_built_in("hrlsa"):
+        return None
+    parameters = run.meta["methods"]["hrlsa"]["parameters"]
+    return "a fixed ϖ" if parameters.get("varpi") else parameters.get("varpi_rule", "paper")
+
+
 def departures(run: Run, methods: Collection[str] = METHODS) -> list[str]:
     """The keys, but for the length, in which a run leaves the paper's scenario or its own parameter set.
 
-    Changes to other methods than `methods` do not count.
+    Changes to other methods than `methods` do not count. Nor does the rule for ϖ, which is an alternative.
     """
     keys = [*changes.of_scenario(SETTINGS[run.name], run.scenario)]
     keys += [key for key in run.changes if key.startswith("methods.") and key.split(".")[1] in methods]
     keys += [f"methods.{key}._target_" for key in methods if key in run.methods and not run.is_built_in(key)]
-    return [key for key in dict.fromkeys(keys) if key != "scenario.steps"]
+    return [key for key in dict.fromkeys(keys) if key not in ("scenario.steps", RULE)]
 
 
 def place(scenario: str) -> str:

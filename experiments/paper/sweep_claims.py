@@ -1,125 +1,166 @@
-"""Claims 6 and 7, which need sweeps. docs/claims.md states the criteria."""
+"""Claims 6a, 6b and 7, which need sweeps. docs/claims.md states the criteria."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from experiments.paper.setting import METHODS
+from experiments.errors import listing
+from experiments.paper import setting
+from experiments.paper.entrants import Entrant
+from experiments.paper.evidence import Evidence, doubts_about
+from experiments.paper.readings import Reading
 from experiments.paper.verdicts import (
+    FEWEST_TRIALS,
     Check,
     MissingData,
     Outcome,
     Verdict,
+    by_lead,
     decide,
-    mean_wait,
-    weigh_trials,
 )
 from experiments.reporting.results import Slice
 from experiments.reporting.runs import Run
-from experiments.reporting.statistics import TIE_DB, compare, decibels, waiting_times
+from experiments.reporting.statistics import decibels
 
 SMALLEST_L, LARGEST_L = 1e-3, 1e-1  # the interval that the paper draws L from when f = 0
-STEEPEST_QUADRATIC = 2.5  # nearer to D² than to D³, which leaves room for cache effects
+
+Entrants = dict[float, Entrant]  # one method at several values of one parameter
 
 
 @dataclass(frozen=True)
 class _Race:
-    """One method at several values of one parameter, of which the paper favours one."""
+    entrants: Entrants
+    favourite: float  # the value that the paper favours
 
-    method: str
-    symbol: str
-    runs: dict[float, Run]
-    favourite: float
+    @property
+    def runs(self) -> list[Run]:
+        return [entrant.run for entrant in self.entrants.values()]
 
     @property
     def informative(self) -> bool:
-        reached = any(np.isfinite(run.trials[self.method]["reach"]).any() for run in self.runs.values())
-        return reached and self.favourite in self.runs and len(self.runs) > 1
-
-    def check(self) -> Check:
-        times = {value: waiting_times(run, self.method, "reach") for value, run in self.runs.items()}
-        delays = {v: compare(times[self.favourite], times[v]) for v in times if v != self.favourite}
-        if quicker := [value for value, delay in delays.items() if delay.larger]:
-            outcome, other = Outcome.AGAINST, max(quicker, key=lambda value: delays[value].size)
-        else:
-            outcome = Outcome.FOR if any(delay.smaller for delay in delays.values()) else Outcome.TIE
-            other = min(delays, key=lambda value: delays[value].size)
-        finding = " against ".join(
-            f"{mean_wait(self.runs[value], self.method, 'reach')} at {self.symbol} = {value:g}"
-            for value in (self.favourite, other)
+        reached = any(
+            np.isfinite(run.trials[method]["reach"]).any() for run, method in self.entrants.values()
         )
-        subject = f"{METHODS[self.method]}, samples to −20 dB in {self.runs[other].name}"
-        return Check(subject, finding, outcome)
+        return reached and self.favourite in self.entrants and len(self.entrants) > 1
+
+    def check(self, symbol: str, reading: Reading) -> Check:
+        favoured = self.entrants[self.favourite]
+        delays = {
+            value: favoured.minus(entrant, reading.measure or "reach", reading)
+            for value, entrant in self.entrants.items()
+            if value != self.favourite
+        }
+        outcomes = set(map(by_lead, delays.values()))
+        quickest = max(delays, key=lambda value: (delays[value].larger, delays[value].size))
+        cells = {
+            "Method": favoured.label,
+            "Scenario": favoured.run.name,
+            f"Favoured {symbol}": f"{self.favourite:g}",
+            "Samples to −20 dB": favoured.wait("reach"),
+            f"Quickest other {symbol}": f"{quickest:g}",
+            "Its samples": self.entrants[quickest].wait("reach"),
+        }
+        return Check(cells, next(o for o in (Outcome.AGAINST, Outcome.FOR, Outcome.TIE) if o in outcomes))
 
 
-def parameters_are_fastest(slices: list[Slice]) -> Verdict:
-    """No other α reaches −20 dB sooner than 0.5, and no smaller λ sooner than the largest one allowed."""
-    alpha = [_Race(method, "α", runs, 0.5) for method, runs in _swept(slices, "alpha")]
-    lam = [_lam_race(method, runs) for method, runs in _swept(slices, "lam")]
-    alpha, lam = ([race for race in races if race.informative] for races in (alpha, lam))
-    if not (alpha and lam):
-        raise MissingData(
-            "a sweep of α that includes 0.5, and one of λ that reaches 20(1 − α), which change nothing else"
-        )
-    checks, sentences = [], []
-    for races, favourite in ((alpha, "α = 0.5"), (lam, "The largest λ allowed")):
-        found = [race.check() for race in races]
-        wins = sum(check.outcome is not Outcome.AGAINST for check in found)
-        details = "; ".join(f"{METHODS[r.method]} {c.finding}" for r, c in zip(races, found, strict=True))
-        sentences.append(
-            f"{favourite} is unbeaten in {wins} of {len(found)} sweeps (samples to −20 dB: {details})."
-        )
-        checks += found
-    caveat = weigh_trials([run for race in alpha + lam for run in race.runs.values()])
-    return decide(checks, " ".join(sentences), caveat)
+def small_alpha_is_fastest(evidence: Evidence, reading: Reading) -> Verdict:
+    """No other α does better than 0.5."""
+    races = _races(evidence, reading, "alpha", lambda each: _Race(each, 0.5), "α that includes 0.5")
+    return _judge(races, reading, "α", "α = 0.5")
 
 
-def hrlsa_is_cheap(slices: list[Slice]) -> Verdict:
+def large_lam_is_fastest(evidence: Evidence, reading: Reading) -> Verdict:
+    """No smaller λ does better than the largest one allowed."""
+    races = _races(evidence, reading, "lam", _lam_race, "λ that reaches 20(1 − α)")
+    return _judge(races, reading, "λ", "The largest λ allowed")
+
+
+def hrlsa_is_cheap(evidence: Evidence, reading: Reading) -> Verdict:
     """HRLSa's time per sample grows as D², and is below HRLSb's at every D."""
-    costs = [_costs(part) for part in slices if part.key == "scenario.dim"]
-    costs = [table for table in costs if len(table) >= 3 and table[-1, 0] >= 4 * table[0, 0]]
-    if not costs:
-        raise MissingData(
-            "a sweep of scenario.dim alone, with HRLSa and HRLSb: three sizes or more, over a factor of 4"
-        )
-    dim, hrlsa, hrlsb = max(costs, key=lambda table: table[-1, 0] / table[0, 0]).T
-    power = np.polyfit(np.log(dim), np.log(hrlsa), 1)[0]
-    ratios = hrlsb / hrlsa
-    growth = (
-        f"grows as D to the power {power:.2f}, from {1e6 * hrlsa[0]:.1f} µs at D = {dim[0]:,.0f} "
-        f"to {1e6 * hrlsa[-1]:.1f} µs at D = {dim[-1]:,.0f}"
-    )
-    comparison = f"takes {ratios.min():.2f} to {ratios.max():.2f} times as long as HRLSa"
+    parts, spoilers = evidence.sweeps("scenario.dim", ["hrlsa", "hrlsb"])
+    timed = [[run for run in part.runs if run.seconds("hrlsa") and run.seconds("hrlsb")] for part in parts]
+    if not (timed := [runs for runs in timed if len(runs) >= 3 and _span(runs) >= 4]):
+        raise _missing("D with HRLSa and HRLSb, over three sizes or more and a factor of 4", spoilers)
+    runs = max(timed, key=lambda runs: (min(run.count for run in runs) >= FEWEST_TRIALS, _span(runs)))
+    doubts = doubts_about(runs, reading)
+    costs = [(run.scenario["dim"], run.seconds("hrlsa"), run.seconds("hrlsb")) for run in runs]
+    dim, hrlsa, hrlsb = np.array(costs).T
+    power, ratios = np.polyfit(np.log(dim), np.log(hrlsa), 1)[0], hrlsb / hrlsa
+    factors = f"{ratios.min():.2f} to {ratios.max():.2f}"
+    findings = [
+        ("The power of D in HRLSa's time", f"{power:.2f}", power < reading.steepest),
+        ("HRLSb's time over HRLSa's", factors, decibels(ratios.min()) >= reading.tie_db),
+    ]
     checks = [
-        Check("HRLSa's time per sample", growth, _outcome(power < STEEPEST_QUADRATIC)),
-        Check("HRLSb", comparison, _outcome(decibels(ratios.min()) >= TIE_DB)),
+        Check({"Check": what, "Value": value}, Outcome.FOR if supported else Outcome.AGAINST)
+        for what, value, supported in findings
     ]
-    return decide(checks, f"HRLSa's time per sample {growth}. Over those sizes HRLSb {comparison}.")
+    reason = (
+        f"From D = {dim[0]:,.0f} to {dim[-1]:,.0f}, HRLSa's time grows as D to the power {power:.2f}. "
+        f"HRLSb takes {factors} times as long."
+    )
+    return decide(checks, reason, doubts, runs[0])
 
 
-def _outcome(supported: bool) -> Outcome:
-    return Outcome.FOR if supported else Outcome.AGAINST
+def _races(
+    evidence: Evidence, reading: Reading, parameter: str, race_of: Callable[[Entrants], _Race], needs: str
+) -> list[_Race]:
+    races, spoilers = [], []
+    for method in ("hrlsa", "hrlsb", "cregls"):
+        parts, changed = evidence.sweeps(f"methods.{method}.{parameter}", [method])
+        found = [race_of(_entrants(part, method)) for part in parts]
+        found = [race for race in found if race.informative]
+        races += _under_rule(found, reading) if method == "hrlsa" else found
+        spoilers += changed
+    if not races:
+        raise _missing(needs, spoilers)
+    return races
 
 
-def _swept(slices: list[Slice], parameter: str) -> list[tuple[str, dict[float, Run]]]:
-    return [
-        (method, dict(zip(part.values, part.runs, strict=True)))
-        for method in ("hrlsa", "hrlsb", "cregls")
-        for part in slices
-        if part.key == f"methods.{method}.{parameter}" and all(method in run.trials for run in part.runs)
+def _under_rule(races: list[_Race], reading: Reading) -> list[_Race]:
+    """HRLSa's races under the rule for ϖ that its parameter set gives, or under the other one."""
+    usual = min((race.runs[0] for race in races), key=lambda run: setting.RULE in run.changes, default=None)
+    chosen = [
+        race
+        for race in races
+        if usual and (setting.rule(race.runs[0]) != setting.rule(usual)) == reading.other_rule
     ]
+    if reading.other_rule and not chosen:
+        raise MissingData("HRLSa's sweep under both rules")
+    return chosen
 
 
-def _lam_race(method: str, runs: dict[float, Run]) -> _Race:
+def _judge(races: list[_Race], reading: Reading, symbol: str, favourite: str) -> Verdict:
+    doubts = doubts_about([run for race in races for run in race.runs], reading)
+    checks = [race.check(symbol, reading) for race in races]
+    findings = [
+        f"{words} for {listing(methods)}"
+        for outcome, words in zip(Outcome, ("does best", "makes no difference", "is beaten"), strict=True)
+        if (methods := dict.fromkeys(check.cells["Method"] for check in checks if check.outcome is outcome))
+    ]
+    worst, _ = max(zip(races, checks, strict=True), key=lambda pair: list(Outcome).index(pair[1].outcome))
+    return decide(checks, f"{favourite} {', and '.join(findings)}.", doubts, worst.runs[0])
+
+
+def _missing(sweep: str, spoilers: list[str]) -> MissingData:
+    also = f", and this one also changes {listing(dict.fromkeys(spoilers))}" if spoilers else ""
+    return MissingData(f"a sweep of {sweep}{also}")
+
+
+def _entrants(part: Slice, method: str) -> Entrants:
+    return {value: Entrant(run, method) for value, run in zip(part.values, part.runs, strict=True)}
+
+
+def _lam_race(entrants: Entrants) -> _Race:
     """The favourite is the largest λ that is the limit 2(1 − α)/L for some L of the paper's interval."""
-    alpha = next(iter(runs.values())).meta["methods"][method]["parameters"].get("alpha", 0.5)
+    run, method = next(iter(entrants.values()))
+    alpha = run.meta["methods"][method]["parameters"].get("alpha", 0.5)
     lowest, highest = (round(2 * (1 - alpha) / lipschitz, 9) for lipschitz in (LARGEST_L, SMALLEST_L))
-    allowed = {lam: run for lam, run in runs.items() if lam <= highest}
-    return _Race(method, "λ", allowed, max((lam for lam in allowed if lam >= lowest), default=math.nan))
+    allowed = {lam: entrant for lam, entrant in entrants.items() if lam <= highest}
+    return _Race(allowed, max((lam for lam in allowed if lam >= lowest), default=math.nan))
 
 
-def _costs(part: Slice) -> np.ndarray:
-    """A row for each size at which both were timed: D, HRLSa's seconds per sample, HRLSb's."""
-    rows = [(run.scenario["dim"], run.seconds("hrlsa"), run.seconds("hrlsb")) for run in part.runs]
-    return np.array([row for row in rows if all(row)])
+def _span(runs: list[Run]) -> float:
+    return runs[-1].scenario["dim"] / runs[0].scenario["dim"]

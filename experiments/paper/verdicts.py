@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from math import isinf
 
+from experiments.paper.readings import Reading
 from experiments.reporting.runs import Run
-from experiments.reporting.statistics import Difference, waiting_times
+from experiments.reporting.statistics import Difference
 
 FEWEST_TRIALS = 4
 ENOUGH_TRIALS = 20
+HOLDS, IN_PART, FAILS, NOT_JUDGED = "holds", "holds in part", "fails", "not judged"
 
 
 class Outcome(StrEnum):
@@ -18,10 +21,9 @@ class Outcome(StrEnum):
 
 @dataclass(frozen=True)
 class Check:
-    """One test of a claim: of one method in one scenario, say."""
+    """One test of a claim, such as of one method in one scenario, with its row of the report's table."""
 
-    subject: str
-    finding: str
+    cells: dict[str, str]
     outcome: Outcome
 
 
@@ -31,42 +33,82 @@ class Verdict:
     reason: str
     checks: list[Check] = field(default_factory=list)
     caveat: str = ""
+    shown: Run | None = None  # the run whose figure stands beside it
+    basis: str = ""  # the parameter set that it rests on, or the file of the fronts
+    tuned_for: str = ""  # the measure that its methods were tuned for, if another one is judged
+    alternatives: dict[Reading, "Verdict"] = field(default_factory=dict)
+
+    @property
+    def judged(self) -> bool:
+        return self.word != NOT_JUDGED
+
+    @property
+    def flips(self) -> dict[Reading, "Verdict"]:
+        """The alternatives that give another verdict."""
+        others = self.alternatives.items() if self.judged else ()
+        return {reading: other for reading, other in others if other.judged and other.word != self.word}
+
+    @property
+    def unavailable(self) -> list[Reading]:
+        return [reading for reading, other in self.alternatives.items() if self.judged and not other.judged]
 
 
 class MissingData(Exception):
     """The results cannot decide a claim. The message says what they would need."""
 
+    def __init__(self, needs: str, shown: Run | None = None) -> None:
+        super().__init__(needs)
+        self.shown = shown
 
-def decide(checks: list[Check], reason: str, caveat: str = "") -> Verdict:
+
+def decide(checks: list[Check], reason: str, doubts: list[str], shown: Run | None) -> Verdict:
+    """`doubts` say why the verdict is provisional, if it is."""
     outcomes = [check.outcome for check in checks]
     if 2 * outcomes.count(Outcome.AGAINST) > len(outcomes):
-        word = "fails"
+        word = FAILS
     elif Outcome.AGAINST not in outcomes and 2 * outcomes.count(Outcome.FOR) >= len(outcomes):
-        word = "holds"
+        word = HOLDS
     else:
-        word = "holds in part"
-    return Verdict(word, reason, checks, caveat)
+        word = IN_PART
+    return Verdict(word, reason, checks, f"Provisional: {', and '.join(doubts)}." if doubts else "", shown)
 
 
-def weigh_trials(runs: list[Run]) -> str:
-    """Refuse too few trials to judge by, and return a caveat if they are still few."""
-    fewest = min(run.count for run in runs)
+def by_lead(difference: Difference) -> Outcome:
+    """For a claim that the first of two is the better."""
+    return Outcome.AGAINST if difference.larger else Outcome.FOR if difference.smaller else Outcome.TIE
+
+
+def by_margin(difference: Difference, margin: float) -> Outcome:
+    """For a claim that the first of two is within a margin of the second. A miss in doubt is a tie."""
+    if difference.exceeds(margin):
+        return Outcome.AGAINST
+    return Outcome.FOR if difference.size < margin else Outcome.TIE
+
+
+def badness(outcome: Outcome, difference: Difference) -> tuple[int, float]:
+    """Orders comparisons, from the best for a claim to the worst."""
+    return list(Outcome).index(outcome), difference.size
+
+
+def weigh_trials(fewest: int, shown: Run | None) -> list[str]:
+    """Refuse too few trials to judge by, and return a doubt if they are still few."""
     if fewest < FEWEST_TRIALS:
-        raise MissingData(f"{FEWEST_TRIALS} trials or more, and has {fewest}")
-    return f"Provisional: only {fewest} trials." if fewest < ENOUGH_TRIALS else ""
+        raise MissingData(f"{FEWEST_TRIALS} trials or more, and has {fewest}", shown)
+    return [f"only {fewest} trials"] if fewest < ENOUGH_TRIALS else []
 
 
 def gap(difference: Difference, rival: str) -> str:
-    """A difference in final error, in words."""
+    """A difference in error, in words."""
     side = "behind" if difference.size > 0 else "ahead of"
-    if abs(difference.size) == float("inf"):
+    if isinf(difference.size):
         return f"{side} {rival} by the number of diverged trials"
     if difference.size == 0:
         return f"equal to {rival}"
     return f"{abs(difference.size):.1f} ± {difference.half_width:.1f} dB {side} {rival}"
 
 
-def mean_wait(run: Run, method: str, column: str) -> str:
-    """The mean `reach` or `recovery`, in words. It is a lower bound if some trial never got there."""
-    cut_short = (run.trials[method][column] == float("inf")).any()
-    return f"{'at least ' if cut_short else ''}{waiting_times(run, method, column).mean():,.0f}"
+def lead(difference: Difference) -> str:
+    """The same for a table, where a lead is positive."""
+    if isinf(difference.size):
+        return f"diverges {'more' if difference.size > 0 else 'less'}"
+    return f"{-difference.size:+z.1f} ± {difference.half_width:.1f}".replace("-", "−")

@@ -20,6 +20,20 @@ class Exhibit:
     charts: list[Chart]
     title: str | None = None
 
+    def narrowed_to(self, run: Run) -> "Exhibit":
+        """With only the panel of one of its runs. Of a sweep, those on speed or cost."""
+        charts = self.charts[1::2] if self.charts[0].ticks else [self.charts[self.runs.index(run)]]
+        return replace(self, charts=charts)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A figure that is drawn from a table of its own, and that the page shows as an image."""
+
+    stem: Path
+    title: str
+    caption: str
+
 
 def of_run(run: Run, look: Look, shown_elsewhere: bool) -> Iterator[Exhibit]:
     """The NRMSD, the chosen metric, and any other whose figure would go stale.

@@ -75,11 +75,14 @@ def describe(run: Run) -> str:
     return parts.describe(run.scenario, run.meta.get("descriptions", {}))
 
 
+def trial_counts(runs: Collection[Run]) -> str:
+    low, high = min(run.count for run in runs), max(run.count for run in runs)
+    return f"{low} to {high} trials" if low < high else f"{low} trial{'s' * (low != 1)}"
+
+
 def conditions(runs: Iterable[Run], swept: Collection[str] = ()) -> str:
     """The number of trials of one run or several, where their parameters come from, and what was changed."""
     runs = list(runs)
-    low, high = min(run.count for run in runs), max(run.count for run in runs)
-    trials = f"{low} to {high} trials" if low < high else f"{low} trial{'s' * (low != 1)}"
     sources = " or ".join(dict.fromkeys(filter(None, map(_parameters_from, runs))))
     changed = dict.fromkeys(
         assignments({key.partition(".")[2]: value}, "null")
@@ -87,7 +90,7 @@ def conditions(runs: Iterable[Run], swept: Collection[str] = ()) -> str:
         for key, value in run.changes.items()
         if key not in swept
     )
-    return ", ".join(filter(None, [trials, sources])) + (
+    return ", ".join(filter(None, [trial_counts(runs), sources])) + (
         f"; changed: {', '.join(changed)}" if changed else ""
     )
 

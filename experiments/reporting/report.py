@@ -1,5 +1,6 @@
 """The report: one self-contained HTML page, its Markdown twin, and the rankings' exports."""
 
+from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -13,7 +14,7 @@ from experiments import escaping
 from experiments.files import write
 from experiments.reporting import exports, ranking
 from experiments.reporting.charts import Chart
-from experiments.reporting.figures import Exhibit
+from experiments.reporting.figures import Exhibit, Picture
 from experiments.reporting.look import Look
 from experiments.reporting.naming import assignments, conditions, describe, in_order, label
 from experiments.reporting.ranking import Table
@@ -62,6 +63,7 @@ def write_report(
     results: Results,
     runs: Sequence[Run],
     galleries: Mapping[str, list[Exhibit]],
+    pictures: Sequence[Picture],
     styles: Styles,
     look: Look,
     preface: Preface,
@@ -73,7 +75,10 @@ def write_report(
         for run in plain
     }
     rankings = [_ranking(run, look) for run in plain]
+    charts: dict[int, tuple[int, Chart]] = {}  # the page may show one twice, and holds its values once
     context = {
+        "pictures": pictures,
+        "charts": charts.values(),
         "galleries": {
             heading: [each for each in exhibits if each.title] for heading, exhibits in galleries.items()
         },
@@ -88,6 +93,8 @@ def write_report(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     html.filters["chart_data"] = _chart_data
+    html.filters["number"] = lambda chart: charts.setdefault(id(chart), (len(charts), chart))[0]
+    html.filters["inline"] = lambda picture: b64encode(picture.stem.with_suffix(".png").read_bytes()).decode()
     html.filters["image"] = lambda exhibit: quote(results.relative(exhibit.stem)) + ".png"
     html.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     markdown = html.overlay(autoescape=False, finalize=escaping.markdown)

@@ -94,11 +94,11 @@ def test_the_source_of_the_parameters_is_named(sfm, line, words):
 
 
 def test_a_sweep_that_changes_something_else_decides_no_verdict(sfm):
-    sweep = "run -m trials=1 only=[hrlsa,hrlsb] scenario.steps=20 scenario.dim=4,8,16"
+    sweep = "run -m trials=4 only=[hrlsa,hrlsb] scenario.steps=20 scenario.dim=4,8,16"
     words = []
     for out, more in {"plain": "", "changed": "methods.hrlsb.kappa=7"}.items():
         sfm(f"{sweep} {more} out={out}")
-        words.append(judge(load(Path(out)))[6].verdicts["author"].word)
+        words.append(judge(load(Path(out)))[-1].verdicts["author"].word)
     assert words[0] != words[1] == "not judged"
     run = load(Path("changed")).sweep_runs[0]
     assert label(run, "hrlsb") == "HRLSb (kappa=7)"

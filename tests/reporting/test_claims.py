@@ -13,6 +13,7 @@ from tests.reporting.made_up import (
     METHODS,
     NOISELESS,
     write_cost_sweep,
+    write_fronts,
     write_run,
     write_speed_sweep,
 )
@@ -23,7 +24,7 @@ SLOWER = {1: 200, 10: 300, 100: 500, 1000: inf}
 
 
 def verdict(root, number, params="author"):
-    return judge(load(root))[number - 1].verdicts[params]
+    return next(claim for claim in judge(load(root)) if claim.number == str(number)).verdicts[params]
 
 
 def write_all(root, names, **arguments):
@@ -40,7 +41,9 @@ def test_best_with_noise(tmp_path, number, names):
     found = verdict(tmp_path, number)
     assert found.word == "holds in part"
     assert f"HRLSb is 16.8 ± 0.0 dB behind CRegLS in Fig. {number + 1}b" in found.reason  # 0.1 against 0.0144
-    assert f"HRLSa needs 1,500 samples in Fig. {number + 1}b, where OCCD needs 120" in found.reason
+    assert "A rival reaches −20 dB sooner in 3 of the 12 cases" in found.reason
+    assert list(found.checks[9].cells.values())[4:] == ["1,500", "120 (OCCD)"]
+    assert (found.checks[10].cells["Lead (dB)"], found.shown.name) == ("−16.8 ± 0.0", names[3])
 
     write_all(tmp_path, names, final={"occd": 0.001})
     assert verdict(tmp_path, number).word == "fails"
@@ -106,22 +109,69 @@ def test_best_without_noise(tmp_path, final, word):
 
 
 @pytest.mark.parametrize(
-    ("alpha", "lam", "word"),
+    ("parameter", "reaches", "word"),
     [
-        ({0.5: 200, 0.9: 400}, FASTER, "holds"),
-        ({0.5: 200, 0.9: 400}, FASTER | {10_000: 5000}, "holds"),  # beyond the limit for every L
-        ({0.5: 200, 0.9: 400}, SLOWER, "holds in part"),
-        ({0.5: 200, 0.7: 150, 0.9: 400}, FASTER, "holds in part"),
-        ({0.5: 400, 0.9: 200}, SLOWER, "fails"),
-        ({0.6: 200, 0.9: 400}, FASTER, "not judged"),
-        ({0.5: 200, 0.9: 400}, {0.1: 500, 1: 200}, "not judged"),  # nowhere near the limit
-        ({0.5: inf, 0.9: inf}, FASTER, "not judged"),
+        ("alpha", {0.5: 200, 0.9: 400}, "holds"),
+        ("alpha", {0.5: 200, 0.9: 205}, "holds in part"),
+        ("alpha", {0.5: 200, 0.7: 150, 0.9: 400}, "fails"),
+        ("alpha", {0.6: 200, 0.9: 400}, "not judged"),
+        ("alpha", {0.5: inf, 0.9: inf}, "not judged"),
+        ("lam", FASTER, "holds"),
+        ("lam", FASTER | {10_000: 5000}, "holds"),  # beyond the limit for every L
+        ("lam", SLOWER, "fails"),
+        ("lam", {0.1: 500, 1: 200}, "not judged"),  # nowhere near the limit
     ],
 )
-def test_alpha_and_lambda(tmp_path, alpha, lam, word):
-    write_speed_sweep(tmp_path, "hrlsa", "alpha", alpha)
-    write_speed_sweep(tmp_path, "hrlsa", "lam", lam)
-    assert verdict(tmp_path, 6).word == word
+def test_alpha_and_lambda_are_judged_apart(tmp_path, parameter, reaches, word):
+    write_speed_sweep(tmp_path, "hrlsa", parameter, reaches)
+    words = [verdict(tmp_path, number).word for number in ("6a", "6b")]
+    assert words == ([word, "not judged"] if parameter == "alpha" else ["not judged", word])
+
+
+@pytest.mark.parametrize("number", ["6a", "6b", "7"])
+@pytest.mark.parametrize(
+    ("arguments", "word", "phrase"),
+    [
+        ({"trials": 3}, "not judged", "4 trials or more, and has 3"),
+        ({"trials": 4}, "holds", "Provisional: only 4 trials"),
+        ({"snr_db": 15}, "not judged", "also changes scenario.snr_db"),
+        ({"changes": {"methods.hrlsa.varpi": 2}}, "not judged", "also changes methods.hrlsa.varpi"),
+    ],
+)
+def test_sweeps_too_need_trials_and_the_papers_setting(tmp_path, number, arguments, word, phrase):
+    if number == "7":
+        write_cost_sweep(tmp_path, **arguments)
+    else:
+        sweep = ("alpha", {0.5: 200, 0.9: 400}) if number == "6a" else ("lam", FASTER)
+        write_speed_sweep(tmp_path, "hrlsa", *sweep, **arguments)
+    found = verdict(tmp_path, number)
+    assert found.word == word and phrase in found.reason + found.caveat
+
+
+@pytest.mark.parametrize(
+    ("fronts", "word", "phrase"),
+    [
+        ({}, "holds", "at an equal recovery time of 200"),
+        ({"behind": {"hrlsa": 2.5}}, "holds", "HRLSa is 2.5 ± 0.0 dB behind"),
+        ({"behind": {"hrlsa": 3.5}}, "holds in part", "HRLSa is 3.5 ± 0.0 dB behind"),
+        ({"behind": {"sda": -3.5}}, "fails", "3.5 ± 0.0 dB behind SDA"),
+        ({"behind": {"sda": -3.5}, "trials": 20, "luck": 0.9}, "holds in part", "3.5 ± 4.4 dB behind SDA"),
+        ({"slower": {"hrlsb": 1.5}}, "holds", "HRLSb is 1.8 ± 0.0 dB behind"),  # 3·log₂ 1.5
+        ({"slower": {"hrlsb": 3}, "behind": {"hrlsb": -9}}, "holds in part", "HRLSb is too slow at an equal"),
+        ({"slower": dict.fromkeys(METHODS, 9)}, "not judged", "recovers within 800"),
+        ({"methods": METHODS[:-1]}, "not judged", "the fronts of SDA"),
+        ({"trials": 3}, "not judged", "4 trials"),
+        ({"snr_db": 30}, "not judged", "scenario.snr_db"),
+        ({"told": ["x0", "radius"]}, "not judged", "methods.hrlsa._told_"),
+        ({"steps": 4000}, "holds", "4,000 samples instead of 5,000"),
+    ],
+)
+def test_tuned_tracking_is_judged_at_equal_recovery_times(tmp_path, fronts, word, phrase):
+    write_run(tmp_path, "tracking", final={"rls": 1e-4})
+    write_fronts(tmp_path, **fronts)
+    found = verdict(tmp_path, 3, "tuned")
+    assert (found.word, found.basis) == (word, "fronts.csv") and phrase in found.reason + found.caveat
+    assert verdict(tmp_path, 3).word == "fails"
 
 
 @pytest.mark.parametrize(
@@ -160,9 +210,9 @@ def test_small_runs_are_provisional(tmp_path):
 def test_parameter_sets_are_judged_apart_each_on_its_largest_run(tmp_path):
     write_run(tmp_path / "author", "tracking")
     write_run(tmp_path / "draft", "tracking", trials=5, final={"rls": 1e-4})
-    write_run(tmp_path / "tuned", "tracking", params="tuned", final={"rls": 1e-4})
-    write_cost_sweep(tmp_path, params="tuned")
-    assert [verdict(tmp_path, 3, name).word for name in ("author", "tuned")] == ["holds", "fails"]
-    assert [verdict(tmp_path, 7, name).word for name in ("author", "tuned")] == ["not judged", "holds"]
+    write_run(tmp_path / "mine", "tracking", params="mine", final={"rls": 1e-4})
+    write_cost_sweep(tmp_path, params="mine")
+    assert [verdict(tmp_path, 3, name).word for name in ("author", "mine")] == ["holds", "fails"]
+    assert [verdict(tmp_path, 7, name).word for name in ("author", "mine")] == ["not judged", "holds"]
     shutil.rmtree(tmp_path / "author")
     assert verdict(tmp_path, 3).word == "fails"

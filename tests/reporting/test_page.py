@@ -7,7 +7,7 @@ import pytest
 from experiments.rendering import render
 from experiments.reporting.look import Look
 from experiments.reporting.results import load
-from tests.reporting.made_up import write_cost_sweep, write_run
+from tests.reporting.made_up import write_cost_sweep, write_fronts, write_run
 
 sync_api = pytest.importorskip("playwright.sync_api")
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
@@ -56,7 +56,7 @@ def test_verdicts_come_first_and_a_users_label_stays_text(page):
         "Provenance",
     ]
     verdicts = page.locator(".summary .verdict").all_inner_texts()
-    assert verdicts == ["holds" if number in (3, 7) else "not judged" for number in range(1, 8)]
+    assert verdicts == ["holds" if row in (2, 7) else "not judged" for row in range(8)]
     names = page.locator(".legend .name").all_inner_texts()
     assert LABEL in names
     assert "SDA [2/40 diverged]" in names
@@ -78,7 +78,7 @@ def test_curves_can_be_hidden(page):
 
 
 def test_values_can_be_read_off_on_either_axis(page, results):
-    chart = page.locator(".chart").first
+    chart = page.locator("#claim-3 + .beside .chart")
     stored = results.runs[0].curves()["hrlsb"]["mean"]
 
     def read():
@@ -99,3 +99,19 @@ def test_values_can_be_read_off_on_either_axis(page, results):
         "64",
         "192",
     ]  # µs at D = 800
+
+
+def test_on_a_phone_nothing_is_off_the_screen_and_charts_keep_their_letters(browser_page, tmp_path):
+    for params in ("author", "tuned"):
+        write_run(tmp_path / params, "tracking", params=params, recovery={"hrlsa": 550})
+    write_fronts(tmp_path)
+    render(tmp_path, Look(), quick=True)
+    page = browser_page.context.new_page()
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto(shutil.copy(tmp_path / "report.html", tmp_path / "author/alone.html").as_uri())
+    assert page.evaluate("document.documentElement.scrollWidth") == 360
+    boxes = [each.bounding_box() for each in page.locator(".summary td, .readings").all()]
+    assert len(boxes) == 8 * 3 + 2 and all(box["x"] + box["width"] <= 360 for box in boxes)
+    plot = page.locator("#opening .plot")
+    assert plot.bounding_box()["width"] == pytest.approx(int(plot.get_attribute("viewBox").split()[2]), abs=1)
+    assert page.locator("#claim-3 ~ .beside img").evaluate("image => image.naturalWidth") > 1000

@@ -1,8 +1,10 @@
-// Draws each figure.chart from the JSON inside it. Names only ever go in as text nodes.
+// Draws each figure.chart from the JSON that it names. Names only ever go in as text nodes.
 "use strict";
 
 const STYLES = JSON.parse(document.getElementById("styles").textContent);
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [580, 360, 62, 556, 8, 318];
+const WIDTH = Math.max(300, Math.min(580, document.querySelector("h1").clientWidth)); // a phone keeps the letters' size
+const HEIGHT = Math.round(170 + WIDTH / 3);
+const [LEFT, RIGHT, TOP, BOTTOM] = [56, WIDTH - 24, 8, HEIGHT - 42];
 const MARKERS = { // by matplotlib's codes
   "o": "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "s": "M-3.5-3.5h7v7h-7z", "D": "M0-5 5 0 0 5-5 0z",
   "d": "M0-5.5 3.3 0 0 5.5-3.3 0z", "^": "M0-4.5 4.5 4h-9z", "v": "M0 4.5 4.5-4h-9z",
@@ -64,7 +66,7 @@ function linearTicks(low, high, smallest = 0) {
 
 class Chart {
   constructor(figure) {
-    this.data = JSON.parse(figure.querySelector("script").textContent);
+    this.data = JSON.parse(document.getElementById(figure.dataset.chart).textContent);
     this.series = this.data.series.map((one) => ({ ...one, levels: decode(one.steps), style: STYLES[one.method] }));
     this.logX = this.data.log_x;
     this.index = this.data.x.length - 1;

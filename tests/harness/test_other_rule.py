@@ -1,0 +1,32 @@
+"""The published way to the alternative for ϖ, on real trials."""
+
+from pathlib import Path
+
+from experiments.paper import wording
+from experiments.paper.claims import judge, parameter_sets
+from experiments.paper.readings import OTHER_RULE, STEADY
+from experiments.reporting.packing import pack
+from experiments.reporting.results import load
+
+
+def test_hrlsa_alone_under_the_other_rule_decides_that_alternative(sfm):
+    for rule, only in {"paper": "[hrlsa,hrlsb,cregls]", "author": "[hrlsa]"}.items():
+        scenarios = [f"{kind}_{snr}db_{n}pct" for kind in ("iid", "ar") for snr in (10, 20) for n in (1, 10)]
+        sfm(
+            f"run scenarios=[{','.join(scenarios)}] trials=4 scenario.steps=2000 only={only} "
+            f"methods.hrlsa.varpi_rule={rule} out=both/{rule}"
+        )
+    results = load(Path("both"))
+    found = judge(results)[1].verdicts["author"]
+    assert found.judged and found.alternatives[STEADY].judged and found.alternatives[OTHER_RULE].judged
+    pairs = zip(found.checks, found.alternatives[OTHER_RULE].checks, strict=True)
+    assert {ours.cells["Method"] for ours, other in pairs if ours.cells != other.cells} == {"HRLSa"}
+    # The author's λ was chosen for his rule: under the paper's, HRLSa starts much later with AR input.
+    row = next(row for row in wording.rules_table(parameter_sets(results)).rows if "ar_20db_10pct" in row)
+    assert row[4] == "≥ 2,000" and 900 < int(row[5].replace(",", "")) < 1400
+
+
+def test_a_packed_sweep_verifies(sfm):
+    sfm("run -m trials=2 scenario.steps=50 only=[hrlsa] methods.hrlsa.lam=1,10 out=lam")
+    pack(Path("lam"))
+    assert "8 curves of 4 trials agree" in sfm("verify out=lam").out
