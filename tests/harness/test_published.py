@@ -1,12 +1,15 @@
 """results/ is complete, belongs to today's configs, and opens. `make verify` checks its numbers."""
 
+from math import log10
 from pathlib import Path
 
 import pytest
 
 from experiments.config.build import build
 from experiments.config.compose import compose
-from experiments.paper import claims, setting
+from experiments.paper import claims, setting, wording
+from experiments.paper.readings import OTHER_RULE, STEADY, USUAL
+from experiments.reporting import fronts
 from experiments.reporting.results import load
 
 ROOT = Path(__file__).parents[2]
@@ -46,9 +49,80 @@ def test_tuning_made_no_method_worse_on_the_published_trials(results):
             assert change.count() >= 100 and change.mean() < 0.3, (name, key)
 
 
-def test_the_readme_gives_the_computed_verdicts(results):
-    rows = [line for line in (ROOT / "README.md").read_text("utf-8").splitlines() if line.startswith("| ")]
-    for claim in claims.judge(results):
-        (row,) = (row for row in rows if row.startswith(f"| {claim.number} |"))
-        stated = [cell.strip() for cell in row.split("|")[3:5]]
-        assert stated == [claim.verdicts[name].word for name in ("author", "tuned")]
+@pytest.fixture(scope="module")
+def verdicts(results):
+    return {claim.number: claim for claim in claims.judge(results)}
+
+
+def says(statement):
+    return statement in " ".join((ROOT / "README.md").read_text("utf-8").split())
+
+
+def test_the_readme_and_the_report_give_the_computed_verdicts(verdicts):
+    report = (ROOT / "results/report.md").read_text("utf-8")
+    finding = " ".join(wording.finding(list(verdicts.values())))
+    assert says(finding) and finding in report
+    for claim in verdicts.values():
+        row = f"| **{claim.number}.** {claim.statement} |"
+        for verdict in claim.verdicts.values():
+            row += f" **{verdict.word}**{f', {wording.marks(verdict)[0]}' if verdict.flips else ''} |"
+        assert says(row), row
+
+
+def test_the_readme_says_what_the_verdicts_rest_on(results, verdicts):
+    (author,), (tuned,) = (
+        {run.count for run in runs(results, name).values()} for name in ("author", "tuned")
+    )
+    assert says(f"run on {author} trials") and says(f"were run on {tuned}.") and says(f"from {author} trials")
+    assert says("tuned for the whole run's error, not for the final one")
+    assert {verdicts[number].verdicts["tuned"].tuned_for for number in "1245"} == {"whole_run"}
+
+    assert says("Two alternatives are not available yet: the steady-state error, and the [author's rule]")
+    every = [verdict for claim in verdicts.values() for verdict in claim.verdicts.values()]
+    assert {reading for verdict in every for reading in verdict.unavailable} == {STEADY, OTHER_RULE}
+    assert says("HRLSa ran with the paper's rule")
+    assert {setting.rule(run) for run in runs(results, "author").values()} == {"paper"}
+
+    assert says("Claim 7 was timed on 2 trials, and a verdict needs 4")
+    assert {each.reason for each in verdicts["7"].verdicts.values()} == {"Needs 4 trials or more, and has 2."}
+
+
+def test_the_readmes_figures_are_those_of_the_trials(results):
+    def means(folder, name, column):
+        trials = runs(results, folder)[name].trials
+        return {key: trials[key][column].mean(skipna=False) for key in setting.METHODS}
+
+    def ratios(folder, figures, column, yardstick):
+        for name in (name for figure in figures for name in setting.FIGURES[figure]):
+            found = means(folder, name, column)
+            yield from (found[key] / yardstick(found) for key in ("hrlsa", "hrlsb"))
+
+    delay = max(ratios("author", [1, 2], "reach", lambda found: min(found.values())))
+    assert says(f"the quickest rival can reach −20 dB {int(delay)} times sooner")
+    lead = max(ratios("tuned", [1, 2, 5, 6], "final", lambda found: found["l0_rls"]))
+    assert says(f"ℓ₀-RLS ends up to {20 * log10(lead):.0f} dB ahead of HRLS")
+
+    assert says("the six named methods reach rounding level, but so does ASVB-MPL and, tuned, RLS")
+    level = ["cregls", "hrlsa", "hrlsb", "sda", "prox_svrg", "svrg_admm", "asvb_mpl"]
+    for name in setting.FIGURES[4]:
+        for folder, methods in {"author": level, "tuned": [*level, "rls"]}.items():
+            assert all(means(folder, name, "final")[key] < 1.1e-13 for key in methods)
+
+
+def test_the_readmes_figure_on_the_fronts_is_theirs(results):
+    assert says("the three named methods are within 1 dB of the best rival, which is SDA or ℓ₀-RLS")
+    table = fronts.read(results.root)
+    for samples in USUAL.recoveries:
+        errors = {
+            key: fronts.error_at(fronts.front(table, "tracking", key), samples)[0] for key in setting.METHODS
+        }
+        named = [errors.pop(key) for key in ("hrlsa", "hrlsb", "asvb_mpl")]
+        rival = min(errors, key=errors.get)
+        assert rival in ("sda", "l0_rls") and named == pytest.approx([errors[rival]] * 3, abs=1)
+
+
+def test_the_published_files_stay_few_and_small(results):
+    assert all(not run.path.exists() for run in results.sweep_runs), "run scripts/pack_sweeps.py"
+    drawn_on_demand = ["*_logn.*", "nrmsd.*", "sweep.pdf"]
+    kept = [path for path in results.root.rglob("*.*") if not any(map(path.match, drawn_on_demand))]
+    assert sum(path.stat().st_size for path in kept) < 20e6
