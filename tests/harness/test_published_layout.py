@@ -1,5 +1,6 @@
-"""The published way to the alternative for ϖ, on real trials."""
+"""What only a publication makes, on real trials: the other rule for ϖ, packed sweeps and the study."""
 
+import re
 from pathlib import Path
 
 from experiments.paper import wording
@@ -7,6 +8,7 @@ from experiments.paper.claims import judge, parameter_sets
 from experiments.paper.readings import OTHER_RULE, STEADY
 from experiments.reporting.packing import pack
 from experiments.reporting.results import load
+from experiments.study import table as study
 
 
 def test_hrlsa_alone_under_the_other_rule_decides_that_alternative(sfm):
@@ -30,3 +32,14 @@ def test_a_packed_sweep_verifies(sfm):
     sfm("run -m trials=2 scenario.steps=50 only=[hrlsa] methods.hrlsa.lam=1,10 out=lam")
     pack(Path("lam"))
     assert "8 curves of 4 trials agree" in sfm("verify out=lam").out
+
+
+def test_the_study_adds_one_picture_to_the_report_and_no_verdict(sfm):
+    sfm(f"run scenarios=[{','.join(study.SCENARIOS)}] trials=2 scenario.steps=200 only=[rls] out=work")
+    sfm("run scenario=tracking trials=2 only=[rls] out=tree/author")
+    study.write(Path("work"), Path("tree/study"))
+    sfm("plot out=tree")
+    markdown, page = (Path("tree", name).read_text("utf-8") for name in ("report.md", "report.html"))
+    assert set(re.findall(r"!\[.*\]\((.*)\)", markdown)) == {"author/figures/fig3.png", "study/study.png"}
+    assert "study.png" not in markdown.partition("## Figures")[0] and page.count("data:image/png") == 1
+    assert sorted(path.suffix for path in Path("tree/study").iterdir()) == [".csv", ".json", ".pdf", ".png"]
