@@ -7,16 +7,17 @@ from sfm.kernels.moments import Moments, moments, take_in
 from sfm.kernels.simd import (
     LANES,
     ROWS,
+    STRIP,
     TILE,
     add_rows,
     chunk_at,
-    chunks,
-    down,
     fma,
     store_totals,
-    tile_at,
+    strip_at,
+    strip_down,
+    tile_strip_at,
     total,
-    zero_tile,
+    zero_strip,
 )
 from sfm.kernels.vector import Array, soft_number, vector
 
@@ -51,32 +52,35 @@ def sweep(s: Sweep, a: Array, f: float, threshold: float, scale: Array, x: Array
     A coordinate whose scale is zero is left as it is.
     """
     C, c, sums = s.moments.C, s.moments.c, s.sums
-    at = row = 0
-    while at < len(C):
-        panel, left = at, row & -LANES
-        inputs, products = down(a, row), zero_tile()
-        for i in chunks(left + LANES):
-            tile = fma(inputs, a[i], f * C[tile_at(at)])
-            C[tile_at(at)] = tile
-            products += tile * x[i]
-            at += TILE
-        store_totals(sums, row, products)
+    panel = row = 0
+    while panel < len(C):
+        left, inputs = row & -LANES, strip_down(a, row)
+        for side in range(0, LANES, STRIP):
+            at, products = panel + side, zero_strip()
+            for column in range(side, left + LANES + side, LANES):
+                i, tile = strip_at(column), C[tile_strip_at(at)]
+                tile = fma(inputs, a[i], tile if f == 1.0 else f * tile)
+                C[tile_strip_at(at)] = tile
+                products += tile * x[i]
+                at += TILE
+            store_totals(sums, row, products, side > 0)
 
-        corner = at - TILE + row - left  # C[row, row]
+        corner = panel + ROWS * left + row - left  # C[row, row]
         for r in range(ROWS):
             p = row + r
-            if scale[p] != 0.0:
-                old = x[p]
-                x[p] = scale[p] * soft_number(
-                    c[p] - s.later[p] + C[corner + r * LANES + r] * old - sums[p], threshold
-                )
-                for q in range(r + 1, ROWS):
-                    sums[row + q] += C[corner + q * LANES + r] * (x[p] - old)
-            s.later[p] = 0.0
+            old = x[p]
+            rest = c[p] - s.later[p] + C[corner + r * LANES + r] * old - sums[p]
+            new, s.later[p] = scale[p] * soft_number(rest, threshold), 0.0
+            if scale[p] != 0.0 and new != old:  # where a zero stays, the next coordinate need not wait
+                x[p] = new
+                for q in range(ROWS - 1, r, -1):
+                    sums[row + q] += C[corner + q * LANES + r] * (new - old)
 
         if x[row] != 0.0 or x[row + 1] != 0.0 or x[row + 2] != 0.0 or x[row + 3] != 0.0:
-            xs = down(x, row)
-            for i in chunks(left):
-                s.later[i] = add_rows(s.later[i], C[tile_at(panel)] * xs)
-                panel += TILE
+            xs = strip_down(x, row)
+            for column in range(0, left, LANES):
+                for side in range(0, LANES, STRIP):
+                    i = strip_at(column + side)
+                    s.later[i] = add_rows(s.later[i], C[tile_strip_at(panel + ROWS * column + side)] * xs)
+        panel += ROWS * (left + LANES)
         row += ROWS

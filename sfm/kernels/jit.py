@@ -6,12 +6,20 @@ from typing import Any
 
 import numpy as np
 from numba import config, njit
+from numba.core.codegen import get_host_cpu_features
 
 COMPILED = not getattr(config, "DISABLE_JIT", False)
 
 LANES = 8
 ROWS = 4
 TILE = ROWS * LANES
+
+# What numba compiles for, and keys its cache by: this processor, or what NUMBA_CPU_FEATURES says.
+_ASKED = getattr(config, "CPU_FEATURES", None)
+FEATURES: list[str] = (get_host_cpu_features() if _ASKED is None else _ASKED).split(",")
+
+# Only AVX-512 has the registers for a pass over whole tiles. Other processors take half a tile at a time.
+STRIP = LANES if "+avx512f" in FEATURES else LANES // 2
 
 # Kernels allocate nothing, so reference counting is off: it would cost more than a vector operation.
 # Division by zero gives inf or NaN, which the estimator reports.

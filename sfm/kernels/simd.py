@@ -6,6 +6,9 @@
 Spelling the lanes out, instead of leaving loops to the vectoriser, fixes the order of every sum. A *tile* is
 four rows of lanes; numbers and lanes broadcast against it. A comparison gives 1.0 or 0.0 in each lane.
 
+A *strip* is `STRIP` adjacent lanes of a chunk or a tile: eight or four, as the processor's registers allow.
+Loops that hold several tiles at once go strip by strip. No bit of their results depends on `STRIP`.
+
 These functions are for kernels only. `simd_numpy` says in plain Python what each does, and `simd_llvm`
 compiles them.
 """
@@ -13,14 +16,16 @@ compiles them.
 from typing import Any
 
 from sfm.kernels import simd_llvm, simd_numpy
-from sfm.kernels.jit import COMPILED, LANES, ROWS, TILE
+from sfm.kernels.jit import COMPILED, LANES, ROWS, STRIP, TILE
 
-__all__ = ["LANES", "ROWS", "TILE"]
+__all__ = ["LANES", "ROWS", "STRIP", "TILE"]
 
 _chosen: Any = simd_llvm if COMPILED else simd_numpy
 
 chunks, chunk_at, tile_at = _chosen.chunks, _chosen.chunk_at, _chosen.tile_at
-lanes, zero_tile, down = _chosen.lanes, _chosen.zero_tile, _chosen.down
+lanes, down = _chosen.lanes, _chosen.down
+strip_at, tile_strip_at = _chosen.strip_at, _chosen.tile_strip_at
+zero_strip, strip_down = _chosen.zero_strip, _chosen.strip_down
 fma, magnitude, root = _chosen.fma, _chosen.magnitude, _chosen.root
 maximum, minimum = _chosen.maximum, _chosen.minimum
 total, largest = _chosen.total, _chosen.largest

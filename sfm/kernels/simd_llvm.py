@@ -15,9 +15,8 @@ from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from sfm.kernels.jit import LANES, ROWS
+from sfm.kernels.jit import LANES, ROWS, STRIP
 
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT32 = ir.IntType(32)
 
 # An intrinsic is declared with numba's typing context as its first argument, and called without it.
@@ -25,19 +24,19 @@ intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrin
 
 
 class Lanes(types.Type):
-    """`rows` rows of eight numbers, held in registers."""
+    """`rows` rows of `width` numbers, held in registers."""
 
-    def __init__(self, rows: int) -> None:
-        self.rows = rows
-        super().__init__(f"Lanes({rows})")
+    def __init__(self, rows: int, width: int = LANES) -> None:
+        self.rows, self.width = rows, width
+        super().__init__(f"Lanes({rows}, {width})")
 
 
 class Index(types.Type):
-    """An offset into a contiguous vector, at which indexing moves `Lanes(rows)`."""
+    """An offset into a contiguous vector, at which indexing moves `Lanes(rows, width)`."""
 
-    def __init__(self, rows: int) -> None:
-        self.rows = rows
-        super().__init__(f"Index({rows})")
+    def __init__(self, rows: int, width: int = LANES) -> None:
+        self.rows, self.width = rows, width
+        super().__init__(f"Index({rows}, {width})")
 
 
 class Chunks(types.SimpleIteratorType):
@@ -45,10 +44,14 @@ class Chunks(types.SimpleIteratorType):
         super().__init__("Chunks", Index(1))
 
 
+def _vector(width: int) -> Any:
+    return ir.VectorType(ir.DoubleType(), width)
+
+
 @register_model(Lanes)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Lanes) -> None:
-        super().__init__(manager, kind, ir.ArrayType(_VECTOR, kind.rows))
+        super().__init__(manager, kind, ir.ArrayType(_vector(kind.width), kind.rows))
 
 
 @register_model(Index)
@@ -87,14 +90,15 @@ def _next_chunk(context: Any, builder: Any, signature: Any, args: Any, result: A
     builder.store(builder.add(offset, offset.type(LANES), flags=["nsw"]), iterator.next)
 
 
-@intrinsic
-def chunk_at(_: Any, offset: Any) -> Any:
-    return Index(1)(types.intp), lambda context, builder, signature, args: args[0]
+def _index_at(index: Index) -> Callable[..., Any]:
+    def at(_: Any, offset: Any) -> Any:
+        return index(types.intp), lambda context, builder, signature, args: args[0]
+
+    return intrinsic(at)
 
 
-@intrinsic
-def tile_at(_: Any, offset: Any) -> Any:
-    return Index(ROWS)(types.intp), lambda context, builder, signature, args: args[0]
+chunk_at, tile_at = _index_at(Index(1)), _index_at(Index(ROWS))
+strip_at, tile_strip_at = _index_at(Index(1, STRIP)), _index_at(Index(ROWS, STRIP))
 
 
 def _is_access(array: Any, index: Any) -> bool:
@@ -106,9 +110,17 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, tar
     return builder.bitcast(builder.gep(data, [offset], inbounds=True), target.as_pointer())
 
 
+def _row_addresses(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    """For `array[index]`. A tile's rows are eight numbers apart, however wide the strip is."""
+    array, index = signature.args[:2]
+    start = _address(context, builder, array, args[0], args[1], _vector(LANES))
+    pointer = _vector(index.width).as_pointer()
+    return [builder.bitcast(builder.gep(start, [_INT32(r)]), pointer) for r in range(index.rows)]
+
+
 @type_callable(operator.getitem)
 def _type_load(_: Any) -> Any:
-    return lambda array, index: Lanes(index.rows) if _is_access(array, index) else None
+    return lambda array, index: Lanes(index.rows, index.width) if _is_access(array, index) else None
 
 
 @type_callable(operator.setitem)
@@ -118,16 +130,15 @@ def _type_store(_: Any) -> Any:
 
 @lower_builtin(operator.getitem, types.Array, Index)
 def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    start = _address(context, builder, signature.args[0], args[0], args[1], _VECTOR)
-    rows = range(signature.args[1].rows)
-    return cgutils.pack_array(builder, [builder.load(builder.gep(start, [_INT32(r)]), align=8) for r in rows])
+    addresses = _row_addresses(context, builder, signature, args)
+    return cgutils.pack_array(builder, [builder.load(address, align=8) for address in addresses])
 
 
 @lower_builtin(operator.setitem, types.Array, Index, types.Any)
 def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    start = _address(context, builder, signature.args[0], args[0], args[1], _VECTOR)
-    for r, row in enumerate(_rows(context, builder, signature.args[2], args[2], signature.args[1].rows)):
-        builder.store(row, builder.gep(start, [_INT32(r)]), align=8)
+    rows = _rows(context, builder, signature.args[2], args[2], signature.args[1])
+    for row, address in zip(rows, _row_addresses(context, builder, signature, args), strict=True):
+        builder.store(row, address, align=8)
     return context.get_dummy_value()
 
 
@@ -138,27 +149,30 @@ def _shuffle(builder: Any, first: Any, second: Any, picks: list[int]) -> Any:
     return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INT32, len(picks)), picks))
 
 
-def _spread(builder: Any, number: Any) -> Any:
-    vector = builder.insert_element(_VECTOR(None), number, _INT32(0))
-    return _shuffle(builder, vector, vector, [0] * LANES)
+def _spread(builder: Any, number: Any, width: int) -> Any:
+    vector = builder.insert_element(_vector(width)(None), number, _INT32(0))
+    return _shuffle(builder, vector, vector, [0] * width)
 
 
-def _rows(context: Any, builder: Any, kind: Any, value: Any, count: int) -> list[Any]:
-    """A number, lanes or a tile, broadcast to `count` vectors."""
+def _rows(context: Any, builder: Any, kind: Any, value: Any, shape: Lanes | Index) -> list[Any]:
+    """A number or lanes, broadcast to the vectors of this shape."""
     if isinstance(kind, Lanes):
-        return [builder.extract_value(value, r % kind.rows) for r in range(count)]
-    return [_spread(builder, context.cast(builder, value, kind, types.float64))] * count
+        return [builder.extract_value(value, r % kind.rows) for r in range(shape.rows)]
+    return [_spread(builder, context.cast(builder, value, kind, types.float64), shape.width)] * shape.rows
 
 
 def _result_type(*kinds: Any) -> Lanes | None:
-    rows = [kind.rows for kind in kinds if isinstance(kind, Lanes)]
-    return Lanes(max(rows)) if rows and all(isinstance(k, Lanes | types.Number) for k in kinds) else None
+    shapes = [kind for kind in kinds if isinstance(kind, Lanes)]
+    if len({shape.width for shape in shapes}) != 1:
+        return None
+    tallest = max(shapes, key=lambda shape: shape.rows)
+    return tallest if all(isinstance(kind, Lanes | types.Number) for kind in kinds) else None
 
 
 def _lanewise(operation: Callable[..., Any]) -> Callable[..., Any]:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        count = signature.return_type.rows
-        operands = [_rows(context, builder, k, v, count) for k, v in zip(signature.args, args, strict=True)]
+        shape = signature.return_type
+        operands = [_rows(context, builder, k, v, shape) for k, v in zip(signature.args, args, strict=True)]
         return cgutils.pack_array(builder, [operation(builder, *row) for row in zip(*operands, strict=True)])
 
     return emit
@@ -166,8 +180,9 @@ def _lanewise(operation: Callable[..., Any]) -> Callable[..., Any]:
 
 def _llvm(name: str) -> Callable[..., Any]:
     def call(builder: Any, *operands: Any) -> Any:
-        kind = ir.FunctionType(_VECTOR, [_VECTOR] * len(operands))
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        vector = operands[0].type
+        kind = ir.FunctionType(vector, [vector] * len(operands))
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{vector.count}f64")
         return builder.call(function, operands)
 
     return call
@@ -182,8 +197,7 @@ def _first_if(relation: str) -> Callable[..., Any]:
 
 
 def _indicator(relation: str) -> Callable[..., Any]:
-    one, zero = _VECTOR([1.0] * LANES), _VECTOR([0.0] * LANES)
-    return lambda builder, a, b: builder.select(builder.fcmp_ordered(relation, a, b), one, zero)
+    return lambda builder, a, b: builder.select(builder.fcmp_ordered(relation, a, b), a.type(1), a.type(0))
 
 
 for _functions, _operation in {
@@ -258,45 +272,58 @@ def largest(_: Any, a: Any) -> Any:
     return _reduction(_first_if(">"))
 
 
+_TILE_STRIP, _VECTOR_STRIP = Lanes(ROWS, STRIP), Lanes(1, STRIP)
+
+
 @intrinsic
-def zero_tile(_: Any) -> Any:
-    return Lanes(ROWS)(), lambda context, builder, signature, args: ir.ArrayType(_VECTOR, ROWS)(None)
+def zero_strip(_: Any) -> Any:
+    return _TILE_STRIP(), lambda context, builder, signature, args: ir.ArrayType(_vector(STRIP), ROWS)(None)
+
+
+def _down(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    start = _address(context, builder, signature.args[0], args[0], args[1], ir.DoubleType())
+    numbers = [builder.load(builder.gep(start, [_INT32(r)])) for r in range(ROWS)]
+    return cgutils.pack_array(builder, [_spread(builder, n, signature.return_type.width) for n in numbers])
 
 
 @intrinsic
 def down(_: Any, x: Any, row: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        start = _address(context, builder, x, args[0], args[1], ir.DoubleType())
-        numbers = [builder.load(builder.gep(start, [_INT32(r)])) for r in range(ROWS)]
-        return cgutils.pack_array(builder, [_spread(builder, number) for number in numbers])
+    return Lanes(ROWS)(x, types.intp), _down
 
-    return Lanes(ROWS)(x, types.intp), emit
+
+@intrinsic
+def strip_down(_: Any, x: Any, row: Any) -> Any:
+    return _TILE_STRIP(x, types.intp), _down
 
 
 @intrinsic
 def add_rows(_: Any, start: Any, tile: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         result = builder.extract_value(args[0], 0)
-        for row in _rows(context, builder, tile, args[1], ROWS):
+        for row in _rows(context, builder, tile, args[1], tile):
             result = builder.fadd(result, row, flags=["contract"])
         return cgutils.pack_array(builder, [result])
 
-    return Lanes(1)(Lanes(1), Lanes(ROWS)), emit
+    return _VECTOR_STRIP(_VECTOR_STRIP, _TILE_STRIP), emit
 
 
 @intrinsic
-def store_totals(_: Any, y: Any, row: Any, tile: Any) -> Any:
+def store_totals(_: Any, y: Any, row: Any, tile: Any, add: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def fold(a: Any, b: Any, picks: list[int], shift: int) -> Any:
             return builder.fadd(
                 _shuffle(builder, a, b, picks), _shuffle(builder, a, b, [p + shift for p in picks])
             )
 
-        a, b, c, d = _rows(context, builder, tile, args[2], ROWS)
-        interleave = [0, 8, 2, 10, 4, 12, 6, 14]
-        halves = fold(fold(a, b, interleave, 1), fold(c, d, interleave, 1), [0, 1, 8, 9, 4, 5, 12, 13], 2)
-        sums = fold(halves, halves, [0, 1, 2, 3], 4)
-        builder.store(sums, _address(context, builder, y, args[0], args[1], sums.type), align=8)
+        a, b, c, d = _rows(context, builder, tile, args[2], tile)
+        singles = [first + second for first in range(0, STRIP, 2) for second in (0, STRIP)]
+        pairs = [first + rest for first in range(0, STRIP, 4) for rest in (0, 1, STRIP, STRIP + 1)]
+        sums = fold(fold(a, b, singles, 1), fold(c, d, singles, 1), pairs, 2)
+        if STRIP > ROWS:
+            sums = fold(sums, sums, [0, 1, 2, 3], 4)
+        address = _address(context, builder, y, args[0], args[1], sums.type)
+        added = builder.fadd(builder.load(address, align=8), sums)
+        builder.store(builder.select(args[3], added, sums), address, align=8)
         return context.get_dummy_value()
 
-    return types.none(y, types.intp, Lanes(ROWS)), emit
+    return types.none(y, types.intp, _TILE_STRIP, types.boolean), emit

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sfm.kernels.jit import LANES, ROWS, TILE
+from sfm.kernels.jit import LANES, ROWS, STRIP, TILE
 
 # An index is an array of positions and not a slice, so that loading copies, as it does into a register.
 _CHUNK = np.arange(LANES)
@@ -61,18 +61,33 @@ def tile_at(offset: int) -> Any:
     return offset + _TILE
 
 
+def strip_at(offset: int) -> Any:
+    """The index of a vector's `STRIP` entries from `offset` on."""
+    return offset + _CHUNK[:STRIP]
+
+
+def tile_strip_at(offset: int) -> Any:
+    """The index of a tile's strip, whose first row starts at `offset`."""
+    return offset + _TILE[:, :STRIP]
+
+
 def lanes(number: float) -> Lanes:
     """A number in every lane."""
     return np.full(LANES, number, np.float64).view(Lanes)
 
 
-def zero_tile() -> Lanes:
-    return np.zeros((ROWS, LANES)).view(Lanes)
+def zero_strip() -> Lanes:
+    return np.zeros((ROWS, STRIP)).view(Lanes)
 
 
 def down(x: Lanes, row: int) -> Any:
     """The tile whose r-th row holds x[row + r] in every lane."""
     return x[row + _TILE // LANES]
+
+
+def strip_down(x: Lanes, row: int) -> Any:
+    """A strip of `down(x, row)`."""
+    return down(x, row)[:, :STRIP]
 
 
 def fma(a: Any, b: Any, c: Any) -> Any:
@@ -108,12 +123,12 @@ def largest(a: Any) -> float:
 
 
 def add_rows(start: Lanes, tile: Lanes) -> Lanes:
-    """`start` plus the four rows of a tile."""
+    """`start` plus the four rows of a strip."""
     return sum(tile, start)
 
 
-def store_totals(y: Lanes, row: int, tile: Any) -> None:
-    """Set y[row + r] to the sum of the tile's r-th row."""
-    for _ in range(3):
+def store_totals(y: Lanes, row: int, tile: Any, add: bool) -> None:
+    """Set y[row + r] to the sum of a strip's r-th row, or add that sum to it."""
+    while tile.shape[1] > 1:
         tile = tile[:, ::2] + tile[:, 1::2]
-    y[row : row + ROWS] = tile[:, 0]
+    y[row : row + ROWS] = tile[:, 0] + y[row : row + ROWS] if add else tile[:, 0]

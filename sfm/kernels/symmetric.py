@@ -3,21 +3,24 @@
 At D = 100 a matrix lives in the second-level cache, and a pass over it is the unit of cost. The storage is
 one flat array in the order of a pass: panels of four rows, each cut into 4 × 8 tiles from the first column
 up to and including the tile that holds the diagonal. The 8 × 8 blocks on the diagonal are thus stored whole.
+
+Without AVX-512 a pass goes along each panel twice, for the left and then the right half of its tiles, because
+the sums for whole tiles would not fit in the registers.
 """
 
 from sfm.kernels.jit import block, inlined
 from sfm.kernels.simd import (
     LANES,
     ROWS,
+    STRIP,
     TILE,
     add_rows,
-    chunk_at,
-    chunks,
-    down,
     fma,
     store_totals,
-    tile_at,
-    zero_tile,
+    strip_at,
+    strip_down,
+    tile_strip_at,
+    zero_strip,
 )
 from sfm.kernels.vector import Array, aligned_zeros, padded
 
@@ -70,43 +73,45 @@ def traverse(
     With a sign of ±1 both copies of an entry in a diagonal block round alike. That matters to RLS, where
     forgetting would blow up any asymmetry.
     """
-    at = row = 0
-    while at < len(M):
-        us = vs = xs = ys = x_sums = y_sums = zero_tile()
+    panel = row = 0
+    while panel < len(M):
+        us = vs = xs = ys = zero_strip()
         if u is not None:
-            us = sign * down(u, row)
+            us = sign * strip_down(u, row)
         if v is not None:
-            vs = -sign * down(v, row)
+            vs = -sign * strip_down(v, row)
         if x is not None:
-            xs = down(x, row)
+            xs = strip_down(x, row)
         if y is not None:
-            ys = down(y, row)
-        for i in chunks(row & -LANES):
-            tile = M[tile_at(at)]
+            ys = strip_down(y, row)
+        left = row & -LANES
+        for side in range(0, LANES, STRIP):
+            at, x_sums, y_sums = panel + side, zero_strip(), zero_strip()
+            for column in range(side, left + side, LANES):
+                i, tile = strip_at(column), M[tile_strip_at(at)]
+                if u is not None:
+                    tile = fma(us, u[i], tile if keep == 1.0 else keep * tile)
+                    if v is not None:
+                        tile = fma(vs, v[i], tile)
+                    M[tile_strip_at(at)] = tile
+                if x is not None:
+                    x_sums += tile * x[i]
+                    Mx[i] = add_rows(Mx[i], tile * xs)
+                if y is not None:
+                    y_sums += tile * y[i]
+                    My[i] = add_rows(My[i], tile * ys)
+                at += TILE
+            i, tile = strip_at(left + side), M[tile_strip_at(at)]  # a diagonal block needs no mirror image
             if u is not None:
                 tile = fma(us, u[i], tile if keep == 1.0 else keep * tile)
                 if v is not None:
                     tile = fma(vs, v[i], tile)
-                M[tile_at(at)] = tile
+                M[tile_strip_at(at)] = tile
             if x is not None:
-                x_sums += tile * x[i]
-                Mx[i] = add_rows(Mx[i], tile * xs)
+                store_totals(Mx, row, x_sums + tile * x[i], side > 0)
             if y is not None:
-                y_sums += tile * y[i]
-                My[i] = add_rows(My[i], tile * ys)
-            at += TILE
-        i = chunk_at(row & -LANES)  # the diagonal tile is stored whole, so it needs no mirror image
-        tile = M[tile_at(at)]
-        if u is not None:
-            tile = fma(us, u[i], keep * tile)
-            if v is not None:
-                tile = fma(vs, v[i], tile)
-            M[tile_at(at)] = tile
-        if x is not None:
-            store_totals(Mx, row, x_sums + tile * x[i])
-        if y is not None:
-            store_totals(My, row, y_sums + tile * y[i])
-        at += TILE
+                store_totals(My, row, y_sums + tile * y[i], side > 0)
+        panel += ROWS * (left + LANES)
         row += ROWS
 
 
