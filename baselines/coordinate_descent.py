@@ -4,7 +4,7 @@ A step on coordinate p is x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp, skipp
 """
 
 from math import log, sqrt
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -13,8 +13,8 @@ from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.jit import inlined
 from sfm.kernels.moments import Moments, moments, take_in
 from sfm.kernels.simd import chunks, magnitude, maximum
-from sfm.kernels.symmetric import position, update_multiply
-from sfm.kernels.vector import TINY, Array, peak, scalar, sign, soft_number, vector
+from sfm.kernels.symmetric import position, update, update_multiply
+from sfm.kernels.vector import TINY, Array, accumulate, dot, peak, scalar, sign, soft_number, vector
 from sfm.ranges import NON_NEGATIVE, Choice
 
 
@@ -81,6 +81,7 @@ class _SelectiveState(NamedTuple):
     descent: Array
     V: Array
     log_dim: float
+    moved: Array = scalar(1.0)  # whether x has changed since Cx was computed
 
 
 class OSCD(AdaptiveFilter):
@@ -102,6 +103,7 @@ class OSCD(AdaptiveFilter):
         "penalty_scale": NON_NEGATIVE,
         "selection": Choice(("sign", "derivative")),
     }
+    _format = 2
 
     def __init__(
         self,
@@ -118,8 +120,13 @@ class OSCD(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
+    @classmethod
+    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
+        """A state of format 1 lacks `moved`, and has already got its default."""
+        return attributes
+
     def _start(self, dim: int, x: Array) -> _SelectiveState:
-        return _SelectiveState(x, moments(dim), vector(dim), vector(dim), scalar(), log(dim))
+        return _SelectiveState(x, moments(dim), vector(dim), vector(dim), scalar(), log(dim), scalar())
 
     @staticmethod
     def _step(
@@ -133,7 +140,12 @@ class OSCD(AdaptiveFilter):
     ) -> None:
         m, x = s.moments, s.x
         take_in(m, a, b, forgetting)
-        update_multiply(m.C, forgetting, 1.0, a, x, s.Cx)
+        if s.moved[0]:
+            update_multiply(m.C, forgetting, 1.0, a, x, s.Cx)
+        else:  # while x stands still, C x is a running sum like c
+            update(m.C, forgetting, 1.0, a)
+            accumulate(s.Cx, forgetting, dot(a, x), a)
+        s.moved[0] = 0.0
         t = _next_threshold(s.V, forgetting, noise_var, penalty_scale, s.log_dim)
         slope_at_zero = t * selection  # 0 for "sign", t for "derivative"
         for i in chunks(len(a)):
@@ -146,4 +158,5 @@ class OSCD(AdaptiveFilter):
                 p += 1
             diagonal = m.C[position(p, p)]
             if diagonal > TINY:
-                x[p] = soft_number(m.c[p] - s.Cx[p] + diagonal * x[p], t) / diagonal
+                new = soft_number(m.c[p] - s.Cx[p] + diagonal * x[p], t) / diagonal
+                x[p], s.moved[0] = new, new != x[p]
