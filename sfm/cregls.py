@@ -1,12 +1,12 @@
 """S-FM-HSDM on the ℓ1-regularised least-squares task."""
 
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
 from sfm.kernels.descent import half_step
-from sfm.kernels.resolvent import Resolvent, resolve, resolvent
+from sfm.kernels.resolvent import Resolvent, resolve, resolvent, with_backlog
 from sfm.kernels.simd import chunks
 from sfm.kernels.vector import Array, soft, vector
 from sfm.ranges import ALPHA, NON_NEGATIVE, POSITIVE
@@ -36,6 +36,7 @@ class CRegLS(AdaptiveFilter):
     """
 
     _ranges: ClassVar = {"lam": POSITIVE, "rho": NON_NEGATIVE, "alpha": ALPHA}
+    _format = 2
 
     def __init__(
         self,
@@ -51,6 +52,12 @@ class CRegLS(AdaptiveFilter):
         self.alpha = alpha
         self.forgetting = forgetting
         self.x0 = x0
+
+    @classmethod
+    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
+        """Format 1 had no backlog."""
+        s = attributes.get("_state")
+        return attributes | {"_state": s._replace(prox=with_backlog(s.prox))} if s else attributes
 
     def _start(self, dim: int, x: Array) -> _State:
         return _State(x, vector(dim, x[:dim]), vector(dim, x[:dim]), vector(dim), vector(dim), resolvent(dim))

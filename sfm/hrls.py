@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sfm.base import AdaptiveFilter
 from sfm.kernels.descent import half_step, stop_drift
 from sfm.kernels.moments import Moments, moments, take_in
-from sfm.kernels.resolvent import Resolvent, resolve, resolvent
+from sfm.kernels.resolvent import Resolvent, resolve, resolvent, with_backlog
 from sfm.kernels.simd import chunks
 from sfm.kernels.symmetric import traverse
 from sfm.kernels.vector import TINY, Array, accumulate, assign, dot, soft, vector
@@ -140,6 +140,7 @@ class HRLSb(AdaptiveFilter):
     """
 
     _ranges: ClassVar = {"lam": POSITIVE, "kappa": POSITIVE, "alpha": ALPHA}
+    _format = 2
 
     def __init__(
         self,
@@ -155,6 +156,12 @@ class HRLSb(AdaptiveFilter):
         self.alpha = alpha
         self.forgetting = forgetting
         self.x0 = x0
+
+    @classmethod
+    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
+        """Format 1 had no backlog."""
+        s = attributes.get("_state")
+        return attributes | {"_state": s._replace(T=with_backlog(s.T))} if s else attributes
 
     def _start(self, dim: int, x: Array) -> _StateB:
         return _StateB(x, vector(dim), resolvent(dim))

@@ -11,14 +11,15 @@ from sfm.kernels.inverse import Inverse, absorb, apply, inverse, invert
 from sfm.kernels.jit import block, inlined
 from sfm.kernels.moments import Moments, moments, take_in
 from sfm.kernels.simd import chunks
-from sfm.kernels.symmetric import multiply, update
-from sfm.kernels.vector import TINY, Array, accumulate, assign, dot, scalar, vector
+from sfm.kernels.symmetric import add_outer_products, multiply, update
+from sfm.kernels.vector import TINY, Array, accumulate, aligned_zeros, assign, dot, padded, scalar, vector
 
 _EPSILON = 2.0**-52
 _MOST_STEPS = 30  # within the widest band a step gains a factor of 5, and 5⁻³⁰ is far below rounding
 _WIDEST_BAND = 0.5
 _SMALLEST_SHIFT = 1e-12  # as a share of tr C; a smaller one drowns in the rounding of C
 _LARGEST_LEVERAGE = 1e6  # beyond it Sherman–Morrison cancels too many digits
+_BACKLOG = 8  # inputs; with so many, a pass waits for arithmetic and no longer for the cache
 
 
 class Resolvent(NamedTuple):
@@ -32,11 +33,18 @@ class Resolvent(NamedTuple):
     shift: Array  # s₀
     band: Array  # how far s may be from s₀, as a share of s₀
     dim: int
+    backlog: Array = aligned_zeros(0, 0)  # the latest inputs, which `moments.C` still lacks
+    waiting: Array = scalar()  # their number
 
 
 def resolvent(dim: int) -> Resolvent:
     y, misfit, z, p, q = (vector(dim) for _ in range(5))
-    return Resolvent(moments(dim), inverse(dim), y, misfit, z, p, q, scalar(), scalar(), dim)
+    return with_backlog(Resolvent(moments(dim), inverse(dim), y, misfit, z, p, q, scalar(), scalar(), dim))
+
+
+def with_backlog(r: Resolvent) -> Resolvent:
+    """Complete a state that is new, or was pickled without a backlog."""
+    return r._replace(backlog=aligned_zeros(_BACKLOG, padded(r.dim)), waiting=scalar())
 
 
 @block
@@ -44,7 +52,7 @@ def resolve(r: Resolvent, a: Array, b: float, f: float, kappa: float, v: Array) 
     """Take in a sample, and set `r.y` to the resolvent at v."""
     m, y, misfit = r.moments, r.y, r.misfit
     take_in(m, a, b, f)
-    update(m.C, f, 1.0, a)
+    _add_to_C(r, a, f)
     s = max(m.W[0] / kappa, _SMALLEST_SHIFT * m.trace[0])
     r.shift[0] *= f
 
@@ -60,6 +68,25 @@ def resolve(r: Resolvent, a: Array, b: float, f: float, kappa: float, v: Array) 
     # The residual that is left stays in the misfit, so the next sample makes up for it.
     for i in chunks(len(y)):
         misfit[i] += s * (y[i] - v[i])
+
+
+@inlined
+def _add_to_C(r: Resolvent, a: Array, f: float) -> None:
+    """Only `_refresh` reads C. So without forgetting, inputs wait until several can share a pass."""
+    if f < 1.0 or r.waiting[0] == len(r.backlog):
+        _catch_up(r)
+    if f < 1.0:
+        update(r.moments.C, f, 1.0, a)
+    else:
+        assign(r.backlog[int(r.waiting[0])], 1.0, a)
+        r.waiting[0] += 1.0
+
+
+@inlined
+def _catch_up(r: Resolvent) -> None:
+    if r.waiting[0]:
+        add_outer_products(r.moments.C, r.backlog, int(r.waiting[0]))
+        r.waiting[0] = 0.0
 
 
 @inlined
@@ -92,6 +119,7 @@ def _conjugate_gradients(r: Resolvent, gap: float) -> None:
 def _refresh(r: Resolvent, s: float, v: Array) -> None:
     """Compute P and the residual from C itself, which also discards their rounding errors."""
     m = r.moments
+    _catch_up(r)
     # s outruns s₀ by a share 1/W a sample. The band trades inversions against steps.
     band = min(_WIDEST_BAND, 0.8 * (r.dim / m.W[0]) ** (2 / 3))
     r.band[0] = band

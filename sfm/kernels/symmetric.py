@@ -15,10 +15,13 @@ from sfm.kernels.simd import (
     STRIP,
     TILE,
     add_rows,
+    chunks,
+    down,
     fma,
     store_totals,
     strip_at,
     strip_down,
+    tile_at,
     tile_strip_at,
     zero_strip,
 )
@@ -112,6 +115,20 @@ def traverse(
             if y is not None:
                 store_totals(My, row, y_sums + tile * y[i], side > 0)
         panel += ROWS * (left + LANES)
+        row += ROWS
+
+
+@block
+def add_outer_products(M: Array, rows: Array, count: int) -> None:
+    """M = M + Σ u uᵀ over the first `count` rows u, in one pass. It rounds as `update` would."""
+    at = row = 0
+    while at < len(M):
+        for i in chunks((row & -LANES) + LANES):
+            tile = M[tile_at(at)]
+            for k in range(count):
+                tile = fma(down(rows[k], row), rows[k][i], tile)
+            M[tile_at(at)] = tile
+            at += TILE
         row += ROWS
 
 
