@@ -78,15 +78,13 @@ def traverse(
     """
     panel = row = 0
     while panel < len(M):
-        us = vs = xs = ys = zero_strip()
+        us = vs = xs = zero_strip()
         if u is not None:
             us = sign * strip_down(u, row)
         if v is not None:
             vs = -sign * strip_down(v, row)
         if x is not None:
             xs = strip_down(x, row)
-        if y is not None:
-            ys = strip_down(y, row)
         left = row & -LANES
         for side in range(0, LANES, STRIP):
             at, x_sums, y_sums = panel + side, zero_strip(), zero_strip()
@@ -99,10 +97,11 @@ def traverse(
                     M[tile_strip_at(at)] = tile
                 if x is not None:
                     x_sums += tile * x[i]
-                    Mx[i] = add_rows(Mx[i], tile * xs)
+                    # With two products the registers run out, and loading anew is faster than spilling.
+                    Mx[i] = add_rows(Mx[i], tile * (xs if y is None else strip_down(x, row)))
                 if y is not None:
                     y_sums += tile * y[i]
-                    My[i] = add_rows(My[i], tile * ys)
+                    My[i] = add_rows(My[i], tile * strip_down(y, row))
                 at += TILE
             i, tile = strip_at(left + side), M[tile_strip_at(at)]  # a diagonal block needs no mirror image
             if u is not None:
