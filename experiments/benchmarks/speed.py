@@ -6,21 +6,20 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from tempfile import TemporaryDirectory
-from time import perf_counter
 
 import numpy as np
 
 from experiments.benchmarks import experiment, peers, processes, rivals, show
 from experiments.benchmarks.answering import answering
+from experiments.benchmarks.processors import avx2
 from experiments.benchmarks.recording import recording
-from experiments.config.experiment import Experiment
+from experiments.benchmarks.trials import trial_costs
 from experiments.config.keys import defaults
 from experiments.running.local import LocalPool
 from experiments.running.provenance import provenance
 from experiments.running.tasks import Task
 from experiments.simulation.data import Data, Draw
 from experiments.simulation.method import Method
-from experiments.simulation.trial import Curves, run_trial
 
 Literal = Mapping[
     str, Callable[..., Iterator[np.ndarray]]
@@ -28,9 +27,10 @@ Literal = Mapping[
 
 _BASE = "iid_20db_10pct"
 _REPEATS = 5
-# Operations a sample, in units of D²: 2 for a product, 1 for the update of a triangle, and 9 for the epoch of
-# Prox-SVRG. The resolvent counts its two updates and two products, but not its further steps.
-_FLOPS = {"hrlsa": 5, "hrlsb": 6, "cregls": 6, "rls": 3, "l1_rls": 5, "l0_rls": 5, "oscd": 3, "occd": 3}
+# Flops per sample, in units of D²: 2 for a product, 1 for the update of a triangle, and 9 for the epoch of
+# Prox-SVRG. The resolvent counts its two updates and two products, but not its further steps, and
+# OSCD only its update, since a product follows only the few steps that change something.
+_FLOPS = {"hrlsa": 5, "hrlsb": 6, "cregls": 6, "rls": 3, "l1_rls": 5, "l0_rls": 5, "oscd": 1, "occd": 3}
 _FLOPS |= {"prox_svrg": 12, "svrg_admm": 13, "acsa": 3, "asvb_mpl": 3, "sda": 3}
 
 
@@ -38,6 +38,7 @@ def main(literal: Literal, parts: list[str]) -> None:
     """Run the named parts, or all."""
     every: dict[str, Callable[[], None]] = {
         "kernels": partial(_kernels, literal),
+        "avx2": avx2,
         "sizes": _sizes,
         "rivals": rivals.main,
         "metrics": recording,
@@ -52,30 +53,18 @@ def main(literal: Literal, parts: list[str]) -> None:
         every[name]()
 
 
-def _trial(e: Experiment) -> dict[str, float]:
-    """Seconds a sample, for each method and for the whole trial."""
-    began = perf_counter()
-    curves = run_trial(e.scenario, e.methods, Draw(0, 0), e.metrics)
-    costs = {"trial": perf_counter() - began}
-    for method, curve in zip(e.methods, curves, strict=True):
-        if not isinstance(curve, Curves) or not np.isfinite(curve.nrmsd[-1]):
-            raise RuntimeError(f"{method.key} did not finish, so its time means nothing")
-        costs[method.key] = curve.seconds
-    return {key: cost / e.scenario.steps for key, cost in costs.items()}
-
-
 def _kernels(literal: Literal) -> None:
     base = experiment(_BASE, methods__auto_hrls={})
     paper = {name: experiment(name) for name in defaults()["scenarios"]}
     block = next(Data(base.scenario, Draw(0, 0)).blocks())
     methods = [method for method in base.methods if method.key != "oracle"]
-    _trial(replace(base, scenario=replace(base.scenario, steps=1)))
+    trial_costs(replace(base, scenario=replace(base.scenario, steps=1)))
 
     # The machine's speed drifts, so everything is measured in turn, several times, and its best time counts.
     best: dict[str, float] = defaultdict(lambda: np.inf)
     for _ in range(_REPEATS):
-        found = peers.peer_costs() | {"dgemm": 1 / peers.dgemm_rate()} | _trial(base)
-        found |= {name: _trial(e)["trial"] for name, e in paper.items()}
+        found = peers.peer_costs() | {"dgemm": 1 / peers.dgemm_rate()} | trial_costs(base)
+        found |= {name: trial_costs(e)["trial"] for name, e in paper.items()}
         found |= {f"row {m.key}": _row_by_row(m, block.A, block.b) for m in methods}
         best.update({key: min(best[key], cost) for key, cost in found.items()})
     Y = min(best["pyroomacoustics"], best["polars-ols"])
@@ -93,9 +82,11 @@ def _kernels(literal: Literal) -> None:
         plain = _literal_cost(literal, m, block.A, block.b)
         ratio = f"{plain / best[m.key]:.0f} ×" if plain else ""
         rows.append([m.code.name, *cells(best[m.key]), share, ratio, cells(best[f"row {m.key}"])[1]])
-    show(f"Methods in {_BASE}", ["Method", "µs", "Of Y", "Of dgemm", "Literal NumPy", "One row a call"], rows)
+    show(
+        f"Methods in {_BASE}", ["Method", "µs", "Of Y", "Of dgemm", "Literal NumPy", "One row per call"], rows
+    )
     rows = [[name, *cells(best[name]), f"{best[name] / best[_BASE]:.2f} ×"] for name in paper]
-    show("A whole trial, a sample", ["Scenario", "µs", "Of Y", f"Of {_BASE}"], rows)
+    show("A whole trial, per sample", ["Scenario", "µs", "Of Y", f"Of {_BASE}"], rows)
 
 
 def _row_by_row(method: Method, A: np.ndarray, b: np.ndarray) -> float:
@@ -118,7 +109,7 @@ def _sizes() -> None:
     for dim in dims:
         white = {"scenario__input": "iid", "scenario__system": "signs"}
         e = experiment("echo", scenario__dim=dim, scenario__steps=5 * dim, **white)
-        runs = [_trial(e) for _ in range(_REPEATS if dim < 400 else 1)]
+        runs = [trial_costs(e) for _ in range(_REPEATS if dim < 400 else 1)]
         costs.append({key: min(run[key] for run in runs) for key in runs[0]})
     rows = []
     for method in e.methods[:-1]:
@@ -126,7 +117,7 @@ def _sizes() -> None:
         power = np.polyfit(np.log(dims), np.log(times), 1)[0]
         rows.append([method.code.name, *(f"{t / times[0]:.1f}" for t in times[1:]), f"{power:.2f}"])
     header = ["Method", *(f"D = {dim:,}" for dim in dims[1:]), "Power of D"]
-    show("Cost a sample over 5·D samples, as a multiple of that at D = 100", header, rows)
+    show("Cost per sample over 5·D samples, as a multiple of that at D = 100", header, rows)
 
 
 def _jobs() -> None:

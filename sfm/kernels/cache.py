@@ -19,6 +19,13 @@ def keep_on_disk(function: Any) -> None:
 
 
 @changes_no_number
+def _checksum(key: Any, payload: bytes) -> bytes:
+    """It covers the processor too, since two kinds that compile at once may write to the same file."""
+    _, processor, _ = key
+    return hashlib.sha256(repr(processor).encode() + payload).digest()
+
+
+@changes_no_number
 class _CheckedFiles:
     """Stands in for numba's `IndexDataCacheFile`."""
 
@@ -30,7 +37,7 @@ class _CheckedFiles:
             if (entry := self._files.load(key)) is None:
                 return None
             checksum, payload = entry
-            if checksum == hashlib.sha256(payload).digest():
+            if checksum == _checksum(key, payload):
                 return pickle.loads(payload)
         except Exception:  # unpickling damaged bytes can raise any error
             self.flush()
@@ -39,7 +46,7 @@ class _CheckedFiles:
     def save(self, key: Any, code: Any) -> None:
         payload = dumps(code)
         with suppress(OSError, EOFError, pickle.UnpicklingError):  # no room, or an index beyond repair
-            self._files.save(key, (hashlib.sha256(payload).digest(), payload))
+            self._files.save(key, (_checksum(key, payload), payload))
 
     def flush(self) -> None:
         with suppress(OSError):

@@ -1,7 +1,10 @@
 import numpy as np
+import pytest
 
 import baselines
 import sfm
+from experiments.benchmarks.processors import AVX2
+from sfm.kernels.jit import FEATURES
 
 ALL = [
     cls
@@ -28,3 +31,10 @@ def sparse_problem(samples, dim, seed=0, noise=0.05):
 def path(model, A, b):
     """The estimate after every sample."""
     return model._trace(A, b, np.arange(1, len(b) + 1))
+
+
+def for_avx2():
+    """The environment in which numba compiles for AVX2. It skips a test where that could not run."""
+    if not {"+avx2", "+fma"} < set(FEATURES):
+        pytest.skip("needs a processor with AVX2, and numba compiling for that very processor")
+    return AVX2

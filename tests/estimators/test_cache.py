@@ -1,5 +1,6 @@
 """Compiled kernels are cached on disk. An edit behind a number must replace one, and so must damage."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import sfm
+from tests.estimators.cases import for_avx2
 
 PROGRAM = """
 from sfm import HRLSa, base
@@ -30,10 +32,12 @@ def library(compiled_once, tmp_path):
     return shutil.copytree(compiled_once / "sfm", tmp_path / "sfm")
 
 
-def estimate_and_compilations(folder):
+def estimate_and_compilations(folder, **environment):
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("NUMBA_CACHE_DIR", raising=False)
-        estimate, compilations = subprocess.check_output([sys.executable, "-c", PROGRAM], cwd=folder).split()
+        command = [sys.executable, "-c", PROGRAM]
+        output = subprocess.check_output(command, cwd=folder, env=os.environ | environment)
+    estimate, compilations = output.split()
     return float(estimate), int(compilations)
 
 
@@ -73,3 +77,14 @@ def test_a_damaged_file_is_compiled_again_once(library, suffix, damage):
     file.write_bytes(damage(file.read_bytes()))
     assert estimate_and_compilations(library.parent) == (0.5 - 0.125, 1)
     assert estimate_and_compilations(library.parent) == (0.5 - 0.125, 0)
+
+
+def test_each_processor_has_its_own_code(library):
+    (native,) = library.rglob("*.nbc")
+    assert estimate_and_compilations(library.parent, **for_avx2()) == (0.5 - 0.125, 1)
+    assert estimate_and_compilations(library.parent) == (0.5 - 0.125, 0)
+    assert estimate_and_compilations(library.parent, **for_avx2()) == (0.5 - 0.125, 0)
+
+    (other,) = set(library.rglob("*.nbc")) - {native}
+    other.write_bytes(native.read_bytes())  # as if both had compiled at once, and chosen the same file
+    assert estimate_and_compilations(library.parent, **for_avx2()) == (0.5 - 0.125, 1)
