@@ -8,8 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 from sklearn.linear_model import Lasso
 
-from baselines import RLS, SDA, SPARLS, SVRGADMM, ProxSVRG
+from baselines import OSCD, RLS, SDA, SPARLS, SVRGADMM, ProxSVRG
 from sfm import SFMHSDM, CRegLS, HRLSa, HRLSb, maps
+from sfm.kernels.symmetric import position
 from tests import literal
 from tests.estimators.cases import BY_NAME, path, sparse_problem
 
@@ -116,6 +117,30 @@ def test_the_bounds_of_each_rule(rule, second):
     assert_allclose(
         model.partial_fit([1.0, 1.0], 3.0).coef_, [1.0, 0.0] + np.array([4.0, 1.0]) / (second + 1.0)
     )
+
+
+@pytest.mark.parametrize("model", [HRLSb(lam=1.0, kappa=0.7), CRegLS(lam=0.7)], ids=repr)
+def test_forgetting_can_be_switched_on_and_off_while_inputs_wait_to_enter_c(model):
+    A, b, _ = sparse_problem(143, 11)
+    C = np.zeros((11, 11))
+    for start, stop, forgetting in (0, 61, 1.0), (61, 63, 0.9), (63, 142, 1.0), (142, 143, 0.5):
+        model.set_params(forgetting=forgetting).partial_fit(A[start:stop], b[start:stop])
+        for a in A[start:stop]:
+            C = forgetting * C + np.outer(a, a)
+    stored = model._state[-1].moments.C
+    lower = np.tril_indices(11)
+    assert_allclose(stored[position.py_func(*lower)], C[lower], rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("forgetting", [1.0, 0.9999])
+def test_oscd_piles_up_no_rounding_while_it_stands_still(forgetting):
+    """The author's rule leaves x alone for hundreds of samples at a time."""
+    A, b, _ = sparse_problem(20_000, 5, noise=1.0)
+    parameters = {"noise_var": 1.0, "selection": "sign", "forgetting": forgetting}
+    estimates = path(OSCD(**parameters), A, b)
+    moves = np.flatnonzero(np.diff(estimates, axis=0).any(axis=1))
+    assert len(moves) > 20 and np.diff(moves).max() > 500
+    assert_allclose(estimates, list(literal.oscd(A, b, np.zeros(5), **parameters)), rtol=0, atol=1e-13)
 
 
 def test_rls_error_has_its_closed_form():
