@@ -134,12 +134,12 @@ def test_forgetting_can_be_switched_on_and_off_while_inputs_wait_to_enter_c(mode
 
 @pytest.mark.parametrize("forgetting", [1.0, 0.9999])
 def test_oscd_piles_up_no_rounding_while_it_stands_still(forgetting):
-    """The author's rule leaves x alone for hundreds of samples at a time."""
+    """The author's rule leaves x alone for thousands of samples at a time."""
     A, b, _ = sparse_problem(20_000, 5, noise=1.0)
     parameters = {"noise_var": 1.0, "selection": "sign", "forgetting": forgetting}
     estimates = path(OSCD(**parameters), A, b)
     moves = np.flatnonzero(np.diff(estimates, axis=0).any(axis=1))
-    assert len(moves) > 20 and np.diff(moves).max() > 500
+    assert len(moves) > 10 and np.diff(moves).max() > 1000
     assert_allclose(estimates, list(literal.oscd(A, b, np.zeros(5), **parameters)), rtol=0, atol=1e-13)
 
 
