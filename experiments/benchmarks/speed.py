@@ -11,6 +11,7 @@ import numpy as np
 
 from experiments.benchmarks import experiment, peers, processes, rivals, show
 from experiments.benchmarks.answering import answering
+from experiments.benchmarks.long_filters import long_filters
 from experiments.benchmarks.processors import avx2
 from experiments.benchmarks.recording import recording
 from experiments.benchmarks.trials import trial_costs
@@ -41,6 +42,7 @@ def main(literal: Literal, parts: list[str]) -> None:
         "avx2": avx2,
         "sizes": _sizes,
         "rivals": rivals.main,
+        "long": long_filters,
         "metrics": recording,
         "jobs": _jobs,
         "process": _process,
