@@ -1,7 +1,7 @@
 """AutoHRLS's options against their goals. They were developed on seeds below 100 and the paths D.2 to D.5."""
 
 from collections.abc import Callable, Iterator
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 from time import thread_time
 from typing import Any
@@ -31,6 +31,7 @@ def measure(trials: int, data: Path | None) -> None:
     _echoes(trials, data)
     if data:
         _double_talk(trials, data)
+        _other_bursts(2 * trials, data)
     _cost()
 
 
@@ -136,24 +137,39 @@ def _echoes(trials: int, data: Path | None) -> None:
     show("An echo on a clock 120 ppm fast: its reduction in dB from n = 1,000", header, rows)
 
 
+def _rise(s: Stream, options: Options, burst: range) -> float:
+    """The largest rise of the taps' error from the start of the burst on, in dB."""
+    errors = _errors(s, options, np.arange(burst.start, len(s.b) + 1, 20))
+    return db(errors.max() / errors[0])
+
+
 def _double_talk(trials: int, data: Path) -> None:
-    speech, rows, stops = measured.speech(data), [], np.arange(8000, 14_001, 20)
-    speech = speech / speech.std()
+    speech, paths = measured.speech(data), [measured.echo_path(data, name) for name in measured.HELD_OUT]
+    rows, burst = [], range(8000, 12_000)
     for source, near_db in product(["white", "speech"], [10, 0, -10, -20]):
         rises = []
-        for trial, rng in enumerate(_generators(trials)):
-            far, near = (np.roll(each, rng.integers(len(each))) for each in (speech, speech[::-1]))
-            far = far[: stops[-1]] if source == "speech" else rng.standard_normal(stops[-1])
-            path = measured.echo_path(data, measured.HELD_OUT[trial % len(measured.HELD_OUT)])
-            near = 10 ** (near_db / 20) * near[:4000] / near[:4000].std()
-            s = disturbances.double_talk(rng, far, np.pad(path, (0, 128 - len(path))), near, stops[0])
-            errors = np.array([_errors(s, each, stops) for each in (_BOTH, {})])
-            rises.append(db(errors.max(axis=1) / errors[:, 0]))
+        for rng, path in zip(_generators(trials), cycle(paths)):
+            s = disturbances.conversation(rng, speech, path, burst, near_db, white=source == "white")
+            rises.append([_rise(s, each, burst) for each in (_BOTH, {})])
         both, plain = np.transpose(rises)
         cells = f"{np.median(both):.1f} / {both.max():.1f}", str(np.sum(both > 10)), f"{np.median(plain):.1f}"
         rows.append([source, f"{near_db:+d}", *cells])
     header = ["Far end", "Near end (dB)", "Median / worst", "Trials above 10 dB", "Median without options"]
     show("Double talk, with both options: the largest rise of the taps' error, in dB", header, rows)
+
+
+def _other_bursts(trials: int, data: Path) -> None:
+    speech, paths = measured.speech(data), [measured.echo_path(data, name) for name in measured.HELD_OUT]
+    rows, rng = [], np.random.default_rng(_FIRST_SEED)
+    for start, length in product([2000, 4000, 12_000], [500, 2000, 8000]):
+        burst, rises = range(start, start + length), np.zeros(trials)
+        for trial in range(trials):
+            s = disturbances.conversation(rng, speech, paths[trial % len(paths)], burst, rng.uniform(-20, 10))
+            rises[trial] = _rise(s, _BOTH, burst)
+        cells = f"{np.median(rises):.1f} / {rises.max():.1f}", str(np.sum(rises > 10))
+        rows.append([f"{start:,}", f"{length:,}", *cells])
+    header = ["Start", "Length", "Median / worst", "Trials above 10 dB"]
+    show("The same for other bursts, with speech at both ends and a near end of −20 to +10 dB", header, rows)
 
 
 def _cost() -> None:

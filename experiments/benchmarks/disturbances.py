@@ -120,3 +120,16 @@ def double_talk(rng: Generator, far: np.ndarray, path: np.ndarray, near: np.ndar
     b[start : start + len(near)] += echo.std() * near
     usable[start : start + len(near)] = False
     return Stream(A, b, path, usable)
+
+
+def conversation(
+    rng: Generator, speech: np.ndarray, path: np.ndarray, burst: range, near_db: float, white: bool = False
+) -> Stream:
+    """Double talk on 128 taps, which ends 2,000 samples before the stream does.
+
+    The far end is `speech` or white noise. The near end is `speech` played backwards. Both start at random.
+    """
+    far, near = (np.roll(each / speech.std(), rng.integers(len(each))) for each in (speech, speech[::-1]))
+    far = rng.standard_normal(burst.stop + 2000) if white else np.resize(far, burst.stop + 2000)
+    near = 10 ** (near_db / 20) * near[: len(burst)] / near[: len(burst)].std()
+    return double_talk(rng, far, np.pad(path, (0, 128 - len(path))), near, burst.start)

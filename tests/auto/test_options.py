@@ -115,6 +115,17 @@ def test_near_end_speech_does_not_throw_away_the_path(measured_data):
         assert worst_rise(s, BOTH, 8000) < 6
 
 
+@pytest.mark.parametrize("white", [False, True])
+def test_a_conversation_has_its_burst_where_and_as_loud_as_asked(white):
+    rng, burst = np.random.default_rng(13), range(3000, 7000)
+    s = disturbances.conversation(rng, rng.normal(size=5000), rng.normal(size=64), burst, -10, white)
+    echo = s.A @ s.system
+    assert s.A.shape == (9000, 128)
+    assert np.flatnonzero(~s.usable).tolist() == list(burst)
+    assert db((s.b - echo)[burst].std() / echo.std()) == pytest.approx(-10, abs=0.2)
+    assert db((s.b - echo)[s.usable].std() / echo.std()) == pytest.approx(-30, abs=0.3)
+
+
 def test_a_jump_just_after_a_burst_is_still_followed():
     s = disturbances.tracking(np.random.default_rng(10), Noise())
     s.b[1500:2300] += np.random.default_rng(11).normal(size=800)
