@@ -48,6 +48,14 @@ class Objective:
         return {1: 0.5} if self.measure == "whole_run" else {1: 2.0, 3: 0.5}
 
     @property
+    def collapse(self) -> float:
+        """A winner that is so many dB worse on the check trials stands at the edge of a cliff.
+
+        A run's end draws a search there, since it does not show how nearly the run failed.
+        """
+        return 3.0 if self.metric.decibels and self.measure != "whole_run" else inf
+
+    @property
     def least_gain(self) -> float:
         """A smaller gain unseats no leader."""
         return 0.005 if self.metric.decibels else 0.0

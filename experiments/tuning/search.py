@@ -2,7 +2,7 @@
 
 from collections.abc import Generator
 from dataclasses import dataclass, replace
-from itertools import cycle, islice
+from itertools import cycle, islice, product
 from math import inf
 from typing import Any
 
@@ -15,6 +15,9 @@ from experiments.tuning.space import Axis
 
 SEARCH_STREAM, CHECK_STREAM = 1, 2  # of random numbers; reported trials use stream 0
 _FIRST_STRIDE = 0.08  # of a parameter's range
+_RETREAT_STRIDES = 0.16, 0.08, 0.04
+_MOST_RETREATS = 3
+_RETREAT_GAIN_DB = 0.1
 
 
 @dataclass(frozen=True)
@@ -54,15 +57,23 @@ def search(
     """Yields requests and is sent each one's scores, so that many searches can share trials and workers."""
     if not axes:
         return Outcome(method.parameters, 0, None, None, [])
-    race = _Race(method, (yield Request(method, SEARCH_STREAM, effort.trials, new=True)), objective)
+    lead = yield Request(method, SEARCH_STREAM, effort.trials, new=True)
+    race = _Race(method, lead, objective, objective.least_gain)
     unbeatable = objective.mean(race.lead) - objective.least_gain <= objective.floor
     total = 1 if unbeatable else effort.candidates(axes)
     yield from _explore(race, axes, (total - 1) // 2, seed)
     yield from _refine(race, axes, total // 2)
 
-    leader = race.leader
-    first_db = objective.mean((yield Request(method, CHECK_STREAM, effort.checks)))
-    tuned_db = objective.mean((yield Request(leader, CHECK_STREAM, effort.checks)))
+    for stream in range(CHECK_STREAM, CHECK_STREAM + _MOST_RETREATS + 1):
+        scores = yield Request(race.leader, stream, effort.checks)
+        collapsed = objective.mean(scores) > objective.mean(race.lead) + objective.collapse
+        if not collapsed or stream == CHECK_STREAM + _MOST_RETREATS:
+            break
+        race = _Race(race.leader, scores, objective, _RETREAT_GAIN_DB, stream)
+        yield from _retreat(race, axes)
+
+    leader, tuned_db = race.leader, objective.mean(scores)
+    first_db = objective.mean((yield Request(method, stream, effort.checks)))
     if not tuned_db < first_db:  # it won by luck
         leader, tuned_db = method, first_db
     at_edge = [name for name, axis in axes.items() if axis.at_edge(leader.parameters.get(name))]
@@ -82,18 +93,22 @@ class _Race:
     leader: Method
     lead: Array
     objective: Objective
+    least_gain: float
+    stream: int = SEARCH_STREAM
 
     def challenge(self, values: dict[str, Any]) -> Generator[Request, Array, float]:
         """Try the leader with these values. Returns its objective, estimated if it was dropped early."""
         candidate, mean, cuts = changed(self.leader, values), self.objective.mean, self.objective.cuts
         best, trials = mean(self.lead), len(self.lead)
         for count in sorted({1, trials, *(count for count in cuts if count < trials)}):
-            scores = yield Request(candidate, SEARCH_STREAM, count, new=count == 1)
+            scores = yield Request(
+                candidate, self.stream, count, new=count == 1 and self.stream == SEARCH_STREAM
+            )
             if mean(scores) == inf:
                 return inf
             if best < inf and mean(scores) > mean(self.lead[:count]) + cuts.get(count, inf):
                 return best + mean(scores) - mean(self.lead[:count])
-        if mean(scores) < best - self.objective.least_gain:
+        if mean(scores) < best - self.least_gain:
             self.leader, self.lead = candidate, scores
         return mean(scores)
 
@@ -126,3 +141,13 @@ def _refine(race: _Race, axes: dict[str, Axis], count: int) -> Generator[Request
                 yield from race.challenge({name: value})
         if race.leader is before:
             strides[name] /= 2
+
+
+def _retreat(race: _Race, axes: dict[str, Axis]) -> Generator[Request, Array, None]:
+    """Away from a cliff, such as a limit of stability, on the trials that have shown it.
+
+    The strides stay long, so that the leader does not creep back to the edge.
+    """
+    for stride, (name, axis) in product(_RETREAT_STRIDES, axes.items()):
+        for value in axis.neighbours(race.leader.parameters.get(name), stride):
+            yield from race.challenge({name: value})

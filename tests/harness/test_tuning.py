@@ -70,6 +70,20 @@ def test_a_final_error_is_averaged_before_its_logarithm():
     assert Objective(NRMSD, "steady").mean(np.array([-20.0, -40.0])) == pytest.approx(20 * np.log10(0.055))
 
 
+def test_a_winner_at_the_edge_of_a_cliff_retreats():
+    """The search's own trials are stable up to a = 10, and all others only up to 2."""
+
+    def cliff(parameters, stream):
+        return (
+            np.inf if parameters["a"] > (10 if stream == SEARCH_STREAM else 2) else -np.log(parameters["a"])
+        )
+
+    assert tuned(cliff)[0].parameters["a"] == 0.002
+    outcome, requests = tuned(cliff, measure="steady")
+    assert 1 < outcome.parameters["a"] <= 2 and sum(request.new for request in requests) == 32
+    assert sum(request.stream == requests[-1].stream for request in requests) == 2  # the last check is fresh
+
+
 def test_a_first_candidate_at_rounding_level_ends_the_search():
     outcome, requests = tuned(lambda *_: -260.0, measure="final")
     assert outcome.candidates == 1 and all(request.method == START for request in requests)
