@@ -1,17 +1,24 @@
 #!/usr/bin/env bash
 # Compute everything under results/ in outputs/publish, then copy it over: `make publish`. It can be resumed.
-# Arguments choose among the parts: author tuned extra sweeps sizes copy fronts.
+# Arguments choose among the parts: author tuned extra sweeps sizes copy fronts study.
+# Further parts run only if they are named. search_study and search_final write a parameter set into conf/params, which
+# is to be committed before its trials are run. tuned_final needs the latter's, and stationary_fronts takes hours.
 set -euo pipefail
-results=$(cd "$(dirname "$0")/.." && pwd)/results
+root=$(cd "$(dirname "$0")/.." && pwd)
+results=$root/results
+noisy=$(echo {iid,ar}_{20,10}db_{10,1}pct | tr ' ' ,)
+stationary=$noisy,iid_noiseless,ar_noiseless
+studied=$(echo study_{reference,gaussian,varying,echo,impulsive,drift} | tr ' ' ,)
 mkdir -p "${WORK:=outputs/publish}" && cd "$WORK"
 
 author() { sfm figures trials=500 out=author; }
 
 tuned() { sfm figures params=tuned trials=100 out=tuned; }
 
+tuned_final() { sfm figures params=tuned_final "scenarios=[$stationary]" trials=100 out=tuned_final; }
+
 extra() {
   sfm run scenario=rank_deficient trials=100 out=extra
-  sfm run scenario=echo trials=40 out=extra
   sfm run scenario=long_run trials=10 out=extra
 }
 
@@ -34,8 +41,8 @@ sizes() {
 }
 
 copy() {
-  find . -name .store -prune -o \( -name curves.csv -o -name '*.csv.gz' -o -name run.json -o -name sweep.json \) \
-    -print | tar -cf - -T - | tar -xf - -C "$results"
+  find . \( -name .store -o -path ./study \) -prune -o \
+    \( -name curves.csv -o -name '*.csv.gz' -o -name run.json -o -name sweep.json \) -print | tar -cf - -T - | tar -xf - -C "$results"
   sfm plot "out=$results"
 }
 
@@ -44,4 +51,29 @@ fronts() {
   cp fronts/fronts.{csv,json,pdf,png} "$results"
 }
 
-for part in ${*:-author tuned extra sweeps sizes copy fronts}; do "$part"; done
+stationary_fronts() {
+  fronts
+  sfm tune "scenarios=[$noisy]" params=tuned only=paper tune.budget=4 tune.front=24 tune.trials=6 tune.checks=30 out=fronts
+  cp fronts/fronts.{csv,json,pdf,png} "$results"
+}
+
+study() {
+  sfm run "scenarios=[$studied]" params=study only=all trials=100 out=study \
+    'methods.auto_options={_like_: auto_hrls, _label_: "AutoHRLS, both options", forgetting: auto, robust: true}'
+  python "$root/scripts/study.py" study "$results/study"
+}
+
+# The LMS filters' default step is spelt out, so that the search can step from it.
+search_study() {
+  sfm tune "scenarios=[$studied]" only=all methods.{lms,za_lms,rza_lms,l0_lms}.step=0.005 \
+    tune.measure=steady tune.budget=32 tune.trials=6 tune.checks=50 out=search_study
+  cp search_study/tuned.yaml "$root/conf/params/study.yaml"
+}
+
+search_final() {
+  sfm tune "scenarios=[$stationary]" params=tuned only=paper \
+    tune.measure=final tune.budget=12 tune.trials=8 tune.checks=24 out=search_final
+  cp search_final/tuned.yaml "$root/conf/params/tuned_final.yaml"
+}
+
+for part in ${*:-author tuned extra sweeps sizes copy fronts study}; do "$part"; done

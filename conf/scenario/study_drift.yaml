@@ -6,4 +6,4 @@ snr_db: 20
 sparsity: 0.1
 drift: 1.0e-5
 start: zeros
-borrow_params: false
+borrow_params: false  # params=study has values for it

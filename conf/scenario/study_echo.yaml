@@ -8,4 +8,4 @@ system: echo
 delay: 20
 decay: 4.0
 start: zeros
-borrow_params: false
+borrow_params: false  # params=study has values for it

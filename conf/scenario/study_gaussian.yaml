@@ -6,4 +6,4 @@ snr_db: 20
 system: gaussian
 sparsity: 0.1
 start: zeros
-borrow_params: false
+borrow_params: false  # params=study has values for it

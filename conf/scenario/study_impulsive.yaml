@@ -8,4 +8,4 @@ noise: impulsive
 impulse_rate: 0.01
 impulse_db: 40
 start: zeros
-borrow_params: false
+borrow_params: false  # params=study has values for it

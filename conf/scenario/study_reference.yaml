@@ -5,4 +5,4 @@ input: iid
 snr_db: 20
 sparsity: 0.1
 start: zeros
-borrow_params: false
+borrow_params: false  # params=study has values for it

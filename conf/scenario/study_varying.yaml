@@ -7,4 +7,4 @@ system: varying
 sparsity: 0.1
 spread_db: 40
 start: zeros
-borrow_params: false
+borrow_params: false  # params=study has values for it
