@@ -39,7 +39,7 @@ bench: .venv/.bench
 tune: .venv/.tune
 	$(BIN)/sfm tune out=$(OUT) $(ARGS)
 
-publish: .venv/.base
+publish: .venv/.tune
 	PATH="$(CURDIR)/$(BIN):$$PATH" scripts/publish.sh $(ARGS)
 
 .venv/.base: pyproject.toml constraints.txt

@@ -41,7 +41,9 @@ def draw(table: Measured) -> Figure:
     _draw_costs(costs, 1e6 * by_scenario("seconds_per_sample").loc[order].median(axis=1))
     errors.set_yticks(range(len(order)), [as_text(first["methods"][key]["label"]) for key in order])
     size = f"D = {first['settings']['dim']}, {first['settings']['steps']:,} samples, {first['trials']} trials"
-    errors.set_xlabel(f"Steady-state NRMSD in dB above the best of each column\n({size})")
+    errors.set_xlabel(
+        f"Steady-state NRMSD in dB above the best of each column, whose own is in brackets\n{size}"
+    )
     return figure
 
 

@@ -29,9 +29,7 @@ def runs(results, folder):
 @pytest.mark.parametrize(("folder", "trials"), [("author", 500), ("tuned", 100), ("extra", 10)])
 def test_the_published_runs_are_those_of_todays_configs(results, folder, trials):
     published = runs(results, folder)
-    assert set(published) == (
-        {"rank_deficient", "echo", "long_run"} if folder == "extra" else set(setting.SETTINGS)
-    )
+    assert set(published) == ({"rank_deficient", "long_run"} if folder == "extra" else set(setting.SETTINGS))
     for name, run in published.items():
         today = build(compose({"scenario": name, "params": run.params}, Path("nowhere")))
         assert run.scenario == today.composed.effective and run.count >= trials and not run.meta["dirty"]

@@ -1,15 +1,20 @@
-"""The study's table follows from its runs, and `sfm verify` covers it."""
+"""The study's table follows from its runs, `sfm verify` covers it, and the manual follows from it."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from experiments import cli, workflow
+from experiments import catalogue, changes, cli, workflow
+from experiments.config.build import build
+from experiments.config.compose import compose
 from experiments.errors import UserError
 from experiments.reporting import measured
 from experiments.study import figure, table
+
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture
@@ -42,3 +47,60 @@ def test_a_study_that_lacks_a_scenario_is_refused(runs):
     (runs / "study_drift" / "run.json").unlink()
     with pytest.raises(UserError, match="lacks study_drift"):
         table.write(runs, Path("study"))
+
+
+@pytest.fixture(scope="module")
+def published():
+    return measured.read(ROOT / "results/study" / table.FILE) or pytest.skip(
+        "a source distribution has no results"
+    )
+
+
+def test_the_published_study_is_that_of_todays_configs(published):
+    assert list(published.scenarios) == list(table.SCENARIOS)
+    for name, entry in published.scenarios.items():
+        assert changes.is_built_in(entry["settings"]) and entry["trials"] >= 100 and not entry["dirty"]
+        today = build(compose({"scenario": name, "params": "study"}, Path("nowhere"))).methods[:-1]
+        assert [method.key for method in today] == list(catalogue.methods())
+        for method in today:  # a parameter that was added later has its default
+            stored = method.code.build(json.loads(published.of(name, method.key)["parameters"].item()))
+            assert stored.get_params() == method.code.build(method.parameters).get_params()
+
+
+def test_the_manuals_statements_follow_from_the_published_study(published):
+    def column(name):
+        values = published.rows.pivot(index="method", columns="scenario", values=name)
+        return values.rename(columns=lambda scenario: scenario.removeprefix("study_"))
+
+    gap, level, samples = map(column, ["above_best_db", "error_db", "samples"])
+    cost, theirs = column("seconds_per_sample").median(axis=1), gap.drop(["auto_hrls", "auto_options"])
+    oracle = {name.removeprefix("study_"): entry["oracle_db"] for name, entry in published.scenarios.items()}
+    hrls, three, white = (
+        ["hrlsa", "hrlsb"],
+        ["hrlsa", "hrlsb", "l0_rls"],
+        ["reference", "gaussian", "varying"],
+    )
+    above_oracle, leaders = level.loc[hrls] - pd.Series(oracle), theirs.idxmin()
+    near_the_best = theirs.index[theirs["drift"] < theirs["drift"].min() + 1]
+    cheap, linear = gap.loc[["rza_lms", "ipnlms"]], gap.loc[catalogue.families()["lms_family"]]
+    statements = {
+        "each 2.5 dB or more ahead": (theirs.drop(three).min() - theirs.loc[three].max())[white].min() >= 2.5,
+        "1 to 3 dB above the oracle": above_oracle[white[1:]].stack().between(1, 3).all(),
+        "which it reaches with ±1 taps": above_oracle["reference"].max() < 0.2,
+        "more than 2.5 dB over both HRLS": gap.loc[hrls, "echo"].min() - gap.loc["asvb_mpl", "echo"] > 2.5,
+        "more than 9 dB ahead of every other": np.diff(theirs["impulsive"].nsmallest(2)).item() > 9,
+        "nine methods are within 1 dB": len(near_the_best) == 9 and set(hrls) <= set(near_the_best),
+        "within 1 dB of the best in all six": gap.loc["auto_options"].max() < 1,
+        "within 1 dB of each other there": (gap.loc["hrlsa"] - gap.loc["l0_rls"])[white].abs().max() < 1,
+        "over 20 times as long": (samples.loc["hrlsa"] / samples.loc["l0_rls"])[white].max() > 20,
+        "ASVB-MPL for an echo or a drift": set(leaders[["echo", "drift"]]) == {"asvb_mpl"},
+        "Correntropy RLS for impulses": leaders["impulsive"] == "correntropy_rls",
+        "RZA-LMS for a white input": linear[white].mean(axis=1).idxmin() == "rza_lms",
+        "IPNLMS for an echo": linear["echo"].idxmin() == "ipnlms",
+        "less than a fifth of RLS": cost[cheap.index].max() < cost["rls"] / 5,
+        "both are within 1 dB of the best": cheap["drift"].max() < 1,
+        "6 dB or more behind": cheap.drop(columns="drift").min(axis=None) >= 6,
+        "known to within 0.5 dB": column("above_best_ci_db").median(axis=None) < 0.5,
+    }
+    manual = " ".join((ROOT / "docs/study.md").read_text("utf-8").split())
+    assert [text for text, holds in statements.items() if not (holds and text in manual)] == []
