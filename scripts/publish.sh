@@ -47,7 +47,7 @@ copy() {
 }
 
 fronts() {
-  sfm tune scenario=tracking params=tuned only=paper tune.budget=4 tune.front=40 tune.trials=8 tune.checks=100 out=fronts
+  sfm tune scenario=tracking params=tuned only=paper tune.budget=4 tune.front=80 tune.trials=8 tune.checks=100 out=fronts
   cp fronts/fronts.{csv,json,pdf,png} "$results"
 }
 
