@@ -1,5 +1,5 @@
 # make figures [TRIALS=500] [OUT=outputs] [ARGS='params=tuned jobs=4']
-# make smoke | test | lint | plots | verify | bench | tune | publish
+# make smoke | test | lint | docs | docs-update | plots | verify | bench | tune | publish
 
 PYTHON ?= python3
 TRIALS ?= 500
@@ -9,7 +9,7 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python scripts/install.py
 SCENARIOS = $(shell echo $(basename $(notdir $(wildcard conf/scenario/*.yaml))) | tr ' ' ,)
 
-.PHONY: figures smoke test lint plots verify bench tune publish
+.PHONY: figures smoke test lint docs docs-update plots verify bench tune publish
 
 figures: .venv/.base
 	$(BIN)/sfm figures trials=$(TRIALS) out=$(OUT) $(ARGS)
@@ -26,6 +26,13 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+docs: .venv/.docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
+
+docs-update: .venv/.dev
+	$(BIN)/python scripts/manual/tables.py
+	$(BIN)/pytest -q -n 2 tests/test_docs.py -k test_examples --write-figures
 
 plots: .venv/.base
 	$(BIN)/sfm plot out=results
@@ -48,6 +55,6 @@ publish: .venv/.tune
 	$(INSTALL)
 	touch $@
 
-.venv/.dev .venv/.bench .venv/.tune: .venv/.%: .venv/.base
+.venv/.dev .venv/.docs .venv/.bench .venv/.tune: .venv/.%: .venv/.base
 	$(INSTALL) $*
 	touch $@

@@ -24,7 +24,9 @@ class _State(NamedTuple):
 
 
 class ACSA(AdaptiveFilter):
-    """Accelerated subgradient descent on the lasso, from zero. With t = 2/(n + 1) and the estimate x:
+    """Accelerated stochastic approximation, after Lan 2012: subgradient descent on the lasso.
+
+    It starts from zero. With t = 2/(n + 1) and the estimate x:
 
         m = t·z + (1 − t)·x
         z = z − (step/t)·(R m − r + rho·sign(m)), projected on the ball ‖z‖ ≤ radius
@@ -35,6 +37,13 @@ class ACSA(AdaptiveFilter):
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
         radius: A bound on the norm of the system.
         forgetting: The weight of the past, in (0, 1].
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import ACSA
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> ACSA().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"step": POSITIVE.or_none(), "rho": NON_NEGATIVE, "radius": Interval(0, inf, "(]")}

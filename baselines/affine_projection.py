@@ -60,10 +60,12 @@ class APA(AdaptiveFilter):
             0.05 times D or the largest aᵀa among the rows, whichever is larger.
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(3, 3))
-    >>> APA(step=1.0, order=3, delta=0.0).fit(A, A @ [1, 0.25, -0.5]).coef_.round(6)
-    array([ 1.  ,  0.25, -0.5 ])
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import APA
+        >>> X = np.random.default_rng(0).normal(size=(3, 3))
+        >>> APA(step=1.0, order=3, delta=0.0).fit(X, X @ [1, 0.25, -0.5]).coef_.round(6)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"step": POSITIVE, "order": COUNT, "delta": DELTA}

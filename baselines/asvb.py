@@ -52,15 +52,29 @@ def _stop_runaway(s: _State) -> None:
 
 
 class ASVBMPL(AdaptiveFilter):
-    """Variational Bayes with a multi-parameter Laplace prior, which learns the noise and the sparsity.
+    """Adaptive sparse variational Bayes, after Themelis, Rontogiannis and Koutroumbas 2014.
 
-    Each sample brings one Gauss–Seidel sweep on (C + diag α) x = c, between updates of the noise precision β
-    and of the taps' precisions α.
+    Its multi-parameter Laplace prior learns the noise's precision β and the taps' precisions α. C, c and d
+    are the running sums of a aᵀ, b·a and b², N is the length of the memory, and k is `prior`. At each sample:
+
+        Q = C + diag(α)
+        β = (D + N + 2k)/(2k + |d − cᵀx| + Σ v_i Q_ii)
+        x_i = x_i + (c_i − Q_i·x)/Q_ii        for i = 1, …, D in turn
+        v_i = 1/(β Q_ii)
+        α_i = sqrt(B_i/(β x_i² + 1/Q_ii))
+        B_i = (1 + k)/(k + (1/α_i + 1/B_i)/2)
 
     Args:
         prior: The shape and rate of the Gamma hyperpriors; small means uninformative.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import ASVBMPL
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> ASVBMPL().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"prior": POSITIVE}

@@ -33,15 +33,26 @@ class _CyclicState(NamedTuple):
 
 
 class OCCD(AdaptiveFilter):
-    """Online cyclic coordinate descent: one sweep over all coordinates a sample.
+    """Online cyclic coordinate descent, after Angelosante, Bazerque and Giannakis 2010.
 
-    The threshold is t = penalty_scale·sqrt(2·noise_var·ln(D)·V), where V sums the squared forgetting weights.
+    C and c are the running sums of a aᵀ and b·a, and V is that of the squared forgetting weights. At each
+    sample, for every coordinate p in turn:
+
+        t = penalty_scale·sqrt(2·noise_var·ln(D)·V)
+        x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp
 
     Args:
         noise_var: The variance of the noise.
         penalty_scale: A factor on the threshold t.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import OCCD
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> OCCD().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"noise_var": NON_NEGATIVE, "penalty_scale": NON_NEGATIVE}
@@ -85,9 +96,11 @@ class _SelectiveState(NamedTuple):
 
 
 class OSCD(AdaptiveFilter):
-    """Online selective coordinate descent: one step a sample, on the coordinate of steepest descent.
+    """Online selective coordinate descent, after Angelosante, Bazerque and Giannakis 2010.
 
-    The threshold t is that of `OCCD`.
+    At each sample it takes the step of `OCCD` on one coordinate p only, that of steepest descent:
+
+        x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp
 
     Args:
         noise_var: The variance of the noise.
@@ -96,6 +109,13 @@ class OSCD(AdaptiveFilter):
             paper's experiments, leaves out the penalty at zero, so that most of its steps change nothing.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import OSCD
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> OSCD().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {

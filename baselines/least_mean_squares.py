@@ -48,10 +48,12 @@ class LMS(_LMSFamily):
             1/aᵀa, so that a loud row cannot overshoot. That is stable on any input.
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(500, 3))
-    >>> LMS(step=0.05).fit(A, A @ [1, 0.25, -0.5]).coef_.round(6)
-    array([ 1.  ,  0.25, -0.5 ])
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import LMS
+        >>> X = np.random.default_rng(0).normal(size=(500, 3))
+        >>> LMS(step=0.05).fit(X, X @ [1, 0.25, -0.5]).coef_.round(6)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"step": _STEP}
@@ -77,10 +79,12 @@ class ZALMS(_LMSFamily):
             None takes 0.002·step.
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(5000, 3))
-    >>> abs(ZALMS(step=0.005, rho=5e-4).fit(A, A @ [1, 0, 0.5]).coef_).round(1)
-    array([0.9, 0. , 0.4])
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import ZALMS
+        >>> X = np.random.default_rng(0).normal(size=(5000, 3))
+        >>> abs(ZALMS(step=0.005, rho=5e-4).fit(X, X @ [1, 0, 0.5]).coef_).round(1)
+        array([0.9, 0. , 0.4])
     """
 
     _ranges: ClassVar = {"step": _STEP, "rho": _RHO}
@@ -111,10 +115,12 @@ class RZALMS(_LMSFamily):
         epsilon: Taps well above 1/epsilon are hardly attracted. Zero gives `ZALMS`.
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(5000, 3))
-    >>> abs(RZALMS(step=0.005, rho=5e-4).fit(A, A @ [1, 0, 0.5]).coef_).round(1)
-    array([1. , 0. , 0.5])
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import RZALMS
+        >>> X = np.random.default_rng(0).normal(size=(5000, 3))
+        >>> abs(RZALMS(step=0.005, rho=5e-4).fit(X, X @ [1, 0, 0.5]).coef_).round(1)
+        array([1. , 0. , 0.5])
     """
 
     _ranges: ClassVar = {"step": _STEP, "rho": _RHO, "epsilon": NON_NEGATIVE}
@@ -151,10 +157,12 @@ class L0LMS(_LMSFamily):
         beta: β. Taps below 1/β are drawn to zero, and larger ones are left alone.
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(5000, 3))
-    >>> abs(L0LMS(step=0.005, rho=1e-4).fit(A, A @ [1, 0, 0.5]).coef_).round(2)
-    array([1. , 0. , 0.5])
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import L0LMS
+        >>> X = np.random.default_rng(0).normal(size=(5000, 3))
+        >>> abs(L0LMS(step=0.005, rho=1e-4).fit(X, X @ [1, 0, 0.5]).coef_).round(2)
+        array([1. , 0. , 0.5])
     """
 
     _ranges: ClassVar = {"step": _STEP, "rho": _RHO, "beta": POSITIVE}

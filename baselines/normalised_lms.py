@@ -46,10 +46,12 @@ class NLMS(AdaptiveFilter):
         delta: The regularisation, which limits the step on faint rows. None takes 0.05·D.
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(500, 3))
-    >>> NLMS().fit(A, A @ [1, 0.25, -0.5]).coef_.round(6)
-    array([ 1.  ,  0.25, -0.5 ])
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import NLMS
+        >>> X = np.random.default_rng(0).normal(size=(500, 3))
+        >>> NLMS().fit(X, X @ [1, 0.25, -0.5]).coef_.round(6)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"step": POSITIVE, "delta": DELTA}
@@ -113,10 +115,12 @@ class PNLMS(_Proportionate):
         floor: Stands in for ‖x‖∞ while that is smaller, so that the filter can leave zero.
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(150, 200))
-    >>> float(PNLMS().fit(A, A[:, 7]).coef_[7].round(1))  # from fewer rows than taps
-    1.0
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import PNLMS
+        >>> X = np.random.default_rng(0).normal(size=(150, 200))
+        >>> float(PNLMS().fit(X, X[:, 7]).coef_[7].round(1))  # from fewer rows than taps
+        1.0
     """
 
     _ranges: ClassVar = {"step": POSITIVE, "delta": DELTA, "rho": POSITIVE, "floor": POSITIVE}
@@ -160,10 +164,12 @@ class IPNLMS(_Proportionate):
         alpha: In [−1, 1). At −1 this is `NLMS` with D times the delta, and near 1 it is like `PNLMS`.
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(150, 200))
-    >>> float(IPNLMS().fit(A, A[:, 7]).coef_[7].round(1))  # from fewer rows than taps
-    1.0
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import IPNLMS
+        >>> X = np.random.default_rng(0).normal(size=(150, 200))
+        >>> float(IPNLMS().fit(X, X[:, 7]).coef_[7].round(1))  # from fewer rows than taps
+        1.0
     """
 
     _ranges: ClassVar = {"step": POSITIVE, "delta": DELTA, "alpha": Interval(-1, 1, "[)")}

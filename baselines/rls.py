@@ -25,14 +25,23 @@ class _State(NamedTuple):
 
 
 class RLS(AdaptiveFilter):
-    """Exponentially weighted recursive least squares.
+    """Exponentially weighted recursive least squares. With the forgetting factor f, from P = I/delta:
 
-    k = P a/(f + aᵀP a);  P = (P − k aᵀP)/f;  x = x + k·(b − aᵀx).
+        k = P a/(f + aᵀP a)
+        P = (P − k aᵀP)/f
+        x = x + k·(b − aᵀx)
 
     Args:
         delta: The regularisation of the start, P = I/delta.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import RLS
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> RLS().fit(X, X @ [1, 0.25, -0.5]).coef_.round(4)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"delta": POSITIVE}
@@ -76,13 +85,22 @@ class _PenalisedRLS(AdaptiveFilter):
 
 
 class L1RLS(_PenalisedRLS):
-    """ℓ1-RLS, after Eksioglu and Tanc 2011: the RLS step minus rho·P·sign(x), with the new P and the old x.
+    """ℓ1-RLS, after Eksioglu and Tanc 2011. With the k and the new P of `RLS`:
+
+        x = x + k·(b − aᵀx) − rho·P·sign(x)
 
     Args:
         delta: The regularisation of the start, P = I/delta.
         rho: The penalty's step. It stands for their γ(1 − f), which would vanish without forgetting.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import L1RLS
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> L1RLS(rho=0.001).fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"delta": POSITIVE, "rho": NON_NEGATIVE}
@@ -103,10 +121,12 @@ class L1RLS(_PenalisedRLS):
 
 
 class L0RLS(_PenalisedRLS):
-    """ℓ0-RLS, after Eksioglu and Tanc 2011: the RLS step minus rho·P·g, with the new P and the old x.
+    """ℓ0-RLS, after Eksioglu and Tanc 2011. With the k and the new P of `RLS`:
 
-    g = β·sign(x) − β²x where |x| ≤ 1/β, and 0 elsewhere. While rho·β²·P is large the recursion is chaotic:
-    a change in the last bit of the data grows to order one, and dies away later.
+        x = x + k·(b − aᵀx) − rho·P·g,   where g = β·sign(x) − β²x if |x| ≤ 1/β, and 0 elsewhere
+
+    While rho·β²·P is large the recursion is chaotic: a change in the last bit of the data grows to order one,
+    and dies away later.
 
     Args:
         delta: The regularisation of the start, P = I/delta.
@@ -114,6 +134,13 @@ class L0RLS(_PenalisedRLS):
         beta: β. Taps below 1/β are drawn to zero.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import L0RLS
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> L0RLS().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"delta": POSITIVE, "rho": NON_NEGATIVE, "beta": POSITIVE}
@@ -163,12 +190,14 @@ class CorrentropyRLS(AdaptiveFilter):
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(500, 3))
-    >>> b = A @ [1, 0.25, -0.5]
-    >>> b[::50] += 1000
-    >>> CorrentropyRLS().fit(A, b).coef_.round(2)
-    array([ 1.  ,  0.25, -0.5 ])
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import CorrentropyRLS
+        >>> X = np.random.default_rng(0).normal(size=(500, 3))
+        >>> b = X @ [1, 0.25, -0.5]
+        >>> b[::50] += 1000
+        >>> CorrentropyRLS().fit(X, b).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"delta": POSITIVE, "width": Interval(0, inf, "(]")}

@@ -20,7 +20,10 @@ class _State(NamedTuple):
 
 
 class SDA(AdaptiveFilter):
-    """Dual averaging with a constant step: e = e − step·(R x − r), x = soft(e, n·step·rho).
+    """Stochastic dual averaging with a constant step, after Flammarion and Bach 2017. At sample n:
+
+        e = e − step·(R x − r)
+        x = soft(e, n·step·rho)
 
     The source uses one sample's gradient and reports the average iterate; the paper's experiments do neither.
 
@@ -29,6 +32,13 @@ class SDA(AdaptiveFilter):
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import SDA
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> SDA().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"step": POSITIVE.or_none(), "rho": NON_NEGATIVE}

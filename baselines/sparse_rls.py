@@ -35,10 +35,12 @@ class SPARLS(AdaptiveFilter):
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(500, 50))
-    >>> np.flatnonzero(SPARLS(rho=0.05).fit(A, A[:, 3] - 0.5 * A[:, 20]).coef_).tolist()
-    [3, 20]
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import SPARLS
+        >>> X = np.random.default_rng(0).normal(size=(500, 50))
+        >>> np.flatnonzero(SPARLS(rho=0.05).fit(X, X[:, 3] - 0.5 * X[:, 20]).coef_).tolist()
+        [3, 20]
     """
 
     _ranges: ClassVar = {"step": POSITIVE.or_none(), "rho": NON_NEGATIVE, "sweeps": COUNT}

@@ -1,4 +1,4 @@
-"""Variance-reduced gradient methods on the lasso: one epoch a sample, anchored at the last estimate z."""
+"""Variance-reduced gradient methods on the lasso: one epoch per sample, anchored at the last estimate z."""
 
 from math import sqrt
 from typing import ClassVar, NamedTuple
@@ -42,6 +42,13 @@ class ProxSVRG(AdaptiveFilter):
         window: M, the number of latest inputs that an epoch uses.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import ProxSVRG
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> ProxSVRG().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"step": POSITIVE.or_none(), "rho": NON_NEGATIVE, "window": COUNT}
@@ -146,6 +153,13 @@ class SVRGADMM(AdaptiveFilter):
         inner_steps: The length of an epoch.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import SVRGADMM
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> SVRGADMM().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {

@@ -1,21 +1,35 @@
 defaults:
+  # The name or the YAML file of a scenario. `scenario.KEY` changes one of its settings.
   - scenario: iid_20db_10pct
+  # A built-in parameter set, or a YAML file that maps scenario, method and parameter to a value. What a set lacks
+  # comes from `author`, and then from the library's defaults. `methods.KEY.PARAMETER` changes one value.
   - params: author
   - _self_
 
+# The number of Monte Carlo trials.
 trials: 500
+# The seed of the trials' random numbers.
 seed: 0
-jobs: null      # worker processes; null is one for each core
+# The number of worker processes. `null` starts one for each core.
+jobs: null
+# The folder for the results. The published `results` is refused, and so is a stored scenario's own folder.
 out: outputs
-only: null      # a list of methods and families; null is the paper's 13 and those that you add
-add: []         # YAML files that define methods of your own
-recompute: []   # methods whose stored trials are computed again, as after a change in a file that they read
-metric: nrmsd   # what rankings, sweeps and tuning go by: nrmsd, nmsd, emse, support, or one of your own
-metrics: []     # metrics of your own to record, as file.py:function
-backend: loky   # or dask
-address: null   # of the Dask scheduler; null reads DASK_SCHEDULER_ADDRESS
-
-# What `sfm figures` and `sfm tune` go through, unless `scenario=` names one.
+# A list of methods and families. `null` runs the paper's 13, and any other method that the scenario, the parameter
+# set, `add` or an override names. The oracle always runs.
+only: null
+# A YAML file with methods of your own, or a list of such files.
+add: []
+# Methods whose stored trials are removed and computed again, or `all`.
+recompute: []
+# The metric that rankings, sweeps and tuning go by: a built-in name, or `FILE.py:FUNCTION`.
+metric: nrmsd
+# Further metrics of your own to record, each as `FILE.py:FUNCTION`.
+metrics: []
+# Where the trials run: `loky` for this machine, or `dask` for a cluster.
+backend: loky
+# The address of the Dask scheduler. `null` reads it from `DASK_SCHEDULER_ADDRESS`.
+address: null
+# The scenarios that `sfm figures` and `sfm tune` go through, unless `scenario` is given.
 scenarios:
   - iid_20db_1pct
   - iid_20db_10pct
@@ -30,25 +44,48 @@ scenarios:
   - ar_10db_10pct
 
 tune:
-  budget: 16    # candidates for each free parameter of a method
-  trials: 4     # on which candidates compete
-  checks: 12    # further trials, on which the winner meets the first candidate
-  measure: whole_run  # of the metric: whole_run, steady or final
-  front: 0      # further candidates for each free parameter, to find the front of speed against accuracy
+  # The number of candidates for each free parameter of a method.
+  budget: 16
+  # The number of trials on which the candidates compete.
+  trials: 4
+  # The number of further trials, on which the winner is checked and the points of a front are measured.
+  checks: 12
+  # The measure of the metric that is optimised: `whole_run`, `steady` or `final`.
+  measure: whole_run
+  # The number of further candidates for each free parameter, to find the front of speed against accuracy.
+  front: 0
 
 plot:
-  file: null      # draw one figure into this PDF, SVG or PNG file, in place of the usual figures and the report
-  kind: curves    # what that file shows: curves, or sweep for the final value against a swept key
-  size: null      # ieee_column, ieee_page, slide, or [width, height] in inches
-  db: null        # a vertical axis in dB; null chooses it for metrics that are powers
-  log_n: false    # a logarithmic horizontal axis
+  # Draws one figure into this PDF, SVG or PNG file, in place of the usual figures and the report. A PDF embeds
+  # TrueType fonts, and a PNG has 600 dots per inch.
+  file: null
+  # What that file shows: `curves`, or `sweep` for the final value against a swept key.
+  kind: curves
+  # The exact size: `ieee_column` (3.5 by 2.8 inches), `ieee_page` (7.16 by 3.4), `slide` (6.4 by 3.6), or
+  # `[width,height]` in inches.
+  size: null
+  # `true` gives a vertical axis in dB, and `false` a logarithmic one. `null` chooses dB for the NMSD and the EMSE.
+  db: null
+  # Whether the horizontal axis is logarithmic.
+  log_n: false
+  # Whether the oracle is drawn.
   oracle: true
-  bands: true     # the 95% intervals
-  title: null     # null describes the run, and '' leaves the title out
+  # Whether the 95% intervals are drawn.
+  bands: true
+  # The title. `null` describes the run, and an empty title is left out.
+  title: null
+  # The label of the horizontal axis. In any text, dollar signs enclose mathematics, which needs no LaTeX.
   xlabel: null
+  # The label of the vertical axis.
   ylabel: null
-  xlim: null      # [low, high], either of which may be null
+  # The horizontal range as `[low,high]`, in the axis's units. Either end may be `null`.
+  xlim: null
+  # The vertical range, in the same form.
   ylim: null
-  labels: {}      # by method, as in 'plot.labels.hrlsa=$\lambda = 60$'
-  colours: {}     # by method, as in plot.colours.hrlsa=red
-  style: null     # the name or the file of a matplotlib style, or a list of them
+  # The methods' names in the legend, as in `plot.labels.hrlsa=Ours`.
+  labels: {}
+  # The methods' colours, as in `plot.colours.hrlsa=red`. Any colour that matplotlib knows will do.
+  colours: {}
+  # The name or the file of a matplotlib style, or a list of them. It sets fonts, grids and backgrounds, while the
+  # curves keep their colours.
+  style: null

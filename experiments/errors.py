@@ -2,17 +2,29 @@
 
 import sys
 import sysconfig
+import threading
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 from experiments.places import OUR_FOLDERS
 
+_PATIENCE_SECONDS = 8
 _NOT_THE_USERS = ("site-packages", "<frozen", sysconfig.get_path("stdlib"), *map(str, OUR_FOLDERS))
 
 
 class UserError(Exception):
-    """A mistake in a config, a file or a user's code. The command line shows its message as one line."""
+    """A mistake in a config, a file or a user's code. The command line shows its message as one line.
+
+    Examples:
+        >>> import experiments
+        >>> try:
+        ...     experiments.run("trackng")
+        ... except experiments.UserError as error:
+        ...     print("tracking" in str(error))  # it offers the nearest name
+        True
+    """
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> UserError:
@@ -62,3 +74,14 @@ def note(message: str) -> None:
     from tqdm import tqdm  # which keeps a progress bar whole
 
     tqdm.write(f"note: {message}", file=sys.stderr)
+
+
+@contextmanager
+def note_if_slow(message: str) -> Iterator[None]:
+    """Explain a wait, once it has become noticeable."""
+    timer = threading.Timer(_PATIENCE_SECONDS, note, [message])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()

@@ -30,7 +30,16 @@ class Result:
         curves: A row for each metric, method and recorded sample number `n`, with the `mean` over the trials,
             its 95% limits `ci_low` and `ci_high`, and the `median`. The values are not in dB.
         trials: A row for each metric, method and `trial`, with its `final`, `steady` and `whole_run` values.
-        ranking: A row for each method, best first, by the run's metric. docs/formats.md gives the columns.
+        ranking: A row for each method, best first, by the run's metric, with the columns of metrics.csv.
+
+    Examples:
+        >>> import experiments
+        >>> result = experiments.run("tracking", trials=4, only=["rls", "sda"])
+        >>> result.curves.columns.tolist()
+        ['metric', 'method', 'n', 'mean', 'ci_low', 'ci_high', 'median']
+        >>> result.ranking_by("support")["method"][0]
+        'sda'
+        >>> axes = result.plot(metric="nmsd", only=["rls"], file="rls.pdf")
     """
 
     def __init__(self, run: Run) -> None:
@@ -57,7 +66,7 @@ class Result:
     ) -> "Axes":
         """Draw the learning curves, into `ax` or into a new pyplot figure, and return the axes.
 
-        `only` chooses the methods and their order. The options are the `plot.` keys of docs/figures.md, such
+        `only` chooses the methods and their order. The options are the `plot.` keys of the command, such
         as `db=True`, `size="ieee_column"`, `labels={"mine": "Ours"}` and `file="figure.pdf"`.
         """
         from experiments import rendering  # matplotlib is slow to import
@@ -89,6 +98,19 @@ def run(
 
     Raises:
         UserError: For every mistake that the command reports.
+
+    Examples:
+        >>> import experiments
+        >>> from baselines import NLMS
+        >>> result = experiments.run(
+        ...     "iid_20db_10pct",
+        ...     trials=4,
+        ...     only=["rls"],
+        ...     methods={"slow": NLMS(step=0.01)},
+        ...     overrides=["scenario.steps=1000"],
+        ... )
+        >>> result.ranking["method"].tolist()
+        ['rls', 'slow', 'oracle']
     """
     given, arguments = _read(overrides), keys.flattened(config)
     if twice := [key for key in (*arguments, *["scenario"] * (scenario is not None)) if key in given]:
@@ -115,7 +137,14 @@ def run(
 
 
 def load(path: str | PathLike[str]) -> Result:
-    """Read a scenario's folder, such as `results/author/tracking`, or an output folder with only one."""
+    """Read a scenario's folder, such as `results/author/tracking`, or an output folder with only one.
+
+    Examples:
+        >>> import experiments
+        >>> result = experiments.run("tracking", trials=4, only=["rls", "sda"])
+        >>> experiments.load("outputs/tracking").curves.equals(result.curves)
+        True
+    """
     found = results.load(Path(path).expanduser())
     runs = found.runs + found.sweep_runs
     if len(runs) > 1:

@@ -8,7 +8,7 @@ from typing import Any
 from experiments.errors import UserError, unknown
 
 
-def whole(key: str, value: Any, low: float = 1, high: float = inf) -> int:
+def whole_number(key: str, value: Any, low: float = 1, high: float = inf) -> int:
     """An integer within the bounds. 1e5 counts as one."""
     if type(value) not in (int, float) or not low <= value <= high or value % 1 != 0:
         bounds = f"at least {low}" if high == inf else f"from {low} to {high}"

@@ -30,9 +30,9 @@ from experiments.simulation.data import Draw
 from experiments.simulation.grid import recorded
 from experiments.simulation.method import Method
 from experiments.simulation.trial import Curves
-from experiments.values import as_list, whole
+from experiments.values import as_list, whole_number
 
-# In dB, for a trial's final error and for its error averaged over the run. docs/formats.md gives the reasons.
+# In dB, for a trial's final and whole-run errors. docs/reference/formats.md gives the reasons.
 _TOLERANCE_DB = 0.05
 _LOOSER_DB = {"L0RLS": 1.5}
 _EQUAL_BELOW_DB = -240.0  # a final NRMSD of 1e-12
@@ -58,7 +58,7 @@ def verify(options: Namespace) -> None:
 
 
 def _verify(out: Path, config: Config, selection: Look) -> None:
-    count, tables = whole("trials", config["trials"]), rechecking.tables_in(out)
+    count, tables = whole_number("trials", config["trials"]), rechecking.tables_in(out)
     execution = {key: config[key] for key in ("jobs", "backend", "address")}
     rows = sum(rechecking.recheck(path, count, selection, execution, _agree) for path in tables)
     if not tables or any(out.glob(f"[!.]*/**/{files.RECORD}")):

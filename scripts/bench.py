@@ -1,4 +1,4 @@
-"""The speed benchmark: python scripts/bench.py [PART ...]. docs/speed.md lists the parts."""
+"""The speed benchmark: python scripts/bench.py [PART ...]. docs/findings/speed.md lists the parts."""
 
 import os
 import runpy

@@ -37,12 +37,14 @@ class AutoHRLS(AdaptiveFilter):
         ordered: Whether neighbouring taps are likelier to have similar sizes, as in an impulse response.
             Set it to False for a table. Then neither the order nor the units of the columns matter.
 
-    >>> import numpy as np
-    >>> rng = np.random.default_rng(0)
-    >>> A = rng.normal(size=(500, 50))
-    >>> b = A[:, 3] - 0.5 * A[:, 20] + 0.1 * rng.normal(size=500)
-    >>> np.flatnonzero(AutoHRLS().fit(A, b).coef_).tolist()
-    [3, 20]
+    Examples:
+        >>> import numpy as np
+        >>> from sfm import AutoHRLS
+        >>> rng = np.random.default_rng(0)
+        >>> X = rng.normal(size=(500, 50))
+        >>> y = X[:, 3] - 0.5 * X[:, 20] + 0.1 * rng.normal(size=500)
+        >>> np.flatnonzero(AutoHRLS().fit(X, y).coef_).tolist()
+        [3, 20]
     """
 
     _ranges = {"forgetting": FORGETTING.or_named(auto=AUTO), "robust": BOOLEAN, "ordered": BOOLEAN}  # noqa: RUF012

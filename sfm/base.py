@@ -24,7 +24,19 @@ _streams: dict[tuple[type, Callable[..., None]], Callable[..., int]] = {}
 
 
 class DivergenceError(FloatingPointError):
-    """An estimate overflowed. Change the parameter that the message names, and `fit` afresh."""
+    """An estimate overflowed. Change the parameter that the message names, and `fit` afresh.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import LMS
+        >>> from sfm import DivergenceError
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> try:
+        ...     LMS(step=100.0).fit(X, X[:, 0])
+        ... except DivergenceError as error:
+        ...     print(str(error)[:12])
+        LMS diverged
+    """
 
 
 class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
@@ -34,12 +46,25 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
     changed between calls applies from the next sample on, but for those that set the start (`x0`, and the
     `delta` of an RLS) or a buffer's size (`window`, `order`).
 
+    Each estimator's recursion writes a for a row of X, b for its output, and x for the estimate.
     This class is public for `isinstance` and type hints; the hooks for subclasses are not.
 
     Attributes:
         coef_: The estimate, of shape (features,).
         n_features_in_: The number of columns.
         n_samples_seen_: The number of rows taken in since the last `fit`.
+
+    Examples:
+        >>> from baselines import NLMS
+        >>> model = NLMS(step=1.0, delta=0.0)
+        >>> model.adapt([[1, 0], [0, 1], [1, 1]], [2, 3, 5])  # each prediction precedes its update
+        array([0., 0., 5.])
+        >>> model.partial_fit([1, -1], -1).coef_
+        array([2., 3.])
+        >>> model.predict([[2, 1]])
+        array([7.])
+        >>> model.fit([[1, 0]], [4]).coef_  # starts afresh
+        array([4., 0.])
     """
 
     # A subclass gives `_start`, and `_step(state, a, b, ...)` for numba, whose further arguments are

@@ -22,10 +22,13 @@ class _State(NamedTuple):
 
 
 class CRegLS(AdaptiveFilter):
-    """Convexly regularised least squares (Algorithm 3 of Slavakis 2019): an online lasso of weight `rho`.
+    """Convexly regularised least squares, Algorithm 3 of Slavakis 2019. It is an online lasso.
 
-    The variable is a pair. T replaces each half by their mean, which is the estimate. The proximal map is
-    (I + λR)⁻¹(u + λr) on the first half, and soft thresholding at λρ on the second.
+    The variable x is a pair. T replaces each half by their mean, which is the estimate. At each sample,
+    with the previous sample's T and x in the bracket:
+
+        u = u + T(x) − [α·T(x) + (1 − α)·x]
+        x = ((I + λR)⁻¹(u¹ + λr), soft(u², λρ))
 
     Args:
         lam: The step λ.
@@ -33,6 +36,13 @@ class CRegLS(AdaptiveFilter):
         alpha: The averaging weight, in [0.5, 1).
         forgetting: The weight of the past, in (0, 1].
         x0: The start of both halves; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from sfm import CRegLS
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> CRegLS().fit(X, X @ [1, 0.25, -0.5]).coef_.round(2)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"lam": POSITIVE, "rho": NON_NEGATIVE, "alpha": ALPHA}

@@ -18,12 +18,21 @@ class DelayLine(Versioned):
 
     The row of sample n is x[n − delay], x[n − delay − 1], …, newest first, so a filter's `coef_` is the
     impulse response in its usual order. With several channels their rows stand side by side, and
-    `coef_.reshape(channels, taps)` holds one response a channel.
+    `coef_.reshape(channels, taps)` holds one response for each channel.
 
-    Examples
-    --------
-    >>> DelayLine(3).push([1, 2]).tolist()
-    [[1.0, 0.0, 0.0], [2.0, 1.0, 0.0]]
+    Args:
+        taps: The number of lags of each channel.
+        channels: The number of input signals.
+        delay: The first tap's lag.
+
+    Examples:
+        >>> from sfm import DelayLine
+        >>> line = DelayLine(3)
+        >>> line.push([1, 2]).tolist()
+        [[1.0, 0.0, 0.0], [2.0, 1.0, 0.0]]
+        >>> from baselines import NLMS
+        >>> line.adapt(NLMS(step=1.0, delta=0.0), x=[2, 0], d=[9, 4]).tolist()
+        [0.0, 6.0]
     """
 
     def __init__(self, taps: int, *, channels: int = 1, delay: int = 0) -> None:

@@ -26,10 +26,14 @@ class _StateA(NamedTuple):
 
 
 class HRLSa(AdaptiveFilter):
-    """Hierarchical RLS with a gradient step as its map (Algorithm 2 of Slavakis 2019).
+    """Hierarchical RLS with a gradient step as its map, Algorithm 2 of Slavakis 2019.
 
-    S-FM-HSDM with T(x) = x − (R x − r)/ϖ and soft thresholding at `lam`, where R and r are the running means
-    of a aᵀ and b·a, and ϖ bounds ‖R‖.
+    R and r are the running means of a aᵀ and b·a, and ϖ bounds ‖R‖. At each sample, with the
+    previous sample's T and x in the bracket:
+
+        T(x) = x − (R x − r)/ϖ
+        u = u + T(x) − [α·T(x) + (1 − α)·x]
+        x = soft(u, lam)
 
     Args:
         lam: The threshold. A larger one starts later and stays sparse for longer.
@@ -42,10 +46,12 @@ class HRLSa(AdaptiveFilter):
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
-    >>> import numpy as np
-    >>> A = np.random.default_rng(0).normal(size=(500, 4))
-    >>> HRLSa().fit(A, A @ [1, 0, 0, -0.5]).coef_.round(6)
-    array([ 1. ,  0. ,  0. , -0.5])
+    Examples:
+        >>> import numpy as np
+        >>> from sfm import HRLSa
+        >>> X = np.random.default_rng(0).normal(size=(500, 4))
+        >>> HRLSa().fit(X, X @ [1, 0, 0, -0.5]).coef_.round(6)
+        array([ 1. ,  0. ,  0. , -0.5])
     """
 
     _ranges: ClassVar = {
@@ -126,10 +132,13 @@ class _StateB(NamedTuple):
 
 
 class HRLSb(AdaptiveFilter):
-    """Hierarchical RLS with a resolvent as its map (Slavakis 2019).
+    """Hierarchical RLS with a resolvent as its map, from Slavakis 2019.
 
-    S-FM-HSDM with T(x) = (I + κR)⁻¹(x + κr) and soft thresholding at `lam`. It costs a few times as much
-    as `HRLSa`, and coloured input slows it far less.
+    The recursion is that of `HRLSa`, with another T:
+
+        T(x) = (I + κR)⁻¹(x + κr)
+
+    It costs a few times as much as `HRLSa`, and coloured input slows it far less.
 
     Args:
         lam: The threshold. A larger one starts later and stays sparse for longer.
@@ -137,6 +146,13 @@ class HRLSb(AdaptiveFilter):
         alpha: The averaging weight, in [0.5, 1).
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from sfm import HRLSb
+        >>> X = np.random.default_rng(0).normal(size=(2000, 3))
+        >>> HRLSb().fit(X, X @ [1, 0.25, -0.5]).coef_.round(6)
+        array([ 1.  ,  0.25, -0.5 ])
     """
 
     _ranges: ClassVar = {"lam": POSITIVE, "kappa": POSITIVE, "alpha": ALPHA}

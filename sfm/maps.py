@@ -22,6 +22,12 @@ def gradient_step(R: ArrayLike, r: ArrayLike, *, varpi: float | None = None, mu:
     """T(x) = x − (μ/ϖ)(Rx − r), which fixes {x : Rx = r}. HRLSa's map.
 
     R is symmetric positive semidefinite, `varpi` is at least ‖R‖ (the default), and `mu` is in (0, 1].
+
+    Examples:
+        >>> import numpy as np
+        >>> from sfm.maps import gradient_step
+        >>> gradient_step([[2.0, 0.0], [0.0, 1.0]], [2.0, 1.0])(np.zeros(2)).tolist()
+        [1.0, 0.5]
     """
     matrix, vector, norm = _normal_equations(R, r)
     if not 0 < mu <= 1:
@@ -38,6 +44,12 @@ def resolvent(R: ArrayLike, r: ArrayLike, *, kappa: float = 1.0) -> Map:
     """T(x) = (I + κR)⁻¹(x + κr), which fixes {x : Rx = r}. HRLSb's map.
 
     R is symmetric positive semidefinite and `kappa` is positive.
+
+    Examples:
+        >>> import numpy as np
+        >>> from sfm.maps import resolvent
+        >>> resolvent([[3.0, 0.0], [0.0, 1.0]], [3.0, 1.0])(np.zeros(2)).round(6).tolist()
+        [0.75, 0.5]
     """
     matrix, vector, _ = _normal_equations(R, r)
     if not 0 < kappa < np.inf:
@@ -50,6 +62,12 @@ def projection(A: ArrayLike, b: ArrayLike) -> Map:
     """The orthogonal projection on {x : Ax = b}.
 
     The rows of A may be dependent. If Ax = b has no solution, the set is that of the least-squares ones.
+
+    Examples:
+        >>> import numpy as np
+        >>> from sfm.maps import projection
+        >>> projection([[1.0, 1.0]], [2.0])(np.zeros(2)).round(6).tolist()
+        [1.0, 1.0]
     """
     matrix, vector = _equations(A, b, "A", "b")
     inverse = linalg.pinv(matrix)
@@ -57,7 +75,14 @@ def projection(A: ArrayLike, b: ArrayLike) -> Map:
 
 
 def consensus() -> Map:
-    """The projection on {x : x[0] = x[1] = …}: each block along axis 0 becomes their mean. CRegLS's map."""
+    """The projection on {x : x[0] = x[1] = …}: each block along axis 0 becomes their mean. CRegLS's map.
+
+    Examples:
+        >>> import numpy as np
+        >>> from sfm.maps import consensus
+        >>> consensus()(np.array([[1.0, 0.0], [3.0, 4.0]])).tolist()
+        [[2.0, 2.0], [2.0, 2.0]]
+    """
     return lambda x: np.repeat(np.mean(x, axis=0, keepdims=True), len(x), axis=0)
 
 
@@ -65,6 +90,13 @@ def convex_combination(maps: Sequence[Map], weights: ArrayLike | None = None) ->
     """Σ wᵢTᵢ, which fixes the intersection of the maps' sets, provided that they meet.
 
     The weights are positive and add up to 1. They are equal by default.
+
+    Examples:
+        >>> import numpy as np
+        >>> from sfm.maps import convex_combination, projection
+        >>> lines = [projection([[1.0, 0.0]], [2.0]), projection([[0.0, 1.0]], [4.0])]
+        >>> convex_combination(lines)(np.zeros(2)).round(6).tolist()
+        [1.0, 2.0]
     """
     maps = list(maps)
     if not maps:

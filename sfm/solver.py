@@ -24,34 +24,32 @@ Prox = Callable[[Array, float], Array] | ProxOperator
 
 
 class SFMHSDM(Versioned):
-    """The stochastic Fejér-monotone hybrid steepest descent method.
+    """The stochastic Fejér-monotone hybrid steepest descent method, Algorithm 1 of Slavakis 2019.
 
-    Minimises f + h + g over an affine set, given at each step an estimate T_n of a map whose fixed
+    It minimises f + h + g over an affine set, given at each step an estimate T_n of a map whose fixed
     points are that set, an estimate ∇f_n of the gradient, and the proximal map of h_n + g.
-    With T^α = α·T + (1 − α)·I::
+    With T^α = α·T + (1 − α)·I:
 
         x_{1/2}   = T^α_0 x_0 − λ∇f_0(x_0)
         x_{n+1/2} = x_{n−1/2} − [T^α_{n−1} x_{n−1} − λ∇f_{n−1}(x_{n−1})] + [T_n x_n − λ∇f_n(x_n)]
         x_{n+1}   = prox_{λ(h_n + g)}(x_{n+1/2})
 
-    Parameters
-    ----------
-    x0 : the start, a real array of any shape.
-    lam : λ, in (0, 2(1 − α)/L). Any positive number will do when there is no f.
-    alpha : α, in [0.5, 1).
-    lipschitz : L, the Lipschitz constant of ∇f. Without it the upper limit of λ cannot be checked.
+    Args:
+        x0: The start, a real array of any shape.
+        lam: λ, in (0, 2(1 − α)/L). Any positive number will do when there is no f.
+        alpha: α, in [0.5, 1).
+        lipschitz: L, the Lipschitz constant of ∇f. Without it the upper limit of λ cannot be checked.
 
-    Examples
-    --------
-    The point of least ℓ1 norm on the line x₁ + 2x₂ = 2:
+    Examples:
+        The point of least ℓ1 norm on the line x₁ + 2x₂ = 2:
 
-    >>> from pyproximal import L1
-    >>> from sfm import SFMHSDM, maps
-    >>> solver, T = SFMHSDM([0.0, 0.0], lam=0.1), maps.projection([[1.0, 2.0]], [2.0])
-    >>> for _ in range(200):
-    ...     x = solver.step(T=T, prox=L1())
-    >>> x.round(6).tolist()
-    [0.0, 1.0]
+        >>> from pyproximal import L1
+        >>> from sfm import SFMHSDM, maps
+        >>> solver, T = SFMHSDM([0.0, 0.0], lam=0.1), maps.projection([[1.0, 2.0]], [2.0])
+        >>> for _ in range(200):
+        ...     x = solver.step(T=T, prox=L1())
+        >>> x.round(6).tolist()
+        [0.0, 1.0]
     """
 
     def __init__(

@@ -21,6 +21,13 @@ class Term:
     `prox` is g's proximal map: a callable `prox(v, lam)` or a PyProximal operator. `G` acts on the
     flattened x. It is a dense or sparse matrix, or a SciPy or PyLops linear operator, and the identity
     by default. `q` is a vector, zero by default.
+
+    Examples:
+        The total variation of a vector with three entries:
+
+        >>> from pyproximal import L1
+        >>> from sfm import Term
+        >>> variation = Term(L1(), G=[[-1, 1, 0], [0, -1, 1]])
     """
 
     prox: Prox
@@ -35,6 +42,19 @@ class SplitSFMHSDM:
     map separates, with the projection on {yⱼ = Gⱼx − qⱼ for all j} as its map. The yⱼ stay inside:
     the caller sees only x. `lam`, `alpha` and `lipschitz` are as in `SFMHSDM`; the range of `lam` does
     not depend on the Gⱼ.
+
+    Examples:
+        Minimise ½‖x − y‖² + |x₂ − x₁|, which draws the two entries of y together by 1 each:
+
+        >>> import numpy as np
+        >>> from pyproximal import L1
+        >>> from sfm import SplitSFMHSDM, Term
+        >>> y = np.array([1.0, 5.0])
+        >>> solver = SplitSFMHSDM(y, [Term(L1(), G=[[-1.0, 1.0]])], lam=0.5, lipschitz=1.0)
+        >>> for _ in range(200):
+        ...     x = solver.step(grad=lambda x: x - y)
+        >>> x.round(6).tolist()
+        [2.0, 4.0]
     """
 
     def __init__(

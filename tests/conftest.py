@@ -17,3 +17,9 @@ def measured_data():
     if not folder.is_dir():
         pytest.skip("the measured signals are not beside this checkout")
     return folder
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--write-figures", action="store_true", help="store the figures of the manual's examples"
+    )

@@ -1,4 +1,4 @@
-"""The recursions of docs/methods.md, line by line in NumPy, sharing no code with the library.
+"""The recursions of docs/reference/methods.md, line by line in NumPy, sharing no code with the library.
 
 Each function takes the data, the start and the parameters, and yields the estimate after every sample.
 """

@@ -13,13 +13,14 @@ from experiments import cli
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
-def run_examples(page, monkeypatch, *, draw):
-    """In the working folder. Returns the number of blocks that ran."""
+def run_examples(page, monkeypatch, *, draw, after=lambda text: None):
+    """In the working folder. `after` gets the text that follows each block. Returns how many blocks ran."""
     monkeypatch.setattr("experiments.config.build.cpu_count", lambda: 1)
     if not draw:
         monkeypatch.setattr("experiments.workflow.draw", lambda *_, **__: None)
     names, count = {"__name__": "__main__"}, 0
-    for language, title, code in BLOCK.findall(page.read_text("utf-8")):
+    _, *parts = BLOCK.split(page.read_text("utf-8"))
+    for language, title, code, text in zip(*(parts[i::4] for i in range(4)), strict=True):
         if title:
             Path(title).write_text(code, "utf-8")
         elif language == "python":
@@ -28,5 +29,6 @@ def run_examples(page, monkeypatch, *, draw):
             for line in code.replace("\\\n", " ").splitlines():
                 program, *arguments = shlex.split(line, comments=True)
                 assert program == "sfm" and cli.main(arguments) == 0, line
+        after(text)
         count += not title and language in ("python", "sh")
     return count

@@ -1,4 +1,4 @@
-"""The measurements behind docs/speed.md and docs/auto-hrls.md. The files in scripts/ start them."""
+"""The measurements behind the pages in docs/findings. The files in scripts/ start them."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path

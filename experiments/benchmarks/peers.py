@@ -15,7 +15,7 @@ def seconds(function: Callable[[], object]) -> float:
 
 
 def peer_costs() -> dict[str, float]:
-    """Seconds a sample of each peer's RLS at D = 100. Each must also find the system."""
+    """Seconds per sample of each peer's RLS at D = 100. Each must also find the system."""
     import padasip
     import polars
     import polars_ols  # noqa: F401 - adds `least_squares` to polars

@@ -16,7 +16,7 @@ from experiments.config.try_out import try_out
 from experiments.errors import UserError
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
-from experiments.values import one_of, whole
+from experiments.values import one_of, whole_number
 from sfm import internals
 
 _MOST_TRIALS = 10**6
@@ -26,7 +26,10 @@ _WORKER_BYTES = 300_000_000  # the interpreter and its libraries
 def build(composed: Composed, folder: Path | None = None) -> Experiment:
     """`folder` takes the curves. By default it is named after the scenario."""
     config, finder = composed.config, composed.finder
-    trials, seed = whole("trials", config["trials"], 1, _MOST_TRIALS), whole("seed", config["seed"], 0)
+    trials, seed = (
+        whole_number("trials", config["trials"], 1, _MOST_TRIALS),
+        whole_number("seed", config["seed"], 0),
+    )
     out, execution = keys.output_folder(config), _execution(config)
     scenario = build_scenario(config["scenario"], finder)
     built = [methods.build(key, entry, finder, scenario) for key, entry in config["methods"].items()]

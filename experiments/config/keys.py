@@ -9,7 +9,7 @@ from experiments.config.hydra_steps import Config
 from experiments.config.overrides import Deletion, Overrides
 from experiments.errors import UserError, listing, unknown
 from experiments.simulation import parts
-from experiments.values import whole
+from experiments.values import whole_number
 
 _OPEN = ("plot.labels", "plot.colours")  # their keys are methods
 _EXECUTION = ["out", "jobs", "backend", "address"]
@@ -82,7 +82,7 @@ def output_folder(config: Config) -> Path:
 
 def jobs(config: Config) -> int | None:
     """None leaves the number of workers to us."""
-    return None if config["jobs"] in (None, -1) else whole("jobs", config["jobs"])
+    return None if config["jobs"] in (None, -1) else whole_number("jobs", config["jobs"])
 
 
 def _override(config: Config, key: str, value: Any) -> None:

@@ -13,7 +13,7 @@ from experiments.config.targets import Finder, is_target
 from experiments.errors import UserError, listing, reworded, unknown
 from experiments.simulation import parts
 from experiments.simulation.parts import Settings
-from experiments.values import as_list, boolean, number, one_of, share, whole
+from experiments.values import as_list, boolean, number, one_of, share, whole_number
 
 _RESERVED = {"figures", "sweep", "sweeps"}
 _OPEN_TO_PARTS = ("dim", "steps", "snr_db")  # a user's part may ask for these, and gets the scenario's
@@ -148,13 +148,16 @@ def _general(s: Settings) -> Settings:
     noiseless, after = s["snr_db"] in (None, inf), s["sparsity_after"]
     return {
         "name": name,
-        "dim": whole("scenario.dim", s["dim"], 1, 10**12),
-        "steps": whole("scenario.steps", s["steps"], 1, 10**12),
+        "dim": whole_number("scenario.dim", s["dim"], 1, 10**12),
+        "steps": whole_number("scenario.steps", s["steps"], 1, 10**12),
         "snr_db": None
         if noiseless
         else number("scenario.snr_db", s["snr_db"], -300, 400, hint=" (null means no noise)"),
-        "change_at": _one_or_more([whole("scenario.change_at", n) for n in as_list(s["change_at"])]),
-        "shift": _one_or_more([whole("scenario.shift", k or 0, -(10**12)) for k in as_list(s["shift"])]) or 0,
+        "change_at": _one_or_more([whole_number("scenario.change_at", n) for n in as_list(s["change_at"])]),
+        "shift": _one_or_more(
+            [whole_number("scenario.shift", k or 0, -(10**12)) for k in as_list(s["shift"])]
+        )
+        or 0,
         "sparsity_after": None if after is None else share("scenario.sparsity_after", after),
         "drift": number("scenario.drift", s["drift"] or 0, 0, inf, "[)"),
         "start": one_of("scenario.start", s["start"], ["random", "zeros"]),
@@ -168,7 +171,7 @@ def _one_or_more(values: list[int]) -> int | list[int] | None:
 
 def _keep_changes_inside(s: Settings, stated: Settings) -> list[str]:
     """If a shorter run would end before a change, move the changes with it. Returns a note if so."""
-    steps, changes = whole("scenario.steps", s["steps"]), as_list(stated["change_at"])
+    steps, changes = whole_number("scenario.steps", s["steps"]), as_list(stated["change_at"])
     if not changes or changes[-1] < steps or s["change_at"] != stated["change_at"]:
         return []
     s["change_at"] = _one_or_more([max(n * steps // stated["steps"], 1) for n in changes])

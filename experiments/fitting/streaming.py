@@ -1,5 +1,6 @@
 """One method's passes over the data, and the errors that it makes."""
 
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from math import ceil
@@ -11,7 +12,7 @@ import numpy as np
 from sklearn.base import clone
 from tqdm import tqdm
 
-from experiments.errors import UserError
+from experiments.errors import UserError, note_if_slow
 from experiments.fitting import budget
 from experiments.fitting.levels import WINDOWS, decibels, window_sums
 from experiments.fitting.problem import Batch, Problem
@@ -83,6 +84,9 @@ def adapt(
     key: str, model: AdaptiveFilter, problem: Problem, later: int, errors: Spool | None = None
 ) -> Online:
     """Adapt a copy of the model to every row in turn. `later` is the first window of the later samples."""
+    if sys.stderr.isatty():  # like the progress bar, this note is for someone who is waiting
+        with note_if_slow(f"compiling {key}, which happens only on its first use"):
+            clone(model).partial_fit([1.0], 0.0)
     model = clone(model)
     safeguard(model, problem)
     length, sums, frozen = problem.samples.length, np.zeros((4, WINDOWS)), np.zeros(problem.dim)

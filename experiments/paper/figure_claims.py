@@ -1,4 +1,4 @@
-"""Claims 1, 2, 4 and 5, which rank methods by their error. docs/claims.md states the criteria."""
+"""Claims 1, 2, 4 and 5, which rank methods by their error. docs/findings/claims.md states the criteria."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The choices of ours that a verdict could hang on, and their alternatives. docs/claims.md lists them."""
+"""Our choices that a verdict could hang on, and their alternatives, as docs/findings/claims.md lists them."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Claims 6a, 6b and 7, which need sweeps. docs/claims.md states the criteria."""
+"""Claims 6a, 6b and 7, which need sweeps. docs/findings/claims.md states the criteria."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Claim 3, on the methods' fronts or on one setting of each. docs/claims.md states the criteria."""
+"""Claim 3, on the methods' fronts or on one setting of each. docs/findings/claims.md states the criteria."""
 
 from dataclasses import dataclass
 from math import hypot, inf, isinf

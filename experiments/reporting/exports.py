@@ -1,4 +1,4 @@
-"""The rankings as records, as CSV and as LaTeX tables. docs/formats.md defines the columns."""
+"""The rankings as records, as CSV and as LaTeX tables. docs/reference/formats.md defines the columns."""
 
 import csv
 import io

@@ -24,6 +24,7 @@ _WORDS = {
     "forgetting": "forgetting factor",
     "step": "step size",
     "varpi_margin": "margin on ϖ",
+    "varpi_rule": "rule for ϖ",
     "noise_var": "noise variance",
 }
 _TOP_LEVEL = {

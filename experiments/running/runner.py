@@ -1,7 +1,6 @@
 """Compute the trials that the store lacks, in rounds of growing size."""
 
 import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -10,7 +9,7 @@ from typing import Any
 from tqdm import tqdm
 
 from experiments.config.experiment import Execution, Experiment
-from experiments.errors import UserError, note, reworded
+from experiments.errors import UserError, note_if_slow, reworded
 from experiments.running import summary
 from experiments.running.cluster import ClusterPool
 from experiments.running.local import LocalPool
@@ -20,7 +19,6 @@ from experiments.simulation.data import Draw
 
 _LARGEST_ROUND = 64  # trials of each scenario, on up to two workers
 _SMALLEST_ROUND = 2e6  # samples times methods: less work than this is not worth a redraw
-_PATIENCE_SECONDS = 8
 _BAR = "{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 
 
@@ -28,13 +26,9 @@ _BAR = "{desc}{percentage:3.0f}%|{bar}| {elapsed} gone, {remaining} left"
 def open_pool(execution: Execution, tasks: Sequence[Task]) -> Iterator[Pool]:
     """Workers that are ready for the methods of these tasks."""
     pool = ClusterPool(execution.address) if execution.address else LocalPool(execution.jobs)
-    patience = threading.Timer(_PATIENCE_SECONDS, note, ["starting; a first run compiles the kernels"])
     with closing(pool):
-        patience.start()
-        try:
+        with note_if_slow("starting; a first run compiles the kernels"):
             pool.prepare(tasks)
-        finally:
-            patience.cancel()
         yield pool
 
 

@@ -1,4 +1,4 @@
-"""Statistics of per-trial curves, and the files that hold them. docs/formats.md defines the columns."""
+"""Statistics of per-trial curves, and their files. docs/reference/formats.md defines the columns."""
 
 import gzip
 import json

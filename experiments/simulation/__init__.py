@@ -1,1 +1,1 @@
-"""One trial: its data, its methods and their errors. docs/architecture.md says which edits recompute it."""
+"""One trial's data, methods and errors. docs/reference/architecture.md says which edits recompute it."""

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from experiments.errors import UserError
 from experiments.simulation.fields import samples_of_a_file, setting
 from experiments.simulation.scenario import Array
-from experiments.values import number, whole
+from experiments.values import number, whole_number
 
 _FIVE_DECIBELS = 0.8269052146305295  # the paper's coefficient, which gives an entry a power of 5 dB
 _STABLE: dict[str, Any] = {"low": -1, "high": 1, "hint": ": the input would be unstable"}
@@ -38,7 +38,10 @@ class White:
 
 @dataclass
 class Autoregressive:
-    """a = δ·a + N(0, I), a recursion on whole rows. As in the paper, it starts from one innovation."""
+    """The recursion a = δ·a + N(0, I) on whole rows. As in the paper, it starts from one innovation.
+
+    The default δ gives each entry a power of 5 dB.
+    """
 
     key = "ar"
     ar_coefficient: float = setting(_FIVE_DECIBELS, "AR coefficient of the input", number, **_STABLE)
@@ -62,10 +65,10 @@ class Autoregressive:
 
 @dataclass
 class Subspace:
-    """White within a random subspace, and of unit power per entry."""
+    """White within a random subspace, with unit power per entry."""
 
     key = "subspace"
-    rank: int = setting(50, "Rank of the input", whole)
+    rank: int = setting(50, "Rank of the input", whole_number)
 
     def draw(self, rng: Generator, count: int, dim: int) -> Array:
         if not hasattr(self, "_basis"):
@@ -85,7 +88,10 @@ class Subspace:
 
 @dataclass
 class TappedSignal:
-    """A signal of unit power in a delay line that starts empty: an AR(1) process, or a user's, repeated."""
+    """A signal of unit power, newest sample first, in a delay line that starts empty.
+
+    The signal is an AR(1) process, or that of `input_file`, which repeats if it is short.
+    """
 
     key = "delay_line"
     ar_coefficient: float = setting(_FIVE_DECIBELS, "AR coefficient of the input", number, **_STABLE)

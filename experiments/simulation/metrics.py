@@ -24,7 +24,7 @@ def metric(label: str, **attributes: Any) -> Callable[[_Function], _Function]:
 
 @metric("NRMSD", decibels=20, ceiling=1.0)
 def nrmsd(estimate: Array, theta: Array) -> Array:
-    """‖x − θ‖/‖θ‖, the paper's."""
+    """‖x − θ‖/‖θ‖, the paper's normalised root-mean-square deviation."""
     values = np.sqrt(nmsd(estimate, theta))
     if np.isinf(values).any():  # the square of a huge but finite estimate has overflowed
         slowly = np.hypot.reduce(estimate - theta, axis=-1, initial=0.0) / np.linalg.norm(theta, axis=-1)
@@ -34,20 +34,23 @@ def nrmsd(estimate: Array, theta: Array) -> Array:
 
 @metric("NMSD", decibels=10, ceiling=1.0)
 def nmsd(estimate: Array, theta: Array) -> Array:
-    """‖x − θ‖²/‖θ‖², the normalised squared deviation."""
+    """‖x − θ‖²/‖θ‖², the normalised squared deviation that most papers plot."""
     error = estimate - theta
     return np.vecdot(error, error) / np.vecdot(theta, theta)
 
 
 @metric("EMSE", decibels=10)
 def emse(estimate: Array, theta: Array, power: Callable[[Array], Array]) -> Array:
-    """E[(aᵀ(x − θ))²] for a fresh input a: the mean squared error of prediction, less the noise's part."""
+    """E[(aᵀ(x − θ))²] for a fresh input a, the excess mean squared error of prediction.
+
+    It is computed from the input's statistics, not from single errors.
+    """
     return np.abs(power(estimate - theta))  # rounding may leave a tiny power negative
 
 
 @metric("F-score of the support", higher_is_better=True)
 def support(estimate: Array, theta: Array) -> Array:
-    """The harmonic mean of precision and recall, for finding the taps that are not exactly zero."""
+    """The F-score for finding the taps that are not exactly zero. It is 1 if they are the system's."""
     found, true = estimate != 0, theta != 0
     return 2 * _count(found & true) / (_count(found) + _count(true))
 

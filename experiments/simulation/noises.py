@@ -16,7 +16,7 @@ from experiments.values import number
 
 @dataclass
 class GaussianNoise:
-    """White, as in the paper."""
+    """White and Gaussian, as in the paper."""
 
     key = "gaussian"
 
@@ -29,7 +29,7 @@ class GaussianNoise:
 
 @dataclass
 class Impulsive:
-    """The Gaussian background, and in a share of the samples a Gaussian impulse on top of it."""
+    """A Gaussian background, with a Gaussian impulse added to some samples. The SNR ignores the impulses."""
 
     key = "impulsive"
     impulse_rate: float = setting(
@@ -49,7 +49,10 @@ class Impulsive:
 
 @dataclass
 class AlphaStable:
-    """Symmetric, with the characteristic function exp(−|t/√2|^α). At α = 2 that is N(0, 1)."""
+    """Symmetric α-stable noise, with the characteristic function exp(−|σt/√2|^α).
+
+    It has no variance, so the SNR sets σ. At α = 2 it is Gaussian noise of variance σ².
+    """
 
     key = "alpha_stable"
     stable_alpha: float = setting(1.5, "α of the noise", number, low=0.1, high=2, brackets="[]")

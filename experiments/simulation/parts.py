@@ -1,7 +1,7 @@
 """The built-in inputs, systems and noises by their keys, and a scenario's settings in words."""
 
 from dataclasses import Field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 from experiments.simulation import inputs, noises, systems
 from experiments.values import as_list
@@ -16,25 +16,68 @@ FIELDS: dict[str, Field[Any]] = {
     field.name: field for classes in BUILT_IN.values() for cls in classes.values() for field in fields(cls)
 }
 
-# The keys that belong to no part: each one's default, and its name on an axis.
-GENERAL: dict[str, tuple[Any, str]] = {
-    "name": (None, "Scenario"),
-    "dim": (100, "Number of taps D"),
-    "steps": (50_000, "Number of samples"),
-    "input": ("iid", "Input"),
-    "system": ("signs", "System"),
-    "noise": ("gaussian", "Noise"),
-    "snr_db": (20.0, "SNR (dB)"),
-    "change_at": (None, "Sample of the change"),
-    "shift": (0, "Shift of the response (taps)"),
-    "sparsity_after": (None, "Share of non-zero taps after the change"),
-    "drift": (0.0, "Variance of a tap's step"),
-    "start": ("random", "Start"),
-    "borrow_params": (True, "Parameters borrowed"),
+
+class Key(NamedTuple):
+    default: Any
+    words: str  # its name on an axis
+    meaning: str  # for the manual
+
+
+# The keys that belong to no part.
+GENERAL = {
+    "name": Key(
+        None,
+        "Scenario",
+        "Names the results' folder, and enters the random numbers. By default it is the file's name.",
+    ),
+    "dim": Key(100, "Number of taps D", "The number of taps D."),
+    "steps": Key(50_000, "Number of samples", "The number of samples in a trial."),
+    "input": Key("iid", "Input", "A built-in input, or `FILE.py:CLASS`."),
+    "system": Key("signs", "System", "A built-in system, or `FILE.py:CLASS`."),
+    "noise": Key("gaussian", "Noise", "A built-in noise, or `FILE.py:CLASS`."),
+    "snr_db": Key(
+        20.0,
+        "SNR (dB)",
+        "The power of the noiseless output over that of the noise's background, set at the start and at each "
+        "change. `null` means no noise.",
+    ),
+    "change_at": Key(
+        None,
+        "Sample of the change",
+        "The system changes after this many samples. A list gives several changes.",
+    ),
+    "shift": Key(
+        0,
+        "Shift of the response (taps)",
+        "At a change the response moves by this many taps, and those that leave one end come in at the "
+        "other. With 0, a new system is drawn instead. A list gives one value for each change.",
+    ),
+    "sparsity_after": Key(
+        None,
+        "Share of non-zero taps after the change",
+        "The sparsity of each system that is drawn at a change.",
+    ),
+    "drift": Key(
+        0.0,
+        "Variance of a tap's step",
+        "Before each sample, every non-zero tap takes a Gaussian step of this variance.",
+    ),
+    "start": Key(
+        "random",
+        "Start",
+        "The methods start from N(0, I) if it is `random`, or from `zeros`. ACSA and AutoHRLS always start "
+        "at zero.",
+    ),
+    "borrow_params": Key(
+        True,
+        "Parameters borrowed",
+        "Whether a scenario that the parameter set lacks takes the values of the paper's most similar one. "
+        "Otherwise the methods keep the library's defaults.",
+    ),
 }
 # In the first release every scenario had these keys, whatever its parts. So every config still holds them.
 OF_FIRST_RELEASE = ["ar_coefficient", "rank", "sparsity", "sparsity_after", "delay", "decay"]
-DEFAULTS: Settings = {key: default for key, (default, _) in GENERAL.items()}
+DEFAULTS: Settings = {name: key.default for name, key in GENERAL.items()}
 DEFAULTS |= {
     key: field.default for key, field in FIELDS.items() if key in OF_FIRST_RELEASE or "file" in field.metadata
 }
@@ -42,7 +85,7 @@ DEFAULTS |= {
 
 def words(key: str) -> str | None:
     """What a key of a scenario means, if it is built in."""
-    return GENERAL[key][1] if key in GENERAL else FIELDS[key].metadata["words"] if key in FIELDS else None
+    return GENERAL[key].words if key in GENERAL else FIELDS[key].metadata["words"] if key in FIELDS else None
 
 
 def describe(settings: Settings, own: dict[str, str]) -> str:

@@ -1,4 +1,4 @@
-"""A scenario, as plain values. docs/scenarios.md explains the fields."""
+"""A scenario, as plain values. docs/how-to/scenario.md explains the fields."""
 
 from dataclasses import dataclass
 from typing import Any

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from experiments.errors import UserError
 from experiments.simulation.fields import samples_of_a_file, setting
 from experiments.simulation.scenario import Array
-from experiments.values import number, share, whole
+from experiments.values import number, share, whole_number
 
 _DECAYS = 8  # an echo path is cut off after this many time constants, at −70 dB
 
@@ -70,10 +70,10 @@ class VaryingTaps(_Sparse):
 
 @dataclass
 class Blocks(_Sparse):
-    """Taps from N(0, 1) in separate runs of equal length, give or take one. Each placing is as likely."""
+    """Taps from N(0, 1) in separate runs of equal length, give or take one. They are placed at random."""
 
     key = "blocks"
-    blocks: int = setting(2, "Number of blocks", whole)
+    blocks: int = setting(2, "Number of blocks", whole_number)
 
     def draw(self, rng: Generator, dim: int) -> Array:
         count = self._count(dim)
@@ -97,10 +97,10 @@ class Blocks(_Sparse):
 
 @dataclass
 class Echo:
-    """`delay` zeros, then Gaussian taps that decay, or a user's response; scaled to unit norm."""
+    """`delay` zeros, then Gaussian taps that decay, or those of `response_file`. It has unit norm."""
 
     key = "echo"
-    delay: int = setting(0, "Delay of the echo (taps)", whole, low=0)
+    delay: int = setting(0, "Delay of the echo (taps)", whole_number, low=0)
     decay: float = setting(8.0, "Time constant of the echo (taps)", number, low=0, high=inf)
     response_file: Array | None = samples_of_a_file("Response")
 

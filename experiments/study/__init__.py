@@ -1,1 +1,1 @@
-"""Our own study of all methods beyond the paper's setting. docs/study.md describes it."""
+"""Our own study of all methods beyond the paper's setting. docs/findings/study.md describes it."""

@@ -1,1 +1,1 @@
-"""`sfm tune`: one search procedure for every method. docs/tuning.md states it."""
+"""`sfm tune`: one search procedure for every method. docs/reference/tuning.md states it."""

@@ -21,7 +21,7 @@ from experiments.simulation.data import Draw
 from experiments.simulation.method import Method
 from experiments.tuning import record
 from experiments.tuning.objective import Objective
-from experiments.values import one_of, whole
+from experiments.values import one_of, whole_number
 
 
 def tune(options: Namespace) -> None:
@@ -54,9 +54,9 @@ def _tune(out: Path, experiments: list[Experiment]) -> None:
     first = experiments[0]
     settings = dict(first.composed.config["tune"])
     measure = one_of("tune.measure", settings.pop("measure"), ["whole_run", "steady", "final"])
-    further = whole("tune.front", settings.pop("front"), 0)
+    further = whole_number("tune.front", settings.pop("front"), 0)
     objective = Objective(first.metric, measure)
-    effort = Effort(**{key: whole(f"tune.{key}", value) for key, value in settings.items()})
+    effort = Effort(**{key: whole_number(f"tune.{key}", value) for key, value in settings.items()})
     methods = {(e, each.key): each for e in experiments for each in e.methods if each.key != ORACLE}
     spaces = {
         (e, key): search_space(method, e.composed.config["methods"][key].get("_search_"), e.scenario)

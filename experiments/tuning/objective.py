@@ -1,4 +1,4 @@
-"""What a search minimises. docs/tuning.md gives the reasons."""
+"""What a search minimises. docs/reference/tuning.md gives the reasons."""
 
 from dataclasses import dataclass, replace
 from math import inf

@@ -14,7 +14,7 @@ from sfm.kernels.simd import (
     fma,
     store_totals,
     strip_at,
-    strip_down,
+    strip_per_row,
     tile_strip_at,
     total,
     zero_strip,
@@ -54,7 +54,7 @@ def sweep(s: Sweep, a: Array, f: float, threshold: float | None, scale: Array, x
     C, c, sums = s.moments.C, s.moments.c, s.sums
     panel = row = 0
     while panel < len(C):
-        left, inputs = row & -LANES, strip_down(a, row)
+        left, inputs = row & -LANES, strip_per_row(a, row)
         for side in range(0, LANES, STRIP):
             at, products = panel + side, zero_strip()
             for column in range(side, left + LANES + side, LANES):
@@ -79,7 +79,7 @@ def sweep(s: Sweep, a: Array, f: float, threshold: float | None, scale: Array, x
                     sums[row + q] += C[corner + q * LANES + r] * (new - old)
 
         if x[row] != 0.0 or x[row + 1] != 0.0 or x[row + 2] != 0.0 or x[row + 3] != 0.0:
-            xs = strip_down(x, row)
+            xs = strip_per_row(x, row)
             for column in range(0, left, LANES):
                 for side in range(0, LANES, STRIP):
                     i = strip_at(column + side)

@@ -7,7 +7,7 @@ so a few updates never need a pass over the matrix, and many share one.
 from typing import NamedTuple
 
 from sfm.kernels.jit import block, inlined
-from sfm.kernels.simd import LANES, ROWS, TILE, chunk_at, down, fma, tile_at
+from sfm.kernels.simd import LANES, ROWS, TILE, chunk_at, fma, per_row, tile_at
 from sfm.kernels.symmetric import position, read_column
 from sfm.kernels.vector import Array, aligned_zeros, padded, scalar
 
@@ -93,7 +93,7 @@ def carry_out(M: Array, d: Deferred) -> None:
         for first in range(0, row + 1, LANES):
             tile, start = M[tile_at(at)], _place(d, first)
             for k in range(count):
-                tile = fma(down(d.factors, ROWS * k), d.vectors[chunk_at(start + k * LANES)], tile)
+                tile = fma(per_row(d.factors, ROWS * k), d.vectors[chunk_at(start + k * LANES)], tile)
             M[tile_at(at)] = tile
             at += TILE
         row += ROWS

@@ -17,10 +17,11 @@ import numpy as np
 from sfm.kernels.jit import block
 from sfm.kernels.vector import Array, scalar
 
-_MOST_RUNGS = 64
-_RUNG_RATIO = 4.0
-_DRIFT = 0.03  # the chance of each neighbouring rung
-_MOST_SPIKES = 0.2
+_MOST_RUNGS = 64  # more than the range of variances that double precision can resolve
+_RUNG_RATIO = 4.0  # every tap's size is then within 3 dB of a rung's
+_DRIFT = 0.03  # the chance of each neighbouring rung, so that an envelope stays level for some 16 taps
+_MOST_SPIKES = 0.2  # beyond this share of the taps, the envelope should explain them
+_MOST_DENSE = 0.5  # the chance that the envelope starts above zero, which leaves sparse systems an even one
 _NEVER = 1e-100  # stands for a chance of zero, with which the messages could underflow
 _LOG_UNLIKELY = -200.0  # a floor on likelihood ratios, which keeps their products clear of underflow
 
@@ -58,7 +59,7 @@ def begin(
     if not ordered:  # where nearly all taps are non-zero, hardly any is likely to be a spike of size zero
         e.spike[0] = min(e.spike[0], (dim - active + 1) / (dim + 1))
     # Being up from the first tap, as in a dense system, is as likely as all later starts together.
-    up = min(dim * e.jump[0], 0.5)
+    up = min(dim * e.jump[0], _MOST_DENSE)
     for k in range(rungs):
         e.earlier[0, k] = up / rungs
         e.later[k] = 1.0

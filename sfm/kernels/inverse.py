@@ -1,4 +1,4 @@
-"""The inverse of a matrix that gains one outer product a sample, kept by the Sherman–Morrison formula."""
+"""The inverse of a matrix that gains one outer product per sample, kept by the Sherman–Morrison formula."""
 
 from math import sqrt
 from typing import NamedTuple

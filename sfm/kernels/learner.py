@@ -13,7 +13,7 @@ from sfm.kernels.inverse import Inverse, absorb, apply
 from sfm.kernels.jit import block, inlined
 from sfm.kernels.loudness import Loudness, loudness, record, scale
 from sfm.kernels.moments import Moments, moments, take_in
-from sfm.kernels.ridge import Tableau, clear, corner, tableau, whole
+from sfm.kernels.ridge import Tableau, clear, corner_length, padded_length, tableau
 from sfm.kernels.simd import chunks
 from sfm.kernels.symmetric import multiply, update
 from sfm.kernels.vector import Array, accumulate, assign, dot, peak, scalar, vector
@@ -24,6 +24,7 @@ _NEW_ENERGY = 0.25  # or this share of the input's or the output's energy,
 _LONGEST_GAP = 4  # or after this many samples per tap
 SEARCH_PASSES = 3.0  # per tap: about what it costs to choose the weights from scratch
 _SAVED_REVIEWS = 2.0  # how many reviews of unordered columns may be paid for in advance
+_MOST_NEGATIVE = 0.5  # rounding may take aᵀP a below zero, but near −f the gain would blow up
 _MOST_GROWTH = 100.0  # how far forgetting may wind P up between reviews
 # Least squares goes from useless to good within a few dozen samples beyond D, which may all fall between two
 # reviews. So the fit is also checked against it whenever these spare samples have doubled, within this range.
@@ -176,20 +177,20 @@ def check_is_due(s: Learner) -> bool:
 @inlined
 def inverse(s: Learner, size: int) -> Inverse:
     """P, on the support."""
-    return Inverse(s.tableau.M[: corner(size)], s.keep, s.waiting[: whole(size)])
+    return Inverse(s.tableau.M[: corner_length(size)], s.keep, s.waiting[: padded_length(size)])
 
 
 @inlined
 def track(s: Learner, a: Array, b: float, f: float) -> bool:
     """One step of RLS on the support. False if rounding has made P indefinite."""
     size, taps = int(s.size[0]), s.tableau.taps
-    inputs, gain = s.work[: whole(size)], s.gain[: whole(size)]
+    inputs, gain = s.work[: padded_length(size)], s.gain[: padded_length(size)]
     for k in range(size):
         inputs[k] = a[taps[k]]
     s.tally.growth[0] /= f
     if s.tally.growth[0] > _MOST_GROWTH:
         f = 1.0
-    if not -0.5 * f < absorb(inverse(s, size), inputs, f, gain, None, gain) < inf:
+    if not -_MOST_NEGATIVE * f < absorb(inverse(s, size), inputs, f, gain, None, gain) < inf:
         return False
     error = b - dot(a, s.x)
     for k in range(size):
@@ -201,7 +202,7 @@ def track(s: Learner, a: Array, b: float, f: float) -> bool:
 def leverage(s: Learner, a: Array) -> float:
     """aᵀ P a: the variance of the prediction, over that of the noise."""
     size = int(s.size[0])
-    inputs, product = s.work[: whole(size)], s.gain[: whole(size)]
+    inputs, product = s.work[: padded_length(size)], s.gain[: padded_length(size)]
     for k in range(size):
         inputs[k] = a[s.tableau.taps[k]]
     apply(inverse(s, size), 1.0, inputs, product)

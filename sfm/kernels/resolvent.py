@@ -1,4 +1,4 @@
-"""The resolvent y = (I + κR)⁻¹(v + κr), to rounding level, in a few passes a sample.
+"""The resolvent y = (I + κR)⁻¹(v + κr), to rounding level, in a few passes per sample.
 
 With s = W/κ it solves (C + sI) y = s·v + c. The shift s moves with every sample, which no rank-one formula
 follows. So P = (C + s₀I)⁻¹ is kept for a nearby s₀, and preconditions conjugate gradients that start from

@@ -21,15 +21,28 @@ from sfm.kernels.learner import (
 )
 from sfm.kernels.loudness import unexplained
 from sfm.kernels.moments import Moments
-from sfm.kernels.ridge import RESOLUTION, Tableau, clear, copy, whole
+from sfm.kernels.ridge import RESOLUTION, Tableau, clear, copy, padded_length
 from sfm.kernels.symmetric import multiply
 from sfm.kernels.vector import TINY, Array, assign, dot
 
 _NOTHING = 1e-17  # a tap that explains a smaller share of the output's energy is zero
+_CHECK_PASSES = 1 / 3  # per tap: what it costs to factorise C for least squares
 _MOST_ROUNDS = 8.0  # over the taps, in a search that does not start from the last review's weights
 _SETTLED = 0.02  # such a search ends once a round changes the noise estimate by a smaller share
 _SUSPICIOUS = 2.0  # standard deviations by which least squares must fit better, for a search to start from it
 _FEWEST_QUIET = 32.0  # fewer samples cannot show that the output is noisier while the input is quiet
+_NOISIER = 2.0  # by this factor, which chance hardly gives in so many samples
+_NOISE_DOUBT = 4.0  # standard deviations added to least squares' noise estimate, so that Cp acts only if sure
+_REFINEMENTS = 2  # enough to take the bias that the smallest weights leave down to rounding
+# The log-odds against a lone tap are a multiple of log D. The multiple starts low, so that a sparse system is
+# found early, and grows by the same amount with every D samples, until a false tap has become rare.
+_FIRST_ODDS, _MOST_ODDS = 0.5, 3.0
+# Among few taps the log-odds stay low, since there a missed tap costs more than RLS's whole error.
+_FEW_TAPS_ODDS, _TAPS_PER_ODDS = 2.0, 6.0
+# The ladder of variances spans from a share of the smallest squared standard error, below which a tap is as
+# good as zero, to the largest squared tap less so many of its own. Its top is at least a little above 1, the
+# square of a tap that makes the whole output. At 1 exactly, input of ±1 would tie with a rung.
+_LOWEST_RUNG, _STANDS_OUT, _LEAST_TOP = 0.25, 4.0, 1.5
 
 
 class _Problem(NamedTuple):
@@ -70,10 +83,10 @@ def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
     if afresh or not only_check:
         passes += _choose_weights(p, _MOST_ROUNDS if afresh else 1.0)
     spare, best = p.samples - dim, inf
-    if spare >= 1.0 and spend(s, CHECKS, dim / 3):
+    if spare >= 1.0 and spend(s, CHECKS, _CHECK_PASSES * dim):
         ridge.load(t, p.moments, p.energy, inf)
         best = ridge.least_residual(t)
-        passes += dim / 3
+        passes += _CHECK_PASSES * dim
     size, residual, freedom = _fit(p, p.weights)
 
     # Taps that help only together are missed one by one, but are kept by a search that starts with all taps.
@@ -109,9 +122,8 @@ def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
 def _problem(s: Learner, ordered: bool) -> _Problem:
     dim = len(s.weights)
     energy, count = _without_quiet_input(s)
-    # The odds start low, so that a sparse system is found early, and stay low among few taps, where a missed
-    # tap costs more than RLS's whole error.
-    strictness = min(log(dim + 1) * min(0.5 + 0.5 * count / dim, 3.0), 2.0 + dim / 6)
+    multiple = min(_FIRST_ODDS + _FIRST_ODDS * count / dim, _MOST_ODDS)
+    strictness = min(log(dim + 1) * multiple, _FEW_TAPS_ODDS + dim / _TAPS_PER_ODDS)
     m, weights = s.moments, s.weights
     if not ordered:
         columns.arrange(s.columns, m, energy, weights)
@@ -125,7 +137,8 @@ def _is_overruled(p: _Problem, residual: float, freedom: float, best: float) -> 
     dim, spare = len(p.weights), p.samples - len(p.weights)
     if best == inf:
         return False
-    most_noise = max(best / spare, RESOLUTION) * exp(4.0 * sqrt(2.0 / spare) + 4.0 / spare**2)
+    doubt = _NOISE_DOUBT * (sqrt(2.0 / spare) + 1.0 / spare**2)  # the second term covers very few samples
+    most_noise = max(best / spare, RESOLUTION) * exp(doubt)
     return residual - best > 2.0 * most_noise * (dim - freedom + p.strictness)
 
 
@@ -149,7 +162,7 @@ def _without_quiet_input(s: Learner) -> tuple[float, float]:
     residual = energy * ridge.solve(t, size, s.work)[0]
     quiet, output = unexplained(s.loudness, dot(t.y, t.y) * (energy / m.trace[0]) * len(s.weights))
     others = m.W[0] - quiet
-    if quiet < _FEWEST_QUIET or others <= 0.0 or output * others < 2.0 * quiet * (residual - output):
+    if quiet < _FEWEST_QUIET or others <= 0.0 or output * others < _NOISIER * quiet * (residual - output):
         return energy, count
     return max(energy - output, RESOLUTION * energy), count * others / m.W[0]
 
@@ -184,12 +197,12 @@ def _choose_weights(p: _Problem, rounds: float) -> float:
             break
         before = noise
 
-        # The largest squared tap that stands out of the noise. With 1, ±1 input would tie with a rung.
-        largest = 1.5
+        largest = _LEAST_TOP
         for i in range(dim):
             curvature, q = ridge.own_loss(t, i, weights[i])
-            largest = max(largest, (q * q / curvature - 4.0 * noise) / curvature)
-        envelope.begin(e, 0.25 / max(loudest, RESOLUTION), largest / noise, p.strictness, active, p.ordered)
+            largest = max(largest, (q * q / curvature - _STANDS_OUT * noise) / curvature)
+        lowest = _LOWEST_RUNG / max(loudest, RESOLUTION)
+        envelope.begin(e, lowest, largest / noise, p.strictness, active, p.ordered)
         for i in range(dim - 1):
             curvature, q = ridge.own_loss(t, i, weights[i])
             envelope.observe(e, curvature, q, noise)
@@ -221,11 +234,11 @@ def _adopt(s: Learner, size: int, energy: float, unshrunk: bool) -> None:
     assign(P.stored, -unit, P.stored)
 
     clear(s.work)
-    for _ in range(2 if unshrunk else 0):
+    for _ in range(_REFINEMENTS if unshrunk else 0):
         multiply(m.C, s.x, s.gain)
         for k in range(size):
             s.work[k] = m.c[t.taps[k]] - s.gain[t.taps[k]]
-        apply(P, 1.0, s.work[: whole(size)], s.gain[: whole(size)])
+        apply(P, 1.0, s.work[: padded_length(size)], s.gain[: padded_length(size)])
         for k in range(size):
             s.x[t.taps[k]] += s.gain[k]
     clear(s.gain)

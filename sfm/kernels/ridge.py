@@ -22,7 +22,7 @@ from sfm.kernels.symmetric import position, symmetric
 from sfm.kernels.vector import Array, accumulate, assign, scalar, vector
 
 RESOLUTION = 1e-11  # a smaller share of an energy may be rounding error in the running sums
-_FAINTEST_COLUMN = 1e-9
+_FAINTEST_COLUMN = 1e-9  # of the mean energy; it gives even a column of zeros a weight above zero
 
 
 class Tableau(NamedTuple):
@@ -44,13 +44,13 @@ def tableau(dim: int) -> Tableau:
 
 
 @inlined
-def corner(size: int) -> int:
+def corner_length(size: int) -> int:
     """Where the first `size` rows and columns of a symmetric matrix end."""
     return position((size + ROWS - 1) & -ROWS, 0)
 
 
 @inlined
-def whole(size: int) -> int:
+def padded_length(size: int) -> int:
     """`size`, rounded up to whole chunks."""
     return (size + LANES - 1) & -LANES
 
@@ -89,7 +89,7 @@ def load_support(t: Tableau, m: Moments, energy: float, weights: Array, packed: 
         if weights[i] < inf:
             t.taps[size], packed[size] = i, weights[i]
             size += 1
-    clear(t.M[: corner(size)])
+    clear(t.M[: corner_length(size)])
     clear(t.y)
     deferred.begin(t.updates, inf)
     t.rest[0] = 1.0
@@ -105,8 +105,8 @@ def load_support(t: Tableau, m: Moments, energy: float, weights: Array, packed: 
 @inlined
 def _subtract(t: Tableau, size: int, sign: float, q: float) -> None:
     """With v = `t.column`, subtract sign·v vᵀ from M, sign·q·v from y and sign·q² from the rest."""
-    v = t.column[: whole(size)]
-    deferred.add(t.M[: corner(size)], t.updates, -sign, v)
+    v = t.column[: padded_length(size)]
+    deferred.add(t.M[: corner_length(size)], t.updates, -sign, v)
     for i in chunks(len(v)):
         t.diagonal[i] -= sign * v[i] * v[i]
     accumulate(t.y[: len(v)], 1.0, -sign * q, v)
@@ -116,7 +116,7 @@ def _subtract(t: Tableau, size: int, sign: float, q: float) -> None:
 @block
 def solve(t: Tableau, size: int, weights: Array) -> tuple[float, float]:
     """Sweep a freshly loaded tableau. Returns the residual's energy and the fit's degrees of freedom."""
-    y, column = t.y, t.column[: whole(size)]
+    y, column = t.y, t.column[: padded_length(size)]
     for i in range(size):
         if weights[i] < inf:
             root, q = 1.0 / sqrt(max(t.diagonal[i], 0.0) + weights[i]), y[i]
@@ -154,7 +154,7 @@ def reweigh(t: Tableau, i: int, s: float, old: float, new: float) -> None:
         factor = -(s + old)
     else:
         factor = (s + old) * (old - new) / (s + new)
-    root, column = sqrt(abs(factor)), t.column[: whole(i)]
+    root, column = sqrt(abs(factor)), t.column[: padded_length(i)]
     deferred.column(t.M, t.updates, i, i, column)
     assign(column, root, column)
     _subtract(t, i, copysign(1.0, factor), root * t.y[i])

@@ -23,9 +23,9 @@ __all__ = ["LANES", "ROWS", "STRIP", "TILE"]
 _chosen: Any = simd_llvm if COMPILED else simd_numpy
 
 chunks, chunk_at, tile_at = _chosen.chunks, _chosen.chunk_at, _chosen.tile_at
-lanes, down = _chosen.lanes, _chosen.down
+lanes, per_row = _chosen.lanes, _chosen.per_row
 strip_at, tile_strip_at = _chosen.strip_at, _chosen.tile_strip_at
-zero_strip, strip_down = _chosen.zero_strip, _chosen.strip_down
+zero_strip, strip_per_row = _chosen.zero_strip, _chosen.strip_per_row
 fma, magnitude, root = _chosen.fma, _chosen.magnitude, _chosen.root
 maximum, minimum = _chosen.maximum, _chosen.minimum
 total, largest = _chosen.total, _chosen.largest

@@ -280,20 +280,20 @@ def zero_strip(_: Any) -> Any:
     return _TILE_STRIP(), lambda context, builder, signature, args: ir.ArrayType(_vector(STRIP), ROWS)(None)
 
 
-def _down(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+def _per_row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     start = _address(context, builder, signature.args[0], args[0], args[1], ir.DoubleType())
     numbers = [builder.load(builder.gep(start, [_INT32(r)])) for r in range(ROWS)]
     return cgutils.pack_array(builder, [_spread(builder, n, signature.return_type.width) for n in numbers])
 
 
 @intrinsic
-def down(_: Any, x: Any, row: Any) -> Any:
-    return Lanes(ROWS)(x, types.intp), _down
+def per_row(_: Any, x: Any, row: Any) -> Any:
+    return Lanes(ROWS)(x, types.intp), _per_row
 
 
 @intrinsic
-def strip_down(_: Any, x: Any, row: Any) -> Any:
-    return _TILE_STRIP(x, types.intp), _down
+def strip_per_row(_: Any, x: Any, row: Any) -> Any:
+    return _TILE_STRIP(x, types.intp), _per_row
 
 
 @intrinsic

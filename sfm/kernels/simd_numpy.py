@@ -80,14 +80,14 @@ def zero_strip() -> Lanes:
     return np.zeros((ROWS, STRIP)).view(Lanes)
 
 
-def down(x: Lanes, row: int) -> Any:
+def per_row(x: Lanes, row: int) -> Any:
     """The tile whose r-th row holds x[row + r] in every lane."""
     return x[row + _TILE // LANES]
 
 
-def strip_down(x: Lanes, row: int) -> Any:
-    """A strip of `down(x, row)`."""
-    return down(x, row)[:, :STRIP]
+def strip_per_row(x: Lanes, row: int) -> Any:
+    """A strip of `per_row(x, row)`."""
+    return per_row(x, row)[:, :STRIP]
 
 
 def fma(a: Any, b: Any, c: Any) -> Any:

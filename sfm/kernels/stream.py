@@ -21,12 +21,12 @@ DONE, BAD_DATA, OVERFLOW = range(3)
 
 @inlined
 def all_finite(values: Array) -> bool:
-    whole = len(values) & -LANES
+    chunked = len(values) & -LANES
     zeros = lanes(0.0)
-    for i in chunks(whole):
+    for i in chunks(chunked):
         zeros += values[i] - values[i]
     zero = total(zeros)
-    for k in range(whole, len(values)):
+    for k in range(chunked, len(values)):
         zero += values[k] - values[k]
     return zero == 0.0
 
@@ -34,10 +34,10 @@ def all_finite(values: Array) -> bool:
 @inlined
 def _fetch(row: Array, a: Array) -> bool:
     """Copy a row into the padded vector `a`, and tell whether it is all zero."""
-    whole = len(row) & -LANES
-    for k in range(whole, len(row)):
+    chunked = len(row) & -LANES
+    for k in range(chunked, len(row)):
         a[k] = row[k]
-    for i in chunks(whole):
+    for i in chunks(chunked):
         a[i] = row[i]
     return row[0] * row[0] <= TINY and dot(a, a) <= TINY
 

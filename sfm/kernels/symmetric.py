@@ -16,11 +16,11 @@ from sfm.kernels.simd import (
     TILE,
     add_rows,
     chunks,
-    down,
     fma,
+    per_row,
     store_totals,
     strip_at,
-    strip_down,
+    strip_per_row,
     tile_at,
     tile_strip_at,
     zero_strip,
@@ -80,11 +80,11 @@ def traverse(
     while panel < len(M):
         us = vs = xs = zero_strip()
         if u is not None:
-            us = sign * strip_down(u, row)
+            us = sign * strip_per_row(u, row)
         if v is not None:
-            vs = -sign * strip_down(v, row)
+            vs = -sign * strip_per_row(v, row)
         if x is not None:
-            xs = strip_down(x, row)
+            xs = strip_per_row(x, row)
         left = row & -LANES
         for side in range(0, LANES, STRIP):
             at, x_sums, y_sums = panel + side, zero_strip(), zero_strip()
@@ -98,10 +98,10 @@ def traverse(
                 if x is not None:
                     x_sums += tile * x[i]
                     # With two products the registers run out, and loading anew is faster than spilling.
-                    Mx[i] = add_rows(Mx[i], tile * (xs if y is None else strip_down(x, row)))
+                    Mx[i] = add_rows(Mx[i], tile * (xs if y is None else strip_per_row(x, row)))
                 if y is not None:
                     y_sums += tile * y[i]
-                    My[i] = add_rows(My[i], tile * strip_down(y, row))
+                    My[i] = add_rows(My[i], tile * strip_per_row(y, row))
                 at += TILE
             i, tile = strip_at(left + side), M[tile_strip_at(at)]  # a diagonal block needs no mirror image
             if u is not None:
@@ -125,7 +125,7 @@ def add_outer_products(M: Array, rows: Array, count: int) -> None:
         for i in chunks((row & -LANES) + LANES):
             tile = M[tile_at(at)]
             for k in range(count):
-                tile = fma(down(rows[k], row), rows[k][i], tile)
+                tile = fma(per_row(rows[k], row), rows[k][i], tile)
             M[tile_at(at)] = tile
             at += TILE
         row += ROWS

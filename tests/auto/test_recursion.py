@@ -1,4 +1,4 @@
-"""AutoHRLS against docs/auto-hrls.md written out in NumPy, with a fresh solve wherever the kernel updates."""
+"""AutoHRLS against docs/reference/auto-hrls.md in NumPy, with a fresh solve wherever the kernel updates."""
 
 import numpy as np
 import pytest

@@ -163,7 +163,7 @@ def test_the_published_fronts_are_of_the_papers_scenarios_and_methods(published)
 
 
 def test_the_manual_gives_the_published_fronts(published):
-    lines = (ROOT / "docs" / "tuning.md").read_text("utf-8").replace("−", "-").splitlines()
+    lines = (ROOT / "docs" / "findings" / "trade-offs.md").read_text("utf-8").replace("−", "-").splitlines()
     for samples in (200, 330, 900):
         keys = ["hrlsa", "hrlsb", "asvb_mpl", "sda", "l0_rls", "occd"]
         errors = [fronts.error_at(fronts.front(published, "tracking", key), samples)[0] for key in keys]

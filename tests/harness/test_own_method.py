@@ -1,4 +1,4 @@
-"""A researcher's own files. docs/own-method.md holds the plain case, which test_docs.py runs."""
+"""A researcher's own files. docs/how-to/method.md holds the plain case, which test_docs.py runs."""
 
 import subprocess
 import sys

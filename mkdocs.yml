@@ -1,0 +1,68 @@
+# `make docs` builds the site into site/. It needs no server and no network: open site/index.html.
+site_name: sfm-hsdm
+strict: true
+use_directory_urls: false
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, navigation.footer, content.code.copy]
+extra:
+  generator: false
+extra_css: [style.css]
+hooks: [scripts/manual/hooks.py]
+validation: {omitted_files: warn, anchors: warn, unrecognized_links: warn}
+markdown_extensions:
+  - admonition
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 2, slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}}
+plugins:
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            merge_init_into_class: true
+            separate_signature: true
+            members_order: source
+            filters: ["!^_"]
+            docstring_section_style: list
+            docstring_options: {warn_missing_types: false}
+nav:
+  - Home: index.md
+  - tutorial.md
+  - How to:
+      - how-to/run.md
+      - how-to/method.md
+      - how-to/scenario.md
+      - how-to/metric.md
+      - how-to/tune.md
+      - how-to/figure.md
+      - how-to/python.md
+      - how-to/fit.md
+      - how-to/library.md
+      - how-to/solver.md
+  - Findings:
+      - The report: project/results/report.html
+      - findings/claims.md
+      - findings/trade-offs.md
+      - findings/study.md
+      - Differences: findings/differences.md
+      - findings/auto-hrls.md
+      - findings/speed.md
+  - Reference:
+      - reference/methods.md
+      - reference/auto-hrls.md
+      - reference/config.md
+      - reference/sfm.md
+      - reference/baselines.md
+      - reference/experiments.md
+      - reference/fit.md
+      - reference/tuning.md
+      - reference/formats.md
+      - reference/architecture.md
+      - project/CONTRIBUTING.md

@@ -1,0 +1,60 @@
+"""MkDocs hooks, with which the same pages read on a code host and in a site that needs no network.
+
+A page may link to any file of the repository. The site gets a copy of each such file under `project/`.
+"""
+
+import posixpath
+import re
+from pathlib import Path
+from typing import Any
+
+from latex2mathml.converter import convert
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+from mkdocs.structure.pages import Page
+
+_ROOT = Path(__file__).resolve().parents[2]
+_LINK = re.compile(r"(?<=\]\()(?!https?:)[^)#\s]+")  # the path in a link or an image
+_IN_THE_SITE = {"results/report.md": "results/report.html"}
+_SHOWN_BY_BROWSERS = (".md", ".html", ".png")  # any other file is renamed, or it would be downloaded
+
+
+def on_config(config: MkDocsConfig) -> None:
+    """A code host typesets `math` blocks itself. Here they become MathML, which needs no script."""
+    fence = {"name": "math", "class": "math", "format": _mathml}
+    config.mdx_configs.setdefault("pymdownx.superfences", {})["custom_fences"] = [fence]
+
+
+def on_files(files: Files, config: MkDocsConfig) -> None:
+    waiting = [f"docs/{file.src_uri}" for file in files.documentation_pages()]
+    while waiting:
+        page = waiting.pop()
+        for link in _LINK.findall((_ROOT / page).read_text("utf-8")):
+            path = _target(page, link)
+            if (_ROOT / path).is_file() and _uri(path) not in files.src_uris:
+                files.append(File.generated(config, _uri(path), abs_src_path=str(_ROOT / path)))
+                waiting += [path] if path.endswith(".md") else []
+
+
+def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:
+    source = Path(str(page.file.abs_src_path)).resolve().relative_to(_ROOT).as_posix()
+    folder = posixpath.dirname(page.file.src_uri) or "."
+    return _LINK.sub(lambda link: posixpath.relpath(_uri(_target(source, link[0])), folder), markdown)
+
+
+def _mathml(source: str, *_: Any, **__: Any) -> str:
+    """Each line of the block is one displayed line."""
+    lines = (convert(line.removesuffix(r"\\"), display="block") for line in source.splitlines())
+    return f'<div class="math">{"".join(lines)}</div>'
+
+
+def _target(page: str, link: str) -> str:
+    """The path in the repository to which a page's link leads."""
+    path = posixpath.normpath(posixpath.join(posixpath.dirname(page), link))
+    return _IN_THE_SITE.get(path, path)
+
+
+def _uri(path: str) -> str:
+    if path.startswith("docs/"):
+        return path.removeprefix("docs/")
+    return f"project/{path}" + ("" if path.endswith(_SHOWN_BY_BROWSERS) else ".txt")
