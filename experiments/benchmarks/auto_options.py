@@ -20,6 +20,8 @@ _ROBUST: Options = {"robust": True}
 _AUTO: Options = {"forgetting": "auto"}
 _BOTH, _UNORDERED = _ROBUST | _AUTO, {"ordered": False}
 _FIRST_SEED = 1000
+_SOON = 500  # samples after a burst
+_RISES = ["Median / worst", "Trials above 10 dB", "Worst after the burst"]
 _PAPERS_AR = 0.827  # the coefficient that gives the paper's input 5 dB more power than its innovations
 
 
@@ -137,24 +139,29 @@ def _echoes(trials: int, data: Path | None) -> None:
     show("An echo on a clock 120 ppm fast: its reduction in dB from n = 1,000", header, rows)
 
 
-def _rise(s: Stream, options: Options, burst: range) -> float:
-    """The largest rise of the taps' error from the start of the burst on, in dB."""
-    errors = _errors(s, options, np.arange(burst.start, len(s.b) + 1, 20))
-    return db(errors.max() / errors[0])
+def _rises(s: Stream, options: Options, burst: range) -> np.ndarray:
+    """The largest rise of the taps' error in dB, after the burst's start, and from soon after its end."""
+    stops = np.arange(burst.start, len(s.b) + 1, 20)
+    errors = _errors(s, options, stops)
+    return db(np.array([errors.max(), errors[stops >= burst.stop + _SOON].max()]) / errors[0])
+
+
+def _rise_cells(rises: list[np.ndarray]) -> list[str]:
+    ever, after = np.transpose(rises)
+    return [f"{np.median(ever):.1f} / {ever.max():.1f}", str(np.sum(ever > 10)), f"{after.max():.1f}"]
 
 
 def _double_talk(trials: int, data: Path) -> None:
     speech, paths = measured.speech(data), [measured.echo_path(data, name) for name in measured.HELD_OUT]
     rows, burst = [], range(8000, 12_000)
     for source, near_db in product(["white", "speech"], [10, 0, -10, -20]):
-        rises = []
+        both, plain = [], []
         for rng, path in zip(_generators(trials), cycle(paths)):
             s = disturbances.conversation(rng, speech, path, burst, near_db, white=source == "white")
-            rises.append([_rise(s, each, burst) for each in (_BOTH, {})])
-        both, plain = np.transpose(rises)
-        cells = f"{np.median(both):.1f} / {both.max():.1f}", str(np.sum(both > 10)), f"{np.median(plain):.1f}"
-        rows.append([source, f"{near_db:+d}", *cells])
-    header = ["Far end", "Near end (dB)", "Median / worst", "Trials above 10 dB", "Median without options"]
+            both.append(_rises(s, _BOTH, burst))
+            plain.append(_rises(s, {}, burst)[0])
+        rows.append([source, f"{near_db:+d}", *_rise_cells(both), f"{np.median(plain):.1f}"])
+    header = ["Far end", "Near end (dB)", *_RISES, "Median without options"]
     show("Double talk, with both options: the largest rise of the taps' error, in dB", header, rows)
 
 
@@ -162,13 +169,12 @@ def _other_bursts(trials: int, data: Path) -> None:
     speech, paths = measured.speech(data), [measured.echo_path(data, name) for name in measured.HELD_OUT]
     rows, rng = [], np.random.default_rng(_FIRST_SEED)
     for start, length in product([2000, 4000, 12_000], [500, 2000, 8000]):
-        burst, rises = range(start, start + length), np.zeros(trials)
+        burst, rises = range(start, start + length), []
         for trial in range(trials):
             s = disturbances.conversation(rng, speech, paths[trial % len(paths)], burst, rng.uniform(-20, 10))
-            rises[trial] = _rise(s, _BOTH, burst)
-        cells = f"{np.median(rises):.1f} / {rises.max():.1f}", str(np.sum(rises > 10))
-        rows.append([f"{start:,}", f"{length:,}", *cells])
-    header = ["Start", "Length", "Median / worst", "Trials above 10 dB"]
+            rises.append(_rises(s, _BOTH, burst))
+        rows.append([f"{start:,}", f"{length:,}", *_rise_cells(rises)])
+    header = ["Start", "Length", *_RISES]
     show("The same for other bursts, with speech at both ends and a near end of −20 to +10 dB", header, rows)
 
 

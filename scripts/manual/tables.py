@@ -6,7 +6,7 @@ They are stored in the page, so that it also reads on a code host. A test checks
 import inspect
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
 from functools import partial
 from importlib import import_module
@@ -120,7 +120,7 @@ def _range(space: dict[str, Any] | None) -> str:
     return _listed(space["choices"]) if "choices" in space else f"{space['low']:g} to {space['high']:g}"
 
 
-_TABLES = {
+_TABLES: dict[str, Callable[[], Rows]] = {
     "keys": partial(_keys, ""),
     "tune": partial(_keys, "tune"),
     "plot": partial(_keys, "plot"),

@@ -13,7 +13,7 @@ from sfm.kernels.inverse import Inverse, absorb, apply
 from sfm.kernels.jit import block, inlined
 from sfm.kernels.loudness import Loudness, loudness, record, scale
 from sfm.kernels.moments import Moments, moments, take_in
-from sfm.kernels.ridge import Tableau, clear, corner_length, padded_length, tableau
+from sfm.kernels.ridge import Tableau, clear, copy, corner_length, padded_length, tableau
 from sfm.kernels.simd import chunks
 from sfm.kernels.symmetric import multiply, update
 from sfm.kernels.vector import Array, accumulate, assign, dot, peak, scalar, vector
@@ -65,6 +65,21 @@ class Learner(NamedTuple):
     review_asked: Array  # 1 if the next step is to make a review and ignore its sample
     backlog: Backlog  # of a long filter: the samples that the stored C still lacks
     savings: Array  # for checks and for searches, in passes
+
+
+class Sums(NamedTuple):
+    """The parts of a learner from which a review can make the rest."""
+
+    x: Array
+    moments: Moments
+    energy: Array
+    V: Array
+    weights: Array
+    loudness: Loudness
+
+
+def sums(dim: int) -> Sums:
+    return Sums(vector(dim), moments(dim), scalar(), scalar(), np.zeros(dim), loudness())
 
 
 def learner(dim: int, x: Array, ordered: bool) -> Learner:
@@ -225,8 +240,8 @@ def discount(s: Learner, factor: float) -> None:
     """Multiply the weight of every sample so far. The estimate stays."""
     m = s.moments
     catch_up(s)
-    for sums in m.C, m.c, s.columns.news:
-        assign(sums, factor, sums)
+    for each in m.C, m.c, s.columns.news:
+        assign(each, factor, each)
     for total in m.W, m.trace, s.energy:
         total[0] *= factor
     s.V[0] *= factor * factor
@@ -241,7 +256,7 @@ def discount(s: Learner, factor: float) -> None:
 def empty(s: Learner) -> None:
     """Forget every sample. Only the weights stay, for the review that must follow to start from."""
     m, bands = s.moments, s.loudness
-    for sums in (
+    for each in (
         m.C,
         m.c,
         m.W,
@@ -253,6 +268,22 @@ def empty(s: Learner) -> None:
         bands.input,
         bands.output,
     ):
-        clear(sums)
+        clear(each)
     backlog.drop(s.backlog)
     s.next_check[0] = FIRST_CHECK
+
+
+@block
+def copy_sums(source: Learner | Sums, target: Learner | Sums) -> None:
+    """A learner among them must have caught up."""
+    for old, new in (
+        (source.x, target.x),
+        (source.energy, target.energy),
+        (source.V, target.V),
+        (source.weights, target.weights),
+    ):
+        copy(old, new)
+    for k in range(len(source.moments)):
+        copy(source.moments[k], target.moments[k])
+    for k in range(len(source.loudness)):
+        copy(source.loudness[k], target.loudness[k])

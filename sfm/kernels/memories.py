@@ -26,10 +26,12 @@ _TO_SHORTEN = (
 )
 _TO_DOUBLE = 4.0
 _TO_STOP_FORGETTING = 6.0  # which after a small jump is quicker than doubling again and again
-_TO_START_FORGETTING = 9.0  # in place of the first: a steady system must keep its whole past
+# A steady system must keep its whole past, so starting to forget has a threshold of its own. It grows with
+# the log of the support, since a drift of few taps gives little evidence, and so few cannot follow speech.
+_TO_START_WITH_ONE_TAP, _PER_LOG_TAPS, _TO_START_AT_MOST = 2.3, 2.0, 9.0
 # Faint near-end speech gives a much shorter memory a lead of a dozen or so, which a fast drift soon exceeds.
-# So where the first step would discount the past by more than a factor of e^1.5, it needs still more.
-_MILD_LOSS, _PER_SQUARED_LOSS = 1.5, 4.0
+# So where the first step would discount the past by more than a factor of e^1.5, it needs a multiple of that.
+_MILD_LOSS, _PER_SQUARED_LOSS = 1.5, 0.45
 
 
 class Memories(NamedTuple):
@@ -91,7 +93,8 @@ def winner(m: Memories, W: float, size: float) -> int:
             loss = log(W / m.W[j])
             needed = _TO_SHORTEN + loss
             if current == _ENDLESS:
-                needed = _TO_START_FORGETTING + loss + _PER_SQUARED_LOSS * max(loss - _MILD_LOSS, 0.0) ** 2
+                mild = min(_TO_START_WITH_ONE_TAP + _PER_LOG_TAPS * log(max(size, 1.0)), _TO_START_AT_MOST)
+                needed = loss + mild * (1.0 + _PER_SQUARED_LOSS * max(loss - _MILD_LOSS, 0.0) ** 2)
         elif j == current + 1:
             needed = _TO_DOUBLE
         elif j == _ENDLESS and j != current:

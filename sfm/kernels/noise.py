@@ -20,6 +20,7 @@ _SLACK = 1.6  # the level follows at once beyond this ratio, which is four of th
 _PULL = 1 / 512  # and within it at this rate, which averages the running median's jitter away
 _WEIGHT_SLACK = 1.25  # the weights follow the level only beyond this ratio, so steady noise gets equal ones
 _PERSISTENCE_RATE = 1 / 32  # quick enough to notice the onset of speech
+_CALM_RISE = 0.25  # of the calm level's logarithm per memory: slow, so that a long burst stays a burst
 _FIRST = 16.0  # so many errors are averaged to start the running median
 _WIDEST = 1e30  # a limit on the ratio of levels, which keeps the weighted sums finite
 _CUTOFFS = (
@@ -71,7 +72,7 @@ def set_level(n: Noise, level: float) -> None:
 def observe(n: Noise, error: float, size: float, memory: float) -> None:
     """Take in an error, and its size set against the fit's uncertainty.
 
-    The calm level may rise by a factor of e in `memory` samples.
+    `memory` is the estimator's, in samples.
     """
     if size == 0.0:  # silence in, and silence predicted
         return
@@ -86,7 +87,7 @@ def observe(n: Noise, error: float, size: float, memory: float) -> None:
     level = n.level[0] + _PULL * (n.running[0] - n.level[0])
     n.level[0] = min(max(level, n.running[0] / _SLACK), n.running[0] * _SLACK)
     n.held[0] = min(max(n.held[0], n.level[0] / _WEIGHT_SLACK), n.level[0] * _WEIGHT_SLACK)
-    n.calm[0] = min(n.calm[0] * (1.0 + 1.0 / memory), n.level[0])
+    n.calm[0] = min(n.calm[0] * (1.0 + _CALM_RISE / memory), n.level[0])
 
 
 @inlined

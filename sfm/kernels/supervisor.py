@@ -1,8 +1,9 @@
 """AutoHRLS's step with `robust=True` or `forgetting="auto"`: the plain learner, under supervision.
 
 The supervisor weights each sample before the learner sees it (`noise`), chooses the learner's memory
-(`memories`), and restarts it after a change (`trial`). While all of a learner's samples are still in the ring
-it is *young*, and their weights are chosen again from time to time, since its first fits knew no outliers.
+(`memories`), restarts it after a change (`trial`), and undoes either if that was a mistake (`fallback`).
+While all of a learner's samples are still in the ring it is *young*, and their weights are chosen again from
+time to time, since its first fits knew no outliers.
 """
 
 from math import inf, isfinite, nan, sqrt
@@ -10,12 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfm.kernels import memories, noise, trial
+from sfm.kernels import fallback, memories, noise, trial
+from sfm.kernels.fallback import Fallback
 from sfm.kernels.jit import block, inlined
 from sfm.kernels.learner import (
     Learner,
     Tally,
+    catch_up,
     check_is_due,
+    copy_sums,
     empty,
     learner,
     leverage,
@@ -43,7 +47,9 @@ _MOST_LEVERAGE = 0.99  # forgetting and rounding can make it seem to exceed 1
 _SETTLING = 32  # a learner's errors say nothing of a change until it has so many samples more than taps
 _DISTURBED = 2.0  # noise above so many calm levels is a burst,
 _TRUST_IN_BURST = 0.1  # which a short memory may predict well without being right
-_PASSES_PER_SAMPLE = 2.0  # a short memory would call for reviews all the time, so they are paid for slowly
+_PROBATION = 2.0  # in lengths of the ring: enough calm samples to show whether a fallback is better
+_PASSES_PER_SAMPLE = 2.0  # a short memory would call for reviews all the time, so they are paid for slowly,
+_GAP_PER_TAP, _LEAST_GAP = 0.25, 32  # and kept so many samples apart, to pay for their fixed cost
 
 
 class _Options(NamedTuple):
@@ -61,6 +67,7 @@ class Supervised(NamedTuple):
     noise: Noise
     memories: Memories
     trial: Trial
+    fallback: Fallback
     age: Array  # the samples since the learner's start
     next_judgement: Array  # the age at which they are judged again; inf once the learner is no longer young
     amplitudes: Array  # the roots of the recent samples' weights in the learner's sums,
@@ -84,6 +91,7 @@ def supervised(pupil: Learner, options: tuple[bool, bool], ordered: bool) -> Sup
         noise=noise.noise(),
         memories=memories.memories(dim, W),
         trial=trial.trial(),
+        fallback=fallback.fallback(dim),
         age=scalar(W),
         next_judgement=scalar(inf if W else dim + _FIRST_JUDGEMENT),
         amplitudes=amplitudes,
@@ -108,6 +116,7 @@ def step(s: Supervised, a: Array, b: float, forgetting: float, robust: float, or
         cutoff = (s.noise.cutoff[0] if won else _TRIAL_CUTOFF) if o.robust else inf
         level = _judge(s.challenger, s.recent, int(t.age[0]), s.challengers, s.sizes, cutoff, won)
         if won:
+            _keep_fallback(s)
             copy(s.challengers, s.amplitudes)
             copy(s.challenger.weights, main.weights)
             s.age[0], s.next_judgement[0] = t.age[0], t.age[0] + _FIRST_JUDGEMENT
@@ -152,6 +161,9 @@ def _learn(s: Supervised, a: Array, b: float, o: _Options) -> tuple[bool, bool]:
     s.age[0] += 1.0
     prediction = dot(a, main.x)
     error = b - prediction
+    if fallback.is_kept(s.fallback) and fallback.is_better(s.fallback, a, b, error, n.level[0]):
+        _fall_back(s)
+        return True, False
     s.proof[0] += _PROOF_RATE * (b * b - 2.0 * error * error - s.proof[0])
     size, scale = abs(error), noise.amplitude(n) if o.robust else 1.0
     if size > _DOUBTFUL * n.level[0]:
@@ -187,10 +199,45 @@ def _learn(s: Supervised, a: Array, b: float, o: _Options) -> tuple[bool, bool]:
         if t.age[0] == 0.0 and memories.may_switch(s.memories):
             winner = memories.winner(s.memories, main.moments.W[0], main.size[0])
             if winner >= 0:
+                if winner < s.memories.current[0]:
+                    _keep_fallback(s)
                 memories.switch(s.memories, main, winner)
                 s.next_judgement[0] = inf
     due = review_is_due(main, o.ordered) and (not o.auto or o.f == 1.0 or _is_paid(main.tally, dim))
     return due or not tracked, check_is_due(main)
+
+
+@inlined
+def _keep_fallback(s: Supervised) -> None:
+    """Before the past is dropped. A fallback that is still kept is from before the same disturbance."""
+    k = s.fallback
+    if not fallback.is_kept(k):
+        catch_up(s.learner)
+        copy_sums(s.learner, k.sums)
+        k.calm[0], k.unit[0], k.memory[0], k.age[0] = (
+            s.noise.calm[0],
+            s.noise.unit[0],
+            s.memories.current[0],
+            s.age[0],
+        )
+        k.wait[0], k.lead[0] = _PROBATION * len(s.sizes), 0.0
+
+
+@inlined
+def _fall_back(s: Supervised) -> None:
+    """Restore the fallback. A review must follow."""
+    k = s.fallback
+    catch_up(s.learner)
+    copy_sums(k.sums, s.learner)
+    s.noise.calm[0], s.noise.unit[0], s.memories.current[0], s.age[0] = (
+        k.calm[0],
+        k.unit[0],
+        k.memory[0],
+        k.age[0],
+    )
+    s.next_judgement[0], k.wait[0] = inf, 0.0
+    memories.restart(s.memories, s.learner.moments.W[0])
+    trial.close(s.trial)
 
 
 @inlined
@@ -214,7 +261,9 @@ def _energy_at_zero(a: Array, x: Array) -> float:
 
 @inlined
 def _is_paid(tally: Tally, dim: int) -> bool:
-    return tally.samples[0] >= max(tally.passes[0] / _PASSES_PER_SAMPLE, dim)
+    return tally.samples[0] >= max(
+        tally.passes[0] / _PASSES_PER_SAMPLE, _GAP_PER_TAP * dim, min(dim, _LEAST_GAP)
+    )
 
 
 @block

@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 from experiments.benchmarks import disturbances, measured
 from experiments.benchmarks.disturbances import CHANGE_AT, Noise
 from sfm import AutoHRLS, DelayLine
+from sfm.internals import trace
 from tests.estimators.cases import path
 
 BOTH = {"forgetting": "auto", "robust": True}
@@ -113,6 +114,39 @@ def test_near_end_speech_does_not_throw_away_the_path(measured_data):
         far, near = np.roll(speech, shift)[:14_000], np.roll(speech[::-1], 2 * shift)[:4000]
         s = disturbances.double_talk(rng, far, measured.echo_path(measured_data, "D.2"), near, 8000)
         assert worst_rise(s, BOTH, 8000) < 6
+
+
+@pytest.mark.parametrize("dim", [100, 300])
+def test_a_restart_is_undone_when_the_old_system_predicts_better_again(dim):
+    rng = np.random.default_rng(14)
+    A, (system, impostor) = DelayLine(dim).push(rng.normal(size=8700)), np.zeros((2, dim))
+    system[[3, 40, 41]], impostor[[7, 60]] = 1.0, -1.0
+    b = np.r_[A[:8000] @ system, A[8000:8600] @ impostor, A[8600:] @ system] + 0.1 * rng.normal(size=8700)
+    model = AutoHRLS(**BOTH)
+    before = model.partial_fit(A[:8000], b[:8000]).coef_
+    np.testing.assert_allclose(model.partial_fit(A[8000:8600], b[8000:8600]).coef_, impostor, atol=0.03)
+    # The last 100 samples alone would leave errors of 0.01 in each tap.
+    np.testing.assert_allclose(model.partial_fit(A[8600:], b[8600:]).coef_, before, atol=1e-3)
+
+
+def test_the_path_is_back_soon_after_a_long_burst_early_in_a_call(measured_data):
+    rng, speech, burst = np.random.default_rng(15), measured.speech(measured_data), range(2000, 10_000)
+    for _ in range(40):
+        s = disturbances.conversation(rng, speech, measured.echo_path(measured_data, "D.3"), burst, -6)
+        before, after = s.error(trace(AutoHRLS(**BOTH), s.A, s.b, np.array([burst.start, burst.stop + 500])))
+        assert db(after / before) < 10
+
+
+@pytest.mark.parametrize(("variance", "factor"), [(1e-6, 0.99), (1e-4, 0.95)])
+def test_one_drifting_tap_is_followed_about_as_well_as_with_the_best_factor(variance, factor):
+    rng, stops, squares = np.random.default_rng(16), np.arange(3000, 6001, 20), np.zeros(2)
+    for _ in range(8):
+        A, b, systems = disturbances.random_walk(rng, 6000, 100, 1, variance)
+        for i, forgetting in enumerate(["auto", factor]):
+            squares[i] += np.sum(
+                (trace(AutoHRLS(forgetting=forgetting), A, b, stops) - systems[stops - 1]) ** 2
+            )
+    assert 10 * np.log10(squares[0] / squares[1]) < 2
 
 
 @pytest.mark.parametrize("white", [False, True])
