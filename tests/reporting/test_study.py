@@ -102,5 +102,5 @@ def test_the_manuals_statements_follow_from_the_published_study(published):
         "6 dB or more behind": cheap.drop(columns="drift").min(axis=None) >= 6,
         "known to within 0.5 dB": column("above_best_ci_db").median(axis=None) < 0.5,
     }
-    manual = " ".join((ROOT / "docs/study.md").read_text("utf-8").split())
+    manual = " ".join((ROOT / "docs/findings/study.md").read_text("utf-8").split())
     assert [text for text, holds in statements.items() if not (holds and text in manual)] == []
