@@ -13,10 +13,10 @@ from joblib import cpu_count
 from experiments.benchmarks import show
 from experiments.benchmarks.peers import seconds
 from experiments.benchmarks.processes import COMMAND
+from experiments.places import ROOT
 
 _REPEATS = 5
 _IMPORTS = [sys.executable, "-c", "import hydra, pandas, matplotlib.pyplot"]
-_ROOT = Path(__file__).resolve().parents[2]
 _FIRST_RELEASE = "2abe2d2"
 
 
@@ -37,7 +37,7 @@ def _plots(scratch: Path) -> list[list[str]]:
     """Today's code against the first release's, both on the results that that release published."""
     release, archive = scratch / "release", scratch / "release.zip"
     try:
-        subprocess.run(["git", "-C", _ROOT, "archive", "-o", archive, _FIRST_RELEASE], check=True)
+        subprocess.run(["git", "-C", ROOT, "archive", "-o", archive, _FIRST_RELEASE], check=True)
     except (OSError, subprocess.CalledProcessError):
         print(f"`make plots` is not timed: that needs a clone with the commit {_FIRST_RELEASE}")
         return []
@@ -51,9 +51,9 @@ def _plots(scratch: Path) -> list[list[str]]:
     _time([sys.executable, "-m", "compileall", "experiments"], release)
     before = plot(release, "before")
     times = {
-        f"every figure to draw, on {cpu_count()} cores": plot(_ROOT, "all"),
-        "every figure to draw, on one core": plot(_ROOT, "one", "jobs=1"),
-        "no figure to draw": plot(_ROOT, "all"),
+        f"every figure to draw, on {cpu_count()} cores": plot(ROOT, "all"),
+        "every figure to draw, on one core": plot(ROOT, "one", "jobs=1"),
+        "no figure to draw": plot(ROOT, "all"),
     }
     against = f"version 1.0.0, which takes {before:.1f} s"
     return [_cells(f"`make plots`, with {case}", time, before, against) for case, time in times.items()]
@@ -63,7 +63,7 @@ def _cells(name: str, measured: float, yardstick: float, against: str) -> list[s
     return [name, f"{measured:.1f}", f"{measured / yardstick:.2f} ×", against]
 
 
-def _time(command: list[str], code: Path = _ROOT) -> float:
+def _time(command: list[str], code: Path = ROOT) -> float:
     """`code` is the checkout whose packages the command imports."""
     environment = os.environ | {"PYTHONPATH": str(code)}
     return seconds(
