@@ -35,7 +35,7 @@ sweeps() {
 
 sizes() {
   for params in author tuned; do
-    sfm run --multirun scenario.steps=10000 trials=2 jobs=1 params=$params 'only=[hrlsa,hrlsb]' \
+    sfm run --multirun scenario.steps=10000 trials=20 jobs=1 params=$params 'only=[hrlsa,hrlsb]' \
       scenario.dim=50,100,200,400,800 "out=sweeps/${params}_dim"
   done
 }
@@ -43,6 +43,7 @@ sizes() {
 copy() {
   find . \( -name .store -o -path ./study \) -prune -o \
     \( -name curves.csv -o -name '*.csv.gz' -o -name run.json -o -name sweep.json \) -print | tar -cf - -T - | tar -xf - -C "$results"
+  python "$root/scripts/pack_sweeps.py" "$results"/sweeps/*
   sfm plot "out=$results"
 }
 

@@ -1,4 +1,4 @@
-"""AutoHRLS's options against their goals. They were developed on seeds below 100 and the paths D.2 to D.5."""
+"""AutoHRLS's options against their goals. They were developed on other seeds, and the paths D.2 to D.5."""
 
 from collections.abc import Callable, Iterator
 from itertools import cycle, product
@@ -19,7 +19,7 @@ Options = dict[str, Any]
 _ROBUST: Options = {"robust": True}
 _AUTO: Options = {"forgetting": "auto"}
 _BOTH, _UNORDERED = _ROBUST | _AUTO, {"ordered": False}
-_FIRST_SEED = 1000
+_FIRST_SEED = 2000
 _SOON = 500  # samples after a burst
 _RISES = ["Median / worst", "Trials above 10 dB", "Worst after the burst"]
 _PAPERS_AR = 0.827  # the coefficient that gives the paper's input 5 dB more power than its innovations

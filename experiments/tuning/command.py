@@ -1,14 +1,11 @@
 """The command `sfm tune`."""
 
-import sys
 import warnings
 import zlib
 from argparse import Namespace
 from dataclasses import asdict, replace
 from importlib.util import find_spec
 from pathlib import Path
-
-from tqdm import tqdm
 
 from experiments import workflow
 from experiments.catalogue import ORACLE
@@ -76,7 +73,7 @@ def _tune(out: Path, experiments: list[Experiment]) -> None:
         tasks = [Task(each.scenario, each.methods, Draw(0, 0), ()) for each in experiments]
         with (
             runner.open_pool(first.execution, tasks) as pool,
-            tqdm(total=total, unit=" candidates", mininterval=0.2 if sys.stderr.isatty() else 20) as bar,
+            runner.progress_bar(total, unit=" candidates") as bar,
         ):
             searches = {
                 s: search(method, spaces[s], effort, objective, seeds[s]) for s, method in methods.items()

@@ -28,7 +28,7 @@ _TO_DOUBLE = 4.0
 _TO_STOP_FORGETTING = 6.0  # which after a small jump is quicker than doubling again and again
 # A steady system must keep its whole past, so starting to forget has a threshold of its own. It grows with
 # the log of the support, since a drift of few taps gives little evidence, and so few cannot follow speech.
-_TO_START_WITH_ONE_TAP, _PER_LOG_TAPS, _TO_START_AT_MOST = 2.3, 2.0, 9.0
+_TO_START_WITH_ONE_TAP, _PER_LOG_TAPS, _TO_START_AT_MOST = 5.0, 1.0, 9.0
 # Faint near-end speech gives a much shorter memory a lead of a dozen or so, which a fast drift soon exceeds.
 # So where the first step would discount the past by more than a factor of e^1.5, it needs a multiple of that.
 _MILD_LOSS, _PER_SQUARED_LOSS = 1.5, 0.45
