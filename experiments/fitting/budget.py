@@ -72,6 +72,7 @@ def watch_pace(key: str, batches: Iterator[Batch], rows: int) -> Iterator[Batch]
     """Pass on the batches, and say once if the rest of the `rows` will take long at the recent pace.
 
     The start does not count: it may compile, and a sparse response is slow until its support has been found.
+    Nor does a single slow stretch, such as one in which a second fit is tried.
     """
     marks: list[tuple[float, int]] = []  # the time, and the rows that were left
     for batch in batches:
@@ -80,7 +81,8 @@ def watch_pace(key: str, batches: Iterator[Batch], rows: int) -> Iterator[Batch]
         if marks and now - marks[-1][0] < _WATCHED:
             continue
         marks.append((now, rows))
-        if len(marks) > 2 and (left := rows * (now - marks[-2][0]) / (marks[-2][1] - rows)) >= _LONG:
+        seconds, done = np.abs(np.diff(marks, axis=0))[1:][-2:].T
+        if len(done) == 2 and (left := rows * min(seconds / done)) >= _LONG:
             note(f"at its present pace, this pass of {key} will take another {_duration(left)}{_QUICKER}")
             break
     yield from batches

@@ -125,6 +125,7 @@ def step(s: Supervised, a: Array, b: float, forgetting: float, robust: float, or
         else:
             _rebuild(s.challenger, s.recent, int(t.age[0]), s.challengers, s.row, o)
             review(s.challenger, o.ordered, won, won)  # both false: a literal would compile it twice
+            trial.pay_for_fit(t, s.challenger.size[0])
 
     age = s.age[0]
     young = age <= length and s.next_judgement[0] < inf

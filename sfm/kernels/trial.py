@@ -112,6 +112,12 @@ def fit_is_due(t: Trial) -> bool:
 
 
 @inlined
+def pay_for_fit(t: Trial, passes: float) -> None:
+    """Delay the next fit until this one is paid for. On a long filter, a fit to few samples can be dense."""
+    t.next_fit[0] = max(t.next_fit[0], t.age[0] + passes / _PRICE)
+
+
+@inlined
 def close(t: Trial) -> None:
     """End a trial that the challenger has won."""
     t.age[0] = t.alarm[0] = t.disturbed[0] = t.episode[0] = t.next_start[0] = 0.0

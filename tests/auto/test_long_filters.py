@@ -115,3 +115,19 @@ def test_taps_that_help_only_together_are_still_found():
     A /= A.std()
     model = AutoHRLS().fit(A, A @ system + rng.normal(size=len(A)))
     assert_allclose(model.coef_, system, atol=1.0)
+
+
+def test_a_dense_second_fit_delays_the_next_one():
+    """Just after a jump under a smooth input, a fit to the few new samples turns on many taps."""
+    rng, model, largest = np.random.default_rng(4), AutoHRLS(forgetting="auto"), 0
+    A = DelayLine(600).push(lfilter([1], np.poly([0.9, 0.9]), rng.normal(size=2200)))
+    b = A[:, 100] + 0.1 * rng.normal(size=2200)
+    b[2000:] += A[2000:] @ rng.normal(size=600)
+    model.fit(A[:2000], b[:2000])
+    for row, output in zip(A[2000:], b[2000:], strict=True):
+        trial, before = model._state.trial, model._state.trial.next_fit[0]
+        size = model.partial_fit(row, output)._state.challenger.size[0]
+        if trial.age[0] >= before > 0 and trial.next_fit[0] > before:
+            assert trial.next_fit[0] - trial.age[0] >= size / 16
+            largest = max(largest, size)
+    assert largest > 16 * 16  # so that the delay was twice the usual one

@@ -55,6 +55,7 @@ def test_a_long_sparse_echo_is_found_without_a_note(fit):
         (lambda batch: 0.05, ""),
         (lambda batch: 100.0 if batch == 0 else 0.05, ""),  # compilation
         (lambda batch: 1.0 if batch < 6 else 0.01, ""),  # until the support is found
+        (lambda batch: 9.0 if batch == 200 else 0.05, ""),  # one slow stretch
         (lambda batch: 0.6, "another 10 min; --method nlms"),
     ],
 )
