@@ -105,8 +105,8 @@ def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
         settled = min(int(np.searchsorted(counts.cumsum(), 2 * problem.dim)) + 1, WINDOWS // 2)
         spans.setdefault(settled, f"all but the first {counts[:settled].sum():,.0f} rows")
     leads = []
-    for step in _NLMS_STEPS:
-        rival = adapt("nlms", methods.build("nlms", {"step": step}), problem, later)
+    rivals = adapt("nlms", [methods.build("nlms", {"step": step}) for step in _NLMS_STEPS], problem, later)
+    for step, rival in zip(_NLMS_STEPS, rivals, strict=True):
         for start in spans:
             rows = max(counts[start:].sum(), 1)
             ours, theirs = (

@@ -105,15 +105,21 @@ def _sums_from_shifts(problem: Problem, batches: Iterable[Batch], taps: int) -> 
     width, slopes = problem.dim + 1, problem.structure.slopes
     unshifted = np.r_[0:slopes:taps, slopes:width]  # each input's first tap, the constant and the target
     known, firsts, lasts, rows = np.zeros((len(unshifted), width)), _Products(width), _Products(width), 0
+    previous = None
     for batch in batches:
         if not len(batch.b):
             continue
         A, b, gaps = batch.A, batch.b, np.diff(batch.positions) > 1
         leading = np.vstack([A[:, unshifted[:-1]].T, b])
         known += np.column_stack([leading @ A, leading @ b])
-        for products, ends in (firsts, np.r_[True, gaps]), (lasts, np.r_[gaps, True]):
+        goes_on = previous is not None and previous.positions[-1] + 1 == batch.positions[0]
+        if previous is not None and not goes_on:
+            lasts.add(previous.A[-1:], previous.b[-1:])
+        for products, ends in (firsts, np.r_[not goes_on, gaps]), (lasts, np.r_[gaps, False]):
             products.add(A[ends], b[ends])
-        rows += len(b)
+        previous, rows = batch, rows + len(b)
+    if previous is not None:
+        lasts.add(previous.A[-1:], previous.b[-1:])
     total, leaving = firsts.total(), lasts.total()
     total[unshifted] = known
     for i in np.setdiff1d(np.arange(width), unshifted):

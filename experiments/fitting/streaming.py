@@ -33,7 +33,7 @@ class Online(NamedTuple):
     counts: Floats  # of the usable rows in each window
     target: Floats  # the sum of the squares in each window
     errors: Floats
-    frozen_errors: Floats  # with the weights from just before the later samples
+    frozen_errors: Floats  # of the later samples, with the weights from just before them
 
 
 @dataclass(frozen=True)
@@ -81,37 +81,42 @@ def folds_held_out(rows: int) -> int:
 
 
 def adapt(
-    key: str, model: AdaptiveFilter, problem: Problem, later: int, errors: Spool | None = None
-) -> Online:
-    """Adapt a copy of the model to every row in turn. `later` is the first window of the later samples."""
+    key: str, models: list[AdaptiveFilter], problem: Problem, later: int, errors: Spool | None = None
+) -> list[Online]:
+    """Adapt a copy of each model to every row, in one pass. `later` is the first window of the later samples.
+
+    `errors` takes a column for each model.
+    """
     if sys.stderr.isatty():  # like the progress bar, this note is for someone who is waiting
         with note_if_slow(f"compiling {key}, which happens only on its first use"):
-            clone(model).partial_fit([1.0], 0.0)
-    model = clone(model)
-    safeguard(model, problem)
-    length, sums, frozen = problem.samples.length, np.zeros((4, WINDOWS)), np.zeros(problem.dim)
-    batches = _with_progress(key, problem)
-    if budget.cost_follows_support(model, problem.structure):
+            clone(models[0]).partial_fit([1.0], 0.0)
+    models = [clone(model) for model in models]
+    for model in models:
+        safeguard(model, problem)
+    length, batches = problem.samples.length, _with_progress(key, problem)
+    sums, frozen = np.zeros((len(models), 4, WINDOWS)), np.zeros((len(models), problem.dim))
+    if budget.cost_follows_support(models[0], problem.structure):
         batches = budget.watch_pace(key, batches, length)
     for batch in batches:
-        split = np.count_nonzero(batch.positions * WINDOWS // length < later)
-        predictions = model.adapt(batch.A[:split], batch.b[:split])
-        if split:
-            frozen = model.coef_
-        misses = batch.b - np.append(predictions, model.adapt(batch.A[split:], batch.b[split:]))
-        with np.errstate(over="ignore", invalid="ignore"):
-            sums += window_sums(
-                batch.positions, length, batch.b**2, misses**2, (batch.b - batch.A @ frozen) ** 2
-            )
+        split, columns = np.count_nonzero(batch.positions * WINDOWS // length < later), []
+        for model, totals, weights in zip(models, sums, frozen, strict=True):
+            predictions = model.adapt(batch.A[:split], batch.b[:split])
+            if split:
+                weights[:] = model.coef_
+            misses = batch.b - np.append(predictions, model.adapt(batch.A[split:], batch.b[split:]))
+            with np.errstate(over="ignore", invalid="ignore"):
+                held_out = np.append(np.zeros(split), batch.b[split:] - batch.A[split:] @ weights)
+                totals += window_sums(batch.positions, length, batch.b**2, misses**2, held_out**2)
+            columns.append(_in_place(misses, batch))
         if errors:
-            errors.append(_in_place(misses, batch))
-    return Online(_final_weights(model), *sums)
+            errors.append(np.column_stack(columns))
+    return [Online(_final_weights(model), *totals) for model, totals in zip(models, sums, strict=True)]
 
 
 def stream(key: str, model: AdaptiveFilter, problem: Problem, later: int, scratch: Path) -> Fit:
     """Fit the model, then go through the rows again with its final coefficients."""
     errors, residuals = Spool(scratch / "online", 1), Spool(Path(mkdtemp(dir=scratch), key), 4)
-    online = adapt(key, model, problem, later, errors)
+    (online,) = adapt(key, [model], problem, later, errors)
     weights = _learn_shuffled(key, model, problem) if problem.shuffled else online.weights
     rows, unit, length = int(online.counts.sum()), problem.unit, problem.samples.length
     sums = np.zeros((3, WINDOWS))
