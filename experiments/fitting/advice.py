@@ -134,7 +134,7 @@ def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
 
 def _nlms_predicts_noise(problem: Problem, best: Fit, start: int, step: float) -> bool:
     with TemporaryDirectory(prefix="sfm-fit-") as scratch:
-        rival = stream("nlms", methods.build("nlms", {"step": step}), problem, start, Path(scratch))
+        (rival,) = stream("nlms", [methods.build("nlms", {"step": step})], problem, start, Path(scratch))
         return whitened_gain(later_errors(best, problem, start), later_errors(rival, problem, start)) <= 0
 
 

@@ -77,13 +77,13 @@ def watch_pace(key: str, batches: Iterator[Batch], rows: int) -> Iterator[Batch]
     marks: list[tuple[float, int]] = []  # the time, and the rows that were left
     for batch in batches:
         yield batch
-        rows, now = rows - len(batch.rows), time.thread_time()
+        rows, now = rows - len(batch.rows), time.monotonic()
         if marks and now - marks[-1][0] < _WATCHED:
             continue
         marks.append((now, rows))
         seconds, done = np.abs(np.diff(marks, axis=0))[1:][-2:].T
         if len(done) == 2 and (left := rows * min(seconds / done)) >= _LONG:
-            note(f"at its present pace, this pass of {key} will take another {_duration(left)}{_QUICKER}")
+            note(f"at its present pace, {key} will take another {_duration(left)}{_QUICKER}")
             break
     yield from batches
 

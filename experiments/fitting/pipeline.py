@@ -76,7 +76,7 @@ def _fit_method(key: str, given: choosing.Options, problem: Problem, later: int,
             budget.announce_duration(
                 models, problem.samples.length, problem.structure, "trying --robust true as well"
             )
-        return [stream(key, model, problem, later, scratch) for _, model in models]
+        return stream(key, [model for _, model in models], problem, later, scratch)
 
     if key == DEFAULT_METHOD and problem.structure.taps:
         return choosing.choose(run, given, problem, later)

@@ -1,8 +1,11 @@
 """One method's passes over the data, and the errors that it makes."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import partial
 from math import ceil
 from pathlib import Path
 from tempfile import mkdtemp
@@ -81,15 +84,13 @@ def folds_held_out(rows: int) -> int:
 
 
 def adapt(
-    key: str, models: list[AdaptiveFilter], problem: Problem, later: int, errors: Spool | None = None
+    key: str, models: list[AdaptiveFilter], problem: Problem, later: int, errors: Sequence[Spool] = ()
 ) -> list[Online]:
     """Adapt a copy of each model to every row, in one pass. `later` is the first window of the later samples.
 
-    `errors` takes a column for each model.
+    Each model runs in a thread, as the kernels release the interpreter's lock. `errors` has a spool for each.
     """
-    if sys.stderr.isatty():  # like the progress bar, this note is for someone who is waiting
-        with note_if_slow(f"compiling {key}, which happens only on its first use"):
-            clone(models[0]).partial_fit([1.0], 0.0)
+    _compile(key, models)
     models = [clone(model) for model in models]
     for model in models:
         safeguard(model, problem)
@@ -97,26 +98,53 @@ def adapt(
     sums, frozen = np.zeros((len(models), 4, WINDOWS)), np.zeros((len(models), problem.dim))
     if budget.cost_follows_support(models[0], problem.structure):
         batches = budget.watch_pace(key, batches, length)
-    for batch in batches:
-        split, columns = np.count_nonzero(batch.positions * WINDOWS // length < later), []
-        for model, totals, weights in zip(models, sums, frozen, strict=True):
-            predictions = model.adapt(batch.A[:split], batch.b[:split])
-            if split:
-                weights[:] = model.coef_
-            misses = batch.b - np.append(predictions, model.adapt(batch.A[split:], batch.b[split:]))
-            with np.errstate(over="ignore", invalid="ignore"):
-                held_out = np.append(np.zeros(split), batch.b[split:] - batch.A[split:] @ weights)
-                totals += window_sums(batch.positions, length, batch.b**2, misses**2, held_out**2)
-            columns.append(_in_place(misses, batch))
+
+    def take(batch: Batch, i: int) -> None:
+        model, split = models[i], np.count_nonzero(batch.positions * WINDOWS // length < later)
+        predictions = model.adapt(batch.A[:split], batch.b[:split])
+        if split:
+            frozen[i] = model.coef_
+        misses = batch.b - np.append(predictions, model.adapt(batch.A[split:], batch.b[split:]))
+        with np.errstate(over="ignore", invalid="ignore"):
+            held_out = np.append(np.zeros(split), batch.b[split:] - np.vecdot(batch.A[split:], frozen[i]))
+            sums[i] += window_sums(batch.positions, length, batch.b**2, misses**2, held_out**2)
         if errors:
-            errors.append(np.column_stack(columns))
+            errors[i].append(_in_place(misses, batch))
+
+    with ThreadPoolExecutor(len(models)) as pool:
+        for batch in batches:
+            list(pool.map(partial(take, batch), range(len(models))))
     return [Online(_final_weights(model), *totals) for model, totals in zip(models, sums, strict=True)]
 
 
-def stream(key: str, model: AdaptiveFilter, problem: Problem, later: int, scratch: Path) -> Fit:
-    """Fit the model, then go through the rows again with its final coefficients."""
-    errors, residuals = Spool(scratch / "online", 1), Spool(Path(mkdtemp(dir=scratch), key), 4)
-    (online,) = adapt(key, [model], problem, later, errors)
+def _compile(key: str, models: list[AdaptiveFilter]) -> None:
+    """In this thread, which Ctrl-C can stop. Like the progress bar, the note is for a terminal only."""
+    message = f"compiling {key}, which happens only on its first use"
+    with note_if_slow(message) if sys.stderr.isatty() else nullcontext():
+        for model in models:
+            clone(model).partial_fit([1.0], 0.0)
+
+
+def stream(key: str, models: list[AdaptiveFilter], problem: Problem, later: int, scratch: Path) -> list[Fit]:
+    """Fit the models, then go through the rows again with the final coefficients of each."""
+    folders = [Path(mkdtemp(dir=scratch)) for _ in models]
+    errors = [Spool(folder / "online", 1) for folder in folders]
+    passes = adapt(key, models, problem, later, errors)
+    return [
+        _finish(key, model, problem, later, online, misses, Spool(folder / "residuals", 4))
+        for model, online, misses, folder in zip(models, passes, errors, folders, strict=True)
+    ]
+
+
+def _finish(
+    key: str,
+    model: AdaptiveFilter,
+    problem: Problem,
+    later: int,
+    online: Online,
+    errors: Spool,
+    residuals: Spool,
+) -> Fit:
     weights = _learn_shuffled(key, model, problem) if problem.shuffled else online.weights
     rows, unit, length = int(online.counts.sum()), problem.unit, problem.samples.length
     sums = np.zeros((3, WINDOWS))

@@ -61,7 +61,7 @@ def test_a_long_sparse_echo_is_found_without_a_note(fit):
 )
 def test_a_slow_pace_is_announced_once(monkeypatch, capsys, seconds, said):
     clock, numbers = iter(np.cumsum([seconds(batch) for batch in range(1000)])), count()
-    monkeypatch.setattr(budget, "time", SimpleNamespace(thread_time=lambda: next(clock)))
+    monkeypatch.setattr(budget, "time", SimpleNamespace(monotonic=lambda: next(clock)))
     batches = (SimpleNamespace(rows=range(10), number=next(numbers)) for _ in range(1000))
     assert [batch.number for batch in budget.watch_pace("auto_hrls", batches, 10_000)] == list(range(1000))
     notes = capsys.readouterr().err
