@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Compute everything under results/ in outputs/publish, then copy it over: `make publish`. It can be resumed.
-# Arguments choose among the parts: author tuned extra sweeps sizes copy fronts study.
-# Further parts run only if they are named. search_study and search_final write a parameter set into conf/params, which
-# is to be committed before its trials are run. tuned_final needs the latter's, and stationary_fronts takes hours.
+# Arguments choose among the parts, which the last line lists. Further parts run only if they are named: search_study
+# and search_final write a parameter set into conf/params, which is to be committed before its trials are run, and
+# stationary_fronts takes hours. The part sizes measures time, so it needs a machine that does nothing else.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 results=$root/results
@@ -12,6 +12,8 @@ studied=$(echo study_{reference,gaussian,varying,echo,impulsive,drift} | tr ' ' 
 mkdir -p "${WORK:=outputs/publish}" && cd "$WORK"
 
 author() { sfm figures trials=500 out=author; }
+
+other_rule() { sfm figures trials=500 'only=[hrlsa]' methods.hrlsa.varpi_rule=paper out=author_paper_rule; }
 
 tuned() { sfm figures params=tuned trials=100 out=tuned; }
 
@@ -23,13 +25,15 @@ extra() {
 }
 
 sweeps() {
-  for params in author tuned; do
-    for method in hrlsa hrlsb cregls; do
-      for sweep in alpha=0.5,0.6,0.7,0.8,0.9 lam=1,10,30,100,300,1000; do
+  for sweep in alpha=0.5,0.6,0.7,0.8,0.9 lam=1,10,30,100,300,1000; do
+    for params in author tuned; do
+      for method in hrlsa hrlsb cregls; do
         sfm run --multirun scenario.steps=10000 trials=30 params=$params "only=[$method]" \
           "methods.$method.$sweep" "out=sweeps/${params}_${method}_${sweep%%=*}"
       done
     done
+    sfm run --multirun scenario.steps=10000 trials=30 methods.hrlsa.varpi_rule=paper 'only=[hrlsa]' \
+      "methods.hrlsa.$sweep" "out=sweeps/author_paper_rule_${sweep%%=*}"
   done
 }
 
@@ -77,4 +81,4 @@ search_final() {
   cp search_final/tuned.yaml "$root/conf/params/tuned_final.yaml"
 }
 
-for part in ${*:-author tuned extra sweeps sizes copy fronts study}; do "$part"; done
+for part in ${*:-author other_rule tuned tuned_final extra sweeps sizes fronts study copy}; do "$part"; done

@@ -1,7 +1,7 @@
 # The values that K. Slavakis released with his experiments (github.com/KostasSlavakis/S-FM-HSDM),
 # under this project's names. The paper prints none.
 iid_20db_1pct:
-  hrlsa: {lam: 22.212222, alpha: 0.9, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 22.212222, alpha: 0.9, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 22.212222, alpha: 0.9, kappa: 1.0, forgetting: 1.0}
   cregls: {lam: 1.99, alpha: 0.9, rho: 0.002, forgetting: 1.0}
   rls: {delta: 0.1, forgetting: 1.0}
@@ -15,7 +15,7 @@ iid_20db_1pct:
   asvb_mpl: {prior: 5.0e-06, forgetting: 0.9999}
   sda: {step: 0.05, rho: 0.002, forgetting: 1.0}
 iid_20db_10pct:
-  hrlsa: {lam: 111.10111, alpha: 0.5, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 111.10111, alpha: 0.5, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 142.84714, alpha: 0.5, kappa: 100.0, forgetting: 1.0}
   cregls: {lam: 1.99, alpha: 0.9, rho: 0.002, forgetting: 1.0}
   rls: {delta: 0.1, forgetting: 1.0}
@@ -29,7 +29,7 @@ iid_20db_10pct:
   asvb_mpl: {prior: 5.0e-06, forgetting: 0.9999}
   sda: {step: 0.05, rho: 0.002, forgetting: 1.0}
 iid_10db_1pct:
-  hrlsa: {lam: 19.99, alpha: 0.9, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 19.99, alpha: 0.9, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 19.99, alpha: 0.9, kappa: 1.0, forgetting: 1.0}
   cregls: {lam: 1.99, alpha: 0.9, rho: 0.005, forgetting: 1.0}
   rls: {delta: 0.01, forgetting: 1.0}
@@ -43,7 +43,7 @@ iid_10db_1pct:
   asvb_mpl: {prior: 5.0e-06, forgetting: 0.9999}
   sda: {step: 0.05, rho: 0.005, forgetting: 1.0}
 iid_10db_10pct:
-  hrlsa: {lam: 249.99, alpha: 0.5, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 249.99, alpha: 0.5, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 499.99, alpha: 0.5, kappa: 500.0, forgetting: 1.0}
   cregls: {lam: 1.99, alpha: 0.9, rho: 0.005, forgetting: 1.0}
   rls: {delta: 0.01, forgetting: 1.0}
@@ -57,7 +57,7 @@ iid_10db_10pct:
   asvb_mpl: {prior: 1.0e-06, forgetting: 0.9999}
   sda: {step: 0.05, rho: 0.005, forgetting: 1.0}
 ar_20db_1pct:
-  hrlsa: {lam: 66.656667, alpha: 0.9, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 66.656667, alpha: 0.9, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 30.759231, alpha: 0.9, kappa: 500.0, forgetting: 1.0}
   cregls: {lam: 1.99, alpha: 0.9, rho: 0.0025, forgetting: 1.0}
   rls: {delta: 0.01, forgetting: 1.0}
@@ -71,7 +71,7 @@ ar_20db_1pct:
   asvb_mpl: {prior: 5.0e-06, forgetting: 0.9999}
   sda: {step: 0.01, rho: 0.0025, forgetting: 1.0}
 ar_20db_10pct:
-  hrlsa: {lam: 363.62636, alpha: 0.6, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 363.62636, alpha: 0.6, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 166.65667, alpha: 0.5, kappa: 500.0, forgetting: 1.0}
   cregls: {lam: 1.99, alpha: 0.9, rho: 0.004, forgetting: 1.0}
   rls: {delta: 0.01, forgetting: 1.0}
@@ -85,7 +85,7 @@ ar_20db_10pct:
   asvb_mpl: {prior: 5.0e-06, forgetting: 0.9999}
   sda: {step: 0.01, rho: 0.004, forgetting: 1.0}
 ar_10db_1pct:
-  hrlsa: {lam: 499.99, alpha: 0.5, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 499.99, alpha: 0.5, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 39.99, alpha: 0.9, kappa: 500.0, forgetting: 1.0}
   cregls: {lam: 1.99, alpha: 0.9, rho: 0.01, forgetting: 1.0}
   rls: {delta: 0.01, forgetting: 1.0}
@@ -99,7 +99,7 @@ ar_10db_1pct:
   asvb_mpl: {prior: 5.0e-06, forgetting: 0.9999}
   sda: {step: 0.01, rho: 0.01, forgetting: 1.0}
 ar_10db_10pct:
-  hrlsa: {lam: 1999.99, alpha: 0.5, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 1999.99, alpha: 0.5, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 499.99, alpha: 0.5, kappa: 500.0, forgetting: 1.0}
   cregls: {lam: 1.99, alpha: 0.9, rho: 0.01, forgetting: 1.0}
   rls: {delta: 0.01, forgetting: 1.0}
@@ -113,7 +113,7 @@ ar_10db_10pct:
   asvb_mpl: {prior: 1.0e-06, forgetting: 0.9999}
   sda: {step: 0.05, rho: 0.01, forgetting: 1.0}
 iid_noiseless:
-  hrlsa: {lam: 33.323333, alpha: 0.5, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 33.323333, alpha: 0.5, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 24.99, alpha: 0.5, kappa: 10.0, forgetting: 1.0}
   cregls: {lam: 24.99, alpha: 0.5, rho: 1.0e-20, forgetting: 1.0}
   rls: {delta: 0.01, forgetting: 1.0}
@@ -127,7 +127,7 @@ iid_noiseless:
   asvb_mpl: {prior: 5.0e-06, forgetting: 0.9999}
   sda: {step: 0.1, rho: 1.0e-20, forgetting: 1.0}
 ar_noiseless:
-  hrlsa: {lam: 111.10111, alpha: 0.5, varpi_margin: 1.0, forgetting: 1.0}
+  hrlsa: {lam: 111.10111, alpha: 0.5, varpi_margin: 1.0, varpi_rule: author, forgetting: 1.0}
   hrlsb: {lam: 33.323333, alpha: 0.5, kappa: 1.0, forgetting: 1.0}
   cregls: {lam: 33.323333, alpha: 0.5, rho: 1.0e-20, forgetting: 1.0}
   rls: {delta: 0.01, forgetting: 1.0}
@@ -141,7 +141,7 @@ ar_noiseless:
   asvb_mpl: {prior: 5.0e-06, forgetting: 0.9999}
   sda: {step: 0.01, rho: 1.0e-20, forgetting: 1.0}
 tracking:
-  hrlsa: {lam: 4.99, alpha: 0.5, varpi_margin: 5.0, forgetting: 0.9925}
+  hrlsa: {lam: 4.99, alpha: 0.5, varpi_margin: 5.0, varpi_rule: author, forgetting: 0.9925}
   hrlsb: {lam: 6.6566667, alpha: 0.5, kappa: 1.0, forgetting: 0.9925}
   cregls: {lam: 19.99, alpha: 0.5, rho: 0.005, forgetting: 0.9925}
   rls: {delta: 0.01, forgetting: 0.9925}

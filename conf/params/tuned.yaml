@@ -1,7 +1,7 @@
 # Written by `sfm tune`; select it with params=. Each comment gives the objective on trials that the search
 # never saw, with the first candidate and with these values, and the parameters at an edge of their range.
 tracking:
-  hrlsa: {alpha: 0.6763, forgetting: 0.995751, lam: 2.237, varpi_margin: 6.804}  # -38.20 to -38.67 dB
+  hrlsa: {alpha: 0.6763, forgetting: 0.995751, lam: 2.237, varpi_margin: 6.804, varpi_rule: paper}  # -38.20 to -38.67 dB
   hrlsb: {alpha: 0.5674, forgetting: 0.996019, kappa: 0.2452, lam: 4.819}  # -38.03 to -38.87 dB
   cregls: {alpha: 0.5, forgetting: 0.995767, lam: 2.444, rho: 0.009831}  # -27.10 to -31.13 dB; at an edge: alpha
   rls: {delta: 0.001224, forgetting: 0.99668}  # -21.85 to -23.26 dB; at an edge: delta
@@ -16,7 +16,7 @@ tracking:
   sda: {forgetting: 0.990983, rho: 0.007924, step: 0.1564}  # -33.07 to -34.92 dB
   auto_hrls: {forgetting: 0.996023}  # -29.37 to -40.33 dB
 iid_20db_1pct:
-  hrlsa: {alpha: 0.7951, forgetting: 1.0, lam: 3.308, varpi_margin: 4.738}  # -54.61 to -60.76 dB
+  hrlsa: {alpha: 0.7951, forgetting: 1.0, lam: 3.308, varpi_margin: 4.738, varpi_rule: paper}  # -54.61 to -60.76 dB
   hrlsb: {alpha: 0.9119, forgetting: 1.0, kappa: 0.3587, lam: 2.047}  # -56.45 to -61.77 dB
   cregls: {alpha: 0.7289, forgetting: 1.0, lam: 9.445, rho: 0.001654}  # -47.25 to -48.03 dB
   rls: {delta: 0.001215, forgetting: 1.0}  # -37.52 to -37.56 dB; at an edge: delta
@@ -31,7 +31,7 @@ iid_20db_1pct:
   sda: {forgetting: 1.0, rho: 0.001384, step: 0.1449}  # -45.82 to -46.96 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 iid_20db_10pct:
-  hrlsa: {alpha: 0.7758, forgetting: 1.0, lam: 33.37, varpi_margin: 0.3272}  # -41.87 to -42.82 dB
+  hrlsa: {alpha: 0.7758, forgetting: 1.0, lam: 33.37, varpi_margin: 0.3272, varpi_rule: paper}  # -41.87 to -42.82 dB
   hrlsb: {alpha: 0.5729, forgetting: 1.0, kappa: 910.8, lam: 94.65}  # -44.65 to -44.85 dB
   cregls: {alpha: 0.9783, forgetting: 1.0, lam: 609.1, rho: 0.001364}  # -40.97 to -41.96 dB; at an edge: lam, alpha
   rls: {delta: 0.1, forgetting: 1.0}  # -37.62 to -37.62 dB
@@ -46,7 +46,7 @@ iid_20db_10pct:
   sda: {forgetting: 1.0, rho: 0.002181, step: 0.1468}  # -39.90 to -40.67 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 iid_10db_1pct:
-  hrlsa: {alpha: 0.99, forgetting: 1.0, lam: 0.3698, varpi_margin: 7.572}  # -45.97 to -46.73 dB; at an edge: alpha
+  hrlsa: {alpha: 0.99, forgetting: 1.0, lam: 0.3698, varpi_margin: 7.572, varpi_rule: paper}  # -45.97 to -46.73 dB; at an edge: alpha
   hrlsb: {alpha: 0.8706, forgetting: 1.0, kappa: 1.0, lam: 19.99}  # -47.47 to -48.06 dB
   cregls: {alpha: 0.9, forgetting: 1.0, lam: 1.99, rho: 0.005}  # -37.04 to -37.04 dB
   rls: {delta: 0.01, forgetting: 1.0}  # -27.46 to -27.46 dB
@@ -61,7 +61,7 @@ iid_10db_1pct:
   sda: {forgetting: 1.0, rho: 0.004159, step: 0.1245}  # -36.36 to -36.59 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 iid_10db_10pct:
-  hrlsa: {alpha: 0.9258, forgetting: 1.0, lam: 7.834, varpi_margin: 5.48}  # -31.99 to -32.91 dB
+  hrlsa: {alpha: 0.9258, forgetting: 1.0, lam: 7.834, varpi_margin: 5.48, varpi_rule: paper}  # -31.99 to -32.91 dB
   hrlsb: {alpha: 0.5, forgetting: 1.0, kappa: 53.64, lam: 357.0}  # -33.24 to -33.65 dB; at an edge: alpha
   cregls: {alpha: 0.99, forgetting: 1.0, lam: 8.225, rho: 0.008515}  # -30.96 to -31.78 dB; at an edge: alpha
   rls: {delta: 1.272, forgetting: 1.0}  # -27.70 to -27.73 dB
@@ -76,7 +76,7 @@ iid_10db_10pct:
   sda: {forgetting: 1.0, rho: 0.0077, step: 0.1604}  # -30.65 to -31.51 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 iid_noiseless:
-  hrlsa: {alpha: 0.9083, forgetting: 1.0, lam: 0.04396, varpi_margin: 0.01}  # -223.35 to -247.52 dB; at an edge: varpi_margin
+  hrlsa: {alpha: 0.9083, forgetting: 1.0, lam: 0.04396, varpi_margin: 0.01, varpi_rule: paper}  # -223.35 to -247.52 dB; at an edge: varpi_margin
   hrlsb: {alpha: 0.7429, forgetting: 1.0, kappa: 9513.0, lam: 0.2705}  # -247.84 to -259.17 dB; at an edge: kappa
   cregls: {alpha: 0.8442, forgetting: 1.0, lam: 1000.0, rho: 1.438e-14}  # -247.31 to -251.70 dB; at an edge: lam
   rls: {delta: 1.0e-10, forgetting: 1.0}  # -104.49 to -253.85 dB; at an edge: delta
@@ -91,7 +91,7 @@ iid_noiseless:
   sda: {forgetting: 1.0, rho: 9.374e-20, step: 0.1872}  # -223.28 to -227.94 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 ar_noiseless:
-  hrlsa: {alpha: 0.9097, forgetting: 1.0, lam: 0.01737, varpi_margin: 0.01348}  # -198.66 to -230.77 dB; at an edge: lam, varpi_margin
+  hrlsa: {alpha: 0.9097, forgetting: 1.0, lam: 0.01737, varpi_margin: 0.01348, varpi_rule: paper}  # -198.66 to -230.77 dB; at an edge: lam, varpi_margin
   hrlsb: {alpha: 0.7438, forgetting: 1.0, kappa: 10000.0, lam: 0.1433}  # -234.18 to -259.07 dB; at an edge: kappa
   cregls: {alpha: 0.8559, forgetting: 1.0, lam: 1000.0, rho: 2.832e-19}  # -246.98 to -251.51 dB; at an edge: lam
   rls: {delta: 1.0e-10, forgetting: 1.0}  # -111.69 to -254.32 dB; at an edge: delta
@@ -106,7 +106,7 @@ ar_noiseless:
   sda: {forgetting: 1.0, rho: 5.319e-17, step: 0.01633}  # -195.81 to -200.54 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 ar_20db_1pct:
-  hrlsa: {alpha: 0.5, forgetting: 1.0, lam: 25.68, varpi_margin: 0.7969}  # -48.59 to -56.59 dB; at an edge: alpha
+  hrlsa: {alpha: 0.5, forgetting: 1.0, lam: 25.68, varpi_margin: 0.7969, varpi_rule: paper}  # -48.59 to -56.59 dB; at an edge: alpha
   hrlsb: {alpha: 0.9642, forgetting: 1.0, kappa: 37.84, lam: 3.252}  # -57.36 to -59.49 dB
   cregls: {alpha: 0.6182, forgetting: 1.0, lam: 3.551, rho: 0.005365}  # -43.98 to -47.06 dB
   rls: {delta: 0.01, forgetting: 1.0}  # -36.57 to -36.57 dB
@@ -121,7 +121,7 @@ ar_20db_1pct:
   sda: {forgetting: 1.0, rho: 0.004612, step: 0.01475}  # -41.34 to -43.86 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 ar_20db_10pct:
-  hrlsa: {alpha: 0.9656, forgetting: 1.0, lam: 1.505, varpi_margin: 21.6}  # -36.77 to -41.89 dB; at an edge: alpha
+  hrlsa: {alpha: 0.9656, forgetting: 1.0, lam: 1.505, varpi_margin: 21.6, varpi_rule: paper}  # -36.77 to -41.89 dB; at an edge: alpha
   hrlsb: {alpha: 0.5973, forgetting: 1.0, kappa: 256.0, lam: 95.86}  # -44.27 to -44.39 dB
   cregls: {alpha: 0.9821, forgetting: 1.0, lam: 115.8, rho: 0.005453}  # -39.35 to -41.02 dB; at an edge: alpha
   rls: {delta: 0.2351, forgetting: 1.0}  # -36.46 to -36.49 dB
@@ -136,7 +136,7 @@ ar_20db_10pct:
   sda: {forgetting: 1.0, rho: 0.006951, step: 0.01577}  # -37.18 to -38.06 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 ar_10db_1pct:
-  hrlsa: {alpha: 0.7981, forgetting: 1.0, lam: 39.54, varpi_margin: 0.639}  # -40.26 to -45.82 dB
+  hrlsa: {alpha: 0.7981, forgetting: 1.0, lam: 39.54, varpi_margin: 0.639, varpi_rule: paper}  # -40.26 to -45.82 dB
   hrlsb: {alpha: 0.8902, forgetting: 1.0, kappa: 2624.0, lam: 39.99}  # -48.34 to -48.49 dB
   cregls: {alpha: 0.7835, forgetting: 1.0, lam: 1.754, rho: 0.01575}  # -35.03 to -36.09 dB
   rls: {delta: 0.01, forgetting: 1.0}  # -26.57 to -26.57 dB
@@ -151,7 +151,7 @@ ar_10db_1pct:
   sda: {forgetting: 1.0, rho: 0.01445, step: 0.01462}  # -33.74 to -34.76 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
 ar_10db_10pct:
-  hrlsa: {alpha: 0.6013, forgetting: 1.0, lam: 145.4, varpi_margin: 0.894}  # -23.54 to -31.11 dB
+  hrlsa: {alpha: 0.6013, forgetting: 1.0, lam: 145.4, varpi_margin: 0.894, varpi_rule: paper}  # -23.54 to -31.11 dB
   hrlsb: {alpha: 0.9118, forgetting: 1.0, kappa: 27.68, lam: 58.17}  # -33.03 to -33.43 dB
   cregls: {alpha: 0.6844, forgetting: 1.0, lam: 2.635, rho: 0.02634}  # -29.29 to -30.92 dB
   rls: {delta: 1.333, forgetting: 1.0}  # -26.85 to -26.88 dB

@@ -167,8 +167,10 @@ def test_a_changed_scenario_gets_a_note_and_the_stored_one_none(sfm):
 
 
 def test_the_authors_parameters_are_those_released():
-    released = Path(__file__).parents[1] / "data" / "author-parameters.yaml"
-    assert yaml.safe_load((CONF / "params/author.yaml").read_text()) == yaml.safe_load(released.read_text())
+    released = yaml.safe_load((Path(__file__).parents[1] / "data" / "author-parameters.yaml").read_text())
+    for methods in released.values():  # his rule for ϖ is in his program, not among his values
+        methods["hrlsa"]["varpi_rule"] = "author"
+    assert yaml.safe_load((CONF / "params/author.yaml").read_text()) == released
 
 
 @pytest.mark.parametrize("command", ["", "run", "figures", "plot", "tune", "verify"])
