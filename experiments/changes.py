@@ -52,6 +52,8 @@ def _of_methods(entries: dict[str, Any], layers: list[dict[str, Any]]) -> Change
             stated = dict(ours.config)
             for layer in layers:
                 stated |= layer.get(key) or {}
+            if "varpi_rule" not in entry:  # version 1.0.0 had one rule, and so had its sets
+                stated.pop("varpi_rule", None)
             found |= between(stated, entry, f"methods.{key}")
     return found
 

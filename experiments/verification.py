@@ -144,7 +144,7 @@ def _differences(run: Run, task: Task, method: Method, curves: Curves) -> Iterat
     """In each metric that has decibels. The others, such as a count of taps, may jump with a rounding."""
     tolerance = _LOOSER_DB.get(method.code.name, _TOLERANCE_DB)
     for metric in task.metrics:
-        if metric.decibels and metric.name in run.meta.get("metrics", ["nrmsd"]):
+        if metric.decibels and (metric.name == "nrmsd" or run.has_tables(metric.name)):
             values = curves.values[metric.name]
             stored = run.values(metric.name)[method.key].loc[task.draw.trial]
             with np.errstate(divide="ignore"):

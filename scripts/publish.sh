@@ -45,9 +45,9 @@ sizes() {
 }
 
 copy() {
-  find . \( -name .store -o -path ./study \) -prune -o \
-    \( -name curves.csv -o -name '*.csv.gz' -o -name run.json -o -name sweep.json \) -print | tar -cf - -T - | tar -xf - -C "$results"
-  python "$root/scripts/pack_sweeps.py" "$results"/sweeps/*
+  for folder in author author_paper_rule tuned tuned_final extra sweeps; do
+    [ ! -d $folder ] || python "$root/scripts/excerpt.py" $folder "$results/$folder"
+  done
   sfm plot "out=$results"
 }
 

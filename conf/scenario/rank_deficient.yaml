@@ -12,7 +12,7 @@ start: zeros  # RLS would keep the part of a random start that the inputs never 
 # SVRG-ADMM's penalty are on the safe side of the winners, 0.2371 and 10, which each blew up in one trial of 100.
 borrow_params: false
 methods:
-  hrlsa: {alpha: 0.9706, lam: 0.3608, varpi_margin: 8.067}
+  hrlsa: {alpha: 0.9706, lam: 0.3608, varpi_margin: 8.067, varpi_rule: paper}
   hrlsb: {alpha: 0.9754, kappa: 486.0, lam: 1.341}
   cregls: {alpha: 0.8307, lam: 1000.0, rho: 0.002083}
   rls: {delta: 0.1}

@@ -47,6 +47,7 @@ class Entries:
 
     def compose(self, of_scenario: Any, added: list[Path], overrides: Overrides) -> None:
         self._borrow()
+        of_scenario = _with_own_rule(_check_layout(of_scenario, self._scenario_file))
         files = {self._scenario_file: of_scenario} | {path: read_added(path) for path in added}
         self._overlay(of_scenario, self._scenario_file, "the scenario's parameters")
         self._stated = deepcopy(self._methods)
@@ -157,8 +158,7 @@ class Entries:
 
     def _take_set(self, scenario: str, origin: str) -> None:
         """A parameter set may also hold values for a user's method that is not in this run."""
-        values = self._set.get(scenario) or {}
-        _check_layout(values, self._set_file)
+        values = _with_own_rule(_check_layout(self._set.get(scenario) or {}, self._set_file))
         for key in values.keys() - self._methods.keys():
             if str(key).lower().replace("-", "_") in catalogue.families()["paper"]:
                 raise UserError(f"{self._set_file}: {unknown('method', key, catalogue.methods())}")
@@ -218,6 +218,14 @@ class Entries:
 
 def _starts_afresh(entry: Config) -> bool:
     return "_target_" in entry or "_like_" in entry
+
+
+def _with_own_rule(methods: Config) -> Config:
+    """The author's rule for ϖ goes with his values. A file that replaces them all does not inherit it."""
+    entry = methods.get("hrlsa") or {}
+    if _starts_afresh(entry) or not {"lam", "alpha", "varpi_margin"} <= entry.keys():
+        return methods
+    return methods | {"hrlsa": {"varpi_rule": "paper"} | entry}
 
 
 def _another_setting(key: str, entry: Config, methods: Config, stated: Config) -> Config:

@@ -46,7 +46,7 @@ def _values(entrant: Entrant, measure: str, floor: float) -> pd.Series:
     run, method = entrant
     if measure not in MEASURES:
         return waiting_times(run, method, measure)
-    if measure == "steady" and "metrics" not in run.meta:
+    if measure == "steady" and not run.has_tables("nrmsd"):
         raise MissingData("each trial's steady-state error, which version 1.0.0 did not record")
     stored = run.values()[method][measure]
     errors = stored.to_numpy() if measure == "whole_run" else np.maximum(stored.to_numpy(), floor)

@@ -72,13 +72,16 @@ class Run:
 
     @cached_property
     def metrics(self) -> dict[str, Scale]:
-        """The first release recorded the NRMSD alone, from which the NMSD follows."""
-        if "metrics" in self.meta:
-            return {name: Scale(**scale) for name, scale in self.meta["metrics"].items()}
-        return {
+        """A published run, or one of the first release, has the NRMSD alone, from which the NMSD follows."""
+        always = {
             name: Scale(vars(BUILT_IN[name])["label"], vars(BUILT_IN[name])["decibels"])
             for name in ("nrmsd", "nmsd")
         }
+        return always | {name: Scale(**scale) for name, scale in self.meta.get("metrics", {}).items()}
+
+    def has_tables(self, metric: str) -> bool:
+        """Whether the metric's own tables, with the steady state, are stored."""
+        return metric in self.meta.get("metrics", ())
 
     @cached_property
     def changes(self) -> changes.Changes:
@@ -121,7 +124,7 @@ class Run:
         if ("curves", metric) not in self._tables:
             if metric == "nrmsd":
                 found = self._nrmsd_curves()
-            elif "metrics" not in self.meta:
+            elif not self.has_tables(metric):
                 found = {
                     key: _squared(rows, int((self.trials[key]["diverged"] == 0).sum()))
                     for key, rows in self.curves().items()
@@ -138,9 +141,9 @@ class Run:
         """For each method, the final, steady-state and whole-run value, indexed by trial."""
         power = 20 / (self.scale(metric).decibels or 20)
         if ("values", metric) not in self._tables:
-            if "metrics" not in self.meta:
+            if not self.has_tables(metric):
                 with np.errstate(over="ignore"):
-                    found = {key: _first_release_values(rows, power) for key, rows in self.trials.items()}
+                    found = {key: _derived_values(rows, power) for key, rows in self.trials.items()}
             else:
                 with reading(self.stored / files.METRIC_TRIALS):
                     found = self._by_trial(self._rows_of(metric, files.METRIC_TRIALS, ["trial", *_MEASURES]))
@@ -192,8 +195,8 @@ class Run:
                     raise ValueError(f"its trials of {method} are not those of {files.TRIALS}")
 
 
-def _first_release_values(trials: pd.DataFrame, power: float) -> pd.DataFrame:
-    """Of the NRMSD to this power. The steady state was not recorded."""
+def _derived_values(trials: pd.DataFrame, power: float) -> pd.DataFrame:
+    """Of the NRMSD to this power. The steady state does not follow from trials.csv.gz."""
     final, whole_run = trials["final"].to_numpy(), trials["mean_db"].to_numpy()
     columns = np.column_stack([final**power, np.full(len(final), np.nan), whole_run])
     return pd.DataFrame(columns, trials.index, _MEASURE_COLUMNS)

@@ -173,6 +173,22 @@ def test_the_authors_parameters_are_those_released():
     assert yaml.safe_load((CONF / "params/author.yaml").read_text()) == released
 
 
+@pytest.mark.parametrize(
+    ("values", "rule"),
+    [
+        ("lam: 5", "author"),
+        ("varpi_margin: 2", "author"),
+        ("lam: 5, alpha: 0.6, varpi_margin: 2", "paper"),
+        ("lam: 5, alpha: 0.6, varpi_margin: 2, varpi_rule: author", "author"),
+    ],
+)
+def test_the_authors_rule_is_inherited_only_along_with_one_of_his_values(sfm, values, rule):
+    Path("set.yaml").write_text(f"tracking: {{hrlsa: {{{values}}}}}")
+    Path("own.yaml").write_text(f"dim: 20\nmethods: {{hrlsa: {{{values}}}}}")
+    for choice in (["scenario=tracking", "params=set.yaml"], ["scenario=own.yaml"]):
+        assert configs(sfm, *choice)[0]["methods"]["hrlsa"]["varpi_rule"] == rule
+
+
 @pytest.mark.parametrize("command", ["", "run", "figures", "plot", "tune", "verify"])
 def test_help_has_examples_and_imports_nothing_heavy(command):
     program = "import sys; from experiments.cli import main; main()"

@@ -1,12 +1,16 @@
-"""What only a publication makes, on real trials: the other rule for ϖ, packed sweeps and the study."""
+"""What only a publication makes, on real trials: the other rule for ϖ, excerpts and the study."""
 
 import re
 from pathlib import Path
 
+import numpy as np
+import pytest
+
+from experiments.errors import UserError
 from experiments.paper import wording
 from experiments.paper.claims import judge, parameter_sets
 from experiments.paper.readings import OTHER_RULE, STEADY
-from experiments.reporting.packing import pack
+from experiments.reporting import excerpt
 from experiments.reporting.results import load
 from experiments.study import table as study
 
@@ -28,10 +32,30 @@ def test_hrlsa_alone_under_the_other_rule_decides_that_alternative(sfm):
     assert row[4] == "≥ 2,000" and 900 < int(row[5].replace(",", "")) < 1400
 
 
-def test_a_packed_sweep_verifies(sfm):
-    sfm("run -m trials=2 scenario.steps=50 only=[hrlsa] methods.hrlsa.lam=1,10 out=lam")
-    pack(Path("lam"))
+def test_the_excerpt_of_a_sweep_is_packed_and_verifies(sfm):
+    for trials in (3, 2):  # the second replaces the first
+        sfm(f"run -m trials={trials} scenario.steps=50 only=[hrlsa] methods.hrlsa.lam=1,10 out=work/{trials}")
+        excerpt.copy(Path(f"work/{trials}"), Path("lam"))
+    assert sorted(path.name for path in Path("lam").iterdir()) == ["points.zip", "sweep.json"]
+    assert [run.count for run in load(Path("lam")).sweep_runs] == [2, 2]
     assert "8 curves of 4 trials agree" in sfm("verify out=lam").out
+
+
+def test_an_excerpt_has_the_nrmsd_whole_and_the_nmsd_that_follows_from_it(sfm):
+    sfm("run scenario=tracking trials=3 only=[rls,hrlsa] metric=emse out=work")
+    excerpt.copy(Path("work"), Path("part"))
+    (whole,), (part,) = (load(Path(name)).runs for name in ("work", "part"))
+    assert list(part.metrics) == ["nrmsd", "nmsd"]
+    for key in whole.methods:
+        assert part.curves()[key].equals(whole.curves()[key])
+        assert part.values()[key].equals(whole.values()[key])
+        np.testing.assert_allclose(*(run.curves("nmsd")[key]["mean"] for run in (part, whole)), rtol=1e-4)
+    sfm("plot out=part metric=nmsd")
+    assert "agree" in sfm("verify out=part").out
+    with pytest.raises(UserError, match="holds only nrmsd and nmsd"):
+        part.curves("emse")
+    with pytest.raises(UserError, match="would lie in work itself"):
+        excerpt.copy(Path("work"), Path("work/."))
 
 
 def test_the_study_adds_one_picture_to_the_report_and_no_verdict(sfm):

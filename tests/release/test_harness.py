@@ -65,6 +65,11 @@ def test_its_overrides_are_named(sfm):
     assert "agree" in sfm("verify out=changed").out
 
 
+def test_the_report_says_that_its_hrlsa_ran_with_the_papers_rule(sfm):
+    sfm("plot out=run")
+    assert "HRLSa ran with the paper's rule for ϖ, although" in Path("run/report.md").read_text("utf-8")
+
+
 def test_a_sweep_opens_whole(sfm):
     sfm("plot out=sweep")
     assert "8 curves of 4 trials agree" in sfm("verify out=sweep").out
@@ -82,6 +87,7 @@ def test_a_tuned_set_can_be_selected_and_added_to(sfm):
     then = yaml.safe_load(Path("tuned/tuned.yaml").read_text())["iid_20db_10pct"]
     chosen = yaml.safe_load(sfm("run params=tuned/tuned.yaml --cfg job").out)["methods"]
     assert all(values.items() <= chosen[key].items() for key, values in then.items())
+    assert chosen["hrlsa"]["varpi_rule"] == "paper"  # for which it was tuned
     done = sfm(
         "tune scenario=iid_20db_10pct scenario.dim=8 scenario.steps=60 only=[sda] tune.budget=1 out=tuned"
     )

@@ -1,0 +1,38 @@
+"""Copy an output folder's results in the NRMSD alone, which is how they are published."""
+
+import gzip
+import json
+from pathlib import Path
+
+from experiments import files
+from experiments.errors import UserError
+from experiments.reporting import packing
+from experiments.reporting.results import load
+from experiments.reporting.runs import Run
+from experiments.reporting.tables import reading
+
+
+def copy(source: Path, target: Path) -> None:
+    """Each run under `source` goes to the same place under `target`, where the sweeps are then packed."""
+    if target.resolve().is_relative_to(source.resolve()):
+        raise UserError(f"the excerpt in {target} would lie in {source} itself: choose another folder")
+    results = load(source)
+    for run in results.runs + results.sweep_runs:
+        _copy_run(run, target / results.relative(run.path))
+    for sweep in results.sweeps:
+        folder = target / results.relative(sweep.path)
+        files.write(folder / files.SWEEP, (sweep.path / files.SWEEP).read_bytes())
+        packing.pack(folder)
+
+
+def _copy_run(run: Run, folder: Path) -> None:
+    with reading(run.stored):
+        contents = {name: (run.stored / name).read_bytes() for name in (files.CURVES, files.TRIALS)}
+        header, *rows = gzip.decompress((run.stored / files.METRIC_TRIALS).read_bytes()).splitlines(True)
+    kept = b"".join([header, *(row for row in rows if row.startswith(b"nrmsd,"))])
+    contents[files.METRIC_TRIALS] = gzip.compress(kept, mtime=0)
+    record = run.meta | {"metric": "nrmsd", "metrics": {"nrmsd": run.meta["metrics"]["nrmsd"]}}
+    files.remove(folder / files.RECORD)  # so that it never vouches for the tables of another run
+    for name, content in contents.items():
+        files.write(folder / name, content)
+    files.write(folder / files.RECORD, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
