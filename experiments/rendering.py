@@ -147,15 +147,11 @@ def _draw(order: Order) -> list[Path]:
 
 def _pictures(out: Path) -> dict[Picture, list[Path]]:
     """Draw those of the fronts and of our own study, if the folder has them, and return their new files."""
-    found = {}
-    if (table := out / fronts.FILE).is_file():
+    found: dict[Picture, list[Path]] = {}
+    if (out / fronts.FILE).is_file():
         from experiments.reporting import fronts_figure
 
-        caption = (
-            "Each method's best trade-offs between speed and steady-state error, from the same search for "
-            "all, measured again on fresh trials. Lower and further left is better."
-        )
-        found[Picture(table.with_suffix(""), "Speed against accuracy", caption)] = fronts_figure.save(out)
+        found |= fronts_figure.save(out)
     if (table := out / "study" / study.FILE).is_file():
         from experiments.study import figure
 

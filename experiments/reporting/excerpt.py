@@ -21,7 +21,8 @@ def copy(source: Path, target: Path) -> None:
         _copy_run(run, target / results.relative(run.path))
     for sweep in results.sweeps:
         folder = target / results.relative(sweep.path)
-        files.write(folder / files.SWEEP, (sweep.path / files.SWEEP).read_bytes())
+        unpacked = packing.read_index(sweep.path) | {"format_version": files.FORMAT_VERSION}
+        files.write(folder / files.SWEEP, json.dumps(unpacked))
         packing.pack(folder)
 
 

@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from experiments import files
 from experiments.reporting import fronts, measured_figure
+from experiments.reporting.figures import Picture
 from experiments.reporting.legends import add_legend, fitting_columns, line_options
 from experiments.reporting.lettering import as_text, inches, wrap
 from experiments.reporting.measured import Measured
 from experiments.reporting.naming import in_order
+from experiments.reporting.stamps import stamp_of
 from experiments.reporting.style import Styles, assign_styles
 
 # isort: split
@@ -21,12 +24,34 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_WIDTH, _HEIGHT = 7.16, 3.9  # of a panel, in inches: the width of a two-column page
+_WIDTH = 7.16  # in inches: that of a two-column page
+# By the number of panels in a row: a panel's height, and the letters in a line of its title.
+_HEIGHTS, _LETTERS = {1: 3.9, 2: 2.8}, {1: 125, 2: 58}
+_CAPTION = (
+    "Each method's best trade-offs between speed and steady-state error, from the same search for all, "
+    "measured again on fresh trials. Lower and further left is better."
+)
 
 
-def save(out: Path) -> list[Path]:
-    """Write fronts.pdf and fronts.png, unless they are current or the folder has no fronts."""
-    return measured_figure.save(out / fronts.FILE, draw)
+def save(out: Path) -> dict[Picture, list[Path]]:
+    """Draw a folder's fronts, and return each picture with the files that were not current.
+
+    Recoveries and starts are different measures of speed, so a table with both gets a picture for each.
+    """
+    if (table := fronts.read(out)) is None:
+        return {}
+    changing = [name for name, entry in table.scenarios.items() if entry["settings"]["change_at"]]
+    stationary = [name for name in table.scenarios if name not in changing]
+    groups = {"Recovery time against accuracy": changing, "Time to start against accuracy": stationary}
+    stems, found = [out / "fronts", out / "fronts_stationary"], {}
+    for title, names in groups.items():
+        if names:
+            picture = Picture(stems.pop(0), title, _CAPTION)
+            found[picture] = measured_figure.save(picture.stem, table.only(names), draw)
+    for unused in filter(stamp_of, stems):
+        for suffix in (".pdf", ".png"):
+            files.remove(unused.with_suffix(suffix))
+    return found
 
 
 def draw(table: Measured) -> Figure:
@@ -34,9 +59,11 @@ def draw(table: Measured) -> Figure:
     styles = assign_styles(entries)
     columns = fitting_columns(list(entries.values()), (_WIDTH - 0.1) / inches("medium"))
     legend_height = 1.45 * inches("medium") * ceil(len(entries) / columns)
-    figure = Figure((_WIDTH, _HEIGHT * len(table.scenarios) + legend_height), layout="constrained")
+    across = min(len(table.scenarios), 2)
+    down = ceil(len(table.scenarios) / across)
+    figure = Figure((_WIDTH, _HEIGHTS[across] * down + legend_height), layout="constrained")
     for index, scenario in enumerate(table.scenarios, start=1):
-        _draw_panel(figure.add_subplot(len(table.scenarios), 1, index), table, scenario, styles)
+        _draw_panel(figure.add_subplot(down, across, index), table, scenario, styles, across)
     options = {"ncols": columns, "frameon": False, "columnspacing": 1.2, "labelspacing": 0.35}
     add_legend(figure, entries, styles, "", loc="outside lower center", **options)
     return figure
@@ -56,7 +83,7 @@ def _legend_entries(table: Measured) -> dict[str, str]:
     return entries
 
 
-def _draw_panel(axes: "Axes", table: Measured, scenario: str, styles: Styles) -> None:
+def _draw_panel(axes: "Axes", table: Measured, scenario: str, styles: Styles, across: int) -> None:
     entry = table.scenarios[scenario]
     for key in entry["methods"]:
         points, look = fronts.front(table, scenario, key), line_options(styles[key])
@@ -79,12 +106,13 @@ def _draw_panel(axes: "Axes", table: Measured, scenario: str, styles: Styles) ->
         axes.set_xscale("log")
         first, last = axes.get_xlim()
         axes.set_xlim(first, last := max(last, 2 * first))
-        axes.xaxis.set_major_locator(
-            LogLocator(subs=(1, 2, 5) if last > 30 * first else (1, 1.5, 2, 3, 5, 7))
-        )
+        decades = across * np.log10(last / first)  # in the figure's width
+        digits = (1, 1.5, 2, 3, 5, 7) if decades < 1.5 else (1, 2, 5) if decades < 4 else (1, 3)
+        axes.xaxis.set_major_locator(LogLocator(subs=digits))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
         axes.xaxis.set_minor_locator(NullLocator())
     since = "from the change back to" if entry["settings"]["change_at"] else "to"
     axes.set(xlabel=f"Samples {since} −20 dB", ylabel="Steady-state NRMSD (dB)")
-    title = f"{scenario}: {entry['title']}. Means of {entry['trials']} fresh trials, with 95% intervals"
-    axes.set_title(as_text(wrap(title, 125)))
+    title = [f"{scenario}: {entry['title']}.", f"Means of {entry['trials']} fresh trials, with 95% intervals"]
+    lines = [" ".join(title)] if across == 1 else title
+    axes.set_title(as_text("\n".join(wrap(line, _LETTERS[across]) for line in lines)))

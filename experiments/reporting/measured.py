@@ -48,6 +48,10 @@ class Measured:
     def of(self, scenario: str, method: str) -> pd.DataFrame:
         return self.rows[(self.rows["scenario"] == scenario) & (self.rows["method"] == method)]
 
+    def only(self, scenarios: list[str]) -> "Measured":
+        rows = self.rows[self.rows["scenario"].isin(scenarios)]
+        return Measured(rows, {name: self.scenarios[name] for name in scenarios})
+
 
 def row(
     scenario: str, method: str, parameters: dict[str, Any], waits: np.ndarray, errors: np.ndarray

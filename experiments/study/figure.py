@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from experiments.reporting import measured_figure
+from experiments.reporting import measured, measured_figure
 from experiments.reporting.lettering import as_text, wrap
 from experiments.reporting.measured import Measured
 from experiments.study.table import FILE, SCENARIOS
@@ -25,7 +25,8 @@ _DARKEST_DB = 20.0
 
 def save(out: Path) -> list[Path]:
     """Write study.pdf and study.png, unless they are current or the folder has no study."""
-    return measured_figure.save(out / FILE, draw)
+    table = measured.read(out / FILE)
+    return measured_figure.save((out / FILE).with_suffix(""), table, draw) if table else []
 
 
 def draw(table: Measured) -> Figure:

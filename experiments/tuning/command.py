@@ -11,7 +11,7 @@ from experiments import workflow
 from experiments.catalogue import ORACLE
 from experiments.commands import read_overrides, show_config
 from experiments.config.experiment import Experiment
-from experiments.errors import UserError, note
+from experiments.errors import UserError, listing, note
 from experiments.running import folder, runner
 from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
@@ -93,8 +93,8 @@ def _tune(out: Path, experiments: list[Experiment]) -> None:
         path = record.write(out, found)
         if further:
             table = front_record.write(out, old_fronts, points)
-            fronts_figure.save(out)
-            print(f"The fronts are in {table}, and drawn in {table.with_suffix('.png')}")
+            pictures = [f"{picture.stem}.png" for picture in fronts_figure.save(out)]
+            print(f"The fronts are in {table}, and drawn in {listing(pictures)}")
     if any(outcome.at_edge for outcome in outcomes.values()):
         note("a winner at an edge of its range may gain from a wider _search_")
     print(f"Use the result with params={path}")

@@ -137,10 +137,24 @@ def test_a_scenario_in_which_no_method_gets_there_says_so(sfm):
     assert text.get_text() == "RLS [does not always reach −20 dB]"
 
 
+def test_recoveries_and_starts_get_a_picture_each(sfm):
+    def pictures():
+        return sorted(path.name for path in Path("outputs").glob("fronts*.p*"))
+
+    tune = "tune scenario.dim=10 scenario.steps=400 only=[rls] tune.budget=1 tune.front=1 tune.checks=2"
+    sfm(f"{tune} scenarios=[iid_20db_10pct,ar_20db_10pct]")
+    assert pictures() == ["fronts.pdf", "fronts.png"]
+    assert "fronts.png and outputs/fronts_stationary.png" in sfm(f"{TUNE} only=[rls]").out
+    assert pictures() == ["fronts.pdf", "fronts.png", "fronts_stationary.pdf", "fronts_stationary.png"]
+    sfm(f"{tune} scenario=tracking scenario.change_at=null")
+    assert pictures() == ["fronts.pdf", "fronts.png"]
+    assert len(fronts_figure.draw(fronts.read(Path("outputs"))).axes) == 3
+
+
 def test_damaged_or_stale_fronts_are_refused(sfm):
     sfm(f"{TUNE} only=[rls]")
     path = Path("outputs/fronts.csv")
-    assert fronts_figure.save(path.parent) == []  # it is current
+    assert list(fronts_figure.save(path.parent).values()) == [[]]  # it is current
     rows = pd.read_csv(path)
     rows.assign(first_trial_db=rows["first_trial_db"] + 0.1).to_csv(path, index=False)
     assert "2 stored values" in sfm("verify", code=2).err

@@ -36,6 +36,8 @@ def test_the_excerpt_of_a_sweep_is_packed_and_verifies(sfm):
     for trials in (3, 2):  # the second replaces the first
         sfm(f"run -m trials={trials} scenario.steps=50 only=[hrlsa] methods.hrlsa.lam=1,10 out=work/{trials}")
         excerpt.copy(Path(f"work/{trials}"), Path("lam"))
+    excerpt.copy(Path("lam"), Path("again"))
+    assert Path("again/points.zip").read_bytes() == Path("lam/points.zip").read_bytes()
     assert sorted(path.name for path in Path("lam").iterdir()) == ["points.zip", "sweep.json"]
     assert [run.count for run in load(Path("lam")).sweep_runs] == [2, 2]
     assert "8 curves of 4 trials agree" in sfm("verify out=lam").out
