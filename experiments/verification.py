@@ -35,7 +35,7 @@ from experiments.values import as_list, whole_number
 # In dB, for a trial's final and whole-run errors. docs/reference/formats.md gives the reasons.
 _TOLERANCE_DB = 0.05
 _LOOSER_DB = {"L0RLS": 1.5}
-_EQUAL_BELOW_DB = -240.0  # a final NRMSD of 1e-12
+_EQUAL_BELOW_DB = -220.0  # a final NRMSD of 1e-11, which rounding can move by 0.02 dB
 
 
 def verify(options: Namespace) -> None:

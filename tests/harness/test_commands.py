@@ -13,6 +13,7 @@ import pytest
 from experiments import cli, workflow
 from experiments.catalogue import CONF
 from experiments.paper.setting import METHODS, SETTINGS
+from experiments.reporting.results import load
 from experiments.running import summary
 
 
@@ -130,6 +131,18 @@ def test_verify_notices_stale_results(sfm, file, old, new):
     path.write_bytes(pack(unpack(path.read_bytes()).replace(old, new)))
     done = sfm("verify", code=2)
     assert "rls" in done.out + done.err
+
+
+@pytest.mark.parametrize(("shift", "code"), [(2e-14, 0), (2e-11, 2)])
+def test_verify_tells_rounding_from_a_change_in_a_tiny_error(sfm, shift, code):
+    sfm("run scenario=iid_noiseless trials=1 only=[oscd]")  # it ends at 1.4e-12
+    folder = Path("outputs/iid_noiseless")
+    final = float(load(folder).runs[0].trials["oscd"]["final"].iloc[0])
+    for path in folder.glob("*.csv*"):
+        unpack, pack = (gzip.decompress, gzip.compress) if path.suffix == ".gz" else (bytes, bytes)
+        text = unpack(path.read_bytes()).decode().replace(f"{final:.6g}", f"{final + shift:.6g}")
+        path.write_bytes(pack(text.encode()))
+    assert ("the final NRMSD is stored as" in sfm("verify", code=code).out) == bool(code)
 
 
 def test_a_finished_command_loads_no_estimator_and_draws_nothing(sfm):
