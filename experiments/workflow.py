@@ -172,6 +172,11 @@ def _log_trouble(folders: Iterable[Path]) -> None:
         for key in run.trials:
             if found := trouble(run, key):
                 note(f"{key} {found.sentence(run.name)}")
+                if run.meta["methods"][key]["parameters"].get("varpi_rule") == "author":
+                    note(
+                        f"{key} ran with the author's rule for ϖ, which is unstable for a small lam or a "
+                        f"loud input: try methods.{key}.varpi_rule=paper"
+                    )
 
 
 def _idle_keys(composed: list[Composed]) -> list[str]:

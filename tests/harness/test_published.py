@@ -3,12 +3,13 @@
 from math import log10
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.paper import claims, setting, wording
-from experiments.paper.readings import OTHER_RULE, STEADY, USUAL
+from experiments.paper.readings import OTHER_RULE, USUAL
 from experiments.reporting import fronts
 from experiments.reporting.results import load
 
@@ -40,11 +41,17 @@ def test_the_published_runs_are_those_of_todays_configs(results, folder, trials)
 
 
 def test_tuning_made_no_method_worse_on_the_published_trials(results):
-    author = runs(results, "author")
-    for name, tuned in runs(results, "tuned").items():
-        for key in setting.METHODS:
-            change = tuned.trials[key]["mean_db"] - author[name].trials[key]["mean_db"]
-            assert change.count() >= 100 and change.mean() < 0.3, (name, key)
+    def losses(folder, key):
+        before = runs(results, folder)
+        for name, tuned in runs(results, "tuned").items():
+            change = tuned.trials[key]["mean_db"] - before[name].trials[key]["mean_db"]
+            assert change.count() >= 100
+            yield change.mean()
+
+    for key in setting.METHODS:  # HRLSa was tuned under the paper's rule for ϖ
+        assert max(losses("author_paper_rule" if key == "hrlsa" else "author", key)) < 0.3, key
+    behind = max(losses("author", "hrlsa"))
+    assert says(f"up to {behind:.1f} dB behind the author's HRLSa", "docs/findings/trade-offs.md")
 
 
 @pytest.fixture(scope="module")
@@ -52,8 +59,8 @@ def verdicts(results):
     return {claim.number: claim for claim in claims.judge(results)}
 
 
-def says(statement):
-    return statement in " ".join((ROOT / "README.md").read_text("utf-8").split())
+def says(statement, page="README.md"):
+    return statement in " ".join((ROOT / page).read_text("utf-8").split())
 
 
 def test_the_readme_and_the_report_give_the_computed_verdicts(verdicts):
@@ -75,14 +82,11 @@ def test_the_readme_says_what_the_verdicts_rest_on(results, verdicts):
     assert says("tuned for the whole run's error, not for the final one")
     assert {verdicts[number].verdicts["tuned"].tuned_for for number in "1245"} == {"whole_run"}
 
-    assert says("Two alternatives are not available yet: the steady-state error, and the [author's rule]")
     every = [verdict for claim in verdicts.values() for verdict in claim.verdicts.values()]
-    assert {reading for verdict in every for reading in verdict.unavailable} == {STEADY, OTHER_RULE}
-    assert says("HRLSa ran with the paper's rule")
-    assert {setting.rule(run) for run in runs(results, "author").values()} == {"paper"}
-
-    assert says("Claim 7 was timed on 2 trials, and a verdict needs 4")
-    assert {each.reason for each in verdicts["7"].verdicts.values()} == {"Needs 4 trials or more, and has 2."}
+    assert all(verdict.judged and not verdict.caveat and not verdict.unavailable for verdict in every)
+    assert says("With his parameters we run his rule, and no verdict depends on that")
+    assert {setting.rule(run) for run in runs(results, "author").values()} == {"author"}
+    assert not any(OTHER_RULE in verdict.flips for verdict in every)
 
 
 def test_the_readmes_figures_are_those_of_the_trials(results):
@@ -107,6 +111,17 @@ def test_the_readmes_figures_are_those_of_the_trials(results):
             assert all(means(folder, name, "final")[key] < 1.1e-13 for key in methods)
 
 
+def test_the_manual_says_what_the_rule_for_varpi_changes(results):
+    his, papers = (
+        pd.DataFrame({name: run.trials["hrlsa"].mean() for name, run in runs(results, folder).items()}).T
+        for folder in ("author", "author_paper_rule")
+    )
+    sooner, higher = papers["reach"] / his["reach"], 20 * log10((his["final"] / papers["final"]).max())
+    page = "docs/findings/differences.md"
+    assert says(f"{sooner.min():.1f} to {sooner.max():.1f} times sooner under his rule", page)
+    assert says(f"ends up to {higher:.1f} dB higher. No verdict depends on the rule", page)
+
+
 def test_the_readmes_figure_on_the_fronts_is_theirs(results):
     assert says("the three named methods are within 1 dB of the best rival, which is SDA or ℓ₀-RLS")
     table = fronts.read(results.root)
@@ -121,6 +136,6 @@ def test_the_readmes_figure_on_the_fronts_is_theirs(results):
 
 def test_the_published_files_stay_few_and_small(results):
     assert all(not run.path.exists() for run in results.sweep_runs)
-    drawn_on_demand = ["*_logn.*", "nrmsd.*", "sweep.pdf"]
+    drawn_on_demand = ["*_logn.*", "nrmsd.*", "sweep.pdf", "*_rule/figures/*.pdf", "*_final/figures/*.pdf"]
     kept = [path for path in results.root.rglob("*.*") if not any(map(path.match, drawn_on_demand))]
     assert sum(path.stat().st_size for path in kept) < 20e6

@@ -32,6 +32,13 @@ def test_hrlsa_alone_under_the_other_rule_decides_that_alternative(sfm):
     assert row[4] == "≥ 2,000" and 900 < int(row[5].replace(",", "")) < 1400
 
 
+def test_a_divergence_under_the_authors_rule_comes_with_advice_that_works(sfm):
+    run = "run scenario=ar_20db_10pct scenario.steps=1500 trials=2 only=[hrlsa] methods.hrlsa.lam=10"
+    advice = sfm(run).err.partition("the author's rule for ϖ")[2].partition("try ")[2].split()[0]
+    assert "diverged" not in sfm(f"{run} {advice}").err
+    assert load(Path("outputs")).runs[0].trials["hrlsa"]["final"].max() < 0.1
+
+
 def test_the_excerpt_of_a_sweep_is_packed_and_verifies(sfm):
     for trials in (3, 2):  # the second replaces the first
         sfm(f"run -m trials={trials} scenario.steps=50 only=[hrlsa] methods.hrlsa.lam=1,10 out=work/{trials}")

@@ -104,3 +104,7 @@ def test_the_manuals_statements_follow_from_the_published_study(published):
     }
     manual = " ".join((ROOT / "docs/findings/study.md").read_text("utf-8").split())
     assert [text for text, holds in statements.items() if not (holds and text in manual)] == []
+    assert (
+        f"runs all {len(catalogue.methods())} methods on harder systems. HRLS keeps its lead with Gaussian "
+        "taps and with taps of varying size, and loses it on an echo path and with impulsive noise."
+    ) in " ".join((ROOT / "README.md").read_text("utf-8").split())
