@@ -3,17 +3,19 @@
 from math import log10
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.paper import claims, setting, wording
-from experiments.paper.readings import OTHER_RULE, USUAL
+from experiments.paper.readings import OTHER_RULE, USUAL, WHOLE_RUN
 from experiments.reporting import fronts
 from experiments.reporting.results import load
 
 ROOT = Path(__file__).parents[2]
+TRADE_OFFS = "docs/findings/trade-offs.md"
 
 
 @pytest.fixture(scope="module")
@@ -27,10 +29,13 @@ def runs(results, folder):
     return {run.name: run for run in results.folders[ROOT / "results" / folder]}
 
 
-@pytest.mark.parametrize(("folder", "trials"), [("author", 500), ("tuned", 100), ("extra", 10)])
+@pytest.mark.parametrize(
+    ("folder", "trials"), [("author", 500), ("tuned", 100), ("tuned_final", 100), ("extra", 10)]
+)
 def test_the_published_runs_are_those_of_todays_configs(results, folder, trials):
     published = runs(results, folder)
-    assert set(published) == ({"rank_deficient", "long_run"} if folder == "extra" else set(setting.SETTINGS))
+    others = {"extra": {"rank_deficient", "long_run"}, "tuned_final": setting.SETTINGS.keys() - {"tracking"}}
+    assert set(published) == others.get(folder, set(setting.SETTINGS))
     for name, run in published.items():
         today = build(compose({"scenario": name, "params": run.params}, Path("nowhere")))
         assert run.scenario == today.composed.effective and run.count >= trials and not run.meta["dirty"]
@@ -51,7 +56,7 @@ def test_tuning_made_no_method_worse_on_the_published_trials(results):
     for key in setting.METHODS:  # HRLSa was tuned under the paper's rule for ϖ
         assert max(losses("author_paper_rule" if key == "hrlsa" else "author", key)) < 0.3, key
     behind = max(losses("author", "hrlsa"))
-    assert says(f"up to {behind:.1f} dB behind the author's HRLSa", "docs/findings/trade-offs.md")
+    assert says(f"up to {behind:.1f} dB behind the author's HRLSa", TRADE_OFFS)
 
 
 @pytest.fixture(scope="module")
@@ -79,8 +84,10 @@ def test_the_readme_says_what_the_verdicts_rest_on(results, verdicts):
         {run.count for run in runs(results, name).values()} for name in ("author", "tuned")
     )
     assert says(f"run on {author} trials") and says(f"were run on {tuned}.") and says(f"from {author} trials")
-    assert says("tuned for the whole run's error, not for the final one")
-    assert {verdicts[number].verdicts["tuned"].tuned_for for number in "1245"} == {"whole_run"}
+    assert says("a verdict on errors rests on the one that fits")
+    for verdict in (verdicts[number].verdicts["tuned"] for number in "1245"):
+        bases = verdict.basis, verdict.alternatives[WHOLE_RUN].basis
+        assert bases == ("params=tuned_final", "params=tuned")
 
     every = [verdict for claim in verdicts.values() for verdict in claim.verdicts.values()]
     assert all(verdict.judged and not verdict.caveat and not verdict.unavailable for verdict in every)
@@ -109,6 +116,27 @@ def test_the_readmes_figures_are_those_of_the_trials(results):
     for name in setting.FIGURES[4]:
         for folder, methods in {"author": level, "tuned": [*level, "rls"]}.items():
             assert all(means(folder, name, "final")[key] < 1.1e-13 for key in methods)
+
+
+def test_what_is_said_of_the_set_for_the_final_error(results):
+    def finals(folder):
+        """In dB, by method and scenario, on the 100 trials that all sets share."""
+        means = {
+            name: {key: rows["final"].iloc[:100].mean(skipna=False) for key, rows in run.trials.items()}
+            for name, run in runs(results, folder).items()
+        }
+        return 20 * np.log10(pd.DataFrame(means).clip(lower=USUAL.floor))
+
+    final, three = finals("tuned_final"), ["hrlsa", "hrlsb", "l0_rls"]
+    noisy = final.drop(columns=setting.FIGURES[4])
+    last = noisy.loc[three].max()
+    gap, lead = (last - noisy.loc["oracle"]).max(), (noisy.drop([*three, "oracle"]).min() - last).min()
+    statement = "within 0.2 dB of the oracle, and 4.9 dB or more ahead of every other method"
+    assert gap < 0.2 and 4.9 <= lead < 5 and says(statement) and says(statement, TRADE_OFFS)
+    assert says("no method diverges, and none ends more than 0.4 dB above", TRADE_OFFS)
+    assert all(
+        (final - finals(other).reindex_like(final) < 0.4).all(axis=None) for other in ("author", "tuned")
+    )
 
 
 def test_the_manual_says_what_the_rule_for_varpi_changes(results):
