@@ -1,8 +1,10 @@
 """The names of the stored files, and how any file is written: whole or not at all."""
 
 import errno
+import json
 import os
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -37,6 +39,14 @@ def write(path: Path, content: bytes | str) -> Path:
             advice = "; close any program that shows it, and repeat the command to go on"
         raise UserError(f"cannot write {path}: {error.strerror}{advice}") from error
     return path
+
+
+def write_run(folder: Path, tables: Mapping[str, bytes], record: Mapping[str, object]) -> None:
+    """The record goes first and comes back last, so it never vouches for the tables of another run."""
+    remove(folder / RECORD)
+    for name, content in tables.items():
+        write(folder / name, content)
+    write(folder / RECORD, json.dumps(record, indent=1, ensure_ascii=False, default=repr) + "\n")
 
 
 def _replace(source: Path, target: Path) -> None:

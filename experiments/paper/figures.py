@@ -13,7 +13,7 @@ from experiments.reporting.look import Look
 from experiments.reporting.report import Preface
 from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
-from experiments.reporting.stamps import stamp_of
+from experiments.reporting.stamps import drawn_files
 
 
 def exhibits(folder: Path, runs: list[Run], look: Look) -> Iterator[Exhibit]:
@@ -33,7 +33,7 @@ def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
     """The figures that we drew, and that the folder's runs no longer allow."""
     gone = setting.FIGURES.keys() - setting.panels(runs).keys()
     stems = [folder / "figures" / f"fig{number}{axis}" for number in gone for axis in ("", "_logn")]
-    return [stem.with_suffix(suffix) for stem in stems if stamp_of(stem) for suffix in (".pdf", ".png")]
+    return [path for stem in stems for path in drawn_files(stem)]
 
 
 def preface(results: Results, exhibits: list[Exhibit], pictures: list[Picture]) -> Preface:

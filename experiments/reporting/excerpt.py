@@ -33,7 +33,4 @@ def _copy_run(run: Run, folder: Path) -> None:
     kept = b"".join([header, *(row for row in rows if row.startswith(b"nrmsd,"))])
     contents[files.METRIC_TRIALS] = gzip.compress(kept, mtime=0)
     record = run.meta | {"metric": "nrmsd", "metrics": {"nrmsd": run.meta["metrics"]["nrmsd"]}}
-    files.remove(folder / files.RECORD)  # so that it never vouches for the tables of another run
-    for name, content in contents.items():
-        files.write(folder / name, content)
-    files.write(folder / files.RECORD, json.dumps(record, indent=1, ensure_ascii=False) + "\n")
+    files.write_run(folder, contents, record)

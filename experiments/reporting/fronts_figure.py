@@ -13,7 +13,7 @@ from experiments.reporting.legends import add_legend, fitting_columns, line_opti
 from experiments.reporting.lettering import as_text, inches, wrap
 from experiments.reporting.measured import Measured
 from experiments.reporting.naming import in_order
-from experiments.reporting.stamps import stamp_of
+from experiments.reporting.stamps import drawn_files
 from experiments.reporting.style import Styles, assign_styles
 
 # isort: split
@@ -48,9 +48,9 @@ def save(out: Path) -> dict[Picture, list[Path]]:
         if names:
             picture = Picture(stems.pop(0), title, _CAPTION)
             found[picture] = measured_figure.save(picture.stem, table.only(names), draw)
-    for unused in filter(stamp_of, stems):
-        for suffix in (".pdf", ".png"):
-            files.remove(unused.with_suffix(suffix))
+    for unused in stems:
+        for path in drawn_files(unused):
+            files.remove(path)
     return found
 
 

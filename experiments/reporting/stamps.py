@@ -53,6 +53,11 @@ def stamp_of(stem: Path) -> str | None:
     return None
 
 
+def drawn_files(stem: Path) -> list[Path]:
+    """A figure's PDF and PNG, or nothing unless we have drawn it."""
+    return [_path(stem, kind) for kind in ("pdf", "png")] if stamp_of(stem) else []
+
+
 def _path(stem: Path, kind: str) -> Path:
     return stem.with_name(f"{stem.name}.{kind}")
 

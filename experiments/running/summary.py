@@ -1,7 +1,6 @@
 """Statistics of per-trial curves, and their files. docs/reference/formats.md defines the columns."""
 
 import gzip
-import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -44,13 +43,13 @@ def write(experiment: Experiment, trials: int) -> None:
             else:
                 tables[files.METRIC_CURVES] += _rows(f"{metric.name},{key}", n, by_n)
 
-    # The record goes first and comes back last, so it never vouches for tables of another run.
-    files.remove(folder / files.RECORD)
-    for name, lines in tables.items():
-        text = ("\n".join(lines) + "\n").encode()
-        files.write(folder / name, gzip.compress(text, 6, mtime=0) if name.endswith(".gz") else text)
-    record = _record(experiment, stored)
-    files.write(folder / files.RECORD, json.dumps(record, indent=1, ensure_ascii=False, default=repr) + "\n")
+    contents = {name: _encoded(name, lines) for name, lines in tables.items()}
+    files.write_run(folder, contents, _record(experiment, stored))
+
+
+def _encoded(name: str, lines: list[str]) -> bytes:
+    text = ("\n".join(lines) + "\n").encode()
+    return gzip.compress(text, 6, mtime=0) if name.endswith(".gz") else text
 
 
 def _over_trials(metric: Metric, values: Array, lost: NDArray[np.bool_]) -> list[Array]:

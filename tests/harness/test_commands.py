@@ -113,6 +113,11 @@ def test_plot_needs_no_store(sfm):
     assert Path("outputs/iid_20db_10pct/nrmsd.png").exists() and not Path("outputs/.store").exists()
 
 
+def replace_in(path, old, new):
+    unpack, pack = (gzip.decompress, gzip.compress) if path.suffix == ".gz" else (bytes, bytes)
+    path.write_bytes(pack(unpack(path.read_bytes()).replace(old, new)))
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new"),
     [
@@ -126,9 +131,7 @@ def test_plot_needs_no_store(sfm):
 def test_verify_notices_stale_results(sfm, file, old, new):
     sfm("run trials=3 only=[rls] scenario.steps=300")
     assert "4 curves of 2 trials agree" in sfm("verify").out
-    path = Path("outputs/iid_20db_10pct", file)
-    unpack, pack = (gzip.decompress, gzip.compress) if file.endswith("gz") else (bytes, bytes)
-    path.write_bytes(pack(unpack(path.read_bytes()).replace(old, new)))
+    replace_in(Path("outputs/iid_20db_10pct", file), old, new)
     done = sfm("verify", code=2)
     assert "rls" in done.out + done.err
 
@@ -139,9 +142,7 @@ def test_verify_tells_rounding_from_a_change_in_a_tiny_error(sfm, shift, code):
     folder = Path("outputs/iid_noiseless")
     final = float(load(folder).runs[0].trials["oscd"]["final"].iloc[0])
     for path in folder.glob("*.csv*"):
-        unpack, pack = (gzip.decompress, gzip.compress) if path.suffix == ".gz" else (bytes, bytes)
-        text = unpack(path.read_bytes()).decode().replace(f"{final:.6g}", f"{final + shift:.6g}")
-        path.write_bytes(pack(text.encode()))
+        replace_in(path, b"%.6g" % final, b"%.6g" % (final + shift))
     assert ("the final NRMSD is stored as" in sfm("verify", code=code).out) == bool(code)
 
 

@@ -164,6 +164,7 @@ def test_the_readmes_figure_on_the_fronts_is_theirs(results):
 
 def test_the_published_files_stay_few_and_small(results):
     assert all(not run.path.exists() for run in results.sweep_runs)
-    drawn_on_demand = ["*_logn.*", "nrmsd.*", "sweep.pdf", "*_rule/figures/*.pdf", "*_final/figures/*.pdf"]
+    ignored = (results.root / ".gitignore").read_text("utf-8").splitlines()
+    drawn_on_demand = [line.lstrip("/") for line in ignored if line and not line.startswith("#")]
     kept = [path for path in results.root.rglob("*.*") if not any(map(path.match, drawn_on_demand))]
     assert sum(path.stat().st_size for path in kept) < 20e6
