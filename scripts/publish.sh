@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Compute everything under results/ in outputs/publish, then copy it over: `make publish`. It can be resumed.
 # Arguments choose among the parts, which the last line lists. Further parts run only if they are named: search_study
-# and search_final write a parameter set into conf/params, which is to be committed before its trials are run, and
-# stationary_fronts takes hours. The part sizes measures time, so it needs a machine that does nothing else.
+# and search_final write a parameter set into conf/params, which is to be committed before its trials are run.
+# The part sizes measures time, so it needs a machine that does nothing else.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 results=$root/results
@@ -51,15 +51,18 @@ copy() {
   sfm plot "out=$results"
 }
 
-fronts() {
-  sfm tune scenario=tracking params=tuned only=paper tune.budget=4 tune.front=80 tune.trials=8 tune.checks=100 out=fronts
-  cp fronts/fronts.{csv,json,pdf,png} "$results"
+# The search adds to the published fronts, so that each of the two parts replaces only its own.
+trace() {
+  mkdir -p fronts
+  [ ! -f "$results/fronts.csv" ] || cp "$results"/fronts.{csv,json} fronts
+  sfm tune "$@" params=tuned only=paper out=fronts
+  cp fronts/fronts* "$results"
 }
 
+fronts() { trace scenario=tracking tune.budget=4 tune.front=80 tune.trials=8 tune.checks=100; }
+
 stationary_fronts() {
-  fronts
-  sfm tune "scenarios=[$noisy]" params=tuned only=paper tune.budget=4 tune.front=24 tune.trials=6 tune.checks=30 out=fronts
-  cp fronts/fronts.{csv,json,pdf,png} "$results"
+  trace "scenarios=[$noisy]" tune.measure=steady tune.budget=8 tune.front=20 tune.trials=6 tune.checks=30
 }
 
 study() {
@@ -81,4 +84,4 @@ search_final() {
   cp search_final/tuned.yaml "$root/conf/params/tuned_final.yaml"
 }
 
-for part in ${*:-author other_rule tuned tuned_final extra sweeps sizes fronts study copy}; do "$part"; done
+for part in ${*:-author other_rule tuned tuned_final extra sweeps sizes fronts stationary_fronts study copy}; do "$part"; done

@@ -16,6 +16,7 @@ from experiments.reporting.results import load
 
 ROOT = Path(__file__).parents[2]
 TRADE_OFFS = "docs/findings/trade-offs.md"
+THREE = ["hrlsa", "hrlsb", "l0_rls"]
 
 
 @pytest.fixture(scope="module")
@@ -127,10 +128,10 @@ def test_what_is_said_of_the_set_for_the_final_error(results):
         }
         return 20 * np.log10(pd.DataFrame(means).clip(lower=USUAL.floor))
 
-    final, three = finals("tuned_final"), ["hrlsa", "hrlsb", "l0_rls"]
+    final = finals("tuned_final")
     noisy = final.drop(columns=setting.FIGURES[4])
-    last = noisy.loc[three].max()
-    gap, lead = (last - noisy.loc["oracle"]).max(), (noisy.drop([*three, "oracle"]).min() - last).min()
+    last = noisy.loc[THREE].max()
+    gap, lead = (last - noisy.loc["oracle"]).max(), (noisy.drop([*THREE, "oracle"]).min() - last).min()
     statement = "within 0.2 dB of the oracle, and 4.9 dB or more ahead of every other method"
     assert gap < 0.2 and 4.9 <= lead < 5 and says(statement) and says(statement, TRADE_OFFS)
     assert says("no method diverges, and none ends more than 0.4 dB above", TRADE_OFFS)
@@ -160,6 +161,65 @@ def test_the_readmes_figure_on_the_fronts_is_theirs(results):
         named = [errors.pop(key) for key in ("hrlsa", "hrlsb", "asvb_mpl")]
         rival = min(errors, key=errors.get)
         assert rival in ("sda", "l0_rls") and named == pytest.approx([errors[rival]] * 3, abs=1)
+
+
+@pytest.fixture(scope="module")
+def stationary(results):
+    """The fronts, by scenario and method."""
+    table = fronts.read(results.root)
+    names = [name for figure in (1, 2, 5, 6) for name in setting.FIGURES[figure]]
+    return {name: {key: fronts.front(table, name, key) for key in setting.METHODS} for name in names}
+
+
+def ends(found):
+    """Each method's lowest error in dB."""
+    return pd.Series({key: points["error_db"].min() for key, points in found.items()})
+
+
+def samples_within(margin, found):
+    """The samples that each method needs if it is to end within so many dB of the lowest error."""
+    level = ends(found).min() + margin
+    logs = {
+        key: np.interp(-level, -points["error_db"], np.log(points["samples"]), right=np.inf)
+        for key, points in found.items()
+    }
+    return np.exp(pd.Series(logs))
+
+
+def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(stationary):
+    ratios = {}
+    for name, found in stationary.items():
+        samples, errors = samples_within(3, found), ends(found)
+        assert set(samples.index[samples < np.inf]) == set(THREE)
+        cells = [f"{errors.min():.1f}".replace("-", "−"), *(f"{n:,.0f}" for n in samples[THREE])]
+        row = f"| `{name}` | {' | '.join(cells)} | {errors.drop(THREE).min() - errors.min():.1f} |"
+        assert says(row, TRADE_OFFS), row
+        assert samples_within(1, found).idxmin() == "l0_rls"
+        ratios[name] = samples[["hrlsa", "hrlsb"]] / samples["l0_rls"]
+
+    def span(ending):
+        values = pd.DataFrame(ratios).filter(like=ending).to_numpy()
+        return f"{values.min():.1f} to {values.max():.1f} times as"
+
+    assert says(f"within 3 dB of the best, HRLS needs {span('pct')} many samples as ℓ₀-RLS")
+    assert says(f"{span('_10pct')} long as ℓ0-RLS with 10%", TRADE_OFFS)
+    assert says(f"{span('_1pct')} long with 1%", TRADE_OFFS)
+    assert says("Within 1 dB of the lowest error, ℓ0-RLS is the quickest in all eight", TRADE_OFFS)
+
+
+def test_what_is_said_of_the_ends_of_the_stationary_fronts(stationary):
+    assert says("then ends at most 1.2 dB below plain RLS", TRADE_OFFS)
+    assert says("OCCD ends within 0.4 dB of the best of the other ten methods everywhere", TRADE_OFFS)
+    for name, found in stationary.items():
+        errors = ends(found)
+        assert errors["occd"] - errors.drop(THREE).min() < 0.4
+        if name.endswith("_1pct"):
+            first = min(found, key=lambda key: found[key]["samples"].min())
+            assert first in ("hrlsa", "hrlsb") and errors["rls"] - found[first]["error_db"].max() < 1.2
+            assert found["occd"]["samples"].max() < found["l0_rls"]["samples"].min()
+    assert says("in `iid_20db_1pct` and HRLSb's in `iid_10db_1pct` end 2 dB above the lowest", TRADE_OFFS)
+    for name, key in {"iid_20db_1pct": "hrlsa", "iid_10db_1pct": "hrlsb"}.items():
+        assert round(ends(stationary[name])[key] - ends(stationary[name]).min()) == 2
 
 
 def test_the_published_files_stay_few_and_small(results):
