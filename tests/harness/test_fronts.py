@@ -1,6 +1,7 @@
 """The search for fronts finds a known one, is honest about failures, and writes files that can be checked."""
 
 import json
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,8 @@ from optuna.distributions import CategoricalDistribution, FloatDistribution
 from experiments import catalogue, changes
 from experiments.errors import UserError
 from experiments.reporting import fronts, fronts_figure, measured
+from experiments.reporting.look import Look
+from experiments.running import rechecking
 from experiments.simulation.method import Code, Method
 from experiments.tuning.front import trace
 from experiments.tuning.search import CHECK_STREAM, SEARCH_STREAM, Effort
@@ -174,6 +177,25 @@ def test_the_published_fronts_are_of_the_papers_scenarios_and_methods(published)
     for entry in published.scenarios.values():
         assert changes.is_built_in(entry["settings"])
         assert sorted(entry["methods"]) == sorted(catalogue.families()["paper"])
+
+
+def test_a_row_that_differs_is_tried_again_under_other_rounding(published):
+    """The slowest point of this ℓ0-RLS is chaotic to the end of the run."""
+    levels = defaultdict(list)
+
+    def recheck(agreeing_at):
+        def agree(method, stored, now):
+            levels[method.key].append(now)
+            return len(levels[method.key]) == agreeing_at
+
+        levels.clear()
+        selection = Look(only=["rls", "l0_rls"], scenarios=["ar_10db_1pct"])
+        return rechecking.recheck(ROOT / "results" / fronts.FILE, 2, selection, {"jobs": 1}, agree)
+
+    assert recheck(agreeing_at=2) == len(levels) and {len(tries) for tries in levels.values()} == {2}
+    with pytest.raises(UserError, match="differ from what the code gives now"):
+        recheck(agreeing_at=None)
+    assert np.ptp(levels["rls_0"]) < 1e-6 and max(map(np.ptp, levels.values())) > 0.3
 
 
 def test_the_manual_gives_the_published_fronts(published):
