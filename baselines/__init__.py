@@ -1,4 +1,4 @@
-"""The ten methods that the paper compares with, in the forms that its author ran, and ten other rivals."""
+"""The ten methods that the paper compares with, in the forms that its author ran, and eleven other rivals."""
 
 from baselines.acsa import ACSA
 from baselines.affine_projection import APA
@@ -10,6 +10,7 @@ from baselines.rls import L0RLS, L1RLS, RLS, CorrentropyRLS
 from baselines.sda import SDA
 from baselines.sparse_rls import SPARLS
 from baselines.svrg import SVRGADMM, ProxSVRG
+from baselines.weighted_lasso import TNWL
 
 __all__ = [
     "ACSA",
@@ -29,6 +30,7 @@ __all__ = [
     "SDA",
     "SPARLS",
     "SVRGADMM",
+    "TNWL",
     "ZALMS",
     "CorrentropyRLS",
     "ProxSVRG",

@@ -115,7 +115,7 @@ class ASVBMPL(AdaptiveFilter):
         # The absolute value is not in the source: without it β turns negative within a few samples.
         beta = (s.dim + N + 2.0 * prior) / (2.0 * prior + abs(s.d[0] - dot(m.c, x)) + total(spread))
 
-        sweep(s.sweep, a, forgetting, None, s.scale, x)
+        sweep(s.sweep, a, forgetting, None, None, s.scale, x)
         for i in chunks(len(a)):
             s.v[i] = s.is_tap[i] * s.scale[i] * (1.0 / beta)
             alpha, B = root(s.B[i] / (beta * x[i] * x[i] + s.scale[i])), s.B[i]

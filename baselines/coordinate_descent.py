@@ -82,7 +82,7 @@ class OCCD(AdaptiveFilter):
             diagonal = s.sweep.diagonal[i]
             s.scale[i] = (diagonal > TINY) / maximum(diagonal, TINY)
         t = _next_threshold(s.V, forgetting, noise_var, penalty_scale, s.log_dim)
-        sweep(s.sweep, a, forgetting, t, s.scale, s.x)
+        sweep(s.sweep, a, forgetting, t, None, s.scale, s.x)
 
 
 class _SelectiveState(NamedTuple):

@@ -14,7 +14,7 @@ from sfm.kernels.vector import Array, accumulate, assign, dot, sign, vector
 from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 
 # How far forgetting may wind P up (see `advance`). A penalty moves x by rho·P, so it gets less room.
-_HEADROOM = 1e6
+HEADROOM = 1e6
 _PENALISED_HEADROOM = 1e3
 
 
@@ -56,7 +56,7 @@ class RLS(AdaptiveFilter):
 
     @staticmethod
     def _step(s: _State, a: Array, b: float, forgetting: float, delta: float) -> None:
-        advance(s.gain, s.dim, a, forgetting, delta, _HEADROOM, None, a)
+        advance(s.gain, s.dim, a, forgetting, delta, HEADROOM, None, a)
         accumulate(s.x, 1.0, b - dot(a, s.x), s.gain.k)
 
 
@@ -218,5 +218,5 @@ class CorrentropyRLS(AdaptiveFilter):
         error = b - dot(a, s.x)
         root_weight = exp(-0.25 * (error / width) ** 2)
         assign(s.row, root_weight, a)
-        advance(s.gain, s.dim, s.row, forgetting, delta, _HEADROOM, None, s.row)
+        advance(s.gain, s.dim, s.row, forgetting, delta, HEADROOM, None, s.row)
         accumulate(s.x, 1.0, root_weight * error, s.gain.k)

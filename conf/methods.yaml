@@ -334,3 +334,22 @@ correntropy_rls:
   _search_:
     delta: *delta
     width: {low: 3.0e-2, high: 1.0e+3, log: true}
+tnwl:
+  _target_: baselines.TNWL
+  _label_: TNWL
+  _families_: [rivals, rls_family]
+  _style_: {colour: "#117733", marker: p, filled: true, width: 1.4}
+  _flags_:
+    forgetting: *forgetting
+    noise_var: *noise
+    penalty_scale: *factor
+    knee: above 1; the larger, the larger a tap must be to lose its penalty
+    growth: in [0, 2]; how fast the threshold grows with the samples
+    delta: *start
+  _told_: [x0, noise_var]
+  _search_:
+    # Without noise it is told a variance of 1e-20. Having no bias, it can gain from a threshold far above that.
+    penalty_scale: {low: 3.0e-2, high: 3.0e+1, log: true, noiseless: {low: 1.0e-8, high: 1.0e+10}}
+    knee: {low: 1.1, high: 1.0e+2, log: true}
+    growth: {low: 0.5, high: 2.0}
+    delta: *delta

@@ -96,6 +96,20 @@ def oscd(A, b, x, selection="derivative", **parameters):
     return coordinate_descent(A, b, x, choose, **parameters)
 
 
+def tnwl(A, b, x, noise_var, penalty_scale=1.0, knee=3.7, growth=1.0, delta=1.0, forgetting=1.0):
+    x, V = x.copy(), 0.0
+    guides = rls(A, b, np.zeros(len(x)), delta, forgetting)
+    for z, (_, C, c, W) in zip(guides, statistics(A, b, forgetting), strict=True):
+        V = forgetting**2 * V + 1
+        t = penalty_scale * np.sqrt(2 * noise_var * np.log(len(x)) * V**growth)
+        mu = t / W
+        w = np.minimum(1, np.maximum(knee * mu - np.abs(z), 0) / ((knee - 1) * mu)) if t else np.ones(len(x))
+        for p in np.flatnonzero(np.diag(C)):
+            x[p] = 0
+            x[p] = soft(c[p] - C[p] @ x, t * w[p]) / C[p, p]
+        yield x.copy()
+
+
 def proxsvrg(A, b, x, step, rho, window=100, forgetting=1.0):
     for n, C, c, W in statistics(A, b, forgetting):
         z, M, iterates = x, min(window, n), []

@@ -32,7 +32,7 @@ _REPEATS = 5
 # Prox-SVRG. The resolvent counts its two updates and two products, but not its further steps, and
 # OSCD only its update, since a product follows only the few steps that change something.
 _FLOPS = {"hrlsa": 5, "hrlsb": 6, "cregls": 6, "rls": 3, "l1_rls": 5, "l0_rls": 5, "oscd": 1, "occd": 3}
-_FLOPS |= {"prox_svrg": 12, "svrg_admm": 13, "acsa": 3, "asvb_mpl": 3, "sda": 3}
+_FLOPS |= {"prox_svrg": 12, "svrg_admm": 13, "acsa": 3, "asvb_mpl": 3, "sda": 3, "tnwl": 6}
 
 
 def main(literal: Literal, parts: list[str]) -> None:
@@ -56,7 +56,7 @@ def main(literal: Literal, parts: list[str]) -> None:
 
 
 def _kernels(literal: Literal) -> None:
-    base = experiment(_BASE, methods__auto_hrls={})
+    base = experiment(_BASE, methods__auto_hrls={}, methods__tnwl={})
     paper = {name: experiment(name) for name in defaults()["scenarios"]}
     block = next(Data(base.scenario, Draw(0, 0)).blocks())
     methods = [method for method in base.methods if method.key != "oracle"]

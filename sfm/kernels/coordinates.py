@@ -46,10 +46,13 @@ def prepare_sweep(s: Sweep, a: Array, b: float, f: float, x: Array) -> None:
 
 
 @block
-def sweep(s: Sweep, a: Array, f: float, threshold: float | None, scale: Array, x: Array) -> None:
+def sweep(
+    s: Sweep, a: Array, f: float, threshold: float | None, thresholds: Array | None, scale: Array, x: Array
+) -> None:
     """Add the input to C; then, for each p in turn, x_p = scale_p·soft(c_p − Σ_{j≠p} C_pj x_j, threshold).
 
-    A coordinate whose scale is zero is left as it is. A threshold of None compiles away.
+    `thresholds` gives each coordinate its own instead. Whichever is None compiles away. A coordinate whose
+    scale is zero is left as it is.
     """
     C, c, sums = s.moments.C, s.moments.c, s.sums
     panel = row = 0
@@ -72,6 +75,8 @@ def sweep(s: Sweep, a: Array, f: float, threshold: float | None, scale: Array, x
             rest = c[p] - s.later[p] + C[corner + r * LANES + r] * old - sums[p]
             if threshold is not None:
                 rest = soft_number(rest, threshold)
+            if thresholds is not None:
+                rest = soft_number(rest, thresholds[p])
             new, s.later[p] = scale[p] * rest, 0.0
             if scale[p] != 0.0 and new != old:  # where a zero stays, the next coordinate need not wait
                 x[p] = new

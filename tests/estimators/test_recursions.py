@@ -68,6 +68,8 @@ SETTINGS = [
     ("SPARLS", {"step": 0.02, "rho": 0.02, "sweeps": 3}),
     ("SPARLS", {"rho": 0.02}),
     ("CorrentropyRLS", {"delta": 0.5, "width": 4.0}),
+    ("TNWL", {"noise_var": 0.05}),
+    ("TNWL", {"noise_var": 0.05, "penalty_scale": 0.7, "knee": 9.0, "growth": 1.3, "delta": 0.5}),
 ]
 FORGETTING = [
     (name, parameters | {"forgetting": 0.97})

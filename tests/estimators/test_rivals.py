@@ -9,7 +9,21 @@ from numpy.testing import assert_allclose
 from padasip.filters import FilterAP, FilterLMS, FilterNLMS
 from scipy.signal import lfilter
 
-from baselines import APA, IPNLMS, L0LMS, LMS, NLMS, PNLMS, RLS, RZALMS, SPARLS, ZALMS, CorrentropyRLS
+from baselines import (
+    APA,
+    IPNLMS,
+    L0LMS,
+    LMS,
+    NLMS,
+    OCCD,
+    PNLMS,
+    RLS,
+    RZALMS,
+    SPARLS,
+    TNWL,
+    ZALMS,
+    CorrentropyRLS,
+)
 from experiments import catalogue
 from sfm import DelayLine
 from sfm.internals import check_parameters, state_bytes
@@ -52,6 +66,8 @@ def test_agrees_with_padasip(ours, theirs):
         (L0LMS(rho=0), LMS()),
         (RZALMS(epsilon=0), ZALMS()),
         (CorrentropyRLS(width=np.inf, delta=0.1, forgetting=0.97), RLS(delta=0.1, forgetting=0.97)),
+        (TNWL(knee=1e18, growth=1, forgetting=0.99), OCCD(forgetting=0.99)),
+        (TNWL(noise_var=0), OCCD(noise_var=0)),
     ],
     ids=repr,
 )
@@ -126,6 +142,30 @@ def test_proportionate_gains_find_a_sparse_system_before_nlms(cls):
     assert deviation(cls(), A, A[:, 7], system, 1) < 0.1 * deviation(NLMS(), A, A[:, 7], system, 1)
 
 
+@pytest.mark.parametrize(
+    ("taps", "noise", "samples", "final_db"),
+    [(10, 0.1, 51, -50.2), (1, 0.01, 17, -63.8), (10, 1.0, 148, -40.2)],
+)
+def test_tnwl_starts_early_and_ends_on_the_oracle(taps, noise, samples, final_db):
+    """The figures are those of a separate NumPy program on 12 other trials, so they hold only roughly."""
+    reached, errors = [], []
+    for seed in range(24):
+        rng = np.random.default_rng(seed)
+        A, system, support = rng.normal(size=(10_000, 100)), np.zeros(100), rng.choice(100, taps, False)
+        system[support] = rng.choice([-1.0, 1.0], taps)
+        b = A @ system + np.sqrt(noise) * rng.normal(size=len(A))
+        model = TNWL(noise_var=noise, delta=0.01)
+        early = np.linalg.norm(path(model, A[:500], b[:500]) - system, axis=1)
+        reached.append(1 + np.argmax(early < 0.1 * np.sqrt(taps)))
+        oracle = np.linalg.lstsq(A[:, support], b)[0] - system[support]
+        errors.append(
+            [np.linalg.norm(e) for e in (model.partial_fit(A[500:], b[500:]).coef_ - system, oracle)]
+        )
+    ours, oracle = 20 * np.log10(np.mean(errors, axis=0) / np.sqrt(taps))
+    assert np.mean(reached) == pytest.approx(samples, rel=0.35)
+    assert ours == pytest.approx(final_db, abs=3 if taps == 1 else 1) and abs(ours - oracle) < 0.5
+
+
 def test_apa_without_regularisation_leaves_out_dependent_rows():
     A, b, _ = sparse_problem(3, 5)
     model = APA(step=1, order=8, delta=0).fit(A[[0, 0, 1, 0, 2, 1]], b[[0, 0, 1, 0, 2, 1]])
@@ -136,7 +176,7 @@ def test_apa_without_regularisation_leaves_out_dependent_rows():
 @pytest.mark.parametrize(
     ("cls", "dim"),
     [(cls, dim) for cls in LINEAR for dim in (1, 2, 30, 1000)]
-    + [(cls, dim) for cls in (SPARLS, CorrentropyRLS) for dim in (1, 2, 30, 300)],
+    + [(cls, dim) for cls in (SPARLS, CorrentropyRLS, TNWL) for dim in (1, 2, 30, 300)],
 )
 def test_the_defaults_are_stable_on_a_delay_line_of_any_length(cls, dim, pole):
     rng = np.random.default_rng(dim)
@@ -153,7 +193,7 @@ def test_the_state_holds_a_few_numbers_for_each_tap(cls):
     assert 8 * 16_384 <= state_bytes(cls(), 16_384) + 8 < 6 * 8 * 16_384
 
 
-@pytest.mark.parametrize("cls", [*LINEAR, SPARLS, CorrentropyRLS])
+@pytest.mark.parametrize("cls", [*LINEAR, SPARLS, CorrentropyRLS, TNWL])
 def test_the_catalogue_offers_every_parameter_and_searches_valid_values(cls):
     (entry,) = [
         entry for entry in catalogue.methods().values() if entry.target == f"baselines.{cls.__name__}"

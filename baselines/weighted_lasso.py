@@ -1,0 +1,116 @@
+"""The time- and norm-weighted lasso: OCCD, with the penalty lifted from the taps that RLS finds large."""
+
+from math import inf, log, sqrt
+from typing import ClassVar, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from baselines.rls import HEADROOM
+from sfm.base import AdaptiveFilter
+from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
+from sfm.kernels.gain import Gain, advance, gain
+from sfm.kernels.simd import chunks, magnitude, maximum
+from sfm.kernels.vector import TINY, Array, dot, scalar, vector
+from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
+
+
+class _NormWeightedState(NamedTuple):
+    x: Array
+    sweep: Sweep
+    scale: Array
+    thresholds: Array  # t·w
+    z: Array
+    gain: Gain
+    V: Array
+    dim: int
+    log_dim: float
+
+
+class TNWL(AdaptiveFilter):
+    """The time- and norm-weighted lasso, after Angelosante, Bazerque and Giannakis 2010.
+
+    It is `OCCD` with a threshold of its own for each tap. An `RLS` runs beside it, and the larger that finds
+    a tap, the less the tap is penalised. This removes the lasso's bias. With z the RLS estimate after the
+    sample, W the sum of the forgetting weights and V that of their squares, for every coordinate p in turn:
+
+        t = penalty_scale·sqrt(2·noise_var·ln(D)·V^growth)      μ = t/W
+        w_p = min(1, max(knee·μ − |z_p|, 0)/((knee − 1)·μ))
+        x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t·w_p)/C_pp
+
+    Args:
+        noise_var: The variance of the noise.
+        penalty_scale: A factor on the threshold t.
+        knee: The penalty is whole up to |z_p| = μ, and gone from knee·μ on. A very large one gives `OCCD`.
+        growth: How fast the threshold grows. Above 1 the false taps die out, but small taps are found later.
+        delta: The regularisation of the RLS's start, P = I/delta. Keep it near the input's power. A much
+            smaller one frees taps that the data do not yet determine, and on speech the error then bursts.
+        forgetting: The weight of the past, in (0, 1].
+        x0: The start of x; zeros by default. The RLS always starts at zero.
+
+    Examples:
+        >>> import numpy as np
+        >>> from baselines import TNWL
+        >>> X = np.random.default_rng(0).normal(size=(2000, 4))
+        >>> TNWL().fit(X, X @ [1, 0.25, 0, -0.5]).coef_.round(6)
+        array([ 1.  ,  0.25,  0.  , -0.5 ])
+    """
+
+    _ranges: ClassVar = {
+        "noise_var": NON_NEGATIVE,
+        "penalty_scale": NON_NEGATIVE,
+        "knee": Interval(1, inf, "()"),
+        "growth": Interval(0, 2, "[]"),
+        "delta": POSITIVE,
+    }
+
+    def __init__(
+        self,
+        *,
+        noise_var: float = 0.01,
+        penalty_scale: float = 1.0,
+        knee: float = 3.7,
+        growth: float = 1.0,
+        delta: float = 1.0,
+        forgetting: float = 1.0,
+        x0: ArrayLike | None = None,
+    ) -> None:
+        self.noise_var = noise_var
+        self.penalty_scale = penalty_scale
+        self.knee = knee
+        self.growth = growth
+        self.delta = delta
+        self.forgetting = forgetting
+        self.x0 = x0
+
+    def _start(self, dim: int, x: Array) -> _NormWeightedState:
+        scale, thresholds, z = vector(dim), vector(dim), vector(dim)
+        return _NormWeightedState(
+            x, sweep_state(dim), scale, thresholds, z, gain(dim, self.delta), scalar(), dim, log(dim)
+        )
+
+    @staticmethod
+    def _step(
+        s: _NormWeightedState,
+        a: Array,
+        b: float,
+        forgetting: float,
+        noise_var: float,
+        penalty_scale: float,
+        knee: float,
+        growth: float,
+        delta: float,
+    ) -> None:
+        s.V[0] = forgetting * forgetting * s.V[0] + 1.0
+        grown = s.V[0] if growth == 1.0 else s.V[0] ** growth  # a power is slow beside a short filter's step
+        t = penalty_scale * sqrt(2.0 * noise_var * s.log_dim * grown)
+        error = b - dot(a, s.z)
+        advance(s.gain, s.dim, a, forgetting, delta, HEADROOM, None, a)
+        prepare_sweep(s.sweep, a, b, forgetting, s.x)
+        W, slope = s.sweep.moments.W[0], 1.0 / (knee - 1.0)
+        for i in chunks(len(a)):
+            s.z[i] += error * s.gain.k[i]
+            relief = maximum(slope * (W * magnitude(s.z[i]) - t), 0.0)  # t·(1 − w), even where μ = 0
+            s.thresholds[i] = maximum(t - relief, 0.0)
+            diagonal = s.sweep.diagonal[i]
+            s.scale[i] = (diagonal > TINY) / maximum(diagonal, TINY)
+        sweep(s.sweep, a, forgetting, None, s.thresholds, s.scale, s.x)
