@@ -1,13 +1,22 @@
-"""The stochastic Fejér-monotone hybrid steepest descent method, and its sparse adaptive filters."""
+"""The stochastic Fejér-monotone hybrid steepest descent method, and its sparse adaptive filters.
 
-from sfm import maps
-from sfm.auto_hrls import AutoHRLS
-from sfm.base import AdaptiveFilter, DivergenceError
-from sfm.cregls import CRegLS
-from sfm.delay_line import DelayLine
-from sfm.hrls import HRLSa, HRLSb
-from sfm.solver import SFMHSDM
-from sfm.splitting import SplitSFMHSDM, Term
+The names below are imported on first use, so `import sfm` loads neither numba nor scikit-learn.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sfm import sources
+
+if TYPE_CHECKING:
+    from sfm import maps
+    from sfm.auto_hrls import AutoHRLS
+    from sfm.base import AdaptiveFilter, DivergenceError
+    from sfm.cregls import CRegLS
+    from sfm.delay_line import DelayLine
+    from sfm.hrls import HRLSa, HRLSb
+    from sfm.solver import SFMHSDM
+    from sfm.splitting import SplitSFMHSDM, Term
 
 __all__ = [
     "SFMHSDM",
@@ -22,3 +31,31 @@ __all__ = [
     "Term",
     "maps",
 ]
+
+_MODULES = {
+    "SFMHSDM": "solver",
+    "AdaptiveFilter": "base",
+    "AutoHRLS": "auto_hrls",
+    "CRegLS": "cregls",
+    "DelayLine": "delay_line",
+    "DivergenceError": "base",
+    "HRLSa": "hrls",
+    "HRLSb": "hrls",
+    "SplitSFMHSDM": "splitting",
+    "Term": "splitting",
+}
+
+sources.start_recording()
+
+
+def __getattr__(name: str) -> Any:
+    if name == "maps":
+        return import_module("sfm.maps")
+    if name not in _MODULES:
+        raise AttributeError(f"module 'sfm' has no attribute '{name}'")
+    globals()[name] = getattr(import_module(f"sfm.{_MODULES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

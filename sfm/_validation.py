@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import DataConversionWarning
 from sklearn.utils.validation import check_array
 
-from sfm.fingerprint import changes_no_number
 from sfm.kernels.vector import Array
 
 
@@ -69,13 +68,11 @@ def as_samples(X: ArrayLike, y: ArrayLike | None) -> tuple[Array, Array]:
     return A, b
 
 
-@changes_no_number
 def require_real(values: Any, name: str) -> None:
     if getattr(getattr(values, "dtype", None), "kind", None) == "c":
         raise ValueError(f"Complex data not supported: {name} is complex, and these methods are real-valued")
 
 
-@changes_no_number
 def require_finite(**arrays: Array) -> None:
     for name, values in arrays.items():
         if not np.isfinite(values).all():
@@ -85,18 +82,15 @@ def require_finite(**arrays: Array) -> None:
             )
 
 
-@changes_no_number
 def _first_bad(values: Array) -> tuple[Any, ...]:
     return np.unravel_index(np.isfinite(values).argmin(), values.shape)
 
 
-@changes_no_number
 def _place(index: tuple[Any, ...]) -> str:
     where = ", ".join(f"{axis} {i}" for axis, i in zip(("row", "column"), index, strict=False))
     return f" in {where} (counting from 0)" if where else ""
 
 
-@changes_no_number
 def _check_shapes(A: Array, b: Array) -> None:
     if A.ndim != 2 or b.shape != (len(A),):
         raise ValueError(
@@ -107,7 +101,6 @@ def _check_shapes(A: Array, b: Array) -> None:
         raise ValueError(f"X has 0 feature(s) (shape={A.shape}) while a minimum of 1 is required.")
 
 
-@changes_no_number
 def _check_result(result: ArrayLike, argument: Array, name: str) -> None:
     if result is None:
         raise TypeError(f"{name} returned None instead of an array")

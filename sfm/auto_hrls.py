@@ -79,6 +79,7 @@ class AutoHRLS(AdaptiveFilter):
         changes only the rounding: `AutoHRLS(ordered=False).fit(X, y).review()` is the fit for a table.
         """
         check_is_fitted(self, "coef_")
+        self._check_coef(stacklevel=3)
         seen = self.n_samples_seen_
         self._arguments, self._checked = self._check_params(), None
         getattr(self._state, "learner", self._state).review_asked[0] = 1.0

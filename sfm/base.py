@@ -1,5 +1,6 @@
 """The streaming protocol that all estimators share."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from inspect import signature
@@ -12,7 +13,6 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sfm._validation import as_floats, as_samples, require_finite
-from sfm.fingerprint import changes_no_number
 from sfm.kernels.stream import BAD_DATA, OVERFLOW, compile_stream
 from sfm.kernels.vector import Array, aligned_zeros, padded, vector
 from sfm.pickling import Versioned
@@ -46,11 +46,15 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
     changed between calls applies from the next sample on, but for those that set the start (`x0`, and the
     `delta` of an RLS) or a buffer's size (`window`, `order`).
 
+    There is no constant term. If the outputs have a mean that the inputs do not explain, as after
+    `StandardScaler`, add a column of ones, as in the last example.
+
     Each estimator's recursion writes a for a row of X, b for its output, and x for the estimate.
     This class is public for `isinstance` and type hints; the hooks for subclasses are not.
 
     Attributes:
-        coef_: The estimate, of shape (features,).
+        coef_: A copy of the estimate, of shape (features,). `predict` uses any change that you make to it.
+            Learning does not: it warns, and goes on from its own estimate. To choose the start, pass `x0`.
         n_features_in_: The number of columns.
         n_samples_seen_: The number of rows taken in since the last `fit`.
 
@@ -65,6 +69,13 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         array([7.])
         >>> model.fit([[1, 0]], [4]).coef_  # starts afresh
         array([4., 0.])
+
+        >>> from sklearn.pipeline import make_pipeline
+        >>> from sklearn.preprocessing import PolynomialFeatures, StandardScaler
+        >>> from baselines import RLS
+        >>> with_constant = make_pipeline(StandardScaler(), PolynomialFeatures(1), RLS(delta=1e-6))
+        >>> with_constant.fit([[1], [2], [3]], [11, 12, 13]).predict([[4]]).round(3)
+        array([14.])
     """
 
     # A subclass gives `_start`, and `_step(state, a, b, ...)` for numba, whose further arguments are
@@ -86,9 +97,13 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         raise NotImplementedError
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Start afresh, and take in the rows of X with their outputs y, in time order."""
+        """Start afresh, and take in the rows of X with their outputs y, in time order.
+
+        No constant term is fitted. For one, give X a column of ones.
+        """
         before = self.__dict__.copy()
         self.__dict__.pop("_state", None)
+        self.__dict__.pop("coef_", None)
         try:
             A, b = self._accept(X, y)
             if len(b) == 0:
@@ -135,13 +150,11 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         names = list(signature(self._step).parameters)[3:]
         return tuple(self._ranges[name].encode(getattr(self, name)) for name in names)
 
-    @changes_no_number
     def _check_ranges(self) -> None:
         for name, valid in self._ranges.items():
             if not valid.allows(value := getattr(self, name)):
                 raise ValueError(f"{type(self).__name__}: {name} must be {valid}, not {value!r}")
 
-    @changes_no_number
     def _state_bytes(self, dim: int) -> int:
         """The memory that the state takes, extrapolated from small states: it is quadratic in `dim`."""
         sizes = [64, 128, 192]
@@ -154,6 +167,8 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         if not started or self._read_params(self) != self._checked:
             self._arguments = self._check_params()
             self._checked: Any = self._read_params(self)
+        if "coef_" in self.__dict__:
+            self._check_coef()
         if (
             started
             and type(X) is type(y) is np.ndarray
@@ -171,6 +186,25 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
             validate_data(self, X if hasattr(X, "columns") else A, skip_check_array=True)
         return A, b
 
+    def _check_coef(self, stacklevel: int = 4) -> None:
+        """Warn if the caller has changed `coef_`. Most methods cannot go on from an estimate alone."""
+        if "_state" in self.__dict__:
+            coef, own = self.coef_, self._state.x
+            if type(coef) is np.ndarray and coef.tobytes() == own[: self.n_features_in_].tobytes():
+                return  # the usual case, and the quickest test of it
+            if np.array_equal(coef, own[: self.n_features_in_], equal_nan=True):
+                return
+        name = type(self).__name__
+        remedy = (
+            f"To start from w, use {name}(x0=w)."
+            if hasattr(self, "x0")
+            else "It has no x0, and starts from zero."
+        )
+        warnings.warn(
+            f"{name} does not learn from a coef_ that you have set or edited, and overwrites it. {remedy}",
+            stacklevel=stacklevel,
+        )
+
     def _begin(self, dim: int) -> None:
         x0 = getattr(self, "x0", None)
         start = np.zeros(dim) if x0 is None else as_floats(x0, "x0")
@@ -180,7 +214,6 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         self._state, self._row = self._start(dim, vector(dim, start)), vector(dim)
         self.n_features_in_, self.n_samples_seen_ = dim, 0
 
-    @changes_no_number
     def _check_columns(self, X: ArrayLike, A: Array) -> None:
         if hasattr(X, "columns") or hasattr(self, "feature_names_in_"):
             validate_data(
@@ -242,6 +275,5 @@ def _own(part: Any) -> Any:
     return part
 
 
-@changes_no_number
 def _bytes_of(part: Any) -> int:
     return sum(map(_bytes_of, part)) if isinstance(part, tuple) else getattr(part, "nbytes", 0)

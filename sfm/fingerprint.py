@@ -1,46 +1,40 @@
-"""Digests of source code. They key stored results, and numba's cache, which misses edits in other files.
+"""Digests of source code, under which compiled kernels and the harness's trials are stored.
 
-No digest depends on docstrings, comments or layout. A `fingerprint` also leaves out what can change no
-number: the text of errors, warnings, a function's annotations, an estimator's `_if_diverged`, and functions
-and classes marked `@changes_no_number`. Everything else counts.
+numba notices an edit only in a cached function's own file, and the store would notice none. So both file
+their results under a `fingerprint`, which covers a module together with all that it imports. Docstrings,
+comments and layout are left out, so that explaining the code costs no recomputation. Everything else counts.
 """
 
 import ast
 import hashlib
-import sys
 from collections.abc import Iterator
 from functools import cache
-from importlib.util import decode_source, find_spec, resolve_name
-from pathlib import Path
-from typing import TypeVar
+from importlib import import_module
+from importlib.util import find_spec, resolve_name
 
-_Code = TypeVar("_Code")
-
-
-def changes_no_number(code: _Code) -> _Code:
-    """Mark a function or class that only checks or describes, so that editing it invalidates nothing."""
-    return code
+from sfm import sources
 
 
 def code_digest(source_text: str | bytes) -> str:
-    """Digest of all of one file's code, its messages included."""
+    """Digest of one file's code."""
     return _digest(_canonical(ast.parse(source_text)))
 
 
-@cache
 def fingerprint(module_name: str) -> str:
-    """Digest of a module's code and of all that it imports, transitively, from its own package or `sfm`."""
-    packages = {"sfm", module_name.partition(".")[0]}
-    digests: dict[str, str] = {}
-    waiting = [module_name]
-    while waiting:
-        name = waiting.pop()
-        if name not in digests and name != __name__:
-            digests[name] = _digest(_canonical(_numerical_code(name)))
-            for module, member in _imported(_numerical_code(name), _package_of(name)):
-                if module.partition(".")[0] in packages:
-                    waiting += _homes(module, member)
-    return _digest(repr(sorted(digests.items())))
+    """Digest of a module's code and of all that it imports, transitively, from its own package or `sfm`.
+
+    It is that of the code which this process has imported, whatever has happened to the files since.
+    """
+    digests = _digests(module_name, sources.revision())
+    own_mixture = "" if is_reproducible(module_name) else sources.revision()
+    return _digest(repr(sorted(digests.items())) + own_mixture)
+
+
+def is_reproducible(module_name: str) -> bool:
+    """Whether another process can have this module's fingerprint, so that it is worth storing under."""
+    return sources.is_ours(module_name) and not any(
+        map(sources.was_replaced, _digests(module_name, sources.revision()))
+    )
 
 
 def imports(tree: ast.AST, package: str) -> Iterator[str]:
@@ -49,6 +43,33 @@ def imports(tree: ast.AST, package: str) -> Iterator[str]:
         yield module
         if member:
             yield f"{module}.{member}"
+
+
+@cache
+def _digests(module_name: str, revision: str) -> dict[str, str]:
+    """The digest of each module behind a fingerprint. They hold for as long as the `revision` does."""
+    packages = {"sfm", module_name.partition(".")[0]}
+    digests: dict[str, str] = {}
+    waiting = [module_name]
+    while waiting:
+        name = waiting.pop()
+        if name not in digests and name not in (__name__, sources.__name__):
+            digests[name], imported = _read(name)
+            for module, member in imported:
+                if module.partition(".")[0] in packages:
+                    waiting.append(_home(module, member))
+    return digests
+
+
+def _read(name: str) -> tuple[str, list[tuple[str, str]]]:
+    """A module's digest, and its imports."""
+    return _parse(sources.text(name), import_module(name).__package__ or "")
+
+
+@cache
+def _parse(text: bytes, package: str) -> tuple[str, list[tuple[str, str]]]:
+    tree = ast.parse(text)
+    return _digest(_canonical(tree)), list(_imported(tree, package))
 
 
 def _imported(tree: ast.AST, package: str) -> Iterator[tuple[str, str]]:
@@ -61,16 +82,14 @@ def _imported(tree: ast.AST, package: str) -> Iterator[tuple[str, str]]:
             yield from ((module, alias.name) for alias in node.names)
 
 
-def _homes(module: str, member: str) -> list[str]:
+def _home(module: str, member: str) -> str:
     """The module behind an import. A name that a package only passes on leads to where it comes from."""
-    if _source_file(module) is None:
-        return [f"{module}.{member}"] if member and _source_file(f"{module}.{member}") else []
-    if not member or _package_of(module) != module:
-        return [module]
-    if _source_file(f"{module}.{member}"):
-        return [f"{module}.{member}"]
-    origins = [origin for origin, name in _imported(_numerical_code(module), module) if name == member]
-    return _homes(origins[0], member) if len(origins) == 1 and origins[0] != module else [module]
+    if not member or not hasattr(import_module(module), "__path__"):
+        return module
+    if find_spec(f"{module}.{member}"):
+        return f"{module}.{member}"
+    origins = [origin for origin, name in _read(module)[1] if name == member]
+    return _home(origins[0], member) if len(origins) == 1 and origins[0] != module else module
 
 
 def _digest(text: str) -> str:
@@ -89,73 +108,3 @@ def _canonical(node: object) -> str:
 
 def _is_bare_string(node: object) -> bool:
     return isinstance(node, ast.Expr) and isinstance(getattr(node.value, "value", None), str)
-
-
-@cache
-def _source_file(name: str) -> Path | None:
-    if name in sys.modules:
-        origin = getattr(sys.modules[name], "__file__", None)
-    else:
-        try:
-            origin = getattr(find_spec(name), "origin", None)
-        except ImportError:  # `from module import name`, where the name is not a submodule
-            return None
-    return Path(origin) if origin and origin.endswith(".py") else None
-
-
-def _package_of(name: str) -> str:
-    file = _source_file(name)
-    return name if file and file.name == "__init__.py" else name.rpartition(".")[0]
-
-
-@cache
-def _numerical_code(name: str) -> ast.AST:
-    file = _source_file(name)
-    if file is None:
-        raise ValueError(f"module {name!r} has no Python source file to fingerprint")
-    return _DropProse().visit(ast.parse(decode_source(file.read_bytes())))
-
-
-class _DropProse(ast.NodeTransformer):
-    """Removes from a syntax tree what can change no number. Which error is raised, and when, stays."""
-
-    def visit_ClassDef(self, node: ast.ClassDef | ast.FunctionDef) -> ast.AST | None:
-        marked = changes_no_number.__name__ in map(ast.unparse, node.decorator_list)
-        return None if marked else self.generic_visit(node)
-
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST | None:
-        node.returns = None
-        return self.visit_ClassDef(node)
-
-    def visit_arg(self, node: ast.arg) -> ast.AST:
-        return ast.arg(node.arg)
-
-    def visit_Raise(self, node: ast.Raise) -> ast.AST:
-        if isinstance(node.exc, ast.Call):
-            node.exc.args = [argument for argument in node.exc.args if not _is_text(argument)]
-        return node
-
-    def visit_Assert(self, node: ast.Assert) -> ast.AST:
-        return ast.Assert(node.test)
-
-    def visit_Expr(self, node: ast.Expr) -> ast.AST | None:
-        warns = isinstance(node.value, ast.Call) and ast.unparse(node.value.func) == "warnings.warn"
-        return None if warns else node
-
-    def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
-        return None if [ast.unparse(target) for target in node.targets] == ["_if_diverged"] else node
-
-    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST | None:
-        return None if ast.unparse(node.target) == "_if_diverged" else node
-
-
-def _is_text(node: ast.expr) -> bool:
-    """Whether an expression builds a string: a literal, or a sum, choice, `format` or `join` with one."""
-    match node:
-        case ast.JoinedStr() | ast.Constant(value=str()):
-            return True
-        case ast.BinOp(left=first, right=second) | ast.IfExp(body=first, orelse=second):
-            return _is_text(first) or _is_text(second)
-        case ast.Call(func=ast.Attribute(value=text)):
-            return _is_text(text)
-    return False

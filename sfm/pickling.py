@@ -3,8 +3,6 @@
 import pickle
 from typing import Any, ClassVar
 
-from sfm.fingerprint import changes_no_number
-
 _VERSION = "_format_version"
 
 
@@ -47,7 +45,6 @@ def blank(cls: type[Versioned], version: int) -> Versioned:
     return cls.__new__(cls)
 
 
-@changes_no_number
 def _refuse_newer(cls: type[Versioned], version: int) -> None:
     if version > cls._format:
         raise pickle.UnpicklingError(

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from sfm.fingerprint import changes_no_number
-
 
 @dataclass(frozen=True)
 class Interval:
@@ -29,7 +27,6 @@ class Interval:
     def encode(self, value: Any) -> float:
         return float(dict(self.named)[value] if isinstance(value, str | None) else value)
 
-    @changes_no_number
     def allows(self, value: object) -> bool:
         if isinstance(value, str | None):
             return value in dict(self.named)
@@ -44,7 +41,6 @@ class Interval:
         below = number <= self.high if self.brackets[1] == "]" else number < self.high
         return above and below
 
-    @changes_no_number
     def __str__(self) -> str:
         interval = f"{self.brackets[0]}{self.low:g}, {self.high:g}{self.brackets[1]}"
         others = [repr(name) for name, _ in self.named]
@@ -59,11 +55,9 @@ class Choice:
         """The position of the name."""
         return float(self.names.index(value))
 
-    @changes_no_number
     def allows(self, value: object) -> bool:
         return isinstance(value, str) and value in self.names
 
-    @changes_no_number
     def __str__(self) -> str:
         return " or ".join(map(repr, self.names))
 
@@ -72,11 +66,9 @@ class Boolean:
     def encode(self, value: Any) -> float:
         return float(value)
 
-    @changes_no_number
     def allows(self, value: object) -> bool:
         return isinstance(value, bool | np.bool_)
 
-    @changes_no_number
     def __str__(self) -> str:
         return "True or False"
 

@@ -1,18 +1,16 @@
 """Digests of our own code, under which the store files trials."""
 
 import ast
-import inspect
 from functools import cache
-from importlib import import_module
 
 from experiments.simulation.code import Code
+from sfm import sources
 from sfm.fingerprint import code_digest, fingerprint
 
 _SHARED_FILES = [f"experiments.simulation.{name}" for name in ("inputs", "systems", "noises", "metrics")]
 _WORDS_ONLY = ("describe", "check")
 
 
-@cache
 def our_code(module: str, name: str) -> Code:
     """A part or a metric counts by itself, so that a new one beside it leaves the stored trials valid."""
     return Code(
@@ -22,8 +20,15 @@ def our_code(module: str, name: str) -> Code:
 
 def _of_definition(module: str, name: str) -> str:
     """Of one class or function, and of all that it uses from its file or imports from `sfm`."""
+    digest, libraries = _within_file(sources.text(module), name)
+    return ",".join([digest, *map(fingerprint, libraries)])
+
+
+@cache
+def _within_file(text: bytes, name: str) -> tuple[str, list[str]]:
+    """The digest of a definition with those that it uses, and the modules that they import from `sfm`."""
     definitions: dict[str, ast.stmt] = {}
-    for statement in ast.parse(inspect.getsource(import_module(module))).body:
+    for statement in ast.parse(text).body:
         if isinstance(statement, ast.ClassDef | ast.FunctionDef):
             definitions[statement.name] = _without_words(statement)
         elif isinstance(statement, ast.Assign | ast.AnnAssign):
@@ -35,8 +40,8 @@ def _of_definition(module: str, name: str) -> str:
             if isinstance(node, ast.Name) and node.id in definitions and node.id not in used:
                 used.append(node.id)
             elif isinstance(node, ast.ImportFrom) and node.module and node.module.startswith("sfm."):
-                libraries.append(fingerprint(node.module))
-    return ",".join([code_digest("\n".join(ast.unparse(definitions[each]) for each in used)), *libraries])
+                libraries.append(node.module)
+    return code_digest("\n".join(ast.unparse(definitions[each]) for each in used)), libraries
 
 
 def _without_words(definition: ast.ClassDef | ast.FunctionDef) -> ast.stmt:

@@ -2,30 +2,39 @@
 
 import hashlib
 import pickle
+import warnings
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
 from numba.core.serialize import dumps
 
-from sfm.fingerprint import changes_no_number
 
-
-@changes_no_number
 def keep_on_disk(function: Any) -> None:
     """Cache a numba function's code, if there is anywhere to write it. Damaged code is compiled again."""
-    with suppress(RuntimeError, OSError):
+    try:
         function.enable_caching()
+    except (RuntimeError, OSError):
+        _warn_once()
+    else:
         function._cache._cache_file = _CheckedFiles(function._cache._cache_file)
 
 
-@changes_no_number
+@cache
+def _warn_once() -> None:
+    warnings.warn(
+        "sfm-hsdm cannot store its compiled kernels, so every process has to compile them again. "
+        "Set the environment variable NUMBA_CACHE_DIR to a folder that you can write to.",
+        stacklevel=2,
+    )
+
+
 def _checksum(key: Any, payload: bytes) -> bytes:
     """It covers the processor too, since two kinds that compile at once may write to the same file."""
     _, processor, _ = key
     return hashlib.sha256(repr(processor).encode() + payload).digest()
 
 
-@changes_no_number
 class _CheckedFiles:
     """Stands in for numba's `IndexDataCacheFile`."""
 
@@ -45,8 +54,10 @@ class _CheckedFiles:
 
     def save(self, key: Any, code: Any) -> None:
         payload = dumps(code)
-        with suppress(OSError, EOFError, pickle.UnpicklingError):  # no room, or an index beyond repair
+        try:
             self._files.save(key, (_checksum(key, payload), payload))
+        except (OSError, EOFError, pickle.UnpicklingError):  # no room, or an index beyond repair
+            _warn_once()
 
     def flush(self) -> None:
         with suppress(OSError):

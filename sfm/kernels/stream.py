@@ -9,7 +9,7 @@ from numba import njit, typeof, types
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from sfm.fingerprint import fingerprint
+from sfm.fingerprint import fingerprint, is_reproducible
 from sfm.kernels.cache import keep_on_disk
 from sfm.kernels.jit import COMPILED, OPTIONS, inlined, uncompiled
 from sfm.kernels.simd import LANES, chunks, lanes, total
@@ -91,9 +91,11 @@ def _interpret(step: Callable[..., None]) -> Callable[..., int]:
 def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) -> Callable[..., int]:
     register_jitable(**OPTIONS)(step)
     stream = _loop_around(step)
-    # numba names a cache file after the function, so any edit to the code behind it selects a new file.
     module = step.__module__
-    stream.__qualname__ = f"{module}.{step.__qualname__}_{fingerprint(module)}{fingerprint(__name__)}"
+    # A step from outside this project may use code that no digest covers, so it is compiled in each process.
+    cached = is_reproducible(module) and is_reproducible(__name__)
+    if cached:  # numba names a cache file after the function, so any edit to the code selects a new file
+        stream.__qualname__ = f"{module}.{step.__qualname__}_{fingerprint(module)}{fingerprint(__name__)}"
     vector, given = types.float64[::1], types.Array(types.float64, 1, "C", readonly=True)
     signature = (
         state_type,
@@ -106,7 +108,8 @@ def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) ->
         types.float64[:, ::1],
     )
     compiled = njit(nogil=True, **OPTIONS)(stream)
-    keep_on_disk(compiled)
+    if cached:
+        keep_on_disk(compiled)
     compiled.compile(signature)
     compiled.disable_compile()
     return compiled

@@ -32,10 +32,10 @@ def library(compiled_once, tmp_path):
     return shutil.copytree(compiled_once / "sfm", tmp_path / "sfm")
 
 
-def estimate_and_compilations(folder, **environment):
+def estimate_and_compilations(folder, program=PROGRAM, **environment):
     with pytest.MonkeyPatch.context() as patch:
         patch.delenv("NUMBA_CACHE_DIR", raising=False)
-        command = [sys.executable, "-c", PROGRAM]
+        command = [sys.executable, "-c", program]
         output = subprocess.check_output(command, cwd=folder, env=os.environ | environment)
     estimate, compilations = output.split()
     return float(estimate), int(compilations)
@@ -52,15 +52,72 @@ def test_an_edit_to_a_building_block_reaches_a_cached_kernel(library):
     assert estimate_and_compilations(library.parent) == (1.0 - 0.125, 1)
 
 
-def test_edits_to_messages_and_checks_compile_nothing(library):
-    edit(library / "base.py", "its estimate overflowed", "it blew up")
-    edit(library / "base.py", "scale the data to about unit power", "scale the data")
-    edit(library / "base.py", "if A.shape[1] != self.n_features_in_:", "if len(A.T) != self.n_features_in_:")
-    edit(library / "hrls.py", "raise varpi, if it is fixed", "raise a fixed varpi")
-    edit(library / "_validation.py", "its one column is used", "it is flattened")
-    edit(library / "_validation.py", "(counting from 0)", "(from 0)")
-    edit(library / "ranges.py", "an integer", "a whole number")
+def test_edits_to_docstrings_and_comments_compile_nothing(library):
+    edit(library / "base.py", "The outputs of the current estimate.", "Predict.")
+    edit(library / "hrls.py", "# the new C times the old p", "# C p")
     assert estimate_and_compilations(library.parent) == (0.5 - 0.125, 0)
+
+
+EDIT = """
+import importlib, pathlib, sfm.hrls
+def edit(file, old, new):
+    text = pathlib.Path(file).read_text("utf-8")
+    assert old in text
+    pathlib.Path(file).write_text(text.replace(old, new), "utf-8")
+edit("sfm/kernels/descent.py", "return x + alpha * move", "return x + 2.0 * alpha * move")
+"""
+
+
+def test_an_edit_between_import_and_first_use_leaves_no_old_code_under_the_new_name(library):
+    assert estimate_and_compilations(library.parent, EDIT + PROGRAM) == (0.5 - 0.125, 0)
+    assert estimate_and_compilations(library.parent) == (1.0 - 0.125, 1)
+
+
+def test_a_mixture_of_old_and_reloaded_code_is_not_stored(library):
+    """`hrls` still holds the old building block, although every file that was imported last is new."""
+    reload = "importlib.reload(sfm.kernels.descent)"
+    assert estimate_and_compilations(library.parent, EDIT + reload + PROGRAM) == (0.5 - 0.125, 1)
+    assert len(list(library.rglob("*.nbc"))) == 1
+    assert estimate_and_compilations(library.parent) == (1.0 - 0.125, 1)
+
+
+SUBCLASS = """
+from constants import GAIN
+from sfm import HRLSa, base
+
+class Mine(HRLSa):
+    @staticmethod
+    def _step(s, a, b):
+        s.x[0] = GAIN * b
+
+print(Mine().fit([[1.0]], [2.0]).coef_[0], len(base._streams[Mine, Mine._step].stats.cache_misses))
+"""
+
+
+def test_a_step_of_the_users_own_is_never_stale(library):
+    (library.parent / "mine.py").write_text(SUBCLASS)
+    for gain, program in (
+        (3.0, "import mine"),
+        (30.0, "import mine"),
+        (300.0, SUBCLASS),
+    ):  # the last has no file
+        (library.parent / "constants.py").write_text(f"GAIN = {gain}")
+        assert estimate_and_compilations(library.parent, program) == (2.0 * gain, 1)
+
+
+def test_one_warning_if_there_is_nowhere_to_store_kernels(library, capfd):
+    """A file in place of each folder stops even the superuser from writing there."""
+    shutil.rmtree(blocked := library / "kernels" / "__pycache__")
+    blocked.touch()
+    home = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "LOCALAPPDATA"], str(blocked))
+    second_kernel = "from baselines import LMS; LMS().fit([[1.0]], [2.0])"
+    program = "import warnings; warnings.simplefilter('always', UserWarning)" + PROGRAM + second_kernel
+    assert estimate_and_compilations(library.parent, program, **home) == (0.5 - 0.125, 1)
+    assert capfd.readouterr().err.count("NUMBA_CACHE_DIR") == 1
+
+    home["NUMBA_CACHE_DIR"] = str(library.parent / "elsewhere")
+    assert [estimate_and_compilations(library.parent, **home)[1] for _ in range(2)] == [1, 0]
+    assert "NUMBA_CACHE_DIR" not in capfd.readouterr().err
 
 
 @pytest.mark.parametrize(

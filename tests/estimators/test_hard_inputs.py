@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+import warnings
 from itertools import cycle
 
 import numpy as np
@@ -28,7 +29,7 @@ from baselines import (
     ZALMS,
     ProxSVRG,
 )
-from sfm import CRegLS, DivergenceError, HRLSa, HRLSb
+from sfm import AutoHRLS, CRegLS, DivergenceError, HRLSa, HRLSb
 from tests.estimators.cases import ALL, make, path, sparse_problem
 
 H = np.array([1, 0.5, 0, -0.25])
@@ -254,6 +255,43 @@ def test_adapt_predicts_before_it_updates(cls):
         assert prediction == pytest.approx(A[n] @ model.coef_, abs=1e-14)
         model.partial_fit(A[n], b[n])
     assert np.std(predictions - b[150:]) < 0.2 * np.std(b)
+
+
+@every_estimator
+@pytest.mark.parametrize("call", ["partial_fit", "adapt"])
+@pytest.mark.parametrize("change", ["set", "set to a list", "edited in place", "set before any data"])
+def test_learning_warns_that_it_ignores_a_changed_coef(cls, call, change):
+    A, b = white(200)
+    seen = 0 if change == "set before any data" else 100
+    model = cls().fit(A[:seen], b[:seen]) if seen else cls()
+    if change == "edited in place":
+        model.coef_[3] = 7.0
+    else:
+        model.coef_ = [0, 0, 0, 7] if change == "set to a list" else np.array([0, 0, 0, 7.0])
+    if seen:
+        assert model.predict([[0, 0, 0, 1]]) == [7.0]
+    with pytest.warns(UserWarning, match=f"{cls.__name__} does not learn from a coef_.*x0") as caught:
+        getattr(model, call)(A[seen:150], b[seen:150])
+        model.partial_fit(A[150:], b[150:])
+    assert [warning.filename for warning in caught] == [__file__]
+    assert_array_equal(model.coef_, cls().fit(A, b).coef_)
+
+
+def test_a_review_warns_of_a_changed_coef():
+    model = AutoHRLS().fit(*white(100))
+    model.coef_ *= 2
+    with pytest.warns(UserWarning, match="coef_") as caught:
+        model.review()
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_no_warning_for_a_coef_that_loses_nothing():
+    A, b = white(100)
+    model = LMS().fit(A, b)
+    with warnings.catch_warnings(action="error"):
+        model.coef_ = model.coef_.tolist()
+        model.partial_fit(A, b).coef_[0] = 5.0
+        assert_array_equal(model.fit(A, b).coef_, LMS().fit(A, b).coef_)
 
 
 @pytest.mark.parametrize(

@@ -205,7 +205,7 @@ def test_a_faulty_part_is_refused_by_name(sfm, role, returned, cause):
 def test_only_an_edit_that_can_change_a_parts_numbers_changes_its_digest(monkeypatch, old, new, counts):
     source = Path(parts.systems.__file__).read_text("utf-8")
     before = digests._of_definition(parts.systems.__name__, "Echo")
-    monkeypatch.setattr(digests.inspect, "getsource", lambda _: source.replace(old, new))
+    monkeypatch.setattr(digests.sources, "text", lambda _: source.replace(old, new).encode())
     assert old in source and (digests._of_definition(parts.systems.__name__, "Echo") != before) == counts
 
 
