@@ -108,20 +108,31 @@ def gains(s: Setting, k: Array) -> Array:
     return np.array([brentq(excess, 0, 1, args=(each,)) for each in ratio[:, 0]])
 
 
+def covariances(s: Setting, k: Array, gain: Array) -> tuple[Array, Array]:
+    """Of a false tap's moves at two samples: per unit of σ²/P, and per true tap that is still at zero."""
+    shared = np.minimum.outer(k, k)
+    if not s.kappa:
+        white = shared * np.outer(gain / k, gain / k)
+        return white, s.colour * white
+    spectrum = 1 / (s.colour - np.sqrt(s.colour**2 - 1) * np.cos(np.pi * np.arange(0.5, 256) / 256))
+    step = (s.kappa * s.power * (1 - gain) / k)[:, None]
+    response = step / (1 + s.dim * step * spectrum)
+    noise, leak = (shared * (response * spectrum**power @ response.T) / len(spectrum) for power in (1, 2))
+    inflation = 1 / (1 - s.dim * leak)  # least squares magnifies errors while k is near D
+    return noise * inflation, leak * inflation * np.outer(1 - gain, 1 - gain)
+
+
 def predict(s: Setting) -> tuple[int, int]:
     """The median samples at which a true tap, and the first false one, leave zero."""
-    k, knots = np.arange(1.0, LONGEST + 1), np.geomspace(1, LONGEST, 200)
-    gain = np.interp(k, knots, gains(s, knots))
-    level = s.lam / (1 - s.alpha)
-    start = np.searchsorted(np.cumsum(gain) + gain * s.alpha / (1 - s.alpha), level) + 1
-    leak = gain * (np.cumsum(gain) < level) * (1 - gain if s.kappa else 1)
-
-    def variance(weights: Array) -> Array:
-        """Of the sum over k of weights[k] times the mean of the first k of some white numbers."""
-        return np.cumsum(weights / k * (2 * np.cumsum(weights) - weights))
-
-    spread = s.noise * variance(gain) + s.colour * s.taps * variance(leak)
-    return int(start), int(np.searchsorted(spread, (level / s.z()) ** 2) + 1)
+    k = checkpoints(LONGEST)
+    width, gain, level = np.diff(k, prepend=0), gains(s, k), s.lam / (1 - s.alpha)
+    total = np.cumsum(width * gain)
+    waiting = np.clip(width - (total - level) / gain, 0, width)  # samples with the true taps at zero
+    noise, leak = covariances(s, k, gain)
+    terms = s.noise * noise * np.outer(width, width) + s.taps * leak * np.outer(waiting, waiting)
+    variance = terms.cumsum(axis=0).cumsum(axis=1).diagonal()
+    start = k[total + gain * s.alpha / (1 - s.alpha) > level][0]
+    return int(start), int(k[variance > (level / s.z()) ** 2][0])
 
 
 def stream(s: Setting, theta: Array, stops: Array, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
@@ -177,8 +188,11 @@ def grid() -> list[Setting]:
 def time_rows() -> Iterator[Row]:
     settings = grid()
     long_run = [Setting("paper", lam, 0.5, 1, 0, 100, 10, 20, 0) for lam in (3, 10, 30, 100)]
-    groups = {"derivation": settings[:30], "confirmation": settings[30:130], "long_run": long_run}
-    for seed, (group, s) in enumerate((name, s) for name in groups for s in groups[name]):
+    # HRLSb's covariances were worked out after the first 130 settings had been measured.
+    cases = [("derivation" if i < 30 or s.kappa else "confirmation", s) for i, s in enumerate(settings[:130])]
+    cases += [("long_run", s) for s in long_run]
+    cases += [("confirmation", s) for s in settings[130:] if s.kappa][:30]
+    for seed, (group, s) in enumerate(cases):
         names = ["predicted_start", "predicted_end", "measured_start", "measured_end"]
         times = dict(zip(names, [*predict(s), *measure(s, 41, seed)], strict=True))
         yield {"group": group, **s._asdict(), "tau": s.tau, **times, "closed_form_end": closed_form(s)}
@@ -223,7 +237,7 @@ def rule_rows(steps: int = 50_000) -> Iterator[Row]:
         scenario, cases = "_".join(words), list(product(CHANCES, ["hrlsa", "hrlsb"]))
         given = [tuned(params, scenario, key) for params, key in cases]
         ruled = [s._replace(lam=rule(s, steps, CHANCES[c[0]])) for s, c in zip(given, cases, strict=True)]
-        found = levels(given + ruled, steps, 24, 1000 + seed)
+        found = levels(given + ruled, steps, 12, 1000 + seed)
         for i, (params, key) in enumerate(cases):
             row: Row = {"params": params, "scenario": scenario, "method": key}
             for name, s, column in ("tuned", given[i], i), ("rule", ruled[i], len(cases) + i):
