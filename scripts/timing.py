@@ -122,8 +122,8 @@ def covariances(s: Setting, k: Array, gain: Array) -> tuple[Array, Array]:
     return noise * inflation, leak * inflation * np.outer(1 - gain, 1 - gain)
 
 
-def predict(s: Setting) -> tuple[int, int]:
-    """The median samples at which a true tap, and the first false one, leave zero."""
+def predict(s: Setting) -> tuple[float, float]:
+    """The median samples at which a true tap, and the first false one, leave zero; infinite past LONGEST."""
     k = checkpoints(LONGEST)
     width, gain, level = np.diff(k, prepend=0), gains(s, k), s.lam / (1 - s.alpha)
     total = np.cumsum(width * gain)
@@ -131,8 +131,8 @@ def predict(s: Setting) -> tuple[int, int]:
     noise, leak = covariances(s, k, gain)
     terms = s.noise * noise * np.outer(width, width) + s.taps * leak * np.outer(waiting, waiting)
     variance = terms.cumsum(axis=0).cumsum(axis=1).diagonal()
-    start = k[total + gain * s.alpha / (1 - s.alpha) > level][0]
-    return int(start), int(k[variance > (level / s.z()) ** 2][0])
+    started, ended = total + gain * s.alpha / (1 - s.alpha) > level, variance > (level / s.z()) ** 2
+    return float(np.where(started, k, np.inf).min()), float(np.where(ended, k, np.inf).min())
 
 
 def stream(s: Setting, theta: Array, stops: Array, rng: np.random.Generator) -> Iterator[tuple[Array, Array]]:
@@ -154,7 +154,7 @@ def checkpoints(steps: int) -> NDArray[Any]:
 
 
 def measure(s: Setting, trials: int, seed: Any) -> tuple[float, float]:
-    """What `predict` predicts. A tap that never leaves zero counts as infinitely late."""
+    """What `predict` predicts."""
     rng, stops = np.random.default_rng(seed), checkpoints(LONGEST)
     starts, ends = [], []
     for _ in range(trials):
