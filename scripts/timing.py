@@ -146,7 +146,9 @@ def stream(s: Setting, theta: Array, stops: Array, rng: np.random.Generator) -> 
 
 
 def system(s: Setting, rng: np.random.Generator) -> Array:
-    return rng.permutation(np.r_[rng.choice([-1.0, 1.0], s.taps), np.zeros(s.dim - s.taps)])
+    theta: Array = np.r_[rng.choice([-1.0, 1.0], s.taps), np.zeros(s.dim - s.taps)]
+    rng.shuffle(theta)
+    return theta
 
 
 def checkpoints(steps: int) -> NDArray[Any]:

@@ -25,7 +25,7 @@ def line(*cells):
 @pytest.mark.parametrize(
     "s",
     [
-        Setting("author", 50, 0.6, 1, 0, 40, 8, 5, 0),  # the true taps' term halves the stay
+        Setting("author", 50, 0.6, 1, 0, 40, 8, 5, 0),  # the true taps' term takes a third off the stay
         Setting("paper", 40, 0.6, 1, 0, 40, 2, 3, 0.7),
         Setting("hrlsb", 10, 0.6, 0, 50, 40, 4, 12, 0),  # the first false tap comes while n is a few D
         Setting("hrlsb", 25, 0.6, 0, 2, 40, 4, 10, 0.7),
