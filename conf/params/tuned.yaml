@@ -15,6 +15,7 @@ tracking:
   asvb_mpl: {forgetting: 0.993082, prior: 1.202e-09}  # -35.94 to -35.95 dB
   sda: {forgetting: 0.990983, rho: 0.007924, step: 0.1564}  # -33.07 to -34.92 dB
   auto_hrls: {forgetting: 0.996023}  # -29.37 to -40.33 dB
+  tnwl: {delta: 7.795, forgetting: 0.996075, growth: 1.676, knee: 2.533, penalty_scale: 0.5364}  # -29.22 to -40.38 dB
 iid_20db_1pct:
   hrlsa: {alpha: 0.7951, forgetting: 1.0, lam: 3.308, varpi_margin: 4.738, varpi_rule: paper}  # -54.61 to -60.76 dB
   hrlsb: {alpha: 0.9119, forgetting: 1.0, kappa: 0.3587, lam: 2.047}  # -56.45 to -61.77 dB
@@ -30,6 +31,7 @@ iid_20db_1pct:
   asvb_mpl: {forgetting: 1.0, prior: 1.536e-22}  # -39.91 to -43.15 dB
   sda: {forgetting: 1.0, rho: 0.001384, step: 0.1449}  # -45.82 to -46.96 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 7.205, forgetting: 1.0, growth: 1.934, knee: 6.154, penalty_scale: 0.244}  # -62.92 to -63.43 dB; at an edge: growth
 iid_20db_10pct:
   hrlsa: {alpha: 0.7758, forgetting: 1.0, lam: 33.37, varpi_margin: 0.3272, varpi_rule: paper}  # -41.87 to -42.82 dB
   hrlsb: {alpha: 0.5729, forgetting: 1.0, kappa: 910.8, lam: 94.65}  # -44.65 to -44.85 dB
@@ -45,6 +47,7 @@ iid_20db_10pct:
   asvb_mpl: {forgetting: 1.0, prior: 2.613e-17}  # -39.43 to -42.35 dB
   sda: {forgetting: 1.0, rho: 0.002181, step: 0.1468}  # -39.90 to -40.67 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 0.005675, forgetting: 1.0, growth: 1.662, knee: 7.483, penalty_scale: 0.2521}  # -48.23 to -48.26 dB
 iid_10db_1pct:
   hrlsa: {alpha: 0.99, forgetting: 1.0, lam: 0.3698, varpi_margin: 7.572, varpi_rule: paper}  # -45.97 to -46.73 dB; at an edge: alpha
   hrlsb: {alpha: 0.8706, forgetting: 1.0, kappa: 1.0, lam: 19.99}  # -47.47 to -48.06 dB
@@ -60,6 +63,7 @@ iid_10db_1pct:
   asvb_mpl: {forgetting: 1.0, prior: 5.464e-23}  # -30.12 to -32.96 dB
   sda: {forgetting: 1.0, rho: 0.004159, step: 0.1245}  # -36.36 to -36.59 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 0.0683, forgetting: 1.0, growth: 1.266, knee: 2.663, penalty_scale: 1.478}  # -52.04 to -52.83 dB
 iid_10db_10pct:
   hrlsa: {alpha: 0.9258, forgetting: 1.0, lam: 7.834, varpi_margin: 5.48, varpi_rule: paper}  # -31.99 to -32.91 dB
   hrlsb: {alpha: 0.5, forgetting: 1.0, kappa: 53.64, lam: 357.0}  # -33.24 to -33.65 dB; at an edge: alpha
@@ -75,6 +79,7 @@ iid_10db_10pct:
   asvb_mpl: {forgetting: 1.0, prior: 5.005e-19}  # -29.98 to -32.45 dB
   sda: {forgetting: 1.0, rho: 0.0077, step: 0.1604}  # -30.65 to -31.51 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 5.693, forgetting: 1.0, growth: 1.523, knee: 1.575, penalty_scale: 0.3492}  # -38.34 to -38.46 dB
 iid_noiseless:
   hrlsa: {alpha: 0.9083, forgetting: 1.0, lam: 0.04396, varpi_margin: 0.01, varpi_rule: paper}  # -223.35 to -247.52 dB; at an edge: varpi_margin
   hrlsb: {alpha: 0.7429, forgetting: 1.0, kappa: 9513.0, lam: 0.2705}  # -247.84 to -259.17 dB; at an edge: kappa
@@ -90,6 +95,7 @@ iid_noiseless:
   asvb_mpl: {forgetting: 1.0, prior: 1.508e-20}  # -240.82 to -258.92 dB
   sda: {forgetting: 1.0, rho: 9.374e-20, step: 0.1872}  # -223.28 to -227.94 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 0.07302, forgetting: 1.0, growth: 0.5408, knee: 3.813, penalty_scale: 6271000000.0}  # -245.13 to -259.83 dB; at an edge: penalty_scale, growth
 ar_noiseless:
   hrlsa: {alpha: 0.9097, forgetting: 1.0, lam: 0.01737, varpi_margin: 0.01348, varpi_rule: paper}  # -198.66 to -230.77 dB; at an edge: lam, varpi_margin
   hrlsb: {alpha: 0.7438, forgetting: 1.0, kappa: 10000.0, lam: 0.1433}  # -234.18 to -259.07 dB; at an edge: kappa
@@ -105,6 +111,7 @@ ar_noiseless:
   asvb_mpl: {forgetting: 1.0, prior: 2.266e-14}  # -237.78 to -256.88 dB
   sda: {forgetting: 1.0, rho: 5.319e-17, step: 0.01633}  # -195.81 to -200.54 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 0.02507, forgetting: 1.0, growth: 1.647, knee: 1.394, penalty_scale: 1731000000.0}  # -235.94 to -259.44 dB; at an edge: penalty_scale
 ar_20db_1pct:
   hrlsa: {alpha: 0.5, forgetting: 1.0, lam: 25.68, varpi_margin: 0.7969, varpi_rule: paper}  # -48.59 to -56.59 dB; at an edge: alpha
   hrlsb: {alpha: 0.9642, forgetting: 1.0, kappa: 37.84, lam: 3.252}  # -57.36 to -59.49 dB
@@ -120,6 +127,7 @@ ar_20db_1pct:
   asvb_mpl: {forgetting: 1.0, prior: 1.979e-23}  # -38.35 to -43.52 dB
   sda: {forgetting: 1.0, rho: 0.004612, step: 0.01475}  # -41.34 to -43.86 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 40.5, forgetting: 1.0, growth: 1.816, knee: 1.57, penalty_scale: 0.4694}  # -54.06 to -63.14 dB
 ar_20db_10pct:
   hrlsa: {alpha: 0.9656, forgetting: 1.0, lam: 1.505, varpi_margin: 21.6, varpi_rule: paper}  # -36.77 to -41.89 dB; at an edge: alpha
   hrlsb: {alpha: 0.5973, forgetting: 1.0, kappa: 256.0, lam: 95.86}  # -44.27 to -44.39 dB
@@ -135,6 +143,7 @@ ar_20db_10pct:
   asvb_mpl: {forgetting: 1.0, prior: 2.555e-24}  # -37.97 to -42.16 dB; at an edge: prior
   sda: {forgetting: 1.0, rho: 0.006951, step: 0.01577}  # -37.18 to -38.06 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 0.3245, forgetting: 1.0, growth: 1.252, knee: 2.157, penalty_scale: 0.8633}  # -47.35 to -48.39 dB
 ar_10db_1pct:
   hrlsa: {alpha: 0.7981, forgetting: 1.0, lam: 39.54, varpi_margin: 0.639, varpi_rule: paper}  # -40.26 to -45.82 dB
   hrlsb: {alpha: 0.8902, forgetting: 1.0, kappa: 2624.0, lam: 39.99}  # -48.34 to -48.49 dB
@@ -150,6 +159,7 @@ ar_10db_1pct:
   asvb_mpl: {forgetting: 1.0, prior: 6.236e-23}  # -28.60 to -33.33 dB
   sda: {forgetting: 1.0, rho: 0.01445, step: 0.01462}  # -33.74 to -34.76 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 0.1095, forgetting: 1.0, growth: 1.2, knee: 1.1, penalty_scale: 2.866}  # -43.62 to -53.37 dB; at an edge: knee
 ar_10db_10pct:
   hrlsa: {alpha: 0.6013, forgetting: 1.0, lam: 145.4, varpi_margin: 0.894, varpi_rule: paper}  # -23.54 to -31.11 dB
   hrlsb: {alpha: 0.9118, forgetting: 1.0, kappa: 27.68, lam: 58.17}  # -33.03 to -33.43 dB
@@ -165,3 +175,4 @@ ar_10db_10pct:
   asvb_mpl: {forgetting: 1.0, prior: 9.777e-16}  # -29.07 to -32.81 dB
   sda: {forgetting: 1.0, rho: 0.02396, step: 0.01382}  # -25.81 to -30.27 dB
   auto_hrls: {forgetting: 1.0}  # nothing to search
+  tnwl: {delta: 18.97, forgetting: 1.0, growth: 1.376, knee: 1.1, penalty_scale: 0.3867}  # -37.11 to -38.19 dB; at an edge: knee

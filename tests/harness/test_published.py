@@ -37,8 +37,9 @@ def test_the_published_runs_are_those_of_todays_configs(results, folder, trials)
     published = runs(results, folder)
     others = {"extra": {"rank_deficient", "long_run"}, "tuned_final": setting.SETTINGS.keys() - {"tracking"}}
     assert set(published) == others.get(folder, set(setting.SETTINGS))
+    only = {"tuned": ["paper", "auto_hrls"], "tuned_final": ["paper"]}.get(folder)  # TNWL is published apart
     for name, run in published.items():
-        today = build(compose({"scenario": name, "params": run.params}, Path("nowhere")))
+        today = build(compose({"scenario": name, "params": run.params, "only": only}, Path("nowhere")))
         assert run.scenario == today.composed.effective and run.count >= trials and not run.meta["dirty"]
         assert not run.changes and run.methods == [method.key for method in today.methods]
         for method in today.methods[:-1]:  # a parameter that was added later has its default
