@@ -1,12 +1,16 @@
-"""Accelerated stochastic approximation, after Lan 2012."""
+"""Accelerated stochastic approximation, after Lan 2012: the paper's baseline with momentum.
+
+Like `sda` and `svrg`, it descends on the lasso with the gradient of the running sums.
+"""
 
 from math import inf, sqrt
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.moments import Moments, gradient, moments, norm_bound, take_in
+from sfm.kernels.samples import Moments, gradient, moments, norm_bound, take_in
 from sfm.kernels.simd import chunks
-from sfm.kernels.vector import Array, accumulate, assign, dot, scalar, sign, vector
+from sfm.kernels.state import State
+from sfm.kernels.vector import Array, accumulate, assign, dot, sign, vector
 from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 
 # With forgetting the gradient's noise never fades, and a momentum that tends to 1 would pile it up without
@@ -14,13 +18,13 @@ from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 _MEMORIES = 50.0
 
 
-class _State(NamedTuple):
+class _ACSAState(State):
     x: Array  # the averaged iterate
     lead: Array
     middle: Array
     G: Array
     moments: Moments
-    n: Array
+    n: float = 0.0
 
 
 class ACSA(AdaptiveFilter):
@@ -57,15 +61,15 @@ class ACSA(AdaptiveFilter):
         self.radius = radius
         self.forgetting = forgetting
 
-    def _start(self, dim: int, x: Array) -> _State:
-        return _State(x, vector(dim), vector(dim), vector(dim), moments(dim), scalar())
+    def _start(self, dim: int, x: Array) -> _ACSAState:
+        return _ACSAState(x, vector(dim), vector(dim), vector(dim), moments(dim))
 
     @staticmethod
     def _step(
-        s: _State, a: Array, b: float, forgetting: float, step: float, rho: float, radius: float
+        s: _ACSAState, a: Array, b: float, forgetting: float, step: float, rho: float, radius: float
     ) -> None:
-        s.n[0] = min(s.n[0] + 1.0, _MEMORIES / (1.0 - forgetting))
-        t = 2.0 / (s.n[0] + 1.0)
+        s.n = min(s.n + 1.0, _MEMORIES / (1.0 - forgetting))
+        t = 2.0 / (s.n + 1.0)
         for i in chunks(len(a)):
             s.middle[i] = t * s.lead[i] + (1.0 - t) * s.x[i]
         take_in(s.moments, a, b, forgetting)

@@ -1,31 +1,35 @@
-"""The affine projection algorithm, after Ozeki and Umeda 1984."""
+"""The affine projection algorithm, after Ozeki and Umeda 1984.
 
-from typing import ClassVar, NamedTuple
+The paper does not compare with it. It lies between NLMS and RLS, in cost and in its speed on coloured input.
+"""
+
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from baselines.normalised_lms import DELTA, delta_or_default
 from sfm.base import AdaptiveFilter
-from sfm.kernels.jit import block
-from sfm.kernels.vector import Array, accumulate, dot, peak
-from sfm.kernels.window import Window, next_slot, push, window_state
+from sfm.kernels.jit import kernel
+from sfm.kernels.samples import SampleBuffer, next_slot, push, sample_buffer
+from sfm.kernels.state import State
+from sfm.kernels.vector import Array, accumulate, dot, peak, vector
 from sfm.ranges import COUNT, POSITIVE
 
 _RESOLUTION = 1e-13  # a smaller share of a row's energy is rounding error
 
 
-class _State(NamedTuple):
+class _APAState(State):
     x: Array
-    window: Window  # U
-    outputs: Array  # d, by slot of the window
+    samples: SampleBuffer  # U and d
+    energies: Array  # of the rows, by slot
     gram: Array  # U Uᵀ, by slot
     system: Array  # U Uᵀ + delta·I, newest row first
     errors: Array  # d − U x, newest row first
     dim: int
 
 
-@block
+@kernel
 def _solve(M: Array, v: Array, count: int) -> None:
     """v = M⁻¹v on the first `count` rows, by LDLᵀ in the lower triangle of M.
 
@@ -79,23 +83,29 @@ class APA(AdaptiveFilter):
         self.delta = delta
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _State:
-        outputs, errors = np.zeros(self.order), np.zeros(self.order)
+    @classmethod
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        """Format 1 had the rows in a window, and the outputs beside it."""
+        if version > 1:
+            return s
+        return s | {"samples": s["window"] | {"outputs": s["outputs"]}, "energies": s["window"]["energies"]}
+
+    def _start(self, dim: int, x: Array) -> _APAState:
+        energies, errors = vector(self.order), np.zeros(self.order)
         gram, system = np.zeros((self.order, self.order)), np.zeros((self.order, self.order))
-        return _State(x, window_state(dim, self.order), outputs, gram, system, errors, dim)
+        return _APAState(x, sample_buffer(dim, self.order), energies, gram, system, errors, dim)
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, step: float, delta: float) -> None:
-        U, newest = s.window.rows, next_slot(s.window)
-        count = push(s.window, a, 1.0)
-        delta = delta_or_default(delta, max(s.dim, peak(s.window.energies)))
-        s.outputs[newest] = b
+    def _step(s: _APAState, a: Array, b: float, step: float, delta: float) -> None:
+        U, d, newest = s.samples.rows, s.samples.outputs, next_slot(s.samples)
+        count, s.energies[newest] = push(s.samples, a, b), dot(a, a)
+        delta = delta_or_default(delta, max(s.dim, peak(s.energies)))
         for slot in range(count):
             s.gram[slot, newest] = s.gram[newest, slot] = dot(U[slot], a)
 
         # The row of age i is in the slot newest − i. A negative slot counts from the end, as the ring does.
         for i in range(count):
-            s.errors[i] = s.outputs[newest - i] - dot(U[newest - i], s.x)
+            s.errors[i] = d[newest - i] - dot(U[newest - i], s.x)
             for j in range(i + 1):
                 s.system[i, j] = s.gram[newest - i, newest - j]
             s.system[i, i] += delta

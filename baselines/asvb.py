@@ -1,38 +1,42 @@
-"""Adaptive sparse variational Bayes, after Themelis, Rontogiannis and Koutroumbas 2014."""
+"""Adaptive sparse variational Bayes, after Themelis, Rontogiannis and Koutroumbas 2014.
 
-from typing import ClassVar, NamedTuple
+It is the paper's one baseline that learns its penalty from the data. Its sweep is that of OCCD.
+"""
+
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
+from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.jit import inlined
-from sfm.kernels.moments import norm_bound
+from sfm.kernels.samples import norm_bound
 from sfm.kernels.simd import chunks, lanes, maximum, root, total
-from sfm.kernels.vector import Array, dot, padded, scalar, vector
+from sfm.kernels.state import State
+from sfm.kernels.vector import Array, dot, padded, vector
 from sfm.ranges import POSITIVE
 
 _RUNAWAY = 100.0
 _RIDGE_PER_TAP = 0.04  # in samples of unit power. At 256 taps a tenth of this still let bursts through.
 
 
-class _State(NamedTuple):
+class _ASVBState(State):
     x: Array
     x0: Array
-    sweep: Sweep
+    sweep: CoordinateSweep
     alpha: Array  # each tap's prior precision
     B: Array  # each tap's Laplace parameter
     v: Array  # each tap's posterior variance
     scale: Array  # 1/Q_ii
     is_tap: Array  # zero in the padding
-    d: Array  # the output's energy
-    guarded: Array  # the samples for which the guard stays on
     dim: int
+    d: float = 0.0  # the output's energy
+    guarded: float = 0.0  # the samples for which the guard stays on
 
 
 @inlined
-def _stop_runaway(s: _State) -> None:
+def _stop_runaway(s: _ASVBState) -> None:
     """Keep the prior from vanishing while the data do not yet determine x.
 
     Early on the fit is exact, so the noise is learnt as zero and α collapses; behind a delay line x then
@@ -42,10 +46,10 @@ def _stop_runaway(s: _State) -> None:
     excess = lanes(0.0)
     for i in chunks(len(s.x)):
         excess += s.sweep.diagonal[i] * (s.x[i] * s.x[i] - _RUNAWAY * s.x0[i] * s.x0[i])
-    if total(excess) > _RUNAWAY * s.d[0]:
-        s.guarded[0] = s.dim
-    if s.guarded[0] > 0.0:
-        s.guarded[0] -= 1.0
+    if total(excess) > _RUNAWAY * s.d:
+        s.guarded = s.dim
+    if s.guarded > 0.0:
+        s.guarded -= 1.0
         floor = norm_bound(s.sweep.moments)
         for i in chunks(len(s.x)):
             s.alpha[i] = maximum(s.alpha[i], floor)
@@ -84,9 +88,9 @@ class ASVBMPL(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _State:
+    def _start(self, dim: int, x: Array) -> _ASVBState:
         alpha, B = vector(padded(dim), 1.0), vector(padded(dim), 1.0)
-        return _State(
+        return _ASVBState(
             x,
             vector(dim, x[:dim]),
             sweep_state(dim),
@@ -95,25 +99,23 @@ class ASVBMPL(AdaptiveFilter):
             vector(dim),
             vector(dim),
             vector(dim, 1.0),
-            scalar(),
-            scalar(),
             dim,
         )
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, forgetting: float, prior: float) -> None:
+    def _step(s: _ASVBState, a: Array, b: float, forgetting: float, prior: float) -> None:
         m, x = s.sweep.moments, s.x
         prepare_sweep(s.sweep, a, b, forgetting, x)
-        s.d[0] = forgetting * s.d[0] + b * b
+        s.d = forgetting * s.d + b * b
         _stop_runaway(s)
         spread = lanes(0.0)
         for i in chunks(len(a)):
             Q = s.sweep.diagonal[i] + s.alpha[i]
             spread += s.v[i] * Q
             s.scale[i] = 1.0 / Q
-        N = m.W[0] if forgetting == 1.0 else 1.0 / (1.0 - forgetting)
+        N = m.W if forgetting == 1.0 else 1.0 / (1.0 - forgetting)
         # The absolute value is not in the source: without it β turns negative within a few samples.
-        beta = (s.dim + N + 2.0 * prior) / (2.0 * prior + abs(s.d[0] - dot(m.c, x)) + total(spread))
+        beta = (s.dim + N + 2.0 * prior) / (2.0 * prior + abs(s.d - dot(m.c, x)) + total(spread))
 
         sweep(s.sweep, a, forgetting, None, None, s.scale, x)
         for i in chunks(len(a)):

@@ -1,35 +1,37 @@
 """Online coordinate descent on the time-weighted lasso, after Angelosante, Bazerque and Giannakis 2010.
 
+Both forms are baselines of the paper, and both must be told the variance of the noise.
 A step on coordinate p is x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp, skipped while C_pp = 0.
 """
 
 from math import log, sqrt
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
+from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.jit import inlined
-from sfm.kernels.moments import Moments, moments, take_in
+from sfm.kernels.samples import Moments, moments, take_in
 from sfm.kernels.simd import chunks, magnitude, maximum
+from sfm.kernels.state import State
 from sfm.kernels.symmetric import position, update, update_multiply
-from sfm.kernels.vector import TINY, Array, accumulate, dot, peak, scalar, sign, soft_number, vector
+from sfm.kernels.vector import TINY, Array, accumulate, dot, peak, sign, soft_number, vector
 from sfm.ranges import NON_NEGATIVE, Choice
 
 
 @inlined
-def _next_threshold(V: Array, f: float, noise_var: float, penalty_scale: float, log_dim: float) -> float:
-    V[0] = f * f * V[0] + 1.0
-    return penalty_scale * sqrt(2.0 * noise_var * log_dim * V[0])
+def _next_threshold(s: "_OCCDState | _OSCDState", f: float, noise_var: float, penalty_scale: float) -> float:
+    s.V = f * f * s.V + 1.0
+    return penalty_scale * sqrt(2.0 * noise_var * s.log_dim * s.V)
 
 
-class _CyclicState(NamedTuple):
+class _OCCDState(State):
     x: Array
-    sweep: Sweep
+    sweep: CoordinateSweep
     scale: Array
-    V: Array
     log_dim: float
+    V: float = 0.0
 
 
 class OCCD(AdaptiveFilter):
@@ -70,29 +72,29 @@ class OCCD(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _CyclicState:
-        return _CyclicState(x, sweep_state(dim), vector(dim), scalar(), log(dim))
+    def _start(self, dim: int, x: Array) -> _OCCDState:
+        return _OCCDState(x, sweep_state(dim), vector(dim), log(dim))
 
     @staticmethod
     def _step(
-        s: _CyclicState, a: Array, b: float, forgetting: float, noise_var: float, penalty_scale: float
+        s: _OCCDState, a: Array, b: float, forgetting: float, noise_var: float, penalty_scale: float
     ) -> None:
         prepare_sweep(s.sweep, a, b, forgetting, s.x)
         for i in chunks(len(a)):
             diagonal = s.sweep.diagonal[i]
             s.scale[i] = (diagonal > TINY) / maximum(diagonal, TINY)
-        t = _next_threshold(s.V, forgetting, noise_var, penalty_scale, s.log_dim)
+        t = _next_threshold(s, forgetting, noise_var, penalty_scale)
         sweep(s.sweep, a, forgetting, t, None, s.scale, s.x)
 
 
-class _SelectiveState(NamedTuple):
+class _OSCDState(State):
     x: Array
     moments: Moments
     Cx: Array
     descent: Array
-    V: Array
     log_dim: float
-    moved: Array = scalar(1.0)  # whether x has changed since Cx was computed
+    V: float = 0.0
+    moved: float = 0.0  # whether x has changed since Cx was computed
 
 
 class OSCD(AdaptiveFilter):
@@ -123,7 +125,7 @@ class OSCD(AdaptiveFilter):
         "penalty_scale": NON_NEGATIVE,
         "selection": Choice(("sign", "derivative")),
     }
-    _format = 2
+    _format = 3
 
     def __init__(
         self,
@@ -141,16 +143,15 @@ class OSCD(AdaptiveFilter):
         self.x0 = x0
 
     @classmethod
-    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
-        """A state of format 1 lacks `moved`, and has already got its default."""
-        return attributes
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        return s | {"moved": 1.0} if version == 1 else s
 
-    def _start(self, dim: int, x: Array) -> _SelectiveState:
-        return _SelectiveState(x, moments(dim), vector(dim), vector(dim), scalar(), log(dim), scalar())
+    def _start(self, dim: int, x: Array) -> _OSCDState:
+        return _OSCDState(x, moments(dim), vector(dim), vector(dim), log(dim))
 
     @staticmethod
     def _step(
-        s: _SelectiveState,
+        s: _OSCDState,
         a: Array,
         b: float,
         forgetting: float,
@@ -160,13 +161,13 @@ class OSCD(AdaptiveFilter):
     ) -> None:
         m, x = s.moments, s.x
         take_in(m, a, b, forgetting)
-        if s.moved[0]:
+        if s.moved:
             update_multiply(m.C, forgetting, 1.0, a, x, s.Cx)
         else:  # while x stands still, C x is a running sum like c
             update(m.C, forgetting, 1.0, a)
             accumulate(s.Cx, forgetting, dot(a, x), a)
-        s.moved[0] = 0.0
-        t = _next_threshold(s.V, forgetting, noise_var, penalty_scale, s.log_dim)
+        s.moved = 0.0
+        t = _next_threshold(s, forgetting, noise_var, penalty_scale)
         slope_at_zero = t * selection  # 0 for "sign", t for "derivative"
         for i in chunks(len(a)):
             at_zero = magnitude(x[i]) <= 0.0
@@ -179,4 +180,4 @@ class OSCD(AdaptiveFilter):
             diagonal = m.C[position(p, p)]
             if diagonal > TINY:
                 new = soft_number(m.c[p] - s.Cx[p] + diagonal * x[p], t) / diagonal
-                x[p], s.moved[0] = new, new != x[p]
+                x[p], s.moved = new, new != x[p]

@@ -1,21 +1,24 @@
-"""Least mean squares, plain and with an attractor that draws small taps to zero. O(D) per sample."""
+"""Least mean squares, plain and with an attractor that draws small taps to zero.
 
-from typing import ClassVar, NamedTuple
+The paper does not compare with these. They keep no matrix, and show what O(D) per sample can reach.
+"""
+
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from baselines.attractors import l0_attractor, log_sum_attractor
 from sfm.base import AdaptiveFilter
 from sfm.kernels.jit import inlined
-from sfm.kernels.simd import chunks
-from sfm.kernels.vector import Array, accumulate, dot, sign
+from sfm.kernels.simd import chunks, magnitude
+from sfm.kernels.state import State
+from sfm.kernels.vector import Array, accumulate, dot, l0_attractor, sign
 from sfm.ranges import NON_NEGATIVE, POSITIVE
 
 _STEP = POSITIVE.or_none()
 _RHO = NON_NEGATIVE.or_none(-1.0)
 
 
-class _State(NamedTuple):
+class _LMSState(State):
     x: Array
     dim: int
 
@@ -31,11 +34,17 @@ def _rho_or_default(rho: float, step: float, steepest: float) -> float:
     return rho if rho >= 0.0 else 0.002 * step / steepest
 
 
+@inlined
+def _log_sum_attractor(x: Any, epsilon: float) -> Any:
+    """The gradient of log(1 + ε|x|)/ε."""
+    return sign(x) / (1.0 + epsilon * magnitude(x))
+
+
 class _LMSFamily(AdaptiveFilter):
     _if_diverged = "lower step, which must stay well below 2/D on input of unit power"
 
-    def _start(self, dim: int, x: Array) -> _State:
-        return _State(x, dim)
+    def _start(self, dim: int, x: Array) -> _LMSState:
+        return _LMSState(x, dim)
 
 
 class LMS(_LMSFamily):
@@ -63,7 +72,7 @@ class LMS(_LMSFamily):
         self.x0 = x0
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, step: float) -> None:
+    def _step(s: _LMSState, a: Array, b: float, step: float) -> None:
         step = _step_or_default(step, a, s.dim)
         accumulate(s.x, 1.0, step * (b - dot(a, s.x)), a)
 
@@ -97,7 +106,7 @@ class ZALMS(_LMSFamily):
         self.x0 = x0
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, step: float, rho: float) -> None:
+    def _step(s: _LMSState, a: Array, b: float, step: float, rho: float) -> None:
         step = _step_or_default(step, a, s.dim)
         rho, error = _rho_or_default(rho, step, 1.0), b - dot(a, s.x)
         for i in chunks(len(a)):
@@ -139,11 +148,11 @@ class RZALMS(_LMSFamily):
         self.x0 = x0
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, step: float, rho: float, epsilon: float) -> None:
+    def _step(s: _LMSState, a: Array, b: float, step: float, rho: float, epsilon: float) -> None:
         step = _step_or_default(step, a, s.dim)
         rho, error = _rho_or_default(rho, step, 1.0), b - dot(a, s.x)
         for i in chunks(len(a)):
-            s.x[i] += step * error * a[i] - rho * log_sum_attractor(s.x[i], epsilon)
+            s.x[i] += step * error * a[i] - rho * _log_sum_attractor(s.x[i], epsilon)
 
 
 class L0LMS(_LMSFamily):
@@ -181,7 +190,7 @@ class L0LMS(_LMSFamily):
         self.x0 = x0
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, step: float, rho: float, beta: float) -> None:
+    def _step(s: _LMSState, a: Array, b: float, step: float, rho: float, beta: float) -> None:
         step = _step_or_default(step, a, s.dim)
         rho, error = _rho_or_default(rho, step, beta), b - dot(a, s.x)
         for i in chunks(len(a)):

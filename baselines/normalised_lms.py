@@ -1,12 +1,16 @@
-"""Normalised LMS, plain and with a gain for each tap in proportion to its size. O(D) per sample."""
+"""Normalised LMS, plain and with a gain for each tap in proportion to its size.
 
-from typing import ClassVar, NamedTuple
+The paper does not compare with these. At O(D) per sample, they are the usual choice for cancelling echoes.
+"""
+
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
 from sfm.kernels.jit import inlined
 from sfm.kernels.simd import chunks, lanes, largest, magnitude, maximum, total
+from sfm.kernels.state import State
 from sfm.kernels.vector import Array, vector
 from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 
@@ -31,7 +35,7 @@ def _normalised_step(x: Array, a: Array, b: float, direction: Array, step: float
         x[i] += move * direction[i]
 
 
-class _NormalisedState(NamedTuple):
+class _NLMSState(State):
     x: Array
     dim: int
 
@@ -62,15 +66,15 @@ class NLMS(AdaptiveFilter):
         self.delta = delta
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _NormalisedState:
-        return _NormalisedState(x, dim)
+    def _start(self, dim: int, x: Array) -> _NLMSState:
+        return _NLMSState(x, dim)
 
     @staticmethod
-    def _step(s: _NormalisedState, a: Array, b: float, step: float, delta: float) -> None:
+    def _step(s: _NLMSState, a: Array, b: float, step: float, delta: float) -> None:
         _normalised_step(s.x, a, b, a, step, delta_or_default(delta, s.dim))
 
 
-class _ProportionateState(NamedTuple):
+class _PNLMSState(State):
     x: Array
     direction: Array  # g∘a
     dim: int
@@ -96,8 +100,8 @@ def _sum_of_magnitudes(x: Array, least: float, dim: int) -> float:
 class _Proportionate(AdaptiveFilter):
     _if_diverged = "lower step, or raise delta"
 
-    def _start(self, dim: int, x: Array) -> _ProportionateState:
-        return _ProportionateState(x, vector(dim), dim)
+    def _start(self, dim: int, x: Array) -> _PNLMSState:
+        return _PNLMSState(x, vector(dim), dim)
 
 
 class PNLMS(_Proportionate):
@@ -142,7 +146,7 @@ class PNLMS(_Proportionate):
 
     @staticmethod
     def _step(
-        s: _ProportionateState, a: Array, b: float, step: float, delta: float, rho: float, floor: float
+        s: _PNLMSState, a: Array, b: float, step: float, delta: float, rho: float, floor: float
     ) -> None:
         least = rho * max(floor, _largest_magnitude(s.x))
         scale = s.dim / _sum_of_magnitudes(s.x, least, s.dim)
@@ -188,7 +192,7 @@ class IPNLMS(_Proportionate):
         self.x0 = x0
 
     @staticmethod
-    def _step(s: _ProportionateState, a: Array, b: float, step: float, delta: float, alpha: float) -> None:
+    def _step(s: _PNLMSState, a: Array, b: float, step: float, delta: float, alpha: float) -> None:
         uniform = (1.0 - alpha) / (2.0 * s.dim)
         scale = (1.0 + alpha) / (2.0 * _sum_of_magnitudes(s.x, 0.0, s.dim) + 1e-12)
         for i in chunks(len(a)):

@@ -1,16 +1,19 @@
-"""Recursive least squares, plain, with a sparsity penalty, and with weights against impulses."""
+"""Recursive least squares, plain, with a sparsity penalty, and with weights against impulses.
+
+The first three are baselines of the paper. All four share the guarded gain of `sfm.kernels.rls`.
+"""
 
 from math import exp, inf
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
-from baselines.attractors import l0_attractor
 from sfm.base import AdaptiveFilter
-from sfm.kernels.gain import Gain, advance, gain
 from sfm.kernels.jit import inlined
+from sfm.kernels.rls import Gain, advance, gain
 from sfm.kernels.simd import chunks
-from sfm.kernels.vector import Array, accumulate, assign, dot, sign, vector
+from sfm.kernels.state import State
+from sfm.kernels.vector import Array, accumulate, assign, dot, l0_attractor, sign, vector
 from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 
 # How far forgetting may wind P up (see `advance`). A penalty moves x by rho·P, so it gets less room.
@@ -18,7 +21,7 @@ HEADROOM = 1e6
 _PENALISED_HEADROOM = 1e3
 
 
-class _State(NamedTuple):
+class _RLSState(State):
     x: Array
     gain: Gain
     dim: int
@@ -51,16 +54,16 @@ class RLS(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _State:
-        return _State(x, gain(dim, self.delta), dim)
+    def _start(self, dim: int, x: Array) -> _RLSState:
+        return _RLSState(x, gain(dim, self.delta), dim)
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, forgetting: float, delta: float) -> None:
+    def _step(s: _RLSState, a: Array, b: float, forgetting: float, delta: float) -> None:
         advance(s.gain, s.dim, a, forgetting, delta, HEADROOM, None, a)
         accumulate(s.x, 1.0, b - dot(a, s.x), s.gain.k)
 
 
-class _PenalisedState(NamedTuple):
+class _PenalisedRLSState(State):
     x: Array
     gain: Gain
     g: Array  # the penalty's subgradient at x
@@ -69,7 +72,7 @@ class _PenalisedState(NamedTuple):
 
 
 @inlined
-def _penalised_step(s: _PenalisedState, a: Array, b: float, f: float, delta: float, rho: float) -> None:
+def _penalised_step(s: _PenalisedRLSState, a: Array, b: float, f: float, delta: float, rho: float) -> None:
     advance(s.gain, s.dim, a, f, delta, _PENALISED_HEADROOM, s.g, s.Pg)
     error = b - dot(a, s.x)
     for i in chunks(len(a)):
@@ -80,8 +83,8 @@ class _PenalisedRLS(AdaptiveFilter):
     delta: float
     _if_diverged = "lower rho or raise delta"
 
-    def _start(self, dim: int, x: Array) -> _PenalisedState:
-        return _PenalisedState(x, gain(dim, self.delta), vector(dim), vector(dim), dim)
+    def _start(self, dim: int, x: Array) -> _PenalisedRLSState:
+        return _PenalisedRLSState(x, gain(dim, self.delta), vector(dim), vector(dim), dim)
 
 
 class L1RLS(_PenalisedRLS):
@@ -114,7 +117,7 @@ class L1RLS(_PenalisedRLS):
         self.x0 = x0
 
     @staticmethod
-    def _step(s: _PenalisedState, a: Array, b: float, forgetting: float, delta: float, rho: float) -> None:
+    def _step(s: _PenalisedRLSState, a: Array, b: float, forgetting: float, delta: float, rho: float) -> None:
         for i in chunks(len(a)):
             s.g[i] = sign(s.x[i])
         _penalised_step(s, a, b, forgetting, delta, rho)
@@ -162,14 +165,14 @@ class L0RLS(_PenalisedRLS):
 
     @staticmethod
     def _step(
-        s: _PenalisedState, a: Array, b: float, forgetting: float, delta: float, rho: float, beta: float
+        s: _PenalisedRLSState, a: Array, b: float, forgetting: float, delta: float, rho: float, beta: float
     ) -> None:
         for i in chunks(len(a)):
             s.g[i] = l0_attractor(s.x[i], beta)
         _penalised_step(s, a, b, forgetting, delta, rho)
 
 
-class _WeightedState(NamedTuple):
+class _CorrentropyState(State):
     x: Array
     gain: Gain
     row: Array  # a, times the root of its weight
@@ -210,11 +213,13 @@ class CorrentropyRLS(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _WeightedState:
-        return _WeightedState(x, gain(dim, self.delta), vector(dim), dim)
+    def _start(self, dim: int, x: Array) -> _CorrentropyState:
+        return _CorrentropyState(x, gain(dim, self.delta), vector(dim), dim)
 
     @staticmethod
-    def _step(s: _WeightedState, a: Array, b: float, forgetting: float, delta: float, width: float) -> None:
+    def _step(
+        s: _CorrentropyState, a: Array, b: float, forgetting: float, delta: float, width: float
+    ) -> None:
         error = b - dot(a, s.x)
         root_weight = exp(-0.25 * (error / width) ** 2)
         assign(s.row, root_weight, a)

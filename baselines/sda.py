@@ -1,22 +1,26 @@
-"""Stochastic dual averaging, after Flammarion and Bach 2017."""
+"""Stochastic dual averaging, after Flammarion and Bach 2017: one of the paper's baselines on the lasso.
 
-from typing import ClassVar, NamedTuple
+It is the shortest estimator with a matrix, and so the one to start from when you write another.
+"""
+
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.moments import Moments, gradient, moments, norm_bound, take_in
+from sfm.kernels.samples import Moments, gradient, moments, norm_bound, take_in
 from sfm.kernels.simd import chunks
-from sfm.kernels.vector import Array, scalar, soft, vector
+from sfm.kernels.state import State
+from sfm.kernels.vector import Array, soft, vector
 from sfm.ranges import NON_NEGATIVE, POSITIVE
 
 
-class _State(NamedTuple):
+class _SDAState(State):
     x: Array
     dual: Array
     G: Array
     moments: Moments
-    threshold: Array
+    threshold: float = 0.0
 
 
 class SDA(AdaptiveFilter):
@@ -57,16 +61,16 @@ class SDA(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _State:
-        return _State(x, vector(dim, x[:dim]), vector(dim), moments(dim), scalar())
+    def _start(self, dim: int, x: Array) -> _SDAState:
+        return _SDAState(x, vector(dim, x[:dim]), vector(dim), moments(dim))
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, forgetting: float, step: float, rho: float) -> None:
+    def _step(s: _SDAState, a: Array, b: float, forgetting: float, step: float, rho: float) -> None:
         take_in(s.moments, a, b, forgetting)
         gradient(s.moments, a, forgetting, s.x, s.G)
         if step == 0.0:
             step = 1.0 / norm_bound(s.moments)
-        s.threshold[0] += step * rho
+        s.threshold += step * rho
         for i in chunks(len(a)):
             s.dual[i] -= step * s.G[i]
-            s.x[i] = soft(s.dual[i], s.threshold[0])
+            s.x[i] = soft(s.dual[i], s.threshold)

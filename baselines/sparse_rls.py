@@ -1,24 +1,28 @@
-"""The sparse RLS of Babadi, Kalouptsidis and Tarokh 2010: proximal gradient steps on the running lasso."""
+"""The sparse RLS of Babadi, Kalouptsidis and Tarokh 2010: proximal gradient steps on the running lasso.
+
+The paper does not compare with it. It is here as a rival that costs about as much per sample as HRLSa.
+"""
 
 from math import sqrt
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.moments import Moments, moments, take_in
+from sfm.kernels.samples import Moments, moments, take_in
 from sfm.kernels.simd import chunks
+from sfm.kernels.state import State
 from sfm.kernels.symmetric import multiply, traverse
-from sfm.kernels.vector import TINY, Array, dot, scalar, soft, vector
+from sfm.kernels.vector import TINY, Array, dot, soft, vector
 from sfm.ranges import COUNT, NON_NEGATIVE, POSITIVE
 
 
-class _State(NamedTuple):
+class _SPARLSState(State):
     x: Array
     moments: Moments
     Cx: Array
     Ca: Array
-    squares: Array  # the sum of the squared entries of C
+    squares: float = 0.0  # the sum of the squared entries of C
 
 
 class SPARLS(AdaptiveFilter):
@@ -61,22 +65,22 @@ class SPARLS(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _State:
-        return _State(x, moments(dim), vector(dim), vector(dim), scalar())
+    def _start(self, dim: int, x: Array) -> _SPARLSState:
+        return _SPARLSState(x, moments(dim), vector(dim), vector(dim))
 
     @staticmethod
     def _step(
-        s: _State, a: Array, b: float, forgetting: float, step: float, rho: float, sweeps: float
+        s: _SPARLSState, a: Array, b: float, forgetting: float, step: float, rho: float, sweeps: float
     ) -> None:
         m = s.moments
         take_in(m, a, b, forgetting)
         traverse(m.C, forgetting, 1.0, a, None, s.x, s.Cx, a, s.Ca)
-        s.squares[0] = forgetting**2 * s.squares[0] + 2.0 * dot(a, s.Ca) - dot(a, a) ** 2
+        s.squares = forgetting**2 * s.squares + 2.0 * dot(a, s.Ca) - dot(a, a) ** 2
         if step == 0.0:  # the trace bounds ‖C‖ too, and serves where the squares underflow
-            step = m.W[0] / (sqrt(s.squares[0]) if s.squares[0] > TINY else m.trace[0])
+            step = m.W / (sqrt(s.squares) if s.squares > TINY else m.trace)
 
         for sweep in range(int(sweeps)):
             if sweep > 0:
                 multiply(m.C, s.x, s.Cx)
             for i in chunks(len(a)):
-                s.x[i] = soft(s.x[i] - step / m.W[0] * (s.Cx[i] - m.c[i]), step * rho)
+                s.x[i] = soft(s.x[i] - step / m.W * (s.Cx[i] - m.c[i]), step * rho)

@@ -1,17 +1,31 @@
-"""Variance-reduced gradient methods on the lasso: one epoch per sample, anchored at the last estimate z."""
+"""Variance-reduced gradient methods on the lasso: one epoch per sample, anchored at the last estimate z.
+
+Their sources work on a fixed data set. As the paper's baselines, they run each epoch on the latest inputs.
+"""
 
 from math import sqrt
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.jit import block
-from sfm.kernels.moments import Moments, gradient, moments, norm_bound, take_in
+from sfm.kernels.jit import inlined, kernel
+from sfm.kernels.samples import (
+    Moments,
+    SampleBuffer,
+    gradient,
+    moments,
+    next_slot,
+    norm_bound,
+    push,
+    sample_buffer,
+    take_in,
+)
 from sfm.kernels.simd import chunks, lanes, total
+from sfm.kernels.state import State
 from sfm.kernels.symmetric import multiply, symmetric, traverse, update
-from sfm.kernels.vector import Array, accumulate, assign, dot, scalar, soft, vector
-from sfm.kernels.window import Window, next_slot, push, window_state
+from sfm.kernels.vector import Array, accumulate, assign, dot, soft, vector
 from sfm.ranges import COUNT, NON_NEGATIVE, POSITIVE
 
 # H is summed afresh once the traces that have passed through it outweigh its own by this many windows, so
@@ -19,16 +33,45 @@ from sfm.ranges import COUNT, NON_NEGATIVE, POSITIVE
 _REBUILD_AFTER = 64.0
 
 
-class _ProxState(NamedTuple):
+class _Window(State):
+    samples: SampleBuffer
+    weights: Array  # f to the power of each row's age; zero for a slot not yet filled
+    energies: Array  # ‖row‖²
+
+
+def _window(dim: int, length: int) -> _Window:
+    return _Window(sample_buffer(dim, length), vector(length), vector(length))
+
+
+@inlined
+def _push(w: _Window, a: Array, b: float, f: float) -> int:
+    """Add a sample, and return how many the window holds."""
+    slot = next_slot(w.samples)
+    assign(w.weights, f, w.weights)
+    w.weights[slot], w.energies[slot] = 1.0, dot(a, a)
+    return push(w.samples, a, b)
+
+
+class _SVRGFamily(AdaptiveFilter):
+    @classmethod
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        """The window of format 1 held its rows itself, and no outputs, which these methods never read."""
+        if version > 1:
+            return s
+        w = s["window"]
+        return s | {"window": w | {"samples": w | {"outputs": np.zeros(len(w["rows"]))}}}
+
+
+class _ProxSVRGState(State):
     x: Array  # the estimate, and so the anchor
     iterate: Array
     sums: Array
     G: Array
     moments: Moments
-    window: Window
+    window: _Window
 
 
-class ProxSVRG(AdaptiveFilter):
+class ProxSVRG(_SVRGFamily):
     """Proximal SVRG, after Xiao and Zhang 2014. From x = z, over the last M inputs a_j, oldest first:
 
         x = soft(x − step·[R z − r + f^(M−j)·(M/W)·a_j a_jᵀ(x − z)], step·rho)
@@ -69,32 +112,28 @@ class ProxSVRG(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _ProxState:
-        return _ProxState(
-            x, vector(dim), vector(dim), vector(dim), moments(dim), window_state(dim, self.window)
+    def _start(self, dim: int, x: Array) -> _ProxSVRGState:
+        return _ProxSVRGState(
+            x, vector(dim), vector(dim), vector(dim), moments(dim), _window(dim, self.window)
         )
 
     @staticmethod
-    def _step(s: _ProxState, a: Array, b: float, forgetting: float, step: float, rho: float) -> None:
+    def _step(s: _ProxSVRGState, a: Array, b: float, forgetting: float, step: float, rho: float) -> None:
         z, x, w = s.x, s.iterate, s.window
         take_in(s.moments, a, b, forgetting)
         gradient(s.moments, a, forgetting, z, s.G)
-        M = push(w, a, forgetting)
+        M = _push(w, a, b, forgetting)
         if step == 0.0:
             step = 2.0 / ((M + 1) * norm_bound(s.moments))
         assign(x, 1.0, z)
         assign(s.sums, 0.0, z)
 
-        j, along = next_slot(w) % M, 0.0  # along = a_jᵀ(x − z), summed during the step before
-        share = step * M / s.moments.W[0]
+        j, along = next_slot(w.samples) % M, 0.0  # along = a_jᵀ(x − z), summed during the step before
+        share = step * M / s.moments.W
         for _ in range(M):
             following = j + 1 if j + 1 < M else 0
-            a_j, a_next, pull, products = (
-                w.rows[j],
-                w.rows[following],
-                share * w.weights[j] * along,
-                lanes(0.0),
-            )
+            a_j, a_next = w.samples.rows[j], w.samples.rows[following]
+            pull, products = share * w.weights[j] * along, lanes(0.0)
             for i in chunks(len(a)):
                 new = soft(x[i] - step * s.G[i] - pull * a_j[i], step * rho)
                 products += a_next[i] * (new - z[i])
@@ -104,7 +143,7 @@ class ProxSVRG(AdaptiveFilter):
         assign(z, 1.0 / M, s.sums)
 
 
-class _ADMMState(NamedTuple):
+class _SVRGADMMState(State):
     x: Array  # the estimate
     z: Array
     G: Array  # R z − r
@@ -115,27 +154,27 @@ class _ADMMState(NamedTuple):
     sum_y: Array
     leaving: Array  # the input that leaves the window, scaled by the root of its weight
     moments: Moments
-    window: Window
+    window: _Window
     H: Array  # the weighted sum, not yet the mean
-    wear: Array
+    wear: float = 0.0
 
 
-@block
-def _slide(s: _ADMMState, a: Array, f: float, trace: float) -> None:
+@kernel
+def _slide(s: _SVRGADMMState, a: Array, f: float, trace: float) -> None:
     """Bring H up to the window, and multiply the offset by it."""
     w = s.window
-    s.wear[0] = f * s.wear[0] + trace
-    if s.wear[0] < _REBUILD_AFTER * len(w.rows) * trace:
+    s.wear = f * s.wear + trace
+    if s.wear < _REBUILD_AFTER * len(w.samples.rows) * trace:
         traverse(s.H, f, 1.0, a, s.leaving, s.offset, s.H_offset, None, s.H_offset)
         return
-    s.wear[0] = 0.0
-    for j in range(len(w.rows)):
-        assign(s.leaving, sqrt(w.weights[j]), w.rows[j])
+    s.wear = 0.0
+    for j in range(len(w.samples.rows)):
+        assign(s.leaving, sqrt(w.weights[j]), w.samples.rows[j])
         update(s.H, 1.0 if j else 0.0, 1.0, s.leaving)
     multiply(s.H, s.offset, s.H_offset)
 
 
-class SVRGADMM(AdaptiveFilter):
+class SVRGADMM(_SVRGFamily):
     """SVRG-ADMM, after Zheng and Kwok 2016. From x = z and u = −(R z − r)/penalty, `inner_steps` times:
 
         y = soft(x + u, rho/penalty)
@@ -190,14 +229,16 @@ class SVRGADMM(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _ADMMState:
+    def _start(self, dim: int, x: Array) -> _SVRGADMMState:
         G, offset, H_offset, u, sum_offset, sum_y, leaving = (vector(dim) for _ in range(7))
-        rest = moments(dim), window_state(dim, self.window), symmetric(dim), scalar()
-        return _ADMMState(x, vector(dim, x[:dim]), G, offset, H_offset, u, sum_offset, sum_y, leaving, *rest)
+        rest = moments(dim), _window(dim, self.window), symmetric(dim)
+        return _SVRGADMMState(
+            x, vector(dim, x[:dim]), G, offset, H_offset, u, sum_offset, sum_y, leaving, *rest
+        )
 
     @staticmethod
     def _step(
-        s: _ADMMState,
+        s: _SVRGADMMState,
         a: Array,
         b: float,
         forgetting: float,
@@ -207,20 +248,20 @@ class SVRGADMM(AdaptiveFilter):
         inner_steps: float,
     ) -> None:
         m, w, z, u = s.moments, s.window, s.z, s.u
-        oldest = next_slot(w)
-        assign(s.leaving, sqrt(forgetting * w.weights[oldest]), w.rows[oldest])
-        push(w, a, forgetting)
+        oldest = next_slot(w.samples)
+        assign(s.leaving, sqrt(forgetting * w.weights[oldest]), w.samples.rows[oldest])
+        _push(w, a, b, forgetting)
         weights = lanes(0.0)
         for i in chunks(len(w.weights)):
             weights += w.weights[i]
         mean, trace = 1.0 / total(weights), dot(w.weights, w.energies)
 
-        kept = forgetting * m.W[0]
+        kept = forgetting * m.W
         take_in(m, a, b, forgetting)
         if penalty == 0.0:
             penalty = 2.0 * max(norm_bound(m), mean * trace)
         assign(u, -1.0 / penalty, s.G)
-        accumulate(s.G, kept / m.W[0], (dot(a, z) - b) / m.W[0], a)  # the new gradient, without a pass
+        accumulate(s.G, kept / m.W, (dot(a, z) - b) / m.W, a)  # the new gradient, without a pass
         for i in chunks(len(a)):
             s.offset[i] = s.H_offset[i] = s.sum_offset[i] = s.sum_y[i] = 0.0
 

@@ -1,29 +1,30 @@
 """The time- and norm-weighted lasso: OCCD, with the penalty lifted from the taps that RLS finds large."""
 
 from math import inf, log, sqrt
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
 from baselines.rls import HEADROOM
 from sfm.base import AdaptiveFilter
-from sfm.kernels.coordinates import Sweep, prepare_sweep, sweep, sweep_state
-from sfm.kernels.gain import Gain, advance, gain
+from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
+from sfm.kernels.rls import Gain, advance, gain
 from sfm.kernels.simd import chunks, magnitude, maximum
-from sfm.kernels.vector import TINY, Array, dot, scalar, vector
+from sfm.kernels.state import State
+from sfm.kernels.vector import TINY, Array, dot, vector
 from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 
 
-class _NormWeightedState(NamedTuple):
+class _TNWLState(State):
     x: Array
-    sweep: Sweep
+    sweep: CoordinateSweep
     scale: Array
     thresholds: Array  # t·w
     z: Array
     gain: Gain
-    V: Array
     dim: int
     log_dim: float
+    V: float = 0.0
 
 
 class TNWL(AdaptiveFilter):
@@ -82,15 +83,13 @@ class TNWL(AdaptiveFilter):
         self.forgetting = forgetting
         self.x0 = x0
 
-    def _start(self, dim: int, x: Array) -> _NormWeightedState:
+    def _start(self, dim: int, x: Array) -> _TNWLState:
         scale, thresholds, z = vector(dim), vector(dim), vector(dim)
-        return _NormWeightedState(
-            x, sweep_state(dim), scale, thresholds, z, gain(dim, self.delta), scalar(), dim, log(dim)
-        )
+        return _TNWLState(x, sweep_state(dim), scale, thresholds, z, gain(dim, self.delta), dim, log(dim))
 
     @staticmethod
     def _step(
-        s: _NormWeightedState,
+        s: _TNWLState,
         a: Array,
         b: float,
         forgetting: float,
@@ -100,13 +99,13 @@ class TNWL(AdaptiveFilter):
         growth: float,
         delta: float,
     ) -> None:
-        s.V[0] = forgetting * forgetting * s.V[0] + 1.0
-        grown = s.V[0] if growth == 1.0 else s.V[0] ** growth  # a power is slow beside a short filter's step
+        s.V = forgetting * forgetting * s.V + 1.0
+        grown = s.V if growth == 1.0 else s.V**growth  # a power is slow beside a short filter's step
         t = penalty_scale * sqrt(2.0 * noise_var * s.log_dim * grown)
         error = b - dot(a, s.z)
         advance(s.gain, s.dim, a, forgetting, delta, HEADROOM, None, a)
         prepare_sweep(s.sweep, a, b, forgetting, s.x)
-        W, slope = s.sweep.moments.W[0], 1.0 / (knee - 1.0)
+        W, slope = s.sweep.moments.W, 1.0 / (knee - 1.0)
         for i in chunks(len(a)):
             s.z[i] += error * s.gain.k[i]
             relief = maximum(slope * (W * magnitude(s.z[i]) - t), 0.0)  # t·(1 − w), even where μ = 0

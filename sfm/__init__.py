@@ -6,11 +6,11 @@ The names below are imported on first use, so `import sfm` loads neither numba n
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from sfm import sources
+from sfm import pickling, sources
 
 if TYPE_CHECKING:
     from sfm import maps
-    from sfm.auto_hrls import AutoHRLS
+    from sfm.auto.estimator import AutoHRLS
     from sfm.base import AdaptiveFilter, DivergenceError
     from sfm.cregls import CRegLS
     from sfm.delay_line import DelayLine
@@ -35,7 +35,7 @@ __all__ = [
 _MODULES = {
     "SFMHSDM": "solver",
     "AdaptiveFilter": "base",
-    "AutoHRLS": "auto_hrls",
+    "AutoHRLS": "auto.estimator",
     "CRegLS": "cregls",
     "DelayLine": "delay_line",
     "DivergenceError": "base",
@@ -46,6 +46,7 @@ _MODULES = {
 }
 
 sources.start_recording()
+pickling.add_old_modules()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,7 @@
-"""Turning what a caller passes into float64 arrays, or into an error that names the cause."""
+"""Turning what a caller passes into float64 arrays, or into an error that names the cause.
+
+The estimators, the delay line and the solver all take their data through here, so they accept the same input.
+"""
 
 import warnings
 from typing import Any

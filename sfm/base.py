@@ -1,11 +1,16 @@
-"""The streaming protocol that all estimators share."""
+"""The streaming protocol that all estimators share.
+
+`AdaptiveFilter` does all that is not a method's own recursion: it checks data and parameters, has the loop
+over samples compiled, speaks scikit-learn's interface, and pickles. A method adds `_start` and `_step`.
+"""
 
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from copy import deepcopy
 from inspect import signature
 from operator import attrgetter
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, get_type_hints
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +18,9 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sfm._validation import as_floats, as_samples, require_finite
+from sfm.kernels.state import State
 from sfm.kernels.stream import BAD_DATA, OVERFLOW, compile_stream
-from sfm.kernels.vector import Array, aligned_zeros, padded, vector
+from sfm.kernels.vector import Array, padded, vector
 from sfm.pickling import Versioned
 from sfm.ranges import FORGETTING, Range
 
@@ -80,11 +86,11 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
 
     # A subclass gives `_start`, and `_step(state, a, b, ...)` for numba, whose further arguments are
     # named after the parameters that it needs. `_ranges` may leave out the usual range of `forgetting`.
-    # numba tells states apart by their name and fields, not their module, so no two may share both.
     _step: ClassVar[Callable[..., None]]
     _ranges: ClassVar[Mapping[str, Range]] = {}
     _if_diverged: ClassVar[str] = "scale the data to about unit power"
     _read_params: ClassVar[Callable[..., Any]]
+    _format = 2  # since the state is pickled as dictionaries; a class that was at 2 by then is at 3
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -93,7 +99,7 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         cls._read_params = attrgetter("__class__", *cls._ranges)  # never empty, and always a tuple
 
     def _start(self, dim: int, x: Array) -> Any:
-        """The state before the first sample: a named tuple whose field `x`, the estimate, is this `x`."""
+        """The state before the first sample: a `State` whose field `x`, the estimate, is this `x`."""
         raise NotImplementedError
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -146,20 +152,11 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
 
     def _check_params(self) -> tuple[float, ...]:
         """Check every parameter's range, and return the arguments of `_step`."""
-        self._check_ranges()
-        names = list(signature(self._step).parameters)[3:]
-        return tuple(self._ranges[name].encode(getattr(self, name)) for name in names)
-
-    def _check_ranges(self) -> None:
         for name, valid in self._ranges.items():
             if not valid.allows(value := getattr(self, name)):
                 raise ValueError(f"{type(self).__name__}: {name} must be {valid}, not {value!r}")
-
-    def _state_bytes(self, dim: int) -> int:
-        """The memory that the state takes, extrapolated from small states: it is quadratic in `dim`."""
-        sizes = [64, 128, 192]
-        measured = [_bytes_of(self._start(size, vector(size))) for size in sizes]
-        return int(np.polyval(np.polyfit(sizes, measured, 2), max(padded(dim), sizes[0])))
+        names = list(signature(self._step).parameters)[3:]
+        return tuple(self._ranges[name].encode(getattr(self, name)) for name in names)
 
     def _accept(self, X: Any, y: Any) -> tuple[Array, Array]:
         """Validate a call's data and the parameters, and start if this is the first call."""
@@ -257,23 +254,35 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
                 f"{self.n_samples_seen_} samples; {self._if_diverged}"
             )
 
+    @classmethod
+    def _state_class(cls, stored: dict[str, Any]) -> type[State]:
+        """The class of a pickled state, which is what `_start` says that it returns."""
+        hints = (get_type_hints(vars(each)["_start"]) for each in cls.__mro__ if "_start" in vars(each))
+        return next(each["return"] for each in hints if "return" in each)
+
+    @classmethod
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        """Like `_migrate`, for the state as dictionaries. Entries that no field needs may stay."""
+        return s
+
+    @classmethod
+    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
+        if "_state" in attributes:
+            return attributes | {"_state": cls._migrate_state(attributes["_state"], version)}
+        return attributes
+
+    def __getstate__(self) -> dict[str, Any]:
+        derived = "_row", "_arguments", "_checked"
+        attributes = {name: value for name, value in super().__getstate__().items() if name not in derived}
+        if isinstance(attributes.get("_state"), State):
+            attributes["_state"] = self._state.as_dict()
+        return attributes
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Unpickled arrays may be read-only or misaligned, and those of a shallow copy are shared."""
         super().__setstate__(state)
         if "_state" in state:
-            self._state, self._row = _own(self._state), _own(self._row)
-            self._checked = None  # `_step` may have gained arguments since
-
-
-def _own(part: Any) -> Any:
-    if isinstance(part, tuple):
-        return type(part)(*map(_own, part))
-    if isinstance(part, np.ndarray):
-        copy = aligned_zeros(*part.shape) if part.dtype == _FLOAT else np.empty(part.shape, part.dtype)
-        copy[...] = part
-        return copy
-    return part
-
-
-def _bytes_of(part: Any) -> int:
-    return sum(map(_bytes_of, part)) if isinstance(part, tuple) else getattr(part, "nbytes", 0)
+            if isinstance(stored := self._state, dict):
+                self._state = self._state_class(stored).from_dict(stored)
+            else:  # a subclass's named tuple, which a shallow copy must not share
+                self._state = deepcopy(stored)
+            self._row, self._checked = vector(self.n_features_in_), None

@@ -1,18 +1,22 @@
-"""S-FM-HSDM on the ℓ1-regularised least-squares task."""
+"""S-FM-HSDM on the ℓ1-regularised least-squares task.
 
-from typing import Any, ClassVar, NamedTuple
+It is the paper's third filter, and shows what the hierarchy gains: the same algorithm as in `hrls`, with the
+ℓ1 norm added to the loss instead of ranked below it.
+"""
+
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.descent import half_step
-from sfm.kernels.resolvent import Resolvent, resolve, resolvent, with_backlog
+from sfm.kernels.hsdm import Resolvent, half_step, migrate_resolvent, resolve, resolvent
 from sfm.kernels.simd import chunks
+from sfm.kernels.state import State
 from sfm.kernels.vector import Array, soft, vector
 from sfm.ranges import ALPHA, NON_NEGATIVE, POSITIVE
 
 
-class _State(NamedTuple):
+class _CRegLSState(State):
     x: Array  # the mean of the halves
     x1: Array
     x2: Array
@@ -46,7 +50,7 @@ class CRegLS(AdaptiveFilter):
     """
 
     _ranges: ClassVar = {"lam": POSITIVE, "rho": NON_NEGATIVE, "alpha": ALPHA}
-    _format = 2
+    _format = 3
 
     def __init__(
         self,
@@ -64,17 +68,19 @@ class CRegLS(AdaptiveFilter):
         self.x0 = x0
 
     @classmethod
-    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
-        """Format 1 had no backlog."""
-        s = attributes.get("_state")
-        return attributes | {"_state": s._replace(prox=with_backlog(s.prox))} if s else attributes
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        return s | {"prox": migrate_resolvent(s["prox"])} if version == 2 else s
 
-    def _start(self, dim: int, x: Array) -> _State:
-        return _State(x, vector(dim, x[:dim]), vector(dim, x[:dim]), vector(dim), vector(dim), resolvent(dim))
+    def _start(self, dim: int, x: Array) -> _CRegLSState:
+        return _CRegLSState(
+            x, vector(dim, x[:dim]), vector(dim, x[:dim]), vector(dim), vector(dim), resolvent(dim)
+        )
 
     @staticmethod
-    def _step(s: _State, a: Array, b: float, forgetting: float, lam: float, rho: float, alpha: float) -> None:
-        first = s.prox.moments.W[0] == 0.0
+    def _step(
+        s: _CRegLSState, a: Array, b: float, forgetting: float, lam: float, rho: float, alpha: float
+    ) -> None:
+        first = s.prox.moments.W == 0.0
         for i in chunks(len(a)):
             s.x1[i] = half_step(s.memory1, i, s.x1[i], s.x[i] - s.x1[i], alpha, first)
             s.x2[i] = soft(half_step(s.memory2, i, s.x2[i], s.x[i] - s.x2[i], alpha, first), lam * rho)

@@ -1,4 +1,8 @@
-"""A tapped delay line, which turns a signal into the rows that an adaptive filter takes."""
+"""A tapped delay line, which turns a signal into the rows that an adaptive filter takes.
+
+The estimators know only rows, so that they serve tables and signals alike. A long signal's rows would not fit
+in memory, so the line makes them a block at a time.
+"""
 
 from numbers import Integral
 

@@ -1,21 +1,29 @@
-"""The hierarchical RLS: minimise ‖x‖₁ over the minimisers of the least-squares loss."""
+"""The hierarchical RLS: minimise ‖x‖₁ over the minimisers of the least-squares loss.
+
+These are the paper's two main methods. Each is `SFMHSDM` with one of the maps in `maps`, written as a kernel
+that updates the map with every sample and never builds it.
+"""
 
 from math import sqrt
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.descent import half_step, stop_drift
-from sfm.kernels.moments import Moments, moments, take_in
-from sfm.kernels.resolvent import Resolvent, resolve, resolvent, with_backlog
+from sfm.kernels.hsdm import Resolvent, half_step, migrate_resolvent, resolve, resolvent, stop_drift
+from sfm.kernels.jit import inlined
+from sfm.kernels.samples import Moments, moments, take_in
 from sfm.kernels.simd import chunks
+from sfm.kernels.state import State
 from sfm.kernels.symmetric import traverse
 from sfm.kernels.vector import TINY, Array, accumulate, assign, dot, soft, vector
 from sfm.ranges import ALPHA, NON_NEGATIVE, POSITIVE, Choice
 
+_VARPI_RULES = Choice(("paper", "author"))
+_AUTHORS_RULE = _VARPI_RULES.encode("author")
 
-class _StateA(NamedTuple):
+
+class _HRLSaState(State):
     x: Array
     memory: Array
     moments: Moments
@@ -23,6 +31,16 @@ class _StateA(NamedTuple):
     Cp: Array
     Cx: Array
     dim: int
+
+
+@inlined
+def _varpi(s: _HRLSaState, fixed: float, rule: float, margin: float, cosine: float, first: bool) -> float:
+    """ϖ: the fixed one, or else the rule's with its margin. A kernel sees `varpi=None` as zero."""
+    if fixed != 0.0:
+        return fixed
+    if rule == _AUTHORS_RULE and not first:  # the first p has only an arbitrary one before it
+        return cosine + margin
+    return dot(s.p, s.Cp) / s.moments.W + margin
 
 
 class HRLSa(AdaptiveFilter):
@@ -58,10 +76,10 @@ class HRLSa(AdaptiveFilter):
         "lam": POSITIVE,
         "alpha": ALPHA,
         "varpi_margin": NON_NEGATIVE,
-        "varpi_rule": Choice(("paper", "author")),
+        "varpi_rule": _VARPI_RULES,
         "varpi": POSITIVE.or_none(),
     }
-    _format = 2
+    _format = 3
     _if_diverged = "raise varpi, if it is fixed, or else varpi_margin"
 
     def __init__(
@@ -86,16 +104,16 @@ class HRLSa(AdaptiveFilter):
     @classmethod
     def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
         """Format 1 had only the paper's rule."""
-        return attributes | {"varpi_rule": "paper"}
+        return super()._migrate(attributes | ({"varpi_rule": "paper"} if version == 1 else {}), version)
 
-    def _start(self, dim: int, x: Array) -> _StateA:
-        return _StateA(
+    def _start(self, dim: int, x: Array) -> _HRLSaState:
+        return _HRLSaState(
             x, vector(dim), moments(dim), vector(dim, 1 / sqrt(dim)), vector(dim), vector(dim), dim
         )
 
     @staticmethod
     def _step(
-        s: _StateA,
+        s: _HRLSaState,
         a: Array,
         b: float,
         forgetting: float,
@@ -106,7 +124,7 @@ class HRLSa(AdaptiveFilter):
         varpi: float,
     ) -> None:
         m = s.moments
-        first = m.W[0] == 0.0
+        first = m.W == 0.0
         take_in(m, a, b, forgetting)
 
         accumulate(s.Cp, forgetting, dot(a, s.p), a)  # the new C times the old p
@@ -115,17 +133,14 @@ class HRLSa(AdaptiveFilter):
         cosine = scale * dot(direction, s.p)
         assign(s.p, scale, direction)
         traverse(m.C, forgetting, 1.0, a, None, s.x, s.Cx, s.p, s.Cp)
-        if varpi == 0.0:
-            by_cosine = varpi_rule == 1.0 and not first  # the first p has only an arbitrary one before it
-            varpi = (cosine if by_cosine else dot(s.p, s.Cp) / m.W[0]) + varpi_margin
 
-        step = 1.0 / (m.W[0] * varpi)
+        step = 1.0 / (m.W * _varpi(s, varpi, varpi_rule, varpi_margin, cosine, first))
         for i in chunks(len(a)):
             s.x[i] = soft(half_step(s.memory, i, s.x[i], step * (m.c[i] - s.Cx[i]), alpha, first), lam)
         stop_drift(s.memory, s.x, m, s.dim, forgetting, lam)
 
 
-class _StateB(NamedTuple):
+class _HRLSbState(State):
     x: Array
     memory: Array
     T: Resolvent
@@ -156,7 +171,7 @@ class HRLSb(AdaptiveFilter):
     """
 
     _ranges: ClassVar = {"lam": POSITIVE, "kappa": POSITIVE, "alpha": ALPHA}
-    _format = 2
+    _format = 3
 
     def __init__(
         self,
@@ -174,19 +189,17 @@ class HRLSb(AdaptiveFilter):
         self.x0 = x0
 
     @classmethod
-    def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
-        """Format 1 had no backlog."""
-        s = attributes.get("_state")
-        return attributes | {"_state": s._replace(T=with_backlog(s.T))} if s else attributes
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        return s | {"T": migrate_resolvent(s["T"])} if version == 2 else s
 
-    def _start(self, dim: int, x: Array) -> _StateB:
-        return _StateB(x, vector(dim), resolvent(dim))
+    def _start(self, dim: int, x: Array) -> _HRLSbState:
+        return _HRLSbState(x, vector(dim), resolvent(dim))
 
     @staticmethod
     def _step(
-        s: _StateB, a: Array, b: float, forgetting: float, lam: float, kappa: float, alpha: float
+        s: _HRLSbState, a: Array, b: float, forgetting: float, lam: float, kappa: float, alpha: float
     ) -> None:
-        first = s.T.moments.W[0] == 0.0
+        first = s.T.moments.W == 0.0
         resolve(s.T, a, b, forgetting, kappa, s.x)
         for i in chunks(len(a)):
             s.x[i] = soft(half_step(s.memory, i, s.x[i], s.T.y[i] - s.x[i], alpha, first), lam)

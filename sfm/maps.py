@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from sfm._validation import finite_copy
+from sfm.ranges import POSITIVE, Interval
 from sfm.solver import Array, Map, apply_map
 
 __all__ = ["consensus", "convex_combination", "gradient_step", "projection", "resolvent"]
@@ -30,8 +31,7 @@ def gradient_step(R: ArrayLike, r: ArrayLike, *, varpi: float | None = None, mu:
         [1.0, 0.5]
     """
     matrix, vector, norm = _normal_equations(R, r)
-    if not 0 < mu <= 1:
-        raise ValueError(f"mu must be in (0, 1], got {mu}")
+    Interval(0, 1, "(]").require("mu", mu)
     if varpi is None:
         varpi = norm or 1.0
     if not (0 < varpi < np.inf and varpi >= norm * (1 - _ROUNDING)):
@@ -52,8 +52,7 @@ def resolvent(R: ArrayLike, r: ArrayLike, *, kappa: float = 1.0) -> Map:
         [0.75, 0.5]
     """
     matrix, vector, _ = _normal_equations(R, r)
-    if not 0 < kappa < np.inf:
-        raise ValueError(f"kappa must be in (0, inf), got {kappa}")
+    POSITIVE.require("kappa", kappa)
     factor = linalg.lu_factor(np.eye(len(vector)) + kappa * matrix)
     return lambda x: linalg.lu_solve(factor, _point(x, len(vector)) + kappa * vector, check_finite=False)
 

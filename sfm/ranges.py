@@ -1,4 +1,8 @@
-"""The valid values of parameters, and how each reaches a kernel as a float."""
+"""The valid values of parameters, and how each reaches a kernel as a float.
+
+An estimator lists its parameters' ranges in `_ranges`, and the base class checks and encodes them. The solver
+and the maps check their numbers against the same intervals, with `require`.
+"""
 
 from dataclasses import dataclass, replace
 from math import inf
@@ -36,15 +40,23 @@ class Interval:
             or (self.whole and not isinstance(value, Integral))
         ):
             return False
-        number = float(value)
+        return self.contains(float(value))
+
+    def contains(self, number: float) -> bool:
         above = number >= self.low if self.brackets[0] == "[" else number > self.low
         below = number <= self.high if self.brackets[1] == "]" else number < self.high
         return above and below
 
+    def require(self, name: str, number: float, reason: str = "") -> None:
+        if not self.contains(number):
+            raise ValueError(f"{name} must be in {self._bounds()}{reason}, got {number}")
+
+    def _bounds(self) -> str:
+        return f"{self.brackets[0]}{self.low:g}, {self.high:g}{self.brackets[1]}"
+
     def __str__(self) -> str:
-        interval = f"{self.brackets[0]}{self.low:g}, {self.high:g}{self.brackets[1]}"
         others = [repr(name) for name, _ in self.named]
-        return " or ".join([*others, f"{'an integer' if self.whole else 'a number'} in {interval}"])
+        return " or ".join([*others, f"{'an integer' if self.whole else 'a number'} in {self._bounds()}"])
 
 
 @dataclass(frozen=True)

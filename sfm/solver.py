@@ -1,4 +1,8 @@
-"""Algorithm 1 of Slavakis (2019), doi:10.1109/TSP.2019.2907257, in plain NumPy."""
+"""Algorithm 1 of Slavakis (2019), doi:10.1109/TSP.2019.2907257, in plain NumPy.
+
+It takes any map, gradient and proximal map, so it serves problems that the compiled filters do not. The tests
+also hold those filters to it.
+"""
 
 from collections.abc import Callable
 from typing import Any, Protocol
@@ -9,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from sfm._validation import as_result, finite_copy
 from sfm.base import DivergenceError
 from sfm.pickling import Versioned
+from sfm.ranges import ALPHA, NON_NEGATIVE, POSITIVE, Interval
 
 Array = NDArray[np.float64]
 Map = Callable[[Array], Array]
@@ -99,14 +104,13 @@ class SFMHSDM(Versioned):
 
 def _check_range(lam: float, alpha: float, lipschitz: float | None) -> None:
     """Refuse parameters outside the range of the paper's Theorems 1 and 2."""
-    if not 0.5 <= alpha < 1:
-        raise ValueError(f"alpha must be in [0.5, 1), got {alpha}")
-    if lipschitz is not None and not 0 <= lipschitz < np.inf:
-        raise ValueError(f"lipschitz must be in [0, inf), got {lipschitz}")
-    limit = 2 * (1 - alpha) / lipschitz if lipschitz else np.inf
-    if not 0 < lam < limit:
-        reason = " = (0, 2(1 - alpha)/lipschitz)" if lipschitz else ""
-        raise ValueError(f"lam must be in (0, {limit:g}){reason}, got {lam}")
+    ALPHA.require("alpha", alpha)
+    if lipschitz is not None:
+        NON_NEGATIVE.require("lipschitz", lipschitz)
+    if lipschitz:
+        Interval(0, 2 * (1 - alpha) / lipschitz, "()").require("lam", lam, " = (0, 2(1 - alpha)/lipschitz)")
+    else:
+        POSITIVE.require("lam", lam)
 
 
 def apply_map(function: Map, x: Array, name: str) -> Array:

@@ -1,4 +1,8 @@
-"""The paper's recasting of a problem with several terms g(Gx − q) as problem (P) on a product space."""
+"""The paper's recasting of a problem with several terms g(Gx − q) as problem (P) on a product space.
+
+`SFMHSDM` needs the proximal map of the whole non-smooth part, which such a sum seldom has in closed form.
+With a variable for each term, the terms' own maps are enough.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

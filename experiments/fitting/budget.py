@@ -15,8 +15,8 @@ from experiments.fitting.problem import Batch
 from experiments.fitting.structure import Structure
 from experiments.reading.table import block_rows
 from sfm import AdaptiveFilter, AutoHRLS, DivergenceError
+from sfm.auto.recursion import LONG_FILTER
 from sfm.internals import state_bytes
-from sfm.kernels.learner import LONG_FILTER
 
 _LONG = 60.0  # seconds, from which a fit is announced
 _SLOWEST = 5e-9  # seconds per row and squared coefficient. A fit that is short even so needs no trial.

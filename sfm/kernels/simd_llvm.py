@@ -23,7 +23,7 @@ _INT32 = ir.IntType(32)
 intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 
-class Lanes(types.Type):
+class LanesType(types.Type):
     """`rows` rows of `width` numbers, held in registers."""
 
     def __init__(self, rows: int, width: int = LANES) -> None:
@@ -31,38 +31,38 @@ class Lanes(types.Type):
         super().__init__(f"Lanes({rows}, {width})")
 
 
-class Index(types.Type):
-    """An offset into a contiguous vector, at which indexing moves `Lanes(rows, width)`."""
+class IndexType(types.Type):
+    """An offset into a contiguous vector, at which indexing moves `LanesType(rows, width)`."""
 
     def __init__(self, rows: int, width: int = LANES) -> None:
         self.rows, self.width = rows, width
         super().__init__(f"Index({rows}, {width})")
 
 
-class Chunks(types.SimpleIteratorType):
+class ChunksType(types.SimpleIteratorType):
     def __init__(self) -> None:
-        super().__init__("Chunks", Index(1))
+        super().__init__("Chunks", IndexType(1))
 
 
 def _vector(width: int) -> Any:
     return ir.VectorType(ir.DoubleType(), width)
 
 
-@register_model(Lanes)
+@register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Lanes) -> None:
+    def __init__(self, manager: Any, kind: LanesType) -> None:
         super().__init__(manager, kind, ir.ArrayType(_vector(kind.width), kind.rows))
 
 
-@register_model(Index)
+@register_model(IndexType)
 class _IndexModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Index) -> None:
+    def __init__(self, manager: Any, kind: IndexType) -> None:
         super().__init__(manager, kind, cgutils.intp_t)
 
 
-@register_model(Chunks)
+@register_model(ChunksType)
 class _ChunksModel(models.StructModel):
-    def __init__(self, manager: Any, kind: Chunks) -> None:
+    def __init__(self, manager: Any, kind: ChunksType) -> None:
         super().__init__(manager, kind, [("next", types.EphemeralPointer(types.intp)), ("stop", types.intp)])
 
 
@@ -77,10 +77,10 @@ def chunks(_: Any, stop: Any) -> Any:
         iterator.stop = args[0]
         return iterator._getvalue()
 
-    return Chunks()(types.intp), emit
+    return ChunksType()(types.intp), emit
 
 
-@lower_builtin("iternext", Chunks)
+@lower_builtin("iternext", ChunksType)
 @iternext_impl(RefType.UNTRACKED)
 def _next_chunk(context: Any, builder: Any, signature: Any, args: Any, result: Any) -> None:
     iterator = context.make_helper(builder, signature.args[0], args[0])
@@ -90,19 +90,19 @@ def _next_chunk(context: Any, builder: Any, signature: Any, args: Any, result: A
     builder.store(builder.add(offset, offset.type(LANES), flags=["nsw"]), iterator.next)
 
 
-def _index_at(index: Index) -> Callable[..., Any]:
+def _index_at(index: IndexType) -> Callable[..., Any]:
     def at(_: Any, offset: Any) -> Any:
         return index(types.intp), lambda context, builder, signature, args: args[0]
 
     return intrinsic(at)
 
 
-chunk_at, tile_at = _index_at(Index(1)), _index_at(Index(ROWS))
-strip_at, tile_strip_at = _index_at(Index(1, STRIP)), _index_at(Index(ROWS, STRIP))
+chunk_at, tile_at = _index_at(IndexType(1)), _index_at(IndexType(ROWS))
+strip_at, tile_strip_at = _index_at(IndexType(1, STRIP)), _index_at(IndexType(ROWS, STRIP))
 
 
 def _is_access(array: Any, index: Any) -> bool:
-    return isinstance(index, Index) and (array.dtype, array.ndim, array.layout) == (types.float64, 1, "C")
+    return isinstance(index, IndexType) and (array.dtype, array.ndim, array.layout) == (types.float64, 1, "C")
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, offset: Any, target: Any) -> Any:
@@ -120,7 +120,7 @@ def _row_addresses(context: Any, builder: Any, signature: Any, args: Any) -> lis
 
 @type_callable(operator.getitem)
 def _type_load(_: Any) -> Any:
-    return lambda array, index: Lanes(index.rows, index.width) if _is_access(array, index) else None
+    return lambda array, index: LanesType(index.rows, index.width) if _is_access(array, index) else None
 
 
 @type_callable(operator.setitem)
@@ -128,13 +128,13 @@ def _type_store(_: Any) -> Any:
     return lambda array, index, value: types.none if _is_access(array, index) else None
 
 
-@lower_builtin(operator.getitem, types.Array, Index)
+@lower_builtin(operator.getitem, types.Array, IndexType)
 def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     addresses = _row_addresses(context, builder, signature, args)
     return cgutils.pack_array(builder, [builder.load(address, align=8) for address in addresses])
 
 
-@lower_builtin(operator.setitem, types.Array, Index, types.Any)
+@lower_builtin(operator.setitem, types.Array, IndexType, types.Any)
 def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     rows = _rows(context, builder, signature.args[2], args[2], signature.args[1])
     for row, address in zip(rows, _row_addresses(context, builder, signature, args), strict=True):
@@ -154,19 +154,19 @@ def _spread(builder: Any, number: Any, width: int) -> Any:
     return _shuffle(builder, vector, vector, [0] * width)
 
 
-def _rows(context: Any, builder: Any, kind: Any, value: Any, shape: Lanes | Index) -> list[Any]:
+def _rows(context: Any, builder: Any, kind: Any, value: Any, shape: LanesType | IndexType) -> list[Any]:
     """A number or lanes, broadcast to the vectors of this shape."""
-    if isinstance(kind, Lanes):
+    if isinstance(kind, LanesType):
         return [builder.extract_value(value, r % kind.rows) for r in range(shape.rows)]
     return [_spread(builder, context.cast(builder, value, kind, types.float64), shape.width)] * shape.rows
 
 
-def _result_type(*kinds: Any) -> Lanes | None:
-    shapes = [kind for kind in kinds if isinstance(kind, Lanes)]
+def _result_type(*kinds: Any) -> LanesType | None:
+    shapes = [kind for kind in kinds if isinstance(kind, LanesType)]
     if len({shape.width for shape in shapes}) != 1:
         return None
     tallest = max(shapes, key=lambda shape: shape.rows)
-    return tallest if all(isinstance(kind, Lanes | types.Number) for kind in kinds) else None
+    return tallest if all(isinstance(kind, LanesType | types.Number) for kind in kinds) else None
 
 
 def _lanewise(operation: Callable[..., Any]) -> Callable[..., Any]:
@@ -211,7 +211,7 @@ for _functions, _operation in {
 }.items():
     for _function in _functions:
         type_callable(_function)(lambda _: lambda a, b: _result_type(a, b))
-        for _kinds in (Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes):
+        for _kinds in (LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType):
             lower_builtin(_function, *_kinds)(_lanewise(_operation))
 
 
@@ -245,7 +245,7 @@ def root(_: Any, a: Any) -> Any:
 
 @intrinsic
 def lanes(_: Any, number: Any) -> Any:
-    return Lanes(1)(number), _lanewise(lambda builder, a: a)
+    return LanesType(1)(number), _lanewise(lambda builder, a: a)
 
 
 # Across lanes and rows
@@ -259,7 +259,7 @@ def _reduction(operation: Callable[..., Any]) -> Any:
             vector = operation(builder, low, high)
         return builder.extract_element(vector, _INT32(0))
 
-    return types.float64(Lanes(1)), emit
+    return types.float64(LanesType(1)), emit
 
 
 @intrinsic
@@ -272,7 +272,7 @@ def largest(_: Any, a: Any) -> Any:
     return _reduction(_first_if(">"))
 
 
-_TILE_STRIP, _VECTOR_STRIP = Lanes(ROWS, STRIP), Lanes(1, STRIP)
+_TILE_STRIP, _VECTOR_STRIP = LanesType(ROWS, STRIP), LanesType(1, STRIP)
 
 
 @intrinsic
@@ -288,7 +288,7 @@ def _per_row(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 @intrinsic
 def per_row(_: Any, x: Any, row: Any) -> Any:
-    return Lanes(ROWS)(x, types.intp), _per_row
+    return LanesType(ROWS)(x, types.intp), _per_row
 
 
 @intrinsic

@@ -1,4 +1,7 @@
-"""The lanes of `simd` in plain NumPy, for NUMBA_DISABLE_JIT=1. Only fused multiply-adds round differently."""
+"""The lanes of `simd` in plain NumPy, so that a debugger can step through a kernel under NUMBA_DISABLE_JIT=1.
+
+This file also says what each function means. Only fused multiply-adds round differently from compiled code.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -35,15 +38,6 @@ class Lanes(np.ndarray):
 
     def __le__(self, other: Any) -> Any:
         return 1.0 * np.less_equal(self, other)
-
-
-def as_kernel_value(value: Any) -> Any:
-    """A kernel's argument, with its arrays viewed as `Lanes` and its floats free to be divided by zero."""
-    if isinstance(value, tuple):
-        return getattr(type(value), "_make", tuple)(map(as_kernel_value, value))
-    if isinstance(value, np.ndarray) and value.dtype == np.float64:
-        return value.view(Lanes)
-    return np.float64(value) if isinstance(value, float) else value
 
 
 def chunks(stop: int) -> Iterator[Any]:

@@ -1,4 +1,8 @@
-"""The loop over samples that every estimator shares, compiled once around each estimator's step."""
+"""The loop over samples that every estimator shares, compiled once around each estimator's step.
+
+It is the only way from Python into the kernels. It checks the data, skips rows of zeros and records what the
+caller asked for, so that a `_step` holds nothing but its method's recursion.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,10 +14,10 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from sfm.fingerprint import fingerprint, is_reproducible
-from sfm.kernels.cache import keep_on_disk
-from sfm.kernels.jit import COMPILED, OPTIONS, inlined, uncompiled
+from sfm.kernels.jit import COMPILED, OPTIONS, inlined, keep_on_disk, uncompiled
 from sfm.kernels.simd import LANES, chunks, lanes, total
-from sfm.kernels.simd_numpy import as_kernel_value
+from sfm.kernels.simd_numpy import Lanes
+from sfm.kernels.state import State
 from sfm.kernels.vector import TINY, Array, assign, dot
 
 DONE, BAD_DATA, OVERFLOW = range(3)
@@ -42,9 +46,16 @@ def _fetch(row: Array, a: Array) -> bool:
     return row[0] * row[0] <= TINY and dot(a, a) <= TINY
 
 
-def compile_stream(step: Callable[..., None], state: tuple, arguments: tuple) -> Callable[..., int]:
-    """The loop around `step(state, a, b, *arguments)`; `state.x` is the estimate."""
-    return _compile(step, typeof(state), typeof(arguments)) if COMPILED else _interpret(step)
+def compile_stream(step: Callable[..., None], state: State, arguments: tuple) -> Callable[..., int]:
+    """The loop around `step(state, a, b, *arguments)`; `state.x` is the estimate.
+
+    It takes only a state and arguments of these types, and contiguous arrays, and does not check that.
+    """
+    if not COMPILED:
+        return _interpret(step)
+    compiled = _compile(step, typeof(state), typeof(arguments))
+    # The machine code itself: numba's check of the arguments' types would be a fifth of a call with one row.
+    return compiled.get_overload(compiled.signatures[0])
 
 
 def _loop_around(step: Callable[..., None]) -> Callable[..., int]:
@@ -82,13 +93,24 @@ def _interpret(step: Callable[..., None]) -> Callable[..., int]:
 
     def run(*arguments: Any) -> int:
         with np.errstate(all="ignore"):
-            return stream(*as_kernel_value(arguments))
+            return stream(*_as_kernel_value(arguments))
 
     return run
 
 
+def _as_kernel_value(value: Any) -> Any:
+    """A kernel's argument, with its arrays viewed as `Lanes` and its floats free to be divided by zero."""
+    if isinstance(value, State):
+        return value.viewed(_as_kernel_value)
+    if isinstance(value, tuple):
+        return getattr(type(value), "_make", tuple)(map(_as_kernel_value, value))
+    if isinstance(value, np.ndarray) and value.dtype == np.float64:
+        return value.view(Lanes)
+    return np.float64(value) if isinstance(value, float) else value
+
+
 @cache
-def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) -> Callable[..., int]:
+def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) -> Any:
     register_jitable(**OPTIONS)(step)
     stream = _loop_around(step)
     module = step.__module__

@@ -8,20 +8,17 @@ Without AVX-512 a pass goes along each panel twice, for the left and then the ri
 the sums for whole tiles would not fit in the registers.
 """
 
-from sfm.kernels.jit import block, inlined
+from sfm.kernels.jit import inlined, kernel
 from sfm.kernels.simd import (
     LANES,
     ROWS,
     STRIP,
     TILE,
     add_rows,
-    chunks,
     fma,
-    per_row,
     store_totals,
     strip_at,
     strip_per_row,
-    tile_at,
     tile_strip_at,
     zero_strip,
 )
@@ -43,13 +40,19 @@ def position(row: int, column: int) -> int:
     return tiles * TILE + (within & 3) * LANES + (column & 7)
 
 
-@block
+@inlined
+def corner_length(size: int) -> int:
+    """Where the first `size` rows and columns of a symmetric matrix end."""
+    return position((size + ROWS - 1) & -ROWS, 0)
+
+
+@kernel
 def read_column(M: Array, dim: int, j: int, out: Array) -> None:
     for i in range(dim):
         out[i] = M[position(max(i, j), min(i, j))]
 
 
-@block
+@kernel
 def write_column(M: Array, dim: int, j: int, values: Array) -> None:
     """Set column j, and with it row j."""
     first = j & -LANES
@@ -59,7 +62,7 @@ def write_column(M: Array, dim: int, j: int, values: Array) -> None:
         M[position(i, j)] = values[i]
 
 
-@block
+@kernel
 def traverse(
     M: Array,
     keep: float,
@@ -114,20 +117,6 @@ def traverse(
             if y is not None:
                 store_totals(My, row, y_sums + tile * y[i], side > 0)
         panel += ROWS * (left + LANES)
-        row += ROWS
-
-
-@block
-def add_outer_products(M: Array, rows: Array, count: int) -> None:
-    """M = M + Σ u uᵀ over the first `count` rows u, in one pass. It rounds as `update` would."""
-    at = row = 0
-    while at < len(M):
-        for i in chunks((row & -LANES) + LANES):
-            tile = M[tile_at(at)]
-            for k in range(count):
-                tile = fma(per_row(rows[k], row), rows[k][i], tile)
-            M[tile_at(at)] = tile
-            at += TILE
         row += ROWS
 
 

@@ -1,4 +1,8 @@
-"""Vectors, padded with zeros to whole chunks of eight, and operations on them."""
+"""Vectors, padded with zeros to whole chunks of eight, and operations on them.
+
+The padding spares every loop a remainder. It must stay zero, so that sums over it are harmless. The last
+functions act on one chunk at a time, and give the steps that sparsity penalties take.
+"""
 
 from math import prod
 from typing import Any
@@ -6,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sfm.kernels.jit import inlined
-from sfm.kernels.simd import LANES, chunks, lanes, largest, maximum, minimum, total
+from sfm.kernels.jit import inlined, kernel
+from sfm.kernels.simd import LANES, chunks, lanes, largest, magnitude, maximum, minimum, total
 
 Array = NDArray[np.float64]
 
@@ -27,15 +31,35 @@ def aligned_zeros(*shape: int) -> Array:
     return buffer[start : start + size].reshape(shape)
 
 
+def aligned_copy(array: NDArray[Any]) -> NDArray[Any]:
+    result = aligned_zeros(*array.shape) if array.dtype == np.float64 else np.empty(array.shape, array.dtype)
+    result[...] = array
+    return result
+
+
 def vector(dim: int, values: Array | float = 0.0) -> Array:
     result = aligned_zeros(padded(dim))
     result[:dim] = values
     return result
 
 
-def scalar(value: float = 0.0) -> Array:
-    """A number that a kernel can change, as `name[0]`."""
-    return np.array([value], dtype=np.float64)
+@inlined
+def padded_length(size: int) -> int:
+    """`size`, rounded up to whole chunks."""
+    return (size + LANES - 1) & -LANES
+
+
+@kernel
+def clear(x: Array) -> None:
+    for i in range(len(x)):
+        x[i] = 0.0
+
+
+@kernel
+def copy(source: Array, target: Array) -> None:
+    """As many entries as both have."""
+    for i in range(min(len(source), len(target))):
+        target[i] = source[i]
 
 
 @inlined
@@ -84,3 +108,9 @@ def soft_number(v: float, threshold: float) -> float:
 @inlined
 def sign(v: Any) -> Any:
     return (v > 0.0) - (v < 0.0)
+
+
+@inlined
+def l0_attractor(x: Any, beta: float) -> Any:
+    """The gradient of 1 − exp(−β|x|), with the exponential taken to first order and cut off at zero."""
+    return (magnitude(x) <= 1.0 / beta) * (beta * sign(x) - beta * beta * x)

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import lfilter
 
 from sfm import AutoHRLS, DelayLine
-from sfm.kernels.backlog import is_delay_line
-from sfm.kernels.learner import LONG_FILTER
+from sfm.auto.backlog import is_delay_line
+from sfm.auto.recursion import LONG_FILTER
 from sfm.kernels.symmetric import position
 
 TAPS = LONG_FILTER + 45
@@ -125,9 +125,9 @@ def test_a_dense_second_fit_delays_the_next_one():
     b[2000:] += A[2000:] @ rng.normal(size=600)
     model.fit(A[:2000], b[:2000])
     for row, output in zip(A[2000:], b[2000:], strict=True):
-        trial, before = model._state.trial, model._state.trial.next_fit[0]
-        size = model.partial_fit(row, output)._state.challenger.size[0]
-        if trial.age[0] >= before > 0 and trial.next_fit[0] > before:
-            assert trial.next_fit[0] - trial.age[0] >= size / 16
+        detector, before = model._state.detector, model._state.detector.next_fit
+        size = model.partial_fit(row, output)._state.challenger.size
+        if detector.age >= before > 0 and detector.next_fit > before:
+            assert detector.next_fit - detector.age >= size / 16
             largest = max(largest, size)
     assert largest > 16 * 16  # so that the delay was twice the usual one

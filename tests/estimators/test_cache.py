@@ -11,11 +11,17 @@ import pytest
 import sfm
 from tests.estimators.cases import for_avx2
 
-PROGRAM = """
-from sfm import HRLSa, base
-estimate = HRLSa(lam=0.125).fit([[1.0]], [2.0]).coef_[0]
-print(estimate, len(base._streams[HRLSa, HRLSa._step].stats.cache_misses))
+REPORT = """
+from numba.core.event import install_recorder
+from sfm import HRLSa
+
+def report(model):
+    with install_recorder("numba:compile") as compilations:
+        model.fit([[1.0]], [2.0])
+    names = [event.data["dispatcher"].__name__ for _, event in compilations.buffer if event.is_start]
+    print(model.coef_[0], names.count("stream"))
 """
+PROGRAM = REPORT + "report(HRLSa(lam=0.125))\n"
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +54,7 @@ def edit(file, old, new):
 
 
 def test_an_edit_to_a_building_block_reaches_a_cached_kernel(library):
-    edit(library / "kernels" / "descent.py", "return x + alpha * move", "return x + 2.0 * alpha * move")
+    edit(library / "kernels" / "hsdm.py", "return x + alpha * move", "return x + 2.0 * alpha * move")
     assert estimate_and_compilations(library.parent) == (1.0 - 0.125, 1)
 
 
@@ -64,7 +70,7 @@ def edit(file, old, new):
     text = pathlib.Path(file).read_text("utf-8")
     assert old in text
     pathlib.Path(file).write_text(text.replace(old, new), "utf-8")
-edit("sfm/kernels/descent.py", "return x + alpha * move", "return x + 2.0 * alpha * move")
+edit("sfm/kernels/hsdm.py", "return x + alpha * move", "return x + 2.0 * alpha * move")
 """
 
 
@@ -75,32 +81,28 @@ def test_an_edit_between_import_and_first_use_leaves_no_old_code_under_the_new_n
 
 def test_a_mixture_of_old_and_reloaded_code_is_not_stored(library):
     """`hrls` still holds the old building block, although every file that was imported last is new."""
-    reload = "importlib.reload(sfm.kernels.descent)"
+    reload = "importlib.reload(sfm.kernels.hsdm)"
     assert estimate_and_compilations(library.parent, EDIT + reload + PROGRAM) == (0.5 - 0.125, 1)
     assert len(list(library.rglob("*.nbc"))) == 1
     assert estimate_and_compilations(library.parent) == (1.0 - 0.125, 1)
 
 
-SUBCLASS = """
+SUBCLASS = f"""{REPORT}
 from constants import GAIN
-from sfm import HRLSa, base
 
 class Mine(HRLSa):
     @staticmethod
     def _step(s, a, b):
         s.x[0] = GAIN * b
 
-print(Mine().fit([[1.0]], [2.0]).coef_[0], len(base._streams[Mine, Mine._step].stats.cache_misses))
+report(Mine())
 """
 
 
 def test_a_step_of_the_users_own_is_never_stale(library):
     (library.parent / "mine.py").write_text(SUBCLASS)
-    for gain, program in (
-        (3.0, "import mine"),
-        (30.0, "import mine"),
-        (300.0, SUBCLASS),
-    ):  # the last has no file
+    in_a_file, in_a_notebook = "import mine", SUBCLASS
+    for gain, program in (3.0, in_a_file), (30.0, in_a_file), (300.0, in_a_notebook):
         (library.parent / "constants.py").write_text(f"GAIN = {gain}")
         assert estimate_and_compilations(library.parent, program) == (2.0 * gain, 1)
 

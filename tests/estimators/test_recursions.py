@@ -129,7 +129,7 @@ def test_forgetting_can_be_switched_on_and_off_while_inputs_wait_to_enter_c(mode
         model.set_params(forgetting=forgetting).partial_fit(A[start:stop], b[start:stop])
         for a in A[start:stop]:
             C = forgetting * C + np.outer(a, a)
-    stored = model._state[-1].moments.C
+    stored = (model._state.T if isinstance(model, HRLSb) else model._state.prox).moments.C
     lower = np.tril_indices(11)
     assert_allclose(stored[position.py_func(*lower)], C[lower], rtol=0, atol=1e-12)
 

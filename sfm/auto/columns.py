@@ -1,18 +1,19 @@
 """The running sums of unordered columns, in a form that depends neither on their order nor on their units.
 
+With `ordered=False` a review works on these, between `arrange` and `restore`.
 Each column is scaled to unit energy, and the columns are sorted by their correlation with the output. Columns
 that are multiples of one another then look alike, so they share their coefficient equally.
 """
 
 from math import inf, sqrt
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sfm.kernels.jit import block, inlined
-from sfm.kernels.moments import Moments, moments
+from sfm.kernels.jit import inlined, kernel
+from sfm.kernels.samples import Moments, moments
 from sfm.kernels.simd import LANES
+from sfm.kernels.state import State
 from sfm.kernels.symmetric import position
 from sfm.kernels.vector import TINY, Array, vector
 
@@ -20,15 +21,13 @@ _TIE_BREAK = 1e-6  # the weight in the sorting of what the other columns say, fa
 _ALIKE = 1.0 - 1e-12  # columns with a larger correlation are multiples of one another, to rounding
 
 
-class Columns(NamedTuple):
+class Columns(State):
     moments: Moments  # scaled and sorted
     weights: Array  # of the sorted taps
     order: NDArray[np.int64]  # the column at each place
     scale: Array  # of each column
     key: Array  # by which each column is sorted
-    news: (
-        Array  # positive for a column once enough of its energy is new; a review sets it to minus the energy
-    )
+    news: Array  # positive once enough of a column's energy is new; a review sets it to minus the energy
 
 
 def columns(dim: int) -> Columns:
@@ -45,20 +44,20 @@ def _correlation(u: Columns, m: Moments, i: int, j: int) -> float:
 @inlined
 def _units(u: Columns, m: Moments, i: int) -> float:
     """What a weight of 1 on the scaled column i is on the column as it came."""
-    return u.moments.trace[0] * (m.C[position(i, i)] / m.trace[0])
+    return u.moments.trace * (m.C[position(i, i)] / m.trace)
 
 
-@block
+@kernel
 def arrange(u: Columns, m: Moments, energy: float, weights: Array) -> None:
     """Fill `u.moments` from `m` and `u.weights` from `weights`, the most correlated column last."""
     dim, sums = len(u.order), u.moments
-    sums.trace[0] = 0.0
+    sums.trace = 0.0
     for i in range(dim):
         own = m.C[position(i, i)]
         u.news[i], u.scale[i] = -own, 1.0 / sqrt(own) if own > TINY else 0.0
         sums.c[i] = (u.scale[i] * m.c[i]) ** 2 / energy
-        sums.trace[0] += own > TINY
-    sums.trace[0] = max(sums.trace[0], 1.0)
+        sums.trace += own > TINY
+    sums.trace = max(sums.trace, 1.0)
 
     for i in range(dim):
         others = 0.0
@@ -79,7 +78,7 @@ def arrange(u: Columns, m: Moments, energy: float, weights: Array) -> None:
             sums.C[position(row, column)] = _correlation(u, m, max(i, j), min(i, j))
 
 
-@block
+@kernel
 def restore(u: Columns, m: Moments, weights: Array) -> None:
     """Set the weights of the columns as they came, in the tableau's units for `m`, from the sorted ones."""
     dim, first = len(u.order), 0

@@ -1,18 +1,22 @@
-"""A relative of the hierarchical RLS that needs no tuning. It is this project's own, not the paper's."""
+"""A relative of the hierarchical RLS that needs no tuning. It is this project's own, not the paper's.
+
+This file has the public class and the plain method's step. The options swap in the supervisor's.
+"""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import isfinite, nan
 from typing import Any, Literal, Self
 
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
+from sfm.auto import supervisor
+from sfm.auto.columns import columns
+from sfm.auto.recursion import AutoState, auto_state, check_is_due, review_is_due, take, track
+from sfm.auto.review import review
+from sfm.auto.supervisor import AUTO, SupervisedState, supervised_state
 from sfm.base import AdaptiveFilter
-from sfm.kernels import supervisor
-from sfm.kernels.columns import columns
-from sfm.kernels.learner import Learner, Tally, check_is_due, learner, review_is_due, take, track
-from sfm.kernels.review import review
-from sfm.kernels.supervisor import AUTO, Supervised, supervised
 from sfm.kernels.vector import Array
 from sfm.ranges import BOOLEAN, FORGETTING
 
@@ -48,7 +52,7 @@ class AutoHRLS(AdaptiveFilter):
     """
 
     _ranges = {"forgetting": FORGETTING.or_named(auto=AUTO), "robust": BOOLEAN, "ordered": BOOLEAN}  # noqa: RUF012
-    _format = 2
+    _format = 3
 
     def __init__(
         self, *, forgetting: float | Literal["auto"] = 1.0, robust: bool = False, ordered: bool = True
@@ -57,20 +61,20 @@ class AutoHRLS(AdaptiveFilter):
         self.robust = robust
         self.ordered = ordered
 
-    def _start(self, dim: int, x: Array) -> Learner | Supervised:
-        return self._with_room(learner(dim, x, self.ordered))
+    def _start(self, dim: int, x: Array) -> AutoState | SupervisedState:
+        return self._with_room(auto_state(dim, x, self.ordered))
 
-    def _with_room(self, state: Learner | Supervised) -> Learner | Supervised:
+    def _with_room(self, state: AutoState | SupervisedState) -> AutoState | SupervisedState:
         """The state with the parts that the options need, which may have changed since it was made."""
-        core = state.learner if isinstance(state, Supervised) else state
+        core = state.main if isinstance(state, SupervisedState) else state
         if not self.ordered and len(core.columns.order) == 0:
-            state = core = core._replace(columns=columns(len(core.weights)))
+            state = core = replace(core, columns=columns(len(core.weights)))
         options = bool(self.robust), self.forgetting == "auto"
         if not any(options):
             return core
-        if isinstance(state, Supervised) and tuple(state.options) == options:
+        if isinstance(state, SupervisedState) and (state.robust, state.auto) == options:
             return state
-        return supervised(core, options, self.ordered)
+        return supervised_state(core, *options, self.ordered)
 
     def review(self) -> Self:
         """Choose the weights anew from all samples so far, without waiting for the next review.
@@ -82,7 +86,7 @@ class AutoHRLS(AdaptiveFilter):
         self._check_coef(stacklevel=3)
         seen = self.n_samples_seen_
         self._arguments, self._checked = self._check_params(), None
-        getattr(self._state, "learner", self._state).review_asked[0] = 1.0
+        getattr(self._state, "main", self._state).review_asked = 1.0
         try:  # the compiled loop is the only way into the kernel, so it gets a row that the step ignores
             self._run(np.ones((1, self.n_features_in_)), np.zeros(1))
         finally:
@@ -92,39 +96,44 @@ class AutoHRLS(AdaptiveFilter):
     def _step_in_force(self) -> Callable[..., None]:
         """The options have a step of their own, which spares the plain method the time to compile them."""
         self._state = self._with_room(self._state)
-        return supervisor.step if isinstance(self._state, Supervised) else type(self)._step
+        return supervisor.step if isinstance(self._state, SupervisedState) else type(self)._step
+
+    @classmethod
+    def _state_class(cls, stored: dict[str, Any]) -> type[AutoState | SupervisedState]:
+        return SupervisedState if "main" in stored else AutoState
 
     @classmethod
     def _migrate(cls, attributes: dict[str, Any], version: int) -> dict[str, Any]:
-        """Format 1 had no options, and a state that ended with the tally."""
-        attributes = attributes | {"robust": False, "ordered": True}
-        if "_state" in attributes:
-            *parts, tally = attributes["_state"]
-            fresh = learner(attributes["n_features_in_"], parts[0], ordered=True)
-            state = Learner._make([*parts, Tally(*tally), *fresh[len(parts) + 1 :]])
-            room = {name: getattr(fresh.tableau, name) for name in ("diagonal", "updates")}
-            attributes["_state"] = state._replace(tableau=state.tableau._replace(**room))
-        return attributes
+        """Format 1 had no options."""
+        options = {"robust": False, "ordered": True} if version == 1 else {}
+        return super()._migrate(attributes | options, version)
+
+    @classmethod
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        if version == 1:  # the state ended with the tally, and the tableau deferred no updates
+            fresh = auto_state(len(s["weights"]), s["x"], ordered=True).as_dict()
+            return fresh | s | {"tableau": fresh["tableau"] | s["tableau"]}
+        if "main" not in s:
+            return s | {"P": {"stored": np.zeros(0), "w": s["waiting"], "keep": s["keep"]}}
+
+        def rolled(part: dict[str, Any], *names: str) -> dict[str, Any]:
+            """The buffer of format 2 held each sample one slot further on."""
+            return part | {name: np.roll(part[name], -1, axis=0) for name in names}
+
+        filters = {name: cls._migrate_state(s[name], version) for name in ("main", "challenger")}
+        options = dict(zip(("robust", "auto"), s["options"], strict=True))
+        samples = rolled(s["samples"], "rows", "outputs")
+        return rolled(s, "amplitudes", "challengers") | filters | options | {"samples": samples}
 
     @staticmethod
-    def _step(s: Learner, a: Array, b: float, forgetting: float, robust: float, ordered: float) -> None:
-        asked, s.review_asked[0] = s.review_asked[0] != 0.0, 0.0
+    def _step(s: AutoState, a: Array, b: float, forgetting: float, robust: float, ordered: float) -> None:
+        asked, s.review_asked = s.review_asked != 0.0, 0.0
         due = check = False
         if not asked:
             take(s, a, b, forgetting, ordered != 0.0)
             check = check_is_due(s)
             due = review_is_due(s, ordered != 0.0) or not track(s, a, b, forgetting)
-        if not isfinite(s.moments.trace[0] + s.energy[0]):
+        if not isfinite(s.moments.trace + s.energy):
             s.x[0] = nan  # the sums have overflowed, which the estimator reports
         elif asked or due or check:
             review(s, ordered != 0.0, ordered == 0.0, not (asked or due))
-
-
-class _State(tuple):
-    """Pickles of format 1 name this class for the state, and `_Tally` for its last part."""
-
-    def __new__(cls, *parts: Any) -> Self:
-        return super().__new__(cls, parts)
-
-
-_Tally = _State

@@ -1,29 +1,34 @@
-"""AutoHRLS's review, which chooses the taps' weights and checks the fit against least squares."""
+"""AutoHRLS's review, which chooses the taps' weights and checks the fit against least squares.
+
+`review` has the four steps that docs/reference/auto-hrls.md lists. It reads only the running sums and the
+earlier weights, and leaves the estimate, the support and P from which `recursion` goes on.
+"""
 
 from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
-from sfm.kernels import columns, deferred, envelope, ridge
-from sfm.kernels.envelope import Envelope
-from sfm.kernels.inverse import apply
-from sfm.kernels.jit import block
-from sfm.kernels.learner import (
+from sfm.auto import columns, prior, tableau
+from sfm.auto.prior import Envelope
+from sfm.auto.recursion import (
     CHECKS,
     PASSES_PER_SAMPLE,
     SEARCH_PASSES,
     SEARCHES,
-    Learner,
+    AutoState,
     catch_up,
     close_tally,
     effective_count,
-    inverse,
     spend,
+    support_inverse,
+    unexplained,
 )
-from sfm.kernels.loudness import unexplained
-from sfm.kernels.moments import Moments
-from sfm.kernels.ridge import RESOLUTION, Tableau, clear, copy, padded_length
+from sfm.auto.tableau import RESOLUTION, Tableau
+from sfm.kernels import deferred_updates
+from sfm.kernels.jit import kernel
+from sfm.kernels.rls import apply
+from sfm.kernels.samples import Moments
 from sfm.kernels.symmetric import multiply
-from sfm.kernels.vector import TINY, Array, assign, dot
+from sfm.kernels.vector import TINY, Array, assign, clear, copy, dot, padded_length
 
 _NOTHING = 1e-17  # a tap that explains a smaller share of the output's energy is zero
 _CHECK_PASSES = 1 / 3  # per tap: what it costs to factorise C for least squares
@@ -45,7 +50,7 @@ _FEW_TAPS_ODDS, _TAPS_PER_ODDS = 2.0, 6.0
 _LOWEST_RUNG, _STANDS_OUT, _LEAST_TOP = 0.25, 4.0, 1.5
 
 
-class _Problem(NamedTuple):
+class _ReviewInputs(NamedTuple):
     """What the weights are chosen from, and the room to do it in."""
 
     tableau: Tableau
@@ -62,39 +67,39 @@ class _Problem(NamedTuple):
 # numba optimises a function's callees again at every level of calls, so these are kept to two levels.
 
 
-@block
-def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
+@kernel
+def review(s: AutoState, ordered: bool, afresh: bool, only_check: bool) -> None:
     """Choose the weights anew, and compute x and P from the running sums.
 
     With `afresh`, nothing of earlier reviews is used. Otherwise their weights are the start, and with
     `only_check` they stay unless least squares shows better ones. A check does not delay the next review.
     """
     t, dim, passes = s.tableau, len(s.weights), 0.0
-    s.tally.growth[0], s.size[0] = 1.0, 0.0
+    s.tally.growth, s.size = 1.0, 0.0
     clear(s.x)
     catch_up(s)
-    if s.energy[0] < TINY or s.moments.trace[0] < TINY:
+    if s.energy < TINY or s.moments.trace < TINY:
         close_tally(s, passes, afresh)
         return
 
     for i in range(dim if afresh else 0):
         s.weights[i] = inf
-    p = _problem(s, ordered)
+    p = _inputs(s, ordered)
     if afresh or not only_check:
         passes += _choose_weights(p, _MOST_ROUNDS if afresh else 1.0)
     spare, best = p.samples - dim, inf
     if spare >= 1.0 and spend(s, CHECKS, _CHECK_PASSES * dim):
-        ridge.load(t, p.moments, p.energy, inf)
-        best = ridge.least_residual(t)
+        tableau.load(t, p.moments, p.energy, inf)
+        best = tableau.least_residual(t)
         passes += _CHECK_PASSES * dim
     size, residual, freedom = _fit(p, p.weights)
 
     # Taps that help only together are missed one by one, but are kept by a search that starts with all taps.
-    affordable = s.search_debt[0] <= s.tally.samples[0] * PASSES_PER_SAMPLE
+    affordable = s.search_debt <= s.tally.samples * PASSES_PER_SAMPLE
     may_search = afresh or (affordable and not _is_overruled(p, residual, freedom, best))
     wanted = may_search and _is_suspicious(p, residual, freedom, best)
     if wanted and spend(s, SEARCHES, SEARCH_PASSES * dim):
-        s.search_debt[0] += SEARCH_PASSES * dim
+        s.search_debt += SEARCH_PASSES * dim
         copy(p.weights, s.gain)
         clear(p.weights)
         _choose_weights(p, _MOST_ROUNDS)
@@ -111,15 +116,15 @@ def review(s: Learner, ordered: bool, afresh: bool, only_check: bool) -> None:
             copy(t.least, p.weights)
     if not ordered:
         columns.restore(s.columns, s.moments, s.weights)
-        size = ridge.load_support(t, s.moments, p.energy, s.weights, s.work)
-        ridge.solve(t, size, s.work)
+        size = tableau.load_support(t, s.moments, p.energy, s.weights, s.work)
+        tableau.solve(t, size, s.work)
     _adopt(s, size, p.energy, unshrunk)
     if not only_check:
         close_tally(s, passes + size, afresh)
 
 
-@block
-def _problem(s: Learner, ordered: bool) -> _Problem:
+@kernel
+def _inputs(s: AutoState, ordered: bool) -> _ReviewInputs:
     dim = len(s.weights)
     energy, count = _without_quiet_input(s)
     multiple = min(_FIRST_ODDS + _FIRST_ODDS * count / dim, _MOST_ODDS)
@@ -128,11 +133,11 @@ def _problem(s: Learner, ordered: bool) -> _Problem:
     if not ordered:
         columns.arrange(s.columns, m, energy, weights)
         m, weights = s.columns.moments, s.columns.weights
-    return _Problem(s.tableau, s.envelope, m, weights, s.work, energy, count, strictness, ordered)
+    return _ReviewInputs(s.tableau, s.envelope, m, weights, s.work, energy, count, strictness, ordered)
 
 
-@block
-def _is_overruled(p: _Problem, residual: float, freedom: float, best: float) -> bool:
+@kernel
+def _is_overruled(p: _ReviewInputs, residual: float, freedom: float, best: float) -> bool:
     """The lower level of the hierarchy: whether Mallows's Cp clearly prefers least squares."""
     dim, spare = len(p.weights), p.samples - len(p.weights)
     if best == inf:
@@ -142,8 +147,8 @@ def _is_overruled(p: _Problem, residual: float, freedom: float, best: float) -> 
     return residual - best > 2.0 * most_noise * (dim - freedom + p.strictness)
 
 
-@block
-def _is_suspicious(p: _Problem, residual: float, freedom: float, best: float) -> bool:
+@kernel
+def _is_suspicious(p: _ReviewInputs, residual: float, freedom: float, best: float) -> bool:
     """Whether least squares fits better than its further degrees of freedom explain: an F test."""
     if best == inf:
         return False
@@ -152,31 +157,31 @@ def _is_suspicious(p: _Problem, residual: float, freedom: float, best: float) ->
     return residual - best > by_chance * exp(_SUSPICIOUS * sqrt(2.0 / further + 2.0 / spare))
 
 
-@block
-def _without_quiet_input(s: Learner) -> tuple[float, float]:
+@kernel
+def _without_quiet_input(s: AutoState) -> tuple[float, float]:
     """The output's energy and the number of samples, less those of quiet input and loud noise."""
-    t, m, energy, count = s.tableau, s.moments, s.energy[0], effective_count(s)
+    t, m, energy, count = s.tableau, s.moments, s.energy, effective_count(s)
     if unexplained(s.loudness, 0.0)[0] < _FEWEST_QUIET:
         return energy, count
-    size = ridge.load_support(t, m, energy, s.weights, s.work)
-    residual = energy * ridge.solve(t, size, s.work)[0]
-    quiet, output = unexplained(s.loudness, dot(t.y, t.y) * (energy / m.trace[0]) * len(s.weights))
-    others = m.W[0] - quiet
+    size = tableau.load_support(t, m, energy, s.weights, s.work)
+    residual = energy * tableau.solve(t, size, s.work)[0]
+    quiet, output = unexplained(s.loudness, dot(t.y, t.y) * (energy / m.trace) * len(s.weights))
+    others = m.W - quiet
     if quiet < _FEWEST_QUIET or others <= 0.0 or output * others < _NOISIER * quiet * (residual - output):
         return energy, count
-    return max(energy - output, RESOLUTION * energy), count * others / m.W[0]
+    return max(energy - output, RESOLUTION * energy), count * others / m.W
 
 
-@block
-def _fit(p: _Problem, weights: Array) -> tuple[int, float, float]:
+@kernel
+def _fit(p: _ReviewInputs, weights: Array) -> tuple[int, float, float]:
     """Solve on the support. Returns its size, the residual's energy and the degrees of freedom."""
-    size = ridge.load_support(p.tableau, p.moments, p.energy, weights, p.work)
-    residual, freedom = ridge.solve(p.tableau, size, p.work)
+    size = tableau.load_support(p.tableau, p.moments, p.energy, weights, p.work)
+    residual, freedom = tableau.solve(p.tableau, size, p.work)
     return size, residual, freedom
 
 
-@block
-def _choose_weights(p: _Problem, rounds: float) -> float:
+@kernel
+def _choose_weights(p: _ReviewInputs, rounds: float) -> float:
     """Go over the taps, last to first, and give each the weight that puts it at its posterior mean.
 
     Stops early once the noise estimate has settled. Returns how many taps the last round started with.
@@ -187,11 +192,11 @@ def _choose_weights(p: _Problem, rounds: float) -> float:
         loudest = active = 0.0
         for i in range(dim):
             active += weights[i] < inf
-        ridge.load(t, p.moments, p.energy, 2.0 * active)  # each is swept in, and then given a new weight
+        tableau.load(t, p.moments, p.energy, 2.0 * active)  # each is swept in, and then given a new weight
         for i in range(dim):
             loudest = max(loudest, t.diagonal[i])
             weights[i] = max(weights[i], t.least[i])
-        residual, freedom = ridge.solve(t, dim, weights)
+        residual, freedom = tableau.solve(t, dim, weights)
         noise = max(residual / max(p.samples - freedom, 1.0), RESOLUTION)
         if abs(noise - before) < _SETTLED * noise:
             break
@@ -199,38 +204,38 @@ def _choose_weights(p: _Problem, rounds: float) -> float:
 
         largest = _LEAST_TOP
         for i in range(dim):
-            curvature, q = ridge.own_loss(t, i, weights[i])
+            curvature, q = tableau.own_loss(t, i, weights[i])
             largest = max(largest, (q * q / curvature - _STANDS_OUT * noise) / curvature)
         lowest = _LOWEST_RUNG / max(loudest, RESOLUTION)
-        envelope.begin(e, lowest, largest / noise, p.strictness, active, p.ordered)
+        prior.begin(e, lowest, largest / noise, p.strictness, active, p.ordered)
         for i in range(dim - 1):
-            curvature, q = ridge.own_loss(t, i, weights[i])
-            envelope.observe(e, curvature, q, noise)
-            envelope.step_over(e, e.earlier[i], e.earlier[i + 1], True, p.ordered)
+            curvature, q = tableau.own_loss(t, i, weights[i])
+            prior.observe(e, curvature, q, noise)
+            prior.step_over(e, e.earlier[i], e.earlier[i + 1], True, p.ordered)
 
         for i in range(dim - 1, -1, -1):
-            curvature, q = ridge.own_loss(t, i, weights[i])
-            envelope.observe(e, curvature, q, noise)
-            old, weights[i] = weights[i], max(envelope.weight(e, i, curvature), t.least[i])
+            curvature, q = tableau.own_loss(t, i, weights[i])
+            prior.observe(e, curvature, q, noise)
+            old, weights[i] = weights[i], max(prior.weight(e, i, curvature), t.least[i])
             if q * q < _NOTHING * curvature:
                 weights[i] = inf
-            envelope.step_over(e, e.later, e.later, False, p.ordered)
+            prior.step_over(e, e.later, e.later, False, p.ordered)
             if weights[i] != old:
-                ridge.reweigh(t, i, curvature, old, weights[i])
+                tableau.reweigh(t, i, curvature, old, weights[i])
     return active
 
 
-@block
-def _adopt(s: Learner, size: int, energy: float, unshrunk: bool) -> None:
+@kernel
+def _adopt(s: AutoState, size: int, energy: float, unshrunk: bool) -> None:
     """Take x and P from the tableau. If `unshrunk`, refine x to remove the smallest weights' bias."""
     t, m = s.tableau, s.moments
-    unit = len(s.weights) / m.trace[0]
+    unit = len(s.weights) / m.trace
     for k in range(size):
         s.x[t.taps[k]] = sqrt(unit) * sqrt(energy) * t.y[k]
-    s.size[0], s.keep[0] = size, 1.0
-    clear(s.waiting)
-    P = inverse(s, size)
-    deferred.carry_out(P.stored, t.updates)
+    s.size, s.P.keep = size, 1.0
+    clear(s.P.w)
+    P = support_inverse(s, size)
+    deferred_updates.carry_out(P.stored, t.updates)
     assign(P.stored, -unit, P.stored)
 
     clear(s.work)

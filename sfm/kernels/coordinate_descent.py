@@ -1,9 +1,11 @@
-"""One cyclic sweep of coordinate descent, fused with the update of C."""
+"""One cyclic sweep of coordinate descent, fused with the update of C so that a sample costs one pass.
 
-from typing import NamedTuple
+OCCD, TNWL and ASVB-MPL differ only in each coordinate's threshold and scale, which they set between
+`prepare_sweep` and `sweep`.
+"""
 
-from sfm.kernels.jit import block, inlined
-from sfm.kernels.moments import Moments, moments, take_in
+from sfm.kernels.jit import inlined, kernel
+from sfm.kernels.samples import Moments, moments, take_in
 from sfm.kernels.simd import (
     LANES,
     ROWS,
@@ -19,22 +21,23 @@ from sfm.kernels.simd import (
     total,
     zero_strip,
 )
+from sfm.kernels.state import State
 from sfm.kernels.vector import Array, soft_number, vector
 
 
-class Sweep(NamedTuple):
+class CoordinateSweep(State):
     moments: Moments
     diagonal: Array  # of C
     later: Array  # [p] = Σ C_pj x_j over the j in later chunks than p: the triangle that is not stored
     sums: Array
 
 
-def sweep_state(dim: int) -> Sweep:
-    return Sweep(moments(dim), vector(dim), vector(dim), vector(dim))
+def sweep_state(dim: int) -> CoordinateSweep:
+    return CoordinateSweep(moments(dim), vector(dim), vector(dim), vector(dim))
 
 
 @inlined
-def prepare_sweep(s: Sweep, a: Array, b: float, f: float, x: Array) -> None:
+def prepare_sweep(s: CoordinateSweep, a: Array, b: float, f: float, x: Array) -> None:
     """Add a sample to everything but the stored triangle of C."""
     take_in(s.moments, a, b, f)
     tail = 0.0
@@ -45,9 +48,15 @@ def prepare_sweep(s: Sweep, a: Array, b: float, f: float, x: Array) -> None:
         tail += total(a[i] * x[i])
 
 
-@block
+@kernel
 def sweep(
-    s: Sweep, a: Array, f: float, threshold: float | None, thresholds: Array | None, scale: Array, x: Array
+    s: CoordinateSweep,
+    a: Array,
+    f: float,
+    threshold: float | None,
+    thresholds: Array | None,
+    scale: Array,
+    x: Array,
 ) -> None:
     """Add the input to C; then, for each p in turn, x_p = scale_p·soft(c_p − Σ_{j≠p} C_pj x_j, threshold).
 

@@ -1,0 +1,176 @@
+"""The record that a method carries from one sample to the next, and that its kernels change in place.
+
+    class Moments(State):
+        c: Array            # arrays and other states are changed in place, and never replaced
+        dim: int            # an integer is a constant
+        W: float = 0.0      # a float may be assigned, as in `m.W += 1.0`
+
+numba's named tuples cannot hold a number that changes, and its mutable classes need reference counting, which
+kernels do without. So a state keeps its floats in one small array, and the second half of this file teaches
+numba to reach them by name. A pickle holds a state as dictionaries, so it names no class of this package.
+"""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import Field, dataclass, fields
+from typing import Any, ClassVar, Self, dataclass_transform
+
+import numpy as np
+from numba import typeof, types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    unbox,
+)
+
+from sfm.kernels.jit import COMPILED
+from sfm.kernels.vector import Array, aligned_copy
+
+
+@dataclass_transform()
+class State:
+    """A subclass is a dataclass that kernels can take as an argument."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[Any]]]
+    _float_names: ClassVar[tuple[str, ...]]
+    _part_names: ClassVar[tuple[str, ...]]  # of all other fields
+    _floats: Array
+
+    def __init_subclass__(cls) -> None:
+        dataclass(eq=False)(cls)
+        cls._float_names = tuple(field.name for field in fields(cls) if field.type is float)
+        cls._part_names = tuple(field.name for field in fields(cls) if field.type is not float)
+        for index, name in enumerate(cls._float_names):
+            setattr(cls, name, _float_at(index))
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        self = super().__new__(cls)
+        self._floats = np.zeros(len(cls._float_names))
+        return self
+
+    def as_dict(self) -> dict[str, Any]:
+        """The fields by name, with a dictionary in place of each state within. The arrays are shared."""
+        parts = {name: getattr(self, name) for name in self._part_names}
+        parts = {name: part.as_dict() if isinstance(part, State) else part for name, part in parts.items()}
+        return parts | dict(zip(self._float_names, self._floats.tolist(), strict=True))
+
+    @classmethod
+    def from_dict(cls, values: dict[str, Any]) -> Self:
+        """The reverse of `as_dict`, in memory of its own: unpickled arrays may be read-only or misaligned."""
+
+        def rebuilt(kind: Any, value: Any) -> Any:
+            if isinstance(value, dict):
+                return kind.from_dict(value)
+            if kind is float:
+                return np.asarray(value).item()  # older pickles hold an array of one number
+            return aligned_copy(value) if isinstance(value, np.ndarray) else value
+
+        return cls(**{field.name: rebuilt(field.type, values[field.name]) for field in fields(cls)})
+
+    def viewed(self, view: Callable[[Any], Any]) -> Self:
+        """The same state, with `view(part)` in place of each field but the floats."""
+        other = copy(self)
+        vars(other).update({name: view(getattr(self, name)) for name in self._part_names})
+        return other
+
+    @property
+    def _numba_type_(self) -> "_StateType":
+        """Where numba looks for the type of an object that it does not know."""
+        parts = tuple((name, typeof(getattr(self, name))) for name in self._part_names)
+        return _StateType(f"{type(self).__module__}.{type(self).__qualname__}", parts, self._float_names)
+
+
+def _float_at(index: int) -> property:
+    def write(state: State, value: float) -> None:
+        state._floats[index] = value
+
+    return property(lambda state: state._floats[index], write)
+
+
+def _with_arrays(state: State, arrays: tuple[Array, ...]) -> State:
+    """The same state, floats included, with these as its first fields. Kernels call it as `with_arrays`."""
+    other = copy(state)
+    vars(other).update(zip(state._part_names, arrays, strict=False))
+    return other
+
+
+# In compiled code a state is a struct of its parts, followed by a pointer to its floats.
+
+
+class _StateType(types.Type):
+    def __init__(self, name: str, parts: tuple[tuple[str, Any], ...], floats: tuple[str, ...]) -> None:
+        self.parts, self.floats = parts, floats
+        super().__init__(name)
+
+    @property
+    def key(self) -> Any:
+        return self.name, self.parts, self.floats
+
+
+@register_model(_StateType)
+class _StateModel(models.StructModel):
+    def __init__(self, manager: Any, kind: _StateType) -> None:
+        pointer = [("_floats", types.CPointer(types.float64))] if kind.floats else []
+        super().__init__(manager, kind, [*kind.parts, *pointer])
+
+
+@infer_getattr
+class _StateFields(AttributeTemplate):
+    key = _StateType
+
+    def generic_resolve(self, kind: _StateType, name: str) -> Any:  # type: ignore[override]
+        return types.float64 if name in kind.floats else dict(kind.parts).get(name)
+
+
+def _address(builder: Any, kind: _StateType, state: Any, name: str) -> Any:
+    if name not in kind.floats:
+        raise TypeError(f"{kind}.{name} is not a float, so a kernel can change it only in place")
+    floats = builder.extract_value(state, len(kind.parts))
+    return builder.gep(floats, [cgutils.intp_t(kind.floats.index(name))], inbounds=True)
+
+
+@lower_getattr_generic(_StateType)
+def _get(context: Any, builder: Any, kind: _StateType, state: Any, name: str) -> Any:
+    if name in kind.floats:
+        return builder.load(_address(builder, kind, state, name))
+    return builder.extract_value(state, list(dict(kind.parts)).index(name))
+
+
+@lower_setattr_generic(_StateType)
+def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    builder.store(args[1], _address(builder, signature.args[0], args[0], name))
+
+
+@unbox(_StateType)
+def _unbox(kind: _StateType, state: Any, c: Any) -> NativeValue:
+    members, failed = [], cgutils.false_bit
+    floats = types.float64[::1]
+    for name, part in [*kind.parts, ("_floats", floats)] if kind.floats else kind.parts:
+        value = c.pyapi.object_getattr_string(state, name)
+        native = c.unbox(part, value)
+        c.pyapi.decref(value)  # the state itself keeps it alive
+        members.append(native.value)
+        failed = c.builder.or_(failed, native.is_error)
+    if kind.floats:
+        members[-1] = c.context.make_array(floats)(c.context, c.builder, members[-1]).data
+    return NativeValue(cgutils.make_anonymous_struct(c.builder, members), is_error=failed)
+
+
+def _compile_with_arrays(_: Any, state: Any, arrays: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        result = args[0]
+        for index, array in enumerate(cgutils.unpack_tuple(builder, args[1])):
+            result = builder.insert_value(result, array, index)
+        return result
+
+    return state(state, arrays), emit
+
+
+with_arrays: Callable[..., Any] = intrinsic(_compile_with_arrays) if COMPILED else _with_arrays
