@@ -270,7 +270,7 @@ def test_learning_warns_that_it_ignores_a_changed_coef(cls, call, change):
         model.coef_ = [0, 0, 0, 7] if change == "set to a list" else np.array([0, 0, 0, 7.0])
     if seen:
         assert model.predict([[0, 0, 0, 1]]) == [7.0]
-    with pytest.warns(UserWarning, match=f"{cls.__name__} does not learn from a coef_.*x0") as caught:
+    with pytest.warns(UserWarning, match=f"{type(model).__name__} does not learn from a coef_.*x0") as caught:
         getattr(model, call)(A[seen:150], b[seen:150])
         model.partial_fit(A[150:], b[150:])
     assert [warning.filename for warning in caught] == [__file__]

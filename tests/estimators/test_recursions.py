@@ -78,6 +78,11 @@ FORGETTING = [
 ]
 
 
+def test_every_estimator_has_a_literal_recursion():
+    """That of AutoHRLS is in tests/auto/test_recursion.py."""
+    assert {name for name, _ in SETTINGS} == BY_NAME.keys() - {"AutoHRLS"}
+
+
 @pytest.mark.parametrize("dim", [1, 3, 16, 37])
 @pytest.mark.parametrize(("name", "parameters"), SETTINGS + FORGETTING)
 def test_agrees_with_literal_numpy(name, parameters, dim):
