@@ -25,6 +25,7 @@ study_reference:
   correntropy_rls: {delta: 3.39, forgetting: 1.0, width: 6.379}  # -36.59 to -36.60 dB (nrmsd, steady)
   hrlsa: {alpha: 0.661, forgetting: 1.0, lam: 889.6, varpi_margin: 0.07608, varpi_rule: author}  # -41.33 to -46.71 dB (nrmsd, steady)
   auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
+  tnwl: {delta: 0.02617, forgetting: 1.0, growth: 0.7388, knee: 18.4, penalty_scale: 8.577}  # -46.69 to -46.71 dB (nrmsd, steady)
 study_gaussian:
   hrlsb: {alpha: 0.6971, forgetting: 1.0, kappa: 0.05925, lam: 3.337}  # -38.26 to -44.61 dB (nrmsd, steady)
   cregls: {alpha: 0.9423, forgetting: 1.0, lam: 0.5808, rho: 0.005565}  # -39.79 to -41.43 dB (nrmsd, steady)
@@ -50,6 +51,7 @@ study_gaussian:
   correntropy_rls: {delta: 0.1202, forgetting: 1.0, width: 35.23}  # -36.74 to -36.75 dB (nrmsd, steady)
   hrlsa: {alpha: 0.7246, forgetting: 1.0, lam: 34.04, varpi_margin: 0.07795, varpi_rule: author}  # -41.57 to -44.85 dB (nrmsd, steady)
   auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
+  tnwl: {delta: 1.0, forgetting: 1.0, growth: 1.031, knee: 1.239, penalty_scale: 0.9661}  # -46.41 to -46.68 dB (nrmsd, steady); at an edge: knee
 study_varying:
   hrlsb: {alpha: 0.7458, forgetting: 1.0, kappa: 644.3, lam: 8.267}  # -42.78 to -45.55 dB (nrmsd, steady)
   cregls: {alpha: 0.5, forgetting: 1.0, lam: 2.0, rho: 0.002}  # -39.93 to -39.93 dB (nrmsd, steady); at an edge: alpha
@@ -75,6 +77,7 @@ study_varying:
   correntropy_rls: {delta: 1.0, forgetting: 1.0, width: 2.0}  # -36.58 to -36.58 dB (nrmsd, steady)
   hrlsa: {alpha: 0.5392, forgetting: 1.0, lam: 10.02, varpi_margin: 0.1047, varpi_rule: paper}  # -43.86 to -45.55 dB (nrmsd, steady)
   auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
+  tnwl: {delta: 1.386, forgetting: 1.0, growth: 0.8826, knee: 2.255, penalty_scale: 1.627}  # -46.16 to -46.63 dB (nrmsd, steady)
 study_echo:
   hrlsb: {alpha: 0.8599, forgetting: 1.0, kappa: 242.7, lam: 9.069}  # -28.75 to -30.16 dB (nrmsd, steady)
   cregls: {alpha: 0.921, forgetting: 1.0, lam: 0.1832, rho: 0.0003776}  # -22.42 to -30.50 dB (nrmsd, steady)
@@ -100,6 +103,7 @@ study_echo:
   correntropy_rls: {delta: 1.0, forgetting: 1.0, width: 2.0}  # -27.36 to -27.36 dB (nrmsd, steady)
   hrlsa: {alpha: 0.7019, forgetting: 1.0, lam: 0.118, varpi_margin: 0.02448, varpi_rule: paper}  # -6.44 to -29.34 dB (nrmsd, steady)
   auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
+  tnwl: {delta: 31.99, forgetting: 1.0, growth: 0.7322, knee: 6.446, penalty_scale: 1.328}  # -32.02 to -32.52 dB (nrmsd, steady)
 study_impulsive:
   hrlsb: {alpha: 0.8797, forgetting: 1.0, kappa: 0.8545, lam: 201.4}  # -16.86 to -25.65 dB (nrmsd, steady)
   cregls: {alpha: 0.6163, forgetting: 1.0, lam: 0.6152, rho: 0.05305}  # -16.99 to -21.61 dB (nrmsd, steady)
@@ -125,6 +129,7 @@ study_impulsive:
   correntropy_rls: {delta: 1.0, forgetting: 1.0, width: 2.0}  # -36.61 to -36.61 dB (nrmsd, steady)
   hrlsa: {alpha: 0.6303, forgetting: 1.0, lam: 397.9, varpi_margin: 0.07793, varpi_rule: paper}  # -17.06 to -27.14 dB (nrmsd, steady)
   auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
+  tnwl: {delta: 61.45, forgetting: 1.0, growth: 1.628, knee: 2.499, penalty_scale: 0.8067}  # -17.06 to -27.11 dB (nrmsd, steady)
 study_drift:
   hrlsb: {alpha: 0.8264, forgetting: 0.990351, kappa: 0.3821, lam: 42.23}  # -18.37 to -30.21 dB (nrmsd, steady)
   cregls: {alpha: 0.5504, forgetting: 0.995123, lam: 1.35, rho: 0.0157}  # -18.38 to -27.28 dB (nrmsd, steady)
@@ -150,3 +155,4 @@ study_drift:
   correntropy_rls: {delta: 29.89, forgetting: 0.997179, width: 4.048}  # -18.22 to -24.60 dB (nrmsd, steady)
   hrlsa: {alpha: 0.6314, forgetting: 0.990951, lam: 11.17, varpi_margin: 3.001, varpi_rule: author}  # -18.42 to -30.15 dB (nrmsd, steady)
   auto_hrls: {forgetting: 0.990095, ordered: true, robust: false}  # -18.45 to -30.31 dB (nrmsd, steady)
+  tnwl: {delta: 35.34, forgetting: 0.98978, growth: 1.969, knee: 1.195, penalty_scale: 0.31}  # -18.45 to -30.31 dB (nrmsd, steady); at an edge: knee, growth
