@@ -160,6 +160,7 @@ class OSCD(AdaptiveFilter):
         selection: float,
     ) -> None:
         m, x = s.moments, s.x
+        t = _next_threshold(s, forgetting, noise_var, penalty_scale)
         take_in(m, a, b, forgetting)
         if s.moved:
             update_multiply(m.C, forgetting, 1.0, a, x, s.Cx)
@@ -167,7 +168,6 @@ class OSCD(AdaptiveFilter):
             update(m.C, forgetting, 1.0, a)
             accumulate(s.Cx, forgetting, dot(a, x), a)
         s.moved = 0.0
-        t = _next_threshold(s, forgetting, noise_var, penalty_scale)
         slope_at_zero = t * selection  # 0 for "sign", t for "derivative"
         for i in chunks(len(a)):
             at_zero = magnitude(x[i]) <= 0.0
