@@ -1,6 +1,9 @@
 """The names of the stored files, and how any file is written: whole or not at all."""
 
+import codecs
 import errno
+import gzip
+import hashlib
 import json
 import os
 import time
@@ -46,7 +49,38 @@ def write_run(folder: Path, tables: Mapping[str, bytes], record: Mapping[str, ob
     remove(folder / RECORD)
     for name, content in tables.items():
         write(folder / name, content)
-    write(folder / RECORD, json.dumps(record, indent=1, ensure_ascii=False, default=repr) + "\n")
+    write_record(folder / RECORD, record, tables)
+
+
+def write_record(path: Path, record: Mapping[str, object], tables: Mapping[str, bytes]) -> None:
+    """A JSON file with a checksum of itself and of each of its tables, which `sfm verify` holds them to."""
+    plain = json.loads(json.dumps(record, default=repr))
+    signed = plain | {"checksums": checksums(plain, tables)}
+    write(path, json.dumps(signed, indent=1, ensure_ascii=False) + "\n")
+
+
+def checksums(record: Mapping[str, object], tables: Mapping[str, bytes]) -> dict[str, str]:
+    """Of the text alone, so that neither compression, nor an encoding, nor git's line endings count."""
+    texts = {name: decode(unzipped(name, content)) for name, content in tables.items()}
+    texts["record"] = json.dumps({k: v for k, v in record.items() if k != "checksums"}, sort_keys=True)
+    return {
+        name: hashlib.sha256(text.replace("\r\n", "\n").strip().encode()).hexdigest()[:16]
+        for name, text in texts.items()
+    }
+
+
+def unzipped(name: str, content: bytes) -> bytes:
+    return gzip.decompress(content) if name.endswith(".gz") else content
+
+
+def decode(content: bytes) -> str:
+    """One of our text files, however an editor has saved it."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252")
 
 
 def _replace(source: Path, target: Path) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from experiments import workflow
 from experiments.config import keys, objects
+from experiments.config.installed import require_ours
 from experiments.config.overrides import Overrides, parse
 from experiments.errors import UserError, listing, note
 from experiments.reporting import exports, ranking, results
@@ -112,6 +113,7 @@ def run(
         >>> result.ranking["method"].tolist()
         ['rls', 'slow', 'oracle']
     """
+    require_ours("sfm")
     given, arguments = _read(overrides), keys.flattened(config)
     if twice := [key for key in (*arguments, *["scenario"] * (scenario is not None)) if key in given]:
         raise UserError(f"{listing(twice)} is given both as an argument and in overrides")

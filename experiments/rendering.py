@@ -136,6 +136,7 @@ def on_axes(run: Run, look: Look, axes: "Axes | None") -> "Axes":
     with canvas.settings(drawing.SETTINGS, *look.style):
         figure.set_facecolor(pyplot.rcParams["figure.facecolor"])
         _finish(figure, [chart], look)
+        drawing.hand_legend_to(figure.axes[0])
     return figure.axes[0]
 
 

@@ -57,6 +57,8 @@ keys:
   plot.title  plot.xlabel  plot.ylabel  plot.labels.KEY
                                  text, with mathematics between dollar signs
   plot.xlim=[LOW,HIGH]  plot.ylim=[LOW,HIGH]  plot.colours.KEY=red  plot.style=ggplot
+  plot.columns=[method,final,reach]
+                                 of the rankings in the report and in rankings.tex
 """
 
 COMMANDS = {

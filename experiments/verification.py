@@ -1,5 +1,6 @@
 """`sfm verify`: recompute a few of the stored trials with today's code, and compare."""
 
+import json
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,9 +21,10 @@ from experiments.config.objects import is_stand_in
 from experiments.config.targets import Finder
 from experiments.errors import UserError, listing, note, reworded
 from experiments.reporting.look import Look
+from experiments.reporting.measured import record_of
 from experiments.reporting.results import load
 from experiments.reporting.runs import Run
-from experiments.reporting.tables import reading
+from experiments.reporting.tables import Stored, edited, reading
 from experiments.running import measures, rechecking
 from experiments.running.runner import open_pool
 from experiments.running.tasks import Task
@@ -61,14 +63,27 @@ def _verify(out: Path, config: Config, selection: Look) -> None:
     count, tables = whole_number("trials", config["trials"]), rechecking.tables_in(out)
     execution = {key: config[key] for key in ("jobs", "backend", "address")}
     rows = sum(rechecking.recheck(path, count, selection, execution, _agree) for path in tables)
-    if not tables or any(out.glob(f"[!.]*/**/{files.RECORD}")):
-        _verify_runs(out, count, selection, execution)
-    elif not rows:
+    has_runs = not tables or any(out.glob(f"[!.]*/**/{files.RECORD}"))
+    runs = selection.runs_of(load(out)) if has_runs else []
+    agreeing = _verify_runs(out, runs, count, selection, execution) if has_runs else ""
+    if not (has_runs or rows):
         raise UserError(f"nothing in {out} can be recomputed")
+    records = [(run.stored, files.RECORD) for run in runs]
+    _refuse_edits(out, records + [(path.parent, record_of(path).name) for path in tables])
+    print(agreeing, end="")
 
 
-def _verify_runs(out: Path, count: int, selection: Look, execution: Config) -> None:
-    runs, work = selection.runs_of(load(out)), []
+def _refuse_edits(out: Path, records: list[tuple[Stored, str]]) -> None:
+    """A few trials say nothing about the middle of a mean over many, so that rests on the checksums."""
+    found = [(folder, edited(folder, name)) for folder, name in records]
+    if changed := [str(folder / name) for folder, names in found for name in names or []]:
+        raise UserError(f"{listing(changed)} changed after being written: repeat the command that wrote it")
+    if older := sum(names is None for _, names in found):
+        note(f"{older} of the results in {out} have no checksums, so an edit within a curve would not show")
+
+
+def _verify_runs(out: Path, runs: list[Run], count: int, selection: Look, execution: Config) -> str:
+    work, problems = [], []
     for run in runs:
         for metric in run.metrics:
             run.curves(metric)  # reading checks the tables against each other
@@ -77,6 +92,7 @@ def _verify_runs(out: Path, count: int, selection: Look, execution: Config) -> N
         if e:
             if not np.array_equal(run.curves()[ORACLE].index, recorded(e.scenario)):
                 raise UserError(f"{run.path / files.CURVES} lacks some of the recorded n, or has others")
+            problems += [f"{run.path}, {each}" for each in _misstated(run, e)]
             trials = np.unique(np.linspace(0, run.count - 1, count).round()).astype(int).tolist()
             work += [
                 (run, e, Task(e.scenario, e.methods, Draw(e.seed, trial), e.metrics)) for trial in trials
@@ -84,7 +100,7 @@ def _verify_runs(out: Path, count: int, selection: Look, execution: Config) -> N
     if not work:
         raise UserError(f"nothing in {out} can be recomputed")
 
-    problems, tasks = [], [task for _, _, task in work]
+    tasks = [task for _, _, task in work]
     with open_pool(work[0][1].execution, tasks) as pool:
         for position, outcomes in pool.run(tasks):
             run, _, task = work[position]
@@ -94,7 +110,18 @@ def _verify_runs(out: Path, count: int, selection: Look, execution: Config) -> N
     if problems:
         print("\n".join(sorted(problems)))
         raise UserError(f"{len(problems)} stored values in {out} differ from what the code gives now")
-    print(f"{sum(len(task.methods) for task in tasks):,} curves of {len(work)} trials agree with {out}")
+    return f"{sum(len(task.methods) for task in tasks):,} curves of {len(work)} trials agree with {out}\n"
+
+
+def _misstated(run: Run, e: Experiment) -> Iterator[str]:
+    """The report shows the record's own values, while the trials are recomputed from its config."""
+    for method in e.methods:
+        ran = json.loads(json.dumps(method.parameters, default=repr))
+        shown = run.meta["methods"][method.key]["parameters"]
+        # A built-in method may have gained a parameter since, which the config then does not name.
+        for name in shown.keys() | (ran.keys() & e.composed.config["methods"].get(method.key, {}).keys()):
+            if shown.get(name) != ran.get(name):
+                yield f"{method.key}: {name} is shown as {shown.get(name)}, and runs as {ran.get(name)}"
 
 
 def _rebuild(run: Run, methods: list[str], execution: Config) -> Experiment | None:

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from threadpoolctl import threadpool_limits
 
+from tests.needs import require
+
 
 @pytest.fixture(scope="session", autouse=True)
 def one_blas_thread():
@@ -14,8 +16,7 @@ def one_blas_thread():
 def measured_data():
     """The folder of measured signals, which the project may not hold a copy of."""
     folder = Path(__file__).parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the measured signals are not beside this checkout")
+    require(folder.is_dir(), "the measured signals are not beside this checkout")
     return folder
 
 

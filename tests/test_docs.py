@@ -2,6 +2,7 @@
 
 import doctest
 import inspect
+import json
 import re
 import runpy
 import shlex
@@ -55,6 +56,8 @@ def test_examples(page, tmp_path, monkeypatch, capsys, request):
             if request.config.getoption("--write-figures"):
                 image.thumbnail((1200, 1200))
                 image.convert("RGB").quantize(255).save(page.parent / shown, optimize=True)
+    for record in Path().rglob("run.json"):  # every comparison in the manual is fair
+        assert not any(entry["caveats"] for entry in json.loads(record.read_bytes())["methods"].values())
     if page.name == "method.md":
         assert "4 curves to compute, 28 in the store" in capsys.readouterr().err
         assert "ZA-LMS" in Path("outputs/report.html").read_text("utf-8")

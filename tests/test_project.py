@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.needs import require
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -42,3 +44,11 @@ def test_the_install_falls_back_to_other_wheels_and_never_compiles(monkeypatch, 
         main()
     assert ["--constraint" in line for line in lines] == [True, False][:calls]
     assert all("--only-binary :all:" in " ".join(line) for line in lines)
+
+
+@pytest.mark.parametrize(("ci", "outcome"), [("", pytest.skip.Exception), ("true", pytest.fail.Exception)])
+def test_missing_data_skips_a_test_but_fails_it_in_ci(monkeypatch, ci, outcome):
+    monkeypatch.setenv("CI", ci)
+    with pytest.raises((pytest.skip.Exception, pytest.fail.Exception)) as raised:
+        require(False, "it is missing")
+    assert raised.type is outcome

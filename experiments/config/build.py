@@ -3,17 +3,17 @@
 import os
 from pathlib import Path
 
-import psutil
 from joblib import cpu_count
 
 from experiments.catalogue import ORACLE, expand
-from experiments.config import keys, methods, metrics
+from experiments.config import fairness, keys, methods, metrics
 from experiments.config.compose import Composed
 from experiments.config.experiment import Execution, Experiment
 from experiments.config.hydra_steps import Config
 from experiments.config.parts import build_scenario, descriptions
 from experiments.config.try_out import try_out
 from experiments.errors import UserError
+from experiments.machine import free_memory
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
 from experiments.values import one_of, whole_number
@@ -38,6 +38,7 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     recompute = expand(config["recompute"], names, "recompute") if config.get("recompute") else []
     _check_memory(scenario, built, execution)
     notes = try_out(scenario, built, recorded)
+    findings = {method.key: fairness.examine(scenario, method) for method in built}
     return Experiment(
         scenario=scenario,
         methods=(*built, methods.oracle()),
@@ -50,13 +51,14 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
         folder=folder or out / scenario.name,
         execution=execution,
         composed=composed,
-        notes=notes,
+        notes=notes + [note for key, found in findings.items() for note in found.notes(key)],
+        findings=findings,
         descriptions=descriptions(scenario),
     )
 
 
 def _execution(config: Config) -> Execution:
-    affordable = max(psutil.virtual_memory().available // _WORKER_BYTES, 1)
+    affordable = max(free_memory() // _WORKER_BYTES, 1)
     jobs = keys.jobs(config) or min(cpu_count(), affordable)
     backend = one_of("backend", config["backend"], ["loky", "dask"])
     address = config["address"] or os.environ.get("DASK_SCHEDULER_ADDRESS")
@@ -77,7 +79,7 @@ def _check_memory(scenario: Scenario, built: list[Method], execution: Execution)
         if method.code.is_ours:
             parameters = {name: value for name, value in method.parameters.items() if name != "x0"}
             needed += internals.state_bytes(method.code.build(parameters), scenario.dim)
-    free = psutil.virtual_memory().available
+    free = free_memory()
     if execution.jobs * needed + (execution.jobs - 1) * _WORKER_BYTES > free:
         raise UserError(
             f"at scenario.dim={scenario.dim}, each of {execution.jobs} jobs needs about "

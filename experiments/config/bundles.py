@@ -7,10 +7,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from importlib import import_module, metadata, util
+from importlib import import_module, util
 from pathlib import Path
 
 from experiments import places
+from experiments.config.installed import installed_versions, is_installed, require_ours
 from experiments.errors import UserError
 from experiments.simulation.code import OUR_PACKAGES, Code, Source
 from sfm.fingerprint import code_digest, fingerprint, imports
@@ -29,8 +30,7 @@ def from_files(module: str, name: str, folders: list[Path]) -> Code | None:
         if (found := _file(folder, module)) and not _means_ours(module, name, found):
             return _bundle(folder.resolve(), module, found, name, as_script=False)
     if module.partition(".")[0] not in OUR_PACKAGES and (origin := local_file(module)):
-        depth = module.count(".") + (origin.name == "__init__.py")
-        return _bundle(origin.parents[depth], module, origin, name, as_script=False)
+        return _bundle(_root_of(module, origin), module, origin, name, as_script=False)
     return None
 
 
@@ -39,29 +39,32 @@ def local_file(module: str) -> Path | None:
     if module.partition(".")[0] not in sys.stdlib_module_names:
         with suppress(ImportError, ValueError):
             origin = Path(getattr(util.find_spec(module), "origin", None) or "")
-            if origin.suffix == ".py" and not {"site-packages", "dist-packages"} & set(origin.parts):
+            if origin.suffix == ".py" and not is_installed(module, _root_of(module, origin)):
                 return origin
     return None
 
 
+def _root_of(module: str, file: Path) -> Path:
+    """The folder from which a module is imported."""
+    depth = module.count(".") + (file.name == "__init__.py")
+    return file.parents[min(depth, len(file.parents) - 1)]
+
+
 def installed_digest(module: str) -> str:
     """The version of a module's distribution, and the code of its own file."""
-    versions = [metadata.version(name) for name in _distributions().get(module.partition(".")[0], [])]
     file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
-    return ",".join([*versions, code_digest(file.read_bytes()) if file.suffix == ".py" else ""])
+    return ",".join(
+        [*installed_versions(module), code_digest(file.read_bytes()) if file.suffix == ".py" else ""]
+    )
 
 
 @cache
 def library_digests(package: str) -> list[str]:
     """Of all that one of our packages exports."""
+    require_ours(package)
     library = import_module(package)
     members = [getattr(library, name) for name in library.__all__] if package != "experiments" else []
     return [fingerprint(getattr(member, "__module__", None) or member.__name__) for member in members]
-
-
-@cache
-def _distributions() -> dict[str, list[str]]:
-    return dict(metadata.packages_distributions())
 
 
 def _means_ours(module: str, name: str, file: Path) -> bool:
@@ -72,11 +75,15 @@ def _means_ours(module: str, name: str, file: Path) -> bool:
 
 
 def _file(root: Path, module: str) -> Path | None:
-    """The user's file for a module. In a clone of this project, the installed files are not theirs."""
+    """The user's file for a module. Installed files are not theirs, nor are ours in a clone."""
     stem = root.joinpath(*module.split("."))
     file = next((path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()), None)
     in_clone = module.partition(".")[0] in OUR_PACKAGES and (root / "sfm" / "kernels" / "simd.py").is_file()
-    return None if file and in_clone and (places.ROOT / file.relative_to(root)).is_file() else file
+    if file and (
+        is_installed(module, root) or (in_clone and (places.ROOT / file.relative_to(root)).is_file())
+    ):
+        return None
+    return file
 
 
 def _from_file(file: Path, name: str, folders: list[Path]) -> Code:
@@ -117,6 +124,8 @@ def _bundle(root: Path, module: str, file: Path, name: str, *, as_script: bool) 
                 waiting += [(_join(base, each), at) for each, at in _with_parents(folder, imported)]
             elif top in OUR_PACKAGES:
                 digests += library_digests(top)
+            elif top != _ROOT:
+                digests += installed_versions(top)
 
     empty = {each: (path, b"") for each, path in [("", root / "__init__.py"), *_with_parents(root, module)]}
     layout = repr([root, bases, sorted(empty.keys() - found.keys())])

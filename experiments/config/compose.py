@@ -21,6 +21,7 @@ class Composed:
     finder: Finder  # of the classes and functions that the config names
     changes: dict[str, Any] = field(default_factory=dict)  # against the files that the run is named after
     origins: dict[str, str] = field(default_factory=dict)  # of each method's parameters, in words
+    borrowed: dict[str, dict[str, str]] = field(default_factory=dict)  # method → parameter → from where
     notes: list[str] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)  # keys that were given and have no effect, and why
     effective: Config = field(default_factory=dict)  # the scenario, without the overrides that have no effect
@@ -83,13 +84,14 @@ def compose(
     config["methods"] = entries.select(config["only"], None if "only" in overrides else its_only)
     if "only" not in overrides:
         config["only"] = its_only
-    config = hydra_steps.resolve(config, list(config), now)
+    config = hydra_steps.resolve(config, list(config), now, entries.methods)
 
     return Composed(
         config,
         finder,
         changes.of_scenario(scenario.stated, scenario.effective) | entries.changes(config["methods"]),
         {key: origin for key, origin in entries.origins.items() if key in config["methods"]},
+        entries.borrowed(config["methods"]),
         [*notes, *scenario.notes, *entries.notes(config["methods"])],
         scenario.unused | entries.unused(config["methods"]),
         scenario.effective,

@@ -35,22 +35,22 @@ class Entries:
         self._name = (
             renamed if renamed in self._set and not yaml_files.is_ours(set_file) else scenario.stated["name"]
         )
-        self._methods = {key: deepcopy(entry.config) for key, entry in catalogue.methods().items()}
+        self.methods = {key: deepcopy(entry.config) for key, entry in catalogue.methods().items()}
         self._stated: Config = {}  # what the names of the scenario and of the parameter set stand for
         self._named: set[str] = set()
         self._given: dict[str, str] = {}  # the methods that the user has added or overridden, and by what
         self._chosen_for: dict[str, Config] = {}
         self._notes: list[str] = []
-        self._borrowers: set[str] = set()  # the methods that take values from another scenario
-        self._on_borrowing = ""
-        self.origins = dict.fromkeys(self._methods, DEFAULTS)
+        self._lender = ""  # the scenario of the paper that is most like this one, if this is none of them
+        self._borrowed: dict[str, set[str]] = {}  # each method's parameters whose values are the lender's
+        self.origins = dict.fromkeys(self.methods, DEFAULTS)
 
     def compose(self, of_scenario: Any, added: list[Path], overrides: Overrides) -> None:
         self._borrow()
         of_scenario = _with_own_rule(_check_layout(of_scenario, self._scenario_file))
         files = {self._scenario_file: of_scenario} | {path: read_added(path) for path in added}
         self._overlay(of_scenario, self._scenario_file, "the scenario's parameters")
-        self._stated = deepcopy(self._methods)
+        self._stated = deepcopy(self.methods)
         for path in added:
             self._notes += [
                 f"add={path} defines {key} again, so the one of {self._given[key]} does not run"
@@ -63,37 +63,45 @@ class Entries:
         if yaml_files.is_ours(self._set_file):  # what the user has written wins over what we ship
             for methods in files.values():
                 for key, entry in methods.items():
-                    self._methods[key] |= entry or {}
-        before = deepcopy(self._methods)
+                    self.methods[key] |= entry or {}
+        before, borrowed = deepcopy(self.methods), deepcopy(self._borrowed)
         self._override(overrides)
-        for key, entry in self._methods.items():
+        for key, entry in self.methods.items():
             if "_like_" in entry:
-                self._methods[key] = _another_setting(key, entry, before, self._stated)
+                self.methods[key] = _another_setting(key, entry, before, self._stated)
                 self._stated.pop(key, None)  # its label names its values
+                self._borrowed[key] = borrowed.get(entry["_like_"], set()) - entry.keys()
                 if origin := self.origins.get(key, self.origins.get(entry["_like_"])):
                     self.origins[key] = origin
 
     def select(self, only: Any, only_of_scenario: Any) -> Config:
         """`only` decides alone. A scenario's own list is joined by the methods that the user adds."""
         if only is not None:
-            wanted = catalogue.expand(only, list(self._methods))
+            wanted = catalogue.expand(only, list(self.methods))
         elif only_of_scenario is not None:
             listed = [
-                key for key in as_list(only_of_scenario) if key in self._methods or key not in self._stated
+                key for key in as_list(only_of_scenario) if key in self.methods or key not in self._stated
             ]
             wanted = [
-                *catalogue.expand(listed, list(self._methods)),
+                *catalogue.expand(listed, list(self.methods)),
                 *(key for key in self._given if key not in self._stated),
             ]
         else:
             wanted = [*catalogue.families()["paper"], *self._named]
-        return {key: entry for key, entry in self._methods.items() if key in wanted}
+        return {key: entry for key, entry in self.methods.items() if key in wanted}
 
     def changes(self, selected: Config) -> changes.Changes:
         found: changes.Changes = {}
         for key in selected.keys() & self._stated.keys():
-            found |= changes.between(self._stated[key], self._methods[key], f"methods.{key}")
+            found |= changes.between(self._stated[key], self.methods[key], f"methods.{key}")
         return {key: _lookup(selected, key) for key in sorted(found)}
+
+    def borrowed(self, selected: Config) -> dict[str, dict[str, str]]:
+        """For each method, the parameters whose values were chosen for another scenario, and for which."""
+        found = {
+            key: sorted(self._borrowed.get(key, set()) & entry.keys()) for key, entry in selected.items()
+        }
+        return {key: dict.fromkeys(names, self._lender) for key, names in found.items() if names}
 
     def notes(self, selected: Config) -> list[str]:
         """On parameters that were chosen for another scenario than the one that runs, or for none."""
@@ -104,8 +112,12 @@ class Entries:
                 differing = changes.of_scenario(chosen_for, self._scenario.effective)
                 if names := [name for name in differing if name != "scenario.borrow_params"]:
                     mismatched.setdefault(", ".join(names), []).append(key)
-        borrows = any(entry.get("_like_", key) in self._borrowers for key, entry in selected.items())
-        notes = [self._on_borrowing] * borrows + self._notes
+        notes = list(self._notes)
+        if borrowers := self.borrowed(selected):
+            notes.append(
+                f"params={self._params} lacks values for {listing(borrowers)} in the scenario "
+                f"'{self._name}', so it takes those of {self._lender}; the report names each borrowed value"
+            )
         untuned = [
             key for key in selected if self.origins.get(key) == DEFAULTS and selected[key].get("_search_")
         ]
@@ -127,7 +139,7 @@ class Entries:
             for key, by in self._given.items()
             if key not in (in_use if by.startswith("add=") else selected)
         ]
-        idle = [key for key in idle if key in self._methods]
+        idle = [key for key in idle if key in self.methods]
         return {
             f"methods.{key}": f"{self._given[key]} has no effect on {key}, which `only` leaves out"
             for key in idle
@@ -137,38 +149,38 @@ class Entries:
         """Start from the author's values for this scenario, or for the paper's that is most like it."""
         author = yaml_files.read(CONF / "params" / "author.yaml")
         lender = self._name if self._name in author else scenarios.nearest(self._scenario.stated)
-        of = "" if lender == self._name else f" of {lender}"
         borrows = self._scenario.settings["borrow_params"]
+        self._lender = "" if lender == self._name else lender
+        of = f" of {lender}" if self._lender else ""
         if borrows:
             self._overlay(author[lender], CONF, f"params=author{of}")
         if self._name in self._set:
             if not borrows and self._params == "author":
                 self._notes.append(f"scenario.borrow_params has no effect: params=author has {self._name}")
-            return
-        if borrows:
+        elif borrows:
             self._take_set(lender, f"params={self._params}{of}")
-            source = self._params if lender in self._set else "author"
-            self._borrowers = {*author[lender], *(self._set.get(lender) or {})}
-            self._on_borrowing = (
-                f"params={self._params} has no values for the scenario '{self._name}', "
-                f"so it takes those of {lender} in {source}"
-            )
         elif self._params != "author":
             self._notes.append(f"params={self._params} has no {self._name}, so it has no effect there")
+        if self._lender:
+            self._borrowed = {
+                key: {name for name in entry if not name.startswith("_")}
+                for key, entry in self.methods.items()
+            }
 
     def _take_set(self, scenario: str, origin: str) -> None:
         """A parameter set may also hold values for a user's method that is not in this run."""
         values = _with_own_rule(_check_layout(self._set.get(scenario) or {}, self._set_file))
-        for key in values.keys() - self._methods.keys():
+        for key in values.keys() - self.methods.keys():
             if str(key).lower().replace("-", "_") in catalogue.families()["paper"]:
                 raise UserError(f"{self._set_file}: {unknown('method', key, catalogue.methods())}")
             self._notes.append(f"{self._set_file} has values for {key}, which is neither built in nor added")
-        known = {key: entry for key, entry in values.items() if key in self._methods}
+        known = {key: entry for key, entry in values.items() if key in self.methods}
         self._overlay(known, self._set_file, origin)
         for key, entry in known.items():
-            self._stated[key] = self._stated.get(key, deepcopy(self._methods[key])) | (entry or {})
+            self._stated[key] = self._stated.get(key, deepcopy(self.methods[key])) | (entry or {})
         tuned = self._set.get(TUNED_FOR, {}).get(scenario) or {}
         self._chosen_for |= tuned
+        self._borrowed |= {key: set() for key in known if key in tuned}  # the search has weighed them
         self.origins |= {key: origin for key in known if key in tuned}  # also where the defaults have won
 
     def _overlay(self, more: Any, file: Path | None, origin: str | None = None) -> None:
@@ -177,15 +189,16 @@ class Entries:
         for key, entry in more.items():
             entry = entry or {}
             if _starts_afresh(entry):
-                self._methods[key] = {}
+                self.methods[key], self._borrowed[key] = {}, set()
                 if self.origins.pop(key, DEFAULTS) == DEFAULTS:
                     self._stated.pop(key, None)  # no set has values for this key, so it is free
                 if not (file and yaml_files.is_ours(file)):
                     self._finder.homes[f"methods.{key}"] = [file.parent, Path()] if file else [Path()]
-            elif key not in self._methods:
-                problem = unknown("method", key, self._methods)
+            elif key not in self.methods:
+                problem = unknown("method", key, self.methods)
                 raise UserError(f"{file or 'methods'}: {problem} (a new one needs a _target_)")
-            self._methods[key] |= deepcopy(entry)
+            self.methods[key] |= deepcopy(entry)
+            self._borrowed[key] = self._borrowed.get(key, set()) - entry.keys()
             self._named.add(key)
             if origin and any(not str(name).startswith("_") for name in entry):
                 self.origins[key] = origin
@@ -210,7 +223,7 @@ class Entries:
         self._overlay(more, None)
         for key, deletion in deletions.items():
             path, _, last = key.rpartition(".")
-            node = self._methods if path == "methods" else self._methods.get(path.partition(".")[2], {})
+            node = self.methods if path == "methods" else self.methods.get(path.partition(".")[2], {})
             if last not in node:
                 raise UserError(f"cannot delete {key}: {unknown('key', last, node)}")
             keys.after(key, deletion, node.pop(last))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from experiments.config.compose import Composed
+from experiments.config.fairness import Findings
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Metric, Scenario
 
@@ -33,4 +34,5 @@ class Experiment:
     execution: Execution
     composed: Composed  # for the record
     notes: list[str]  # besides those of `composed`
+    findings: dict[str, Findings]  # on each method but the oracle
     descriptions: dict[str, str]  # of a user's input, system or noise

@@ -9,8 +9,12 @@ from typing import Any
 
 import hydra
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.singleton import Singleton
+from hydra.core.utils import JobRuntime
 from hydra.errors import HydraException
+from hydra.version import VersionBase
 from omegaconf import OmegaConf
+from omegaconf.basecontainer import BaseContainer
 from omegaconf.errors import OmegaConfBaseException
 
 from experiments.config import yaml_files
@@ -19,6 +23,7 @@ from experiments.simulation import parts
 
 Config = dict[str, Any]
 _OWN = "_own_"
+_SET_BY_HYDRA: tuple[type, ...] = (GlobalHydra, JobRuntime, VersionBase)  # whenever it is initialised
 
 
 def join(file: Path, content: Config, folder: Path, notes: list[str]) -> Config:
@@ -84,33 +89,43 @@ def _seen_from(folder: Path, home: Path, content: Config) -> Config:
 
 @contextmanager
 def _own_hydra() -> Iterator[None]:
-    """The caller may be a Hydra application itself."""
-    theirs = GlobalHydra.instance().hydra
-    GlobalHydra.instance().clear()
+    """The caller may be a Hydra application itself, so Hydra's and OmegaConf's global state is put back.
+
+    Their public means to do so would replace the caller's objects by copies.
+    """
+    singletons, resolvers = Singleton._instances, BaseContainer._resolvers  # noqa: SLF001
+    their_resolvers = dict(resolvers)
+    theirs = {cls: singletons.pop(cls) for cls in _SET_BY_HYDRA if cls in singletons}
     try:
         yield
     finally:
-        GlobalHydra.instance().hydra = theirs
+        for cls in _SET_BY_HYDRA:
+            singletons.pop(cls, None)
+        singletons.update(theirs)
+        resolvers.clear()
+        resolvers.update(their_resolvers)
 
 
-def resolve(config: Config, keys: list[str], now: datetime) -> Config:
-    """The values of some top-level keys, with `${...}` resolved against the whole config."""
+def resolve(config: Config, keys: list[str], now: datetime, all_methods: Config | None = None) -> Config:
+    """The values of some top-level keys, with `${...}` resolved against the whole config.
+
+    `all_methods` also has the methods that do not run, whose values may be referred to all the same.
+    """
     if "${" not in repr([config[key] for key in keys]):
         return {key: config[key] for key in keys}
-    OmegaConf.register_new_resolver("now", now.strftime, replace=True)
-    try:
-        root = OmegaConf.create(config)
-        values = {key: root[key] for key in keys}
-        return {
-            k: OmegaConf.to_container(v, resolve=True) if OmegaConf.is_config(v) else v
-            for k, v in values.items()
-        }
-    except OmegaConfBaseException as error:
-        raise UserError(f"{error.full_key}: {first_line(error)}") from None
-    finally:
-        OmegaConf.register_new_resolver("now", _present, replace=True, use_cache=True)
 
+    def plain(value: Any) -> Any:
+        return OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value
 
-def _present(pattern: str) -> str:
-    """Hydra's own `now`, for a caller that is a Hydra application."""
-    return datetime.now().strftime(pattern)
+    with _own_hydra():
+        OmegaConf.register_new_resolver("now", now.strftime, replace=True)
+        try:
+            root = OmegaConf.create(config | ({"methods": all_methods} if all_methods else {}))
+            return {
+                key: {name: plain(root[key][name]) for name in config[key]}
+                if key == "methods"
+                else plain(root[key])
+                for key in keys
+            }
+        except OmegaConfBaseException as error:
+            raise UserError(f"{error.full_key}: {first_line(error)}") from None

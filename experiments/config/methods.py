@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator, clone
 
 from experiments import catalogue
 from experiments.catalogue import ORACLE
+from experiments.config.installed import require_ours
 from experiments.config.targets import Finder
 from experiments.errors import UserError, reworded, unknown
 from experiments.simulation.code import Code
@@ -51,11 +52,9 @@ def entry_for(value: Any) -> dict[str, Any]:
     if isinstance(value, dict):
         return value
     cls = value if isinstance(value, type) else type(value)
+    require_ours(package := cls.__module__.partition(".")[0])
     for entry in catalogue.methods().values():
-        if (
-            entry.target == f"{cls.__module__.partition('.')[0]}.{cls.__name__}"
-            and cls.__module__ != "__main__"
-        ):
+        if entry.target == f"{package}.{cls.__name__}":
             defaults, given = cls().get_params(), {} if value is cls else value.get_params()
             return entry.config | {name: v for name, v in given.items() if repr(v) != repr(defaults[name])}
     has_learnt = isinstance(value, BaseEstimator) and hasattr(value, "n_features_in_")

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from experiments.config.installed import require_ours
 from experiments.errors import UserError, blame, reworded, unknown
 from experiments.simulation.code import OUR_PACKAGES, Code
 
@@ -58,6 +59,7 @@ class Finder:
         if code := bundles.from_files(module, name, folders):
             _load(code)
             return neighbours.with_neighbours(code)
+        require_ours(module.partition(".")[0])
         found = _load(Code(module, name))
         if module.partition(".")[0] in OUR_PACKAGES:
             return our_code(found.__module__, name)

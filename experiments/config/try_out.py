@@ -10,10 +10,11 @@ import numpy as np
 from experiments.config import methods
 from experiments.errors import UserError, blame, listing
 from experiments.simulation import parts
-from experiments.simulation.data import Draw, PartError
+from experiments.simulation.data import Data, Draw, PartError
+from experiments.simulation.learner import CHANGING_FACTS, facts
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Metric, Scenario
-from experiments.simulation.trial import Curves, run_trial
+from experiments.simulation.trial import run_trial
 from experiments.values import quoted_number
 
 _STEPS = 3
@@ -34,16 +35,10 @@ def try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...
     notes = list(_on_a_short_signal(scenario))
     if not own and all(code.is_ours for code in (*scenario.codes, *(metric.code for metric in recorded))):
         return notes
-    first = _short_trial(scenario, own, recorded)
+    _short_trial(scenario, own, recorded)
     for role in parts.BUILT_IN:
         if not getattr(scenario, role).code.is_ours:
             _check_repeats(scenario, role)
-    notes += (
-        f"{method.key} gave two results on the same data, so its trials cannot be repeated: "
-        "give its class an argument random_state, and draw all its random numbers from that"
-        for method, one, other in zip(own, first, _short_trial(scenario, own, recorded), strict=True)
-        if not np.allclose(one.nrmsd, other.nrmsd)
-    )
     with suppress(Exception, SystemExit):  # a trial will say what is wrong
         notes += (message for method in own for message in _on_what_is_told_again(scenario, method))
         notes += _on_the_noise(scenario)
@@ -51,20 +46,17 @@ def try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...
     return notes
 
 
-def _short_trial(scenario: Scenario, own: list[Method], recorded: tuple[Metric, ...]) -> list[Curves]:
+def _short_trial(scenario: Scenario, own: list[Method], recorded: tuple[Metric, ...]) -> None:
     # An input that does not state its power may be silent this early, which would allow no SNR.
     short = replace(beginning(scenario), snr_db=scenario.snr_db if scenario.input.code.is_ours else None)
     try:
         outcomes = run_trial(short, [*own, methods.oracle()], Draw(0, 0), recorded)
     except PartError as error:
         raise blame(str(error), error.__cause__ or error) from None
-    curves = []
     for method, outcome in zip(own, outcomes, strict=False):
         if isinstance(outcome, BaseException):
             hint = "".join(map(quoted_number, method.parameters.values()))
             raise blame(f"methods.{method.key}", outcome, hint)
-        curves.append(outcome)
-    return curves
 
 
 def _draw(scenario: Scenario, role: str, seed: int = 0) -> tuple[Any, Any]:
@@ -90,10 +82,10 @@ def _check_repeats(scenario: Scenario, role: str) -> None:
 
 def _on_what_is_told_again(scenario: Scenario, method: Method) -> Iterator[str]:
     """A class that keeps a fact under another name would go on with the old one after a change."""
-    changing = {"noise_var": 1.0, "radius": 1.0, "support": np.arange(1)}
-    facts = changing | {"x0": np.zeros(scenario.dim), "dim": scenario.dim, "random_state": 0}
-    if scenario.change_at and (told := [name for name in method.told if name in changing]):
-        model = method.code.build(method.parameters | {name: facts[name] for name in method.told})
+    if scenario.change_at and (told := [name for name in method.told if name in CHANGING_FACTS]):
+        data = Data(scenario, Draw(0, 0))
+        known = facts(data, next(data.blocks()).span)
+        model = method.code.build(method.parameters | {name: known[name] for name in method.told})
         if not hasattr(model, "set_params") and (lost := [name for name in told if not hasattr(model, name)]):
             yield (
                 f"{method.key} will miss the new {listing(lost)} after a change: "

@@ -12,6 +12,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from experiments.catalogue import CONF
 from experiments.errors import UserError, unknown
+from experiments.files import decode
 
 SUFFIXES = (".yaml", ".yml")
 
@@ -52,7 +53,7 @@ def read(path: Path) -> dict[str, Any]:
 
 def _read(path: Path) -> dict[str, Any]:
     try:
-        text = _decode(path.read_bytes())
+        text = decode(path.read_bytes())
         content = OmegaConf.to_container(OmegaConf.load(StringIO(text)))
     except OSError as error:
         raise UserError(
@@ -68,12 +69,3 @@ def _read(path: Path) -> dict[str, Any]:
 
 
 _read_ours = cache(_read)
-
-
-def _decode(data: bytes) -> str:
-    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return data.decode("utf-16")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-import psutil
 from sklearn.base import clone
 
 from experiments.errors import UserError, note
@@ -13,6 +12,7 @@ from experiments.fitting.least_squares import MANY_TAPS
 from experiments.fitting.methods import DEFAULT_METHOD
 from experiments.fitting.problem import Batch
 from experiments.fitting.structure import Structure
+from experiments.machine import cpu_time, free_memory
 from experiments.reading.table import block_rows
 from sfm import AdaptiveFilter, AutoHRLS, DivergenceError
 from sfm.auto.recursion import LONG_FILTER
@@ -32,7 +32,7 @@ Models = list[tuple[str, AdaptiveFilter]]  # each with its key; a method may run
 
 def check_memory(models: Models, structure: Structure) -> None:
     delay_lines = 3 * 8 * structure.delay * (len(structure.inputs) + 1)  # each is copied as it moves on
-    available = psutil.virtual_memory().available
+    available = free_memory()
     for key, model in models:
         needed = state_bytes(model, structure.slopes) + delay_lines
         if needed > available:
@@ -45,7 +45,7 @@ def check_memory(models: Models, structure: Structure) -> None:
 def affords_least_squares(models: Models, rows: int, structure: Structure) -> bool:
     """It must not hold up a method that is quick, but the default method is always checked against it."""
     dim = structure.slopes
-    fits = 8 * _MATRICES * dim**2 < psutil.virtual_memory().available
+    fits = 8 * _MATRICES * dim**2 < free_memory()
     if (structure.taps or 1) >= MANY_TAPS:
         rows = min(rows, dim)  # the sums are cheap, so only their factorisation counts
     return fits and (DEFAULT_METHOD in dict(models) or rows * dim**2 <= _CHEAP)
@@ -101,9 +101,9 @@ def _seconds_per_row(model: AdaptiveFilter, dim: int, limit: float) -> float:
         while seconds < limit and rows < 4 * dim:
             A = rng.standard_normal((size, dim))
             b = A @ system + 0.1 * rng.standard_normal(size)
-            start = time.thread_time()
+            start = cpu_time()
             model.partial_fit(A, b)
             if size > 1:
-                rows, seconds = rows + size, seconds + time.thread_time() - start
+                rows, seconds = rows + size, seconds + cpu_time() - start
             size = min(2 * size, block_rows(dim))
     return seconds / max(rows, 1)

@@ -3,21 +3,32 @@
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from experiments.errors import UserError, note
 from experiments.reading.table import Block, Table, block_rows, tidy
 
-Source = Path | str  # an NPY file, or the reason why a variable has none
+
+@dataclass(frozen=True)
+class Unread:
+    """An array that stays in its own file until one of its columns is needed."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype
+    extract: Callable[[], Path]  # makes an NPY file of it, once
+
+
+Source = Path | Unread | str  # an NPY file, one to come, or the reason why a variable has none
 
 
 @dataclass(frozen=True)
 class _Column:
-    file: Path
+    source: Path | Unread
     key: str | int | None  # a field, a matrix's column, or the whole vector
     length: int
     is_complex: bool
@@ -43,7 +54,7 @@ class ArrayTable(Table):
             if transposed := _lies_flat(array, lengths):
                 note(f"{path}: taking the {len(array)} rows of {name or 'the array'} as its columns")
             title = tidy(name) if named or len(sources) > 1 else ""
-            self._add(title, Path(sources[name]), array, transposed)
+            self._add(title, cast(Path | Unread, sources[name]), array, transposed)
 
     def check_columns(self, columns: list[int]) -> None:
         super().check_columns(columns)
@@ -62,13 +73,16 @@ class ArrayTable(Table):
     def blocks(self, columns: list[int]) -> Iterator[Block]:
         chosen = [self._columns[i] for i in columns]
         length, size = chosen[0].length, block_rows(len(self.names))
+        files = {c.source: c.source.extract() if isinstance(c.source, Unread) else c.source for c in chosen}
         for start in range(0, length, size):
             # Mapped afresh for each block, so that the pages read so far do not stay in memory.
-            arrays = {file: np.lib.format.open_memmap(file, mode="r") for file in {c.file for c in chosen}}
-            parts = [_select(arrays[c.file], c.key, c.transposed)[start : start + size] for c in chosen]
+            arrays = {source: np.lib.format.open_memmap(file, mode="r") for source, file in files.items()}
+            parts = [_select(arrays[c.source], c.key, c.transposed)[start : start + size] for c in chosen]
             yield np.arange(start, min(start + size, length)), np.column_stack(parts).astype(np.float64)
 
     def _map(self, source: Source, *, alone: bool) -> np.ndarray | str:
+        if isinstance(source, Unread):  # its shape and type, without its values
+            return np.broadcast_to(np.zeros((), source.dtype), source.shape)
         try:
             return source if isinstance(source, str) else np.lib.format.open_memmap(source, mode="r")
         except (ValueError, EOFError) as error:
@@ -78,7 +92,7 @@ class ArrayTable(Table):
                 ) from None
             return "is not an array of numbers"
 
-    def _add(self, name: str, file: Path, array: np.ndarray, transposed: bool) -> None:
+    def _add(self, name: str, source: Path | Unread, array: np.ndarray, transposed: bool) -> None:
         keys: dict[str | int | None, str]
         if array.dtype.names:
             keys = {field: tidy(field) for field in array.dtype.names}
@@ -100,7 +114,7 @@ class ArrayTable(Table):
                 self._refuse(title, f"has shape {values.shape}" if values.ndim else "is a single number")
             else:
                 is_complex = values.dtype.kind == "c"
-                self._columns[len(self.names)] = _Column(file, key, len(values), is_complex, transposed)
+                self._columns[len(self.names)] = _Column(source, key, len(values), is_complex, transposed)
                 self.names.append(title)
 
     def _refuse(self, name: str, reason: str) -> None:

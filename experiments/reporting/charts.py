@@ -30,6 +30,12 @@ class Series:
     high: np.ndarray
     trouble: Trouble
     hidden: bool = False  # a figure names it as left out, and the page offers it
+    caveats: Sequence[str] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """What a legend adds to the label."""
+        return [*self.caveats, *([str(self.trouble)] if self.trouble else [])]
 
 
 @dataclass(frozen=True)
@@ -122,6 +128,7 @@ def learning_curves(
                 high,
                 statistics.trouble(run, method),
                 method in hidden,
+                run.caveats(method),
             )
         )
     n = next(iter(curves.values())).index.to_numpy()
@@ -143,9 +150,8 @@ def learning_curves(
 def sweep_charts(sweep: Sweep, metric: str, look: Look) -> list[Chart]:
     """The final value against the swept one, and beside it the cost (for D) or else the speed."""
     by_size = sweep.axis == "scenario.dim"
-    second, measure = (
-        ("CPU time per sample (µs)", _cost) if by_size else ("Samples to −20 dB (median)", _reach)
-    )
+    speed = f"Samples to {'' if metric == 'nrmsd' else 'an NRMSD of '}−20 dB (median)"
+    second, measure = ("CPU time per sample (µs)", _cost) if by_size else (speed, _reach)
 
     def final(run: Run, method: str) -> tuple[float, float, float]:
         mean, low, high = statistics.mean_interval(statistics.completed(run, method, metric)["final"])
@@ -238,7 +244,11 @@ def _sweep_chart(part: Slice, swept: list[str], metric: str, look: Look, measure
         ).T
         runs = [run for run in part.runs if method in run.methods]
         trouble = sum((statistics.trouble(run, method) for run in runs), Trouble())
-        series.append(Series(method, label(runs[0], method, swept), y, low, high, trouble, method in hidden))
+        caveats = list(dict.fromkeys(caveat for run in runs for caveat in run.caveats(method)))
+        if measure is _cost and runs[0].is_interpreted(method):
+            caveats.append("interpreted")
+        name = label(runs[0], method, swept)
+        series.append(Series(method, name, y, low, high, trouble, method in hidden, caveats))
     x = np.array(part.values if part.numeric else range(len(part.values)), dtype=float)
     ticks = [f"{value:g}" if part.numeric else str(value) for value in part.values]
     phrases = [describe(run).split(", ") for run in part.runs]

@@ -15,6 +15,7 @@ from experiments.reporting.legends import (
     fitting_columns,
     legend_entries,
     line_options,
+    named_legend,
     not_shown,
     visible_colour,
 )
@@ -52,6 +53,13 @@ SETTINGS = {
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "svg.hashsalt": "sfm",  # the same names inside the file each time
 }
+_BELOW: dict[str, Any] = {  # the look of a legend under the panels
+    "frameon": False,
+    "columnspacing": 1.2,
+    "handletextpad": 0.6,
+    "labelspacing": 0.35,
+    "borderaxespad": 0.1,
+}
 _CELL_WIDTH, _CELL_HEIGHT = 3.58, 3.1  # in inches; two panels fill the width of a two-column page
 _LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.45  # in units of the font's size
 _SMALLEST_PANEL = 0.5  # in inches
@@ -78,14 +86,7 @@ def draw(
 
     for index, chart in enumerate(charts, start=1):
         draw_panel(figure.add_subplot(rows, columns, index), chart, styles, width / columns)
-    options = {
-        "ncols": legend_columns,
-        "frameon": False,
-        "columnspacing": 1.2,
-        "handletextpad": 0.6,
-        "labelspacing": 0.35,
-    }
-    add_legend(figure, entries, styles, left_out, loc="outside lower center", borderaxespad=0.1, **options)
+    add_legend(figure, entries, styles, left_out, loc="outside lower center", ncols=legend_columns, **_BELOW)
     return figure
 
 
@@ -101,6 +102,17 @@ def settle(figure: Figure) -> None:
         raise UserError(
             "the legend and the titles leave no room for the curves: raise plot.size, or use only=[...]"
         )
+
+
+def hand_legend_to(axes: "Axes") -> None:
+    """Make a settled figure's legend that of its one panel, in the same place, so `legend()` replaces it."""
+    (legend,) = axes.figure.legends
+    box = legend.get_window_extent().transformed(axes.figure.transFigure.inverted())
+    names, title = [text.get_text() for text in legend.get_texts()], legend.get_title().get_text()
+    columns = len({text.get_window_extent().x0 for text in legend.get_texts()})
+    place = {"loc": "center", "bbox_to_anchor": box, "bbox_transform": axes.figure.transFigure}
+    named_legend(axes, legend.legend_handles, names, title, ncols=columns, **place, **_BELOW)
+    legend.remove()
 
 
 def draw_into(axes: "Axes", chart: Chart, styles: Styles) -> None:
@@ -137,9 +149,8 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
             bands.append(outline)
             colours.append(visible_colour(style))
         layer = 4 if series.method == ORACLE else 2 + style.width
-        axes.plot(
-            chart.x, y, markevery=marks, zorder=layer, label=as_text(series.label), **line_options(style)
-        )
+        name = f"{series.label} [{'; '.join(series.notes)}]" if series.notes else series.label
+        axes.plot(chart.x, y, markevery=marks, zorder=layer, label=as_text(name), **line_options(style))
     if bands:
         axes.add_collection(PolyCollection(bands, facecolor=colours, alpha=0.16, linewidth=0), autolim=False)
     if chart.change_at:

@@ -9,7 +9,7 @@ from experiments.errors import UserError
 from experiments.reporting import packing
 from experiments.reporting.results import load
 from experiments.reporting.runs import Run
-from experiments.reporting.tables import reading
+from experiments.reporting.tables import edited, reading
 
 
 def copy(source: Path, target: Path) -> None:
@@ -27,6 +27,8 @@ def copy(source: Path, target: Path) -> None:
 
 
 def _copy_run(run: Run, folder: Path) -> None:
+    if changed := edited(run.stored, files.RECORD):  # the copy's new checksums would vouch for it
+        raise UserError(f"{run.path / changed[0]} was edited after it was written")
     with reading(run.stored):
         contents = {name: (run.stored / name).read_bytes() for name in (files.CURVES, files.TRIALS)}
         header, *rows = gzip.decompress((run.stored / files.METRIC_TRIALS).read_bytes()).splitlines(True)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from experiments import escaping
-from experiments.reporting.naming import conditions, describe
+from experiments.reporting.naming import borrowings, conditions, describe
 from experiments.reporting.ranking import Standing, Table
 from experiments.reporting.runs import Run
 
@@ -19,6 +19,7 @@ _IN_RANKINGS = {
     "whole_run": "mean_db",
 }
 _LAST_IN_RANKINGS = ["worse_than_zero", "tied", "steady", "steady_ci_low", "steady_ci_high", "changes"]
+_LAST_IN_RANKINGS += ["settled", "interpreted", "caveats", "borrowed"]
 
 
 def _record(row: Standing) -> Record:
@@ -52,9 +53,14 @@ def full_record(folder: str, run: Run, row: Standing) -> Record:
         "params": run.params,
         "trials": run.count,
     }
-    return (
-        where | _record(row) | {"changes": " ".join(f"{key}={value}" for key, value in run.changes.items())}
-    )
+    remarks = {
+        "changes": " ".join(f"{key}={value}" for key, value in run.changes.items()),
+        "settled": row.settled,
+        "interpreted": row.interpreted,
+        "caveats": "; ".join(row.caveats),
+        "borrowed": borrowings(run, row.method),
+    }
+    return where | _record(row) | remarks
 
 
 def for_rankings(full: Record) -> Record:
@@ -85,9 +91,10 @@ def as_latex(tables: Iterable[tuple[Run, str, Table]]) -> str:
             r"\begin{table*}",
             r"\centering\footnotesize",
             rf"\caption{{{escaping.latex(f'{metric}. {describe(run)}; {conditions([run])}.')}}}",
-            rf"\begin{{tabular}}{{rl{'r' * (len(table.header) - 2)}}}",
+            rf"\begin{{tabular}}{{{''.join('l' if name == 'Method' else 'r' for name in table.header)}}}",
             *(r"\hline", header, r"\hline", *rows, r"\hline"),
             r"\end{tabular}",
+            *(rf"\par {escaping.latex(note)}" for note in table.notes),
             r"\end{table*}",
             "",
         ]

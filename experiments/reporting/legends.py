@@ -32,6 +32,7 @@ def legend_entries(charts: list[Chart]) -> dict[str, str]:
         for series in chart.shown:
             y, found = chart.on_axis(series.y), notes.setdefault(series.method, {})
             labels.setdefault(series.method, {})[series.label] = None
+            found |= dict.fromkeys(series.caveats)
             if series.trouble:
                 found[f"{series.trouble}{where}"] = None
             elif chart.is_error and not ((bottom <= y) & (y <= top)).any():
@@ -61,18 +62,15 @@ def add_legend(
     owner: "Axes | Figure", entries: dict[str, str], styles: Styles, title: str, **options: Any
 ) -> None:
     handles = [Line2D([], [], **line_options(styles[method])) for method in entries]
-    legend = owner.legend(
-        handles,
-        ["-"] * len(entries),
-        handlelength=2.8,
-        title=as_text(title),
-        title_fontsize="small",
-        **options,
-    )
-    for text, entry in zip(legend.get_texts(), entries.values(), strict=True):
-        text.set_text(
-            as_text(entry)
-        )  # only now, since a legend may drop a label that starts with an underscore
+    named_legend(owner, handles, list(map(as_text, entries.values())), as_text(title), **options)
+
+
+def named_legend(owner: "Axes | Figure", handles: Any, names: list[str], title: str, **options: Any) -> None:
+    """The names are set afterwards, since a legend may drop one that starts with an underscore."""
+    blanks = ["-"] * len(names)
+    legend = owner.legend(handles, blanks, handlelength=2.8, title=title, title_fontsize="small", **options)
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(name)
 
 
 def line_options(style: Style) -> dict[str, Any]:

@@ -18,6 +18,18 @@ if TYPE_CHECKING:
 
 FORMATS = ["pdf", "svg", "png"]
 _SIZES = {"ieee_column": (3.5, 2.8), "ieee_page": (7.16, 3.4), "slide": (6.4, 3.6)}  # in inches
+# Of the rankings' tables, under their names in metrics.csv.
+COLUMNS: tuple[str, ...] = (
+    "rank",
+    "method",
+    "final",
+    "steady",
+    "behind_oracle",
+    "whole_run",
+    "reach",
+    "recovery",
+)
+COLUMNS += ("seconds_per_sample",)
 Limits = tuple[float | None, float | None]
 
 
@@ -40,6 +52,7 @@ class Look:
     labels: dict[str, str] = field(default_factory=dict)
     colours: dict[str, str] = field(default_factory=dict)
     style: tuple[str, ...] = ()
+    columns: tuple[str, ...] = COLUMNS
     only: tuple[str, ...] = ()
     metric: str | None = None
     scenarios: tuple[str, ...] = ()
@@ -56,6 +69,8 @@ class Look:
         )
         if look.kind != "curves" and not look.file:
             raise UserError("plot.kind chooses what plot.file shows, so it needs plot.file")
+        if "columns" in given and look.file:
+            raise UserError("plot.columns chooses the tables' columns, and plot.file draws a figure alone")
         return look
 
     def runs_of(self, results: "Results") -> list["Run"]:
@@ -144,6 +159,12 @@ def _styles(key: str, value: Any) -> tuple[str, ...]:
     return tuple(map(str, as_list(value)))
 
 
+def _columns(key: str, value: Any) -> tuple[str, ...]:
+    """A row is of no use without its method, which comes first unless it is given a place."""
+    names = [one_of(f"name in {key}", name, COLUMNS) for name in as_list(value)]
+    return tuple(dict.fromkeys(names if "method" in names else ["method", *names]))
+
+
 _CHECKS: dict[str, Any] = {
     "file": _file,
     "kind": lambda key, value: one_of(key, value, ["curves", "sweep"]),
@@ -154,4 +175,5 @@ _CHECKS: dict[str, Any] = {
     "labels": lambda key, labels: {name: _text(f"{key}.{name}", text) for name, text in labels.items()},
     "colours": lambda key, colours: {name: _colour(f"{key}.{name}", each) for name, each in colours.items()},
     "style": _styles,
+    "columns": _columns,
 }

@@ -91,9 +91,21 @@ def conditions(runs: Iterable[Run], swept: Collection[str] = ()) -> str:
         for key, value in run.changes.items()
         if key not in swept
     )
-    return ", ".join(filter(None, [trial_counts(runs), sources])) + (
-        f"; changed: {', '.join(changed)}" if changed else ""
+    lenders = dict.fromkeys(
+        name for run in runs for key in run.methods for name in run.borrowed(key).values()
     )
+    clauses = [
+        ", ".join(filter(None, [trial_counts(runs), sources])),
+        f"values borrowed from {listing(lenders)}" if lenders else "",
+        f"changed: {', '.join(changed)}" if changed else "",
+    ]
+    return "; ".join(filter(None, clauses))
+
+
+def borrowings(run: Run, method: str) -> str:
+    """As in "delta and forgetting from tracking"."""
+    borrowed = run.borrowed(method)
+    return f"{listing(borrowed)} from {listing(dict.fromkeys(borrowed.values()))}" if borrowed else ""
 
 
 def assignments(values: dict[str, Any], none: str) -> str:
@@ -124,8 +136,10 @@ def _parameters_from(run: Run) -> str:
         return "the scenario's parameters" if own else f"params={run.params}"
     groups: dict[str, list[str]] = {}
     for method, entry in entries.items():
-        if entry.get("origin"):
-            groups.setdefault(entry["origin"], []).append(label(run, method, run.changes))
+        if origin := entry.get("origin"):
+            for lender in run.borrowed(method).values():  # which has a clause of its own
+                origin = origin.removesuffix(f" of {lender}")
+            groups.setdefault(origin, []).append(label(run, method, run.changes))
     first, *others = sorted(groups, key=lambda origin: -len(groups[origin])) or [""]
     whose = (
         listing(groups[o]) if len(groups[o]) <= _MOST_NAMED else f"{len(groups[o])} methods" for o in others

@@ -8,14 +8,18 @@ import numpy as np
 import pandas as pd
 
 from experiments.catalogue import ORACLE
+from experiments.errors import listing
 from experiments.reporting import statistics
+from experiments.reporting.look import COLUMNS
 from experiments.reporting.naming import conditions, in_order, label
 from experiments.reporting.runs import Run, Scale
 from experiments.reporting.statistics import Difference, Trouble, compare, decibels
 
-Interval = tuple[
-    float, float, float
-]  # a mean over the trials that did not diverge, and its confidence limits
+Interval = tuple[float, float, float]  # a mean over the trials that did not diverge, and its limits
+_MARKS = {
+    "steady": ("†", "Not settled: the curve is still falling or rising at the end of the run."),
+    "seconds_per_sample": ("‡", "Interpreted Python, whose time is not comparable with a compiled method's."),
+}
 
 
 @dataclass(frozen=True)
@@ -46,12 +50,22 @@ class Standing:
     recovery: Wait | None
     seconds: float | None
     trouble: Trouble
+    settled: bool  # or else `steady` is merely the mean over the last tenth
+    interpreted: bool
+    caveats: list[str]
 
 
 @dataclass(frozen=True)
 class Table:
     header: list[str]
     rows: list[list[str]]
+    notes: Sequence[str] = ()  # sentences that stand below it
+
+    def without_empty_columns(self) -> "Table":
+        kept = [i for i in range(len(self.header)) if any(row[i] for row in self.rows)]
+        return Table(
+            [self.header[i] for i in kept], [[row[i] for i in kept] for row in self.rows], self.notes
+        )
 
 
 def rank(run: Run, metric: str, methods: Sequence[str] | None = None) -> list[Standing]:
@@ -105,32 +119,63 @@ def _standing(
         recovery=_wait(trials["recovery"]) if run.change_at else None,
         seconds=run.seconds(method),
         trouble=statistics.trouble(run, method),
+        settled=statistics.has_settled(run, method, metric),
+        interpreted=run.is_interpreted(method),
+        caveats=run.caveats(method),
     )
 
 
-def as_table(standings: list[Standing], scale: Scale) -> Table:
-    """The standings as readers see them, without the columns that would be empty."""
-    unit, form = (" (dB)", "z.1f") if scale.decibels else ("", "z.3g")
-    has_steady = any(np.isfinite(row.steady[0]) for row in standings)
-    rows = [
-        {
-            "Rank": f"{row.rank or '–'}{'=' * row.tied}",
-            "Method": row.label,
-            f"Final{unit}": _mean(row.final, scale, form),
-            f"Steady state{unit}": _mean(row.steady, scale, form) if has_steady else "",
-            f"Behind oracle{unit}": _number(gap.size, gap.half_width, form)
-            if (gap := row.behind_oracle)
-            else "",
-            f"Whole run{unit}": _number(row.whole_run, np.nan, form),
-            "To −20 dB": str(row.reach),
-            "Recovery": str(row.recovery or ""),
-            "µs per sample": f"{1e6 * row.seconds:.2f}" if row.seconds else "",
-            "Trials": str(row.trouble),
-        }
-        for row in standings
+def as_table(standings: list[Standing], scale: Scale, columns: Sequence[str] = COLUMNS) -> Table:
+    """The standings as readers see them. Trouble and caveats are shown whatever columns are chosen."""
+    unit = " (dB)" if scale.decibels else ""
+    in_nrmsd = standings[0].metric == "nrmsd"
+    headings = {
+        "rank": "Rank",
+        "method": "Method",
+        "final": f"Final{unit}",
+        "steady": f"Steady state{unit}",
+        "behind_oracle": f"Behind oracle{unit}",
+        "whole_run": f"Whole run{unit}",
+        "reach": "To −20 dB" if in_nrmsd else "NRMSD to −20 dB",
+        "recovery": "Recovery" if in_nrmsd else "NRMSD recovery",
+        "seconds_per_sample": "µs per sample",
+        "trouble": "Trials",
+    }
+    chosen, cells = [*columns, "trouble"], [_cells(row, scale) for row in standings]
+    if not any(np.isfinite(row.steady[0]) for row in standings):
+        chosen = [column for column in chosen if column != "steady"]
+    notes = [
+        f"{mark} {meaning}"
+        for column, (mark, meaning) in _MARKS.items()
+        if column in chosen and any(row[column].endswith(mark) for row in cells)
     ]
-    header = [column for column in rows[0] if any(row[column] for row in rows)]
-    return Table(header, [[row[column] for column in header] for row in rows])
+    notes += [
+        f"{row.label} {listing(row.caveats)}, so it is not compared on equal terms."
+        for row in standings
+        if row.caveats
+    ]
+    rows = [[row[column] for column in chosen] for row in cells]
+    return Table([headings[column] for column in chosen], rows, notes).without_empty_columns()
+
+
+def _cells(row: Standing, scale: Scale) -> dict[str, str]:
+    form, gap = "z.1f" if scale.decibels else "z.3g", row.behind_oracle
+    cells = {
+        "rank": f"{row.rank or '–'}{'=' if row.tied else ''}",
+        "method": row.label,
+        "final": _mean(row.final, scale, form),
+        "steady": _mean(row.steady, scale, form),
+        "behind_oracle": _number(gap.size, gap.half_width, form) if gap else "",
+        "whole_run": _number(row.whole_run, np.nan, form),
+        "reach": str(row.reach),
+        "recovery": str(row.recovery or ""),
+        "seconds_per_sample": f"{1e6 * row.seconds:.2f}" if row.seconds else "",
+        "trouble": str(row.trouble),
+    }
+    for column, marked in {"steady": not row.settled, "seconds_per_sample": row.interpreted}.items():
+        if marked and cells[column] not in ("", "–"):
+            cells[column] += f" {_MARKS[column][0]}"
+    return cells
 
 
 def as_text(run: Run) -> str:
@@ -151,6 +196,7 @@ def as_text(run: Run) -> str:
         [
             *("  ".join(cells).rstrip() for cells in aligned),
             f"{scale.label} in {run.name}: {conditions([run])}{ties}",
+            *table.notes,
         ]
     )
 

@@ -16,7 +16,7 @@ from experiments.reporting import exports, ranking
 from experiments.reporting.charts import Chart
 from experiments.reporting.figures import Exhibit, Picture
 from experiments.reporting.look import Look
-from experiments.reporting.naming import assignments, conditions, describe, in_order, label
+from experiments.reporting.naming import assignments, borrowings, conditions, describe, in_order, label
 from experiments.reporting.ranking import Table
 from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
@@ -116,7 +116,7 @@ def _prefixed(values: dict[str, Any], record: exports.Record) -> exports.Record:
 def _ranking(run: Run, look: Look) -> tuple[Run, str, Table]:
     metric = look.metric or run.metric
     standings = ranking.rank(run, metric, look.methods_of(run))
-    return run, run.scale(metric).label, ranking.as_table(standings, run.scale(metric))
+    return run, run.scale(metric).label, ranking.as_table(standings, run.scale(metric), look.columns)
 
 
 def _parameters(run: Run, look: Look) -> Table:
@@ -125,11 +125,13 @@ def _parameters(run: Run, look: Look) -> Table:
             {key: value for key, value in values.items() if value is not None and key != "name"}, ""
         )
 
-    rows = [["Scenario", "", given(run.meta["scenario"])]]
+    rows = [["Scenario", "", given(run.meta["scenario"]), "", ""]]
     for method in in_order(look.methods_of(run)):
         entry = run.meta["methods"][method]
-        rows.append([label(run, method), entry.get("target") or "", given(entry.get("parameters") or {})])
-    return Table(["Method", "Class", "Parameters"], rows)
+        name, values = label(run, method), given(entry.get("parameters") or {})
+        told = ", ".join(entry.get("told", []))
+        rows.append([name, entry.get("target") or "", values, borrowings(run, method), told])
+    return Table(["Method", "Class", "Parameters", "Borrowed", "Told"], rows).without_empty_columns()
 
 
 def _provenance(results: Results) -> Table:
@@ -182,7 +184,7 @@ def _chart_data(chart: Chart) -> dict[str, Any]:
             "below": whole_numbers((y - level(one.low)) / 10),
             "above": whole_numbers((level(one.high) - y) / 10),
         }
-        words = {"method": one.method, "label": one.label, "note": str(one.trouble), "hidden": one.hidden}
+        words = {"method": one.method, "label": one.label, "note": "; ".join(one.notes), "hidden": one.hidden}
         series.append({**words, "steps": whole_numbers(steps), **band})
     names = ("title", "x_label", "y_label", "decibels", "in_db", "log_x", "ticks", "is_error")
     return {name: getattr(chart, name) for name in names} | {

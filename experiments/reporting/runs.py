@@ -73,11 +73,13 @@ class Run:
     @cached_property
     def metrics(self) -> dict[str, Scale]:
         """A published run, or one of the first release, has the NRMSD alone, from which the NMSD follows."""
-        always = {
+        stored = {name: Scale(**scale) for name, scale in self.meta.get("metrics", {}).items()}
+        relabelled = stored.keys() & {"emse"}  # release 1.1.0 did not say "for a fresh input"
+        ours = {
             name: Scale(vars(BUILT_IN[name])["label"], vars(BUILT_IN[name])["decibels"])
-            for name in ("nrmsd", "nmsd")
+            for name in ("nrmsd", "nmsd", *relabelled)
         }
-        return always | {name: Scale(**scale) for name, scale in self.meta.get("metrics", {}).items()}
+        return ours | stored | ours
 
     def has_tables(self, metric: str) -> bool:
         """Whether the metric's own tables, with the steady state, are stored."""
@@ -93,6 +95,33 @@ class Run:
         """Whether a key stands for the built-in method of that name, and not for a user's class."""
         entry, built_in = self.meta["methods"].get(method, {}), catalogue.methods().get(method)
         return built_in is not None and entry.get("target") == built_in.target and entry.get("ours", True)
+
+    def caveats(self, method: str) -> list[str]:
+        """How the harness found that a method's conditions differ from the others'.
+
+        Up to release 1.1.0 it did not look, but the record shows who was not told the random start.
+        """
+        entry = self.meta["methods"][method]
+        if "caveats" in entry:
+            return entry["caveats"]
+        usual = [each.config for each in catalogue.methods().values() if each.target == entry.get("target")]
+        takes_none = method == catalogue.ORACLE or any("x0" not in each.get("_told_", []) for each in usual)
+        missed = self.scenario["start"] == "random" and "x0" not in entry.get("told", ["x0"])
+        return ["has its own start"] if missed and not takes_none else []
+
+    def is_interpreted(self, method: str) -> bool:
+        """Whether it runs Python code for each sample. In an older record, any class of a user's may."""
+        entry = self.meta["methods"][method]
+        ours = entry.get("ours", method == catalogue.ORACLE or self.is_built_in(method))
+        return entry.get("interpreted", not ours)
+
+    def borrowed(self, method: str) -> dict[str, str]:
+        """Each parameter whose value was chosen for another scenario, with that scenario's name."""
+        entry = self.meta["methods"][method]
+        if "borrowed" in entry:
+            return entry["borrowed"]
+        lender = (entry.get("origin") or "").partition(" of ")[2]  # an older record has one for all values
+        return {"values": lender} if lender and entry["origin"].startswith("params=") else {}
 
     def seconds(self, method: str) -> float | None:
         """CPU seconds per sample, if they were measured."""

@@ -34,6 +34,26 @@ def completed(run: Run, method: str, metric: str) -> dict[str, np.ndarray]:
     return dict(zip(values.columns, np.delete(values.to_numpy(), lost, axis=0).T, strict=True))
 
 
+def has_settled(run: Run, method: str, metric: str) -> bool:
+    """Whether the mean curve is level over the last 30% of the samples since the last change.
+
+    It is not if its last tenth differs from the first of these three by more than both its own jitter and a
+    tolerance. That is the margin of a tie, or less for a curve that has hardly moved in the whole run.
+    """
+    factor, curve = run.scale(metric).decibels, run.curves(metric)[method]["mean"]
+    since, steps = max(run.change_at, default=0), run.scenario["steps"]
+    curve = curve[(curve.index > since) & np.isfinite(curve.to_numpy())]
+    if curve.empty:
+        return False
+    levels = curve.to_numpy()
+    if factor:
+        levels = factor * np.log10(np.maximum(levels, rounding_floor(factor)))
+    late = np.interp(since + (steps - since) * np.linspace(0.71, 1, 30), curve.index, levels)
+    tolerance = min(np.ptp(levels) / 50, TIE_DB if factor else np.inf)
+    jitter = 5 * np.median(np.abs(np.diff(late)))  # a straight line moves by 20 such steps
+    return bool(abs(late[-10:].mean() - late[:10].mean()) <= max(tolerance, jitter))
+
+
 @dataclass(frozen=True)
 class Trouble:
     """The trials of a method that diverged, and those that ended further from the system than zero is."""

@@ -1,6 +1,5 @@
 """Read a run's files, and refuse those that are damaged or that do not belong together."""
 
-import gzip
 import io
 import json
 import re
@@ -14,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments import files
 from experiments.errors import UserError, listing
 from experiments.files import FORMAT_VERSION, RECORD
 
@@ -44,11 +44,21 @@ def read_json(path: Stored, fields: dict[str, type], newest: int = FORMAT_VERSIO
     return content
 
 
+def edited(folder: Stored, name: str) -> list[str] | None:
+    """Which of a record and its tables differ from what was written. None if it has no checksums to tell."""
+    with reading(folder / name):
+        record = json.loads((folder / name).read_bytes())
+        if "checksums" not in record:
+            return None
+        stored = record["checksums"]
+        tables = {table: (folder / table).read_bytes() for table in stored if table != "record"}
+        now = files.checksums(record, tables)
+        return [name if key == "record" else key for key in now if now[key] != stored.get(key)]
+
+
 def read_table(path: Stored, names: list[str], numbers: list[str]) -> pd.DataFrame:
     """Columns of text and of numbers, indexed by the first of the latter. Call it within `reading`."""
-    content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
-    if content[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        content = content.decode("utf-16").encode()
+    content = files.decode(files.unzipped(path.name, path.read_bytes())).encode()
     header = content.partition(b"\n")[0]
     if b"," not in header and (separator := re.search(rb"[;\t]", header)):
         sign = "semicolons" if separator[0] == b";" else "tabs"
@@ -62,7 +72,6 @@ def read_table(path: Stored, names: list[str], numbers: list[str]) -> pd.DataFra
         dtype=dict.fromkeys(names, str) | dict.fromkeys(numbers, float),
         keep_default_na=False,  # a method may be called "null"
         na_values={column: {"", "nan"} for column in numbers},
-        encoding="utf-8-sig",
     )
     if absent := [column for column in names + numbers if column not in table]:
         raise ValueError(f"it lacks the column {listing(absent)}")

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
+from contextlib import ExitStack
 from dataclasses import replace
 
 from experiments.errors import UserError, note
@@ -18,14 +19,18 @@ class ClusterPool:
             from distributed import Client
         except ImportError:
             raise UserError("backend=dask needs the dask extra: pip install '.[dask]' in a clone") from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        self._address = address
-        try:
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise UserError(f"no Dask scheduler answers at {address}: {error}") from None
-        if not self._client.nthreads():
-            note(f"the scheduler at {address} has no workers yet; waiting for them")
+        self._address, log = address, logging.getLogger("distributed")
+        with ExitStack() as opened:
+            opened.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)  # we say what went wrong, in one line
+            try:
+                self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            except (OSError, ValueError) as error:
+                raise UserError(f"no Dask scheduler answers at {address}: {error}") from None
+            opened.callback(self._client.close, timeout=2)
+            if not self._client.nthreads():
+                note(f"the scheduler at {address} has no workers yet; waiting for them")
+            self._opened = opened.pop_all()
 
     def prepare(self, tasks: Sequence[Task]) -> None:
         """Workers come and go, so each compiles when it first needs a kernel."""
@@ -52,4 +57,4 @@ class ClusterPool:
             ) from None
 
     def close(self) -> None:
-        self._client.close(timeout=2)
+        self._opened.close()

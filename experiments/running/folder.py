@@ -1,5 +1,6 @@
 """Take charge of an output folder."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -10,6 +11,7 @@ from experiments import files
 from experiments.errors import UserError, note
 
 PUBLISHED = ".published"  # marks a folder that no run may write into
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
 def refuse_published(folder: Path) -> None:
@@ -42,8 +44,10 @@ def _lock(out: Path) -> Iterator[None]:
         except Timeout:
             note(f"another run is using {out}; waiting for it to end")
             lock.acquire()
-    except OSError as error:
-        raise UserError(f"cannot write to out={out}: {error.strerror}") from None
+    except (OSError, NotImplementedError) as error:
+        if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+            raise UserError(f"cannot write to out={out}: {error.strerror}") from None
+        note(f"the file system of out={out} has no locks, so start no second run there until this one ends")
     try:
         files.write(home / ".gitignore", "*\n")
         yield

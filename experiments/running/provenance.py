@@ -16,12 +16,17 @@ _LIBRARIES = ["sfm-hsdm", "numpy", "scipy", "numba", "scikit-learn", "hydra-core
 
 @cache
 def provenance() -> dict[str, Any]:
-    versions = {"python": platform.python_version()}
-    for name in _LIBRARIES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[name] = metadata.version(name)
     commit, dirty = _commit()
-    return {"commit": commit, "dirty": dirty, "versions": versions, "processor": processor()}
+    return {"commit": commit, "dirty": dirty, "versions": versions(), "processor": processor()}
+
+
+@cache
+def versions(*further_libraries: str) -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for name in (*_LIBRARIES, *further_libraries):
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
 
 
 def processor() -> str:

@@ -45,18 +45,20 @@ def recheck(path: Path, count: int, selection: Look, execution: Config, agree: A
     for name, entry in table.scenarios.items():
         rows = _chosen(path, table, name, count, selection)
         checked += len(rows)
-        differing: dict[str, float] = {}
-        for nudge in _NUDGES_DB:
+        differing: dict[str, str] = {}
+        for tries, nudge in enumerate(_NUDGES_DB, start=1):
             for method, now in _recompute(path, entry, rows, execution, nudge):
-                if agree(method, rows[method.key]["first_trial_db"], now):
+                row = rows[method.key]
+                if agree(method, row["first_trial_db"], now):
                     del rows[method.key]
-                else:
-                    differing.setdefault(method.key, now)
-        problems += [
-            f"{path}, {name}, {row['method']} with {row['parameters']}: "
-            f"first_trial_db is stored as {row['first_trial_db']:.3f} dB, and is now {differing[key]:.3f} dB"
-            for key, row in rows.items()
-        ]
+                    if tries > 1:
+                        print(f"{differing[method.key]}; it agrees under other rounding, after {tries} tries")
+                elif tries == 1:
+                    differing[method.key] = (
+                        f"{path}, {name}, {row['method']} with {row['parameters']}: first_trial_db is "
+                        f"stored as {row['first_trial_db']:.3f} dB, and is now {now:.3f} dB"
+                    )
+        problems += [differing[key] for key in rows]
     if problems:
         print("\n".join(problems))
         raise UserError(f"{len(problems)} stored values in {path} differ from what the code gives now")

@@ -4,12 +4,14 @@ import gzip
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import asdict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from experiments import files
 from experiments.config.experiment import Experiment
+from experiments.config.fairness import Findings
 from experiments.intervals import mean_and_half_width
 from experiments.running import measures
 from experiments.running.provenance import provenance
@@ -77,7 +79,9 @@ def _record(experiment: Experiment, stored: Mapping[str, Sequence[Curves]]) -> d
             "parameters": method.parameters,
             "told": method.told,
             "origin": composed.origins.get(method.key),
+            "borrowed": composed.borrowed.get(method.key, {}),
             "ours": method.code.is_ours,
+            **asdict(experiment.findings.get(method.key, Findings())),
             "store": StoredTrials(experiment, method).name,
         }
         for method in experiment.methods

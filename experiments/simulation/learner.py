@@ -13,7 +13,8 @@ from experiments.simulation.scenario import Array
 from experiments.simulation.timing import working_time
 from sfm import internals
 
-FACTS = ("x0", "dim", "noise_var", "radius", "support", "random_state")  # what a method can be told
+CHANGING_FACTS = ("noise_var", "radius", "support")  # told again after each change of the system
+FACTS = ("x0", "dim", *CHANGING_FACTS, "random_state")  # what a method can be told
 _LEAST_NOISE = 1e-20  # the variance that the author tells OSCD and OCCD when there is no noise
 
 
@@ -45,19 +46,13 @@ class Learner:
             return self._model.trace(block.A, block.b, stops)
         if self._method.code.is_ours:
             return internals.trace(self._model, block.A, block.b, stops)
-        return _trace_any(self._model, block.A.copy(), block.b.copy(), stops)
+        return trace_any(self._model, block.A, block.b, stops)
 
     def _tell(self, span: Span) -> None:
         """Build the model, or tell it what has changed with the system."""
         self._span, method = span, self._method
-        facts: dict[str, Any] = {
-            "noise_var": max(span.noise_var, _LEAST_NOISE),
-            "radius": float(np.linalg.norm(span.theta)),
-            "support": np.flatnonzero(span.theta),
-        }
-        if self._model is None:
-            facts |= {"x0": self._data.x0, "dim": len(span.theta), "random_state": self._data.random_state}
-        told = {name: facts[name] for name in method.told if name in facts}
+        known = facts(self._data, span)
+        told = {name: known[name] for name in method.told if self._model is None or name in CHANGING_FACTS}
         if self._model is None:
             self._model = method.code.build(method.parameters | told)
             if method.code.is_ours and hasattr(self._model, "partial_fit"):
@@ -69,8 +64,20 @@ class Learner:
                 setattr(self._model, name, value)
 
 
-def _trace_any(model: Any, A: Array, b: Array, stops: NDArray[np.int64]) -> Array:
-    """The estimates at `stops` of any model with `partial_fit` and `coef_`."""
+def facts(data: Data, span: Span) -> dict[str, Any]:
+    return {
+        "x0": data.x0,
+        "dim": len(span.theta),
+        "noise_var": max(span.noise_var, _LEAST_NOISE),
+        "radius": float(np.linalg.norm(span.theta)),
+        "support": np.flatnonzero(span.theta),
+        "random_state": data.random_state,
+    }
+
+
+def trace_any(model: Any, A: Array, b: Array, stops: NDArray[np.int64]) -> Array:
+    """The estimates at `stops` of any model with `partial_fit` and `coef_`. It gets copies of the data."""
+    A, b = A.copy(), b.copy()
     path = np.full((len(stops), A.shape[1]), np.nan)
     for i, (start, stop) in enumerate(pairwise([0, *stops, len(b)])):
         try:

@@ -39,11 +39,12 @@ def nmsd(estimate: Array, theta: Array) -> Array:
     return np.vecdot(error, error) / np.vecdot(theta, theta)
 
 
-@metric("EMSE", decibels=10)
+@metric("EMSE for a fresh input", decibels=10)
 def emse(estimate: Array, theta: Array, power: Callable[[Array], Array]) -> Array:
     """E[(aᵀ(x − θ))²] for a fresh input a, the excess mean squared error of prediction.
 
-    It is computed from the input's statistics, not from single errors.
+    It is computed from the input's statistics, as if the input were independent of the estimate. Behind a
+    delay line it is not, and the errors that a filter really makes can differ from this by several dB.
     """
     return np.abs(power(estimate - theta))  # rounding may leave a tiny power negative
 

@@ -1,9 +1,10 @@
 """A clock for the cost of a method, which stands still while numba compiles."""
 
 import threading
-from time import thread_time
 
 from numba.core import event
+
+from experiments.machine import cpu_time
 
 
 class _Compilation(event.Listener, threading.local):
@@ -14,13 +15,13 @@ class _Compilation(event.Listener, threading.local):
 
     def on_start(self, _: event.Event) -> None:
         if not self.depth:
-            self.began = thread_time()
+            self.began = cpu_time()
         self.depth += 1
 
     def on_end(self, _: event.Event) -> None:
         self.depth -= 1
         if not self.depth:
-            self.seconds += thread_time() - self.began
+            self.seconds += cpu_time() - self.began
 
 
 _compilation = _Compilation()
@@ -29,4 +30,4 @@ event.register("numba:compiler_lock", _compilation)
 
 def working_time() -> float:
     """This thread's CPU time, without that of compiling."""
-    return thread_time() - _compilation.seconds
+    return cpu_time() - _compilation.seconds

@@ -3,6 +3,8 @@
 import warnings
 import zlib
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,6 +15,7 @@ from experiments.commands import read_overrides, show_config
 from experiments.config.experiment import Experiment
 from experiments.errors import UserError, listing, note
 from experiments.running import folder, runner
+from experiments.running.provenance import versions
 from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
 from experiments.simulation.method import Method
@@ -31,23 +34,33 @@ def tune(options: Namespace) -> None:
         raise UserError("sfm tune needs the tune extra: pip install '.[tune]' in a clone, or use make tune")
     points = [{"methods.auto_hrls": {}, **point} for point in points]
     plan = workflow.prepare(points, [], options.config_dir, all_scenarios=True)
-    for message in plan.idle_keys:
+    for message in dict.fromkeys([*plan.idle_keys, *(each for e in plan.experiments for each in e.notes)]):
         note(message)
-    for out in plan.outs:
-        _tune(out, [experiment for experiment in plan.experiments if experiment.out == out])
+    with _quiet_optuna():
+        for out in plan.outs:
+            _tune(out, [experiment for experiment in plan.experiments if experiment.out == out])
+
+
+@contextmanager
+def _quiet_optuna() -> Iterator[None]:
+    import optuna  # an extra
+
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)
 
 
 def _tune(out: Path, experiments: list[Experiment]) -> None:
-    import optuna  # an extra
-
     from experiments.reporting import fronts, fronts_figure
     from experiments.tuning import front, front_record
     from experiments.tuning.driver import Subject, drive
     from experiments.tuning.search import Effort, search
     from experiments.tuning.space import search_space
 
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    warnings.filterwarnings("ignore", category=optuna.exceptions.ExperimentalWarning)
     first = experiments[0]
     settings = dict(first.composed.config["tune"])
     measure = one_of("tune.measure", settings.pop("measure"), ["whole_run", "steady", "final"])
@@ -87,7 +100,7 @@ def _tune(out: Path, experiments: list[Experiment]) -> None:
             bar.total = bar.n  # a search may end early
         for (experiment, key), outcome in outcomes.items():
             entry = {**asdict(outcome), **asdict(effort), "seed": first.seed, **objective.facts}
-            entry["scenario"] = experiment.composed.effective
+            entry |= {"scenario": experiment.composed.effective, "versions": versions("optuna")}
             found.setdefault(experiment.scenario.name, {})[key] = entry
             print(f"{experiment.scenario.name:16} {key:10} {record.remark(entry)}")
         path = record.write(out, found)

@@ -62,7 +62,9 @@ def remark(found: dict[str, Any]) -> str:
 
 
 def _as_yaml(record: Record) -> str:
-    lines, conditions = [], []
+    outcomes = [found for methods in record.values() for found in methods.values()]
+    searched_with = sorted({found["versions"]["optuna"] for found in outcomes if "versions" in found})
+    lines, conditions = [f"# Searched with Optuna {version}." for version in searched_with], []
     for scenario, methods in record.items():
         lines.append(f"{_flow(scenario)}:")
         lines += [

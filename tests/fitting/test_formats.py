@@ -87,6 +87,16 @@ def test_matlab_files_and_workbooks(fit, write, arguments):
     assert result.record["rows"] == 200
 
 
+def test_of_a_large_mat_file_only_the_chosen_variables_are_read_and_no_lock_is_taken(fit):
+    fcntl = pytest.importorskip("fcntl")
+    save_hdf5("a.mat", {"u": (U, "double"), "y": (Y, "double")})
+    with h5py.File("a.mat", "a") as file:  # eight terabytes, of which no chunk is stored
+        file.create_dataset("video", (10**4, 10**4, 10**4), float, chunks=(10, 10, 10))
+    with open("a.mat", "rb") as held:
+        fcntl.flock(held, fcntl.LOCK_EX)
+        assert_allclose(fit(f"a.mat --input u --target y --taps 4 {EXACT}").values, H, atol=1e-8)
+
+
 @pytest.mark.parametrize(
     ("write", "arguments", "message"),
     [

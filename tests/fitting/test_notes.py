@@ -205,7 +205,7 @@ def test_the_trial_counts_the_time_per_row_without_the_first_call(monkeypatch):
         clock[0] += 0.01 * len(b) + (100 if clock[0] == 0 else 0)
 
     monkeypatch.setattr(RLS, "partial_fit", partial_fit)
-    monkeypatch.setattr(budget.time, "thread_time", lambda: clock[0])
+    monkeypatch.setattr(budget, "cpu_time", lambda: clock[0])
     assert budget._seconds_per_row(RLS(), 1000, 1.0) == pytest.approx(0.01)
 
 

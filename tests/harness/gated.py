@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 SOURCE = """
-import os, time
+import os, time, traceback
 from pathlib import Path
 import numpy as np
 
@@ -15,7 +15,8 @@ class Gated:
 
     def partial_fit(self, A, b):
         self.seen = getattr(self, "seen", 0) + len(b)
-        if self.seen == 4:  # the check before a run takes only three samples
+        # Not in the checks before a run, nor in a worker's warm-up, which takes only three samples.
+        if self.seen == 4 and any(frame.name == "perform" for frame in traceback.extract_stack()):
             log = Path({folder!r}, "log")
             with log.open("a") as file:
                 file.write(f"{{os.getpid()}} {{self.name}}\\n")

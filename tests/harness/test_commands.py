@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from experiments import cli, workflow
+from experiments import cli, files, workflow
 from experiments.catalogue import CONF
 from experiments.paper.setting import METHODS, SETTINGS
 from experiments.reporting.results import load
@@ -136,6 +136,44 @@ def test_verify_notices_stale_results(sfm, file, old, new):
     assert "rls" in done.out + done.err
 
 
+def write_again(folder):
+    """With new checksums, as if another processor had given these values."""
+    tables = {path.name: path.read_bytes() for path in folder.glob("*.csv*")}
+    files.write_run(folder, tables, json.loads((folder / "run.json").read_bytes()))
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"),
+    [
+        ("curves.csv", b"rls,200,0.", b"rls,200,0.0"),
+        ("metric_curves.csv.gz", b"emse,rls,200,", b"emse,rls,200,1"),
+        ("metric_trials.csv.gz", b"support,rls,1,0.181818,0.1", b"support,rls,1,0.181818,0.9"),
+        ("run.json", b'"origin": "params=author"', b'"origin": "params=tuned"'),
+        ("run.json", b'"snr_db": 20.0', b'"snr_db": 10.0'),
+    ],
+)
+def test_verify_notices_an_edit_that_no_recomputed_trial_shows(sfm, file, old, new):
+    sfm("run trials=3 only=[rls] scenario.steps=300")
+    path = Path("outputs/iid_20db_10pct", file)
+    text = files.unzipped(file, path.read_bytes()).replace(b"\n", b"\r\n")
+    for content, code in (text, 0), (text.replace(old, new, 1), 2):
+        path.write_bytes(gzip.compress(content) if file.endswith(".gz") else content)
+        done = sfm("verify", code=code)
+    assert f"{path} changed after being written" in done.err and "agree" not in done.out
+
+
+def test_verify_holds_the_parameters_that_are_shown_to_those_that_run(sfm):
+    sfm("run trials=1 only=[rls] scenario.steps=20")
+    path = Path("outputs/iid_20db_10pct/run.json")
+    record = json.loads(path.read_bytes())
+    del record["checksums"]  # as in release 1.1.0
+    path.write_text(json.dumps(record))
+    assert "have no checksums" in sfm("verify").err
+    record["methods"]["rls"]["parameters"]["delta"] = 7
+    path.write_text(json.dumps(record))
+    assert "rls: delta is shown as 7, and runs as 0.1" in sfm("verify", code=2).out
+
+
 @pytest.mark.parametrize(("shift", "code"), [(2e-14, 0), (2e-11, 2)])
 def test_verify_tells_rounding_from_a_change_in_a_tiny_error(sfm, shift, code):
     sfm("run scenario=iid_noiseless trials=1 only=[oscd]")  # it ends at 1.4e-12
@@ -143,6 +181,7 @@ def test_verify_tells_rounding_from_a_change_in_a_tiny_error(sfm, shift, code):
     final = float(load(folder).runs[0].trials["oscd"]["final"].iloc[0])
     for path in folder.glob("*.csv*"):
         replace_in(path, b"%.6g" % final, b"%.6g" % (final + shift))
+    write_again(folder)
     assert ("the final NRMSD is stored as" in sfm("verify", code=code).out) == bool(code)
 
 

@@ -179,7 +179,7 @@ def test_the_published_fronts_are_of_the_papers_scenarios_and_methods(published)
         assert sorted(entry["methods"]) == sorted(catalogue.families()["paper"])
 
 
-def test_a_row_that_differs_is_tried_again_under_other_rounding(published):
+def test_a_row_that_differs_is_tried_again_under_other_rounding(published, capsys):
     """The slowest point of this ℓ0-RLS is chaotic to the end of the run."""
     levels = defaultdict(list)
 
@@ -193,6 +193,9 @@ def test_a_row_that_differs_is_tried_again_under_other_rounding(published):
         return rechecking.recheck(ROOT / "results" / fronts.FILE, 2, selection, {"jobs": 1}, agree)
 
     assert recheck(agreeing_at=2) == len(levels) and {len(tries) for tries in levels.values()} == {2}
+    *named, total = capsys.readouterr().out.splitlines()
+    assert len(named) == len(levels) and "rows agree" in total
+    assert all("rls with {" in line and line.endswith("after 2 tries") for line in named)
     with pytest.raises(UserError, match="differ from what the code gives now"):
         recheck(agreeing_at=None)
     assert np.ptp(levels["rls_0"]) < 1e-6 and max(map(np.ptp, levels.values())) > 0.3

@@ -81,7 +81,7 @@ def test_every_way_to_change_a_run_is_named(sfm, line, change):
         ("only=[rls,sda] params=set.yaml", "params=set.yaml, params=author for SDA"),
         ("only=[rls,nlms]", "params=author, library defaults for NLMS"),
         ("only=[rls] params=other.yaml", "params=author"),
-        ("only=[rls] scenario=own.yaml params=tuned", "params=tuned of iid_20db_10pct"),
+        ("only=[rls] scenario=own.yaml params=tuned", "params=tuned; values borrowed from iid_20db_10pct"),
         ("only=[rls] scenario=echo scenario.delay=1 params=tuned", "library defaults"),
         ("only=[rls] scenario=rank_deficient scenario.rank=4", "the scenario's parameters"),
     ],
@@ -177,6 +177,60 @@ def test_only_parameters_that_are_in_use_are_called_borrowed(sfm):
     for only, borrows in {"nlms": False, "nlms,rls": True, "a": True}.items():
         done = sfm(f"{SMALL} trials=1 scenario=own.yaml +methods.a._like_=rls only=[{only}]")
         assert ("takes those of" in done.err) == borrows
+
+
+@pytest.mark.parametrize(
+    ("line", "borrowed"),
+    [
+        ("", "delta and forgetting"),
+        ("scenario=delta.yaml", "forgetting"),
+        ("params=set.yaml", "forgetting"),
+        ("methods.rls.forgetting=0.9925", "delta"),
+        ("only=[other] +methods.other={_like_:rls,delta:1}", "forgetting"),
+        ("scenario=delta.yaml methods.rls.forgetting=0.9", ""),
+        ("scenario=tracking", ""),
+    ],
+)
+def test_every_output_names_the_values_that_are_borrowed(sfm, line, borrowed):
+    write({"own.yaml": "change_at: 30", "delta.yaml": "change_at: 30\nmethods: {rls: {delta: 7}}"})
+    write({"set.yaml": "own: {rls: {delta: 7}}"})
+    done = sfm(f"{SMALL} trials=1 only=[rls] scenario=own.yaml plot.file=f.svg {line}", draw=True)
+    assert ("takes those of tracking" in done.err) == bool(borrowed)
+    texts = {path.name: path.read_text("utf-8") for path in Path("outputs").glob("r*.*")}
+    for text in (done.out, texts["rankings.tex"], " ".join(re.findall("<!-- (.*) -->", read("f.svg")))):
+        assert ("borrowed from tracking" in text) == bool(borrowed)
+    for name, before in {"report.md": "| ", "report.html": "<td>", "rankings.csv": ","}.items():
+        assert (f"{before}{borrowed} from tracking" in texts[name]) == bool(borrowed), name
+
+
+def read(name):
+    return Path(name).read_text("utf-8")
+
+
+def test_a_table_in_another_metric_says_which_columns_go_by_the_nrmsd(sfm):
+    line = "run scenario=tracking scenario.dim=8 scenario.steps=200 trials=1 only=[rls]"
+    assert "NRMSD to" not in sfm(line).out
+    printed = sfm(f"{line} metric=emse", draw=True).out
+    for text in printed, read("outputs/rankings.tex"), read("outputs/report.md"):
+        assert "NRMSD to " in text and "NRMSD recovery" in text and "EMSE for a fresh input" in text
+
+
+def test_a_curve_that_still_moves_at_the_end_is_marked(sfm):
+    steps = {"crawling": 1e-5, "falling": 1e-3, "settled": 0.02}
+    methods = " ".join(f"+methods.{key}={{_like_:lms,step:{step}}}" for key, step in steps.items())
+    line = f"run scenario.dim=20 scenario.steps=3000 trials=8 only=[rls,{','.join(steps)}] {methods}"
+    printed = sfm(line, draw=True).out
+    rows = pd.read_csv("outputs/metrics.csv").query("metric != 'support' and method != 'oracle'")
+    assert rows.query("settled == 1").method.tolist() == ["settled"] * 3
+    assert "† Not settled" in printed and r"\dag{} Not settled" in read("outputs/rankings.tex")
+    assert ["†" in row for row in printed.splitlines() if "LMS" in row] == [False, True, True]
+
+
+def test_a_value_of_a_method_that_does_not_run_can_be_referred_to(sfm):
+    step = yaml.safe_load(sfm("run only=[sda] --cfg job").out)["methods"]["sda"]["step"]
+    line = "run only=[lms] methods.lms.step=${methods.sda.step} out=${methods.sda.step} --cfg job"
+    config = yaml.safe_load(sfm(f"{line} methods.rls.delta=${{nowhere}}").out)
+    assert list(config["methods"]) == ["lms"] and config["methods"]["lms"]["step"] == config["out"] == step
 
 
 def test_each_folder_of_a_command_is_locked_and_drawn(sfm, monkeypatch):

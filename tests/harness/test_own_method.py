@@ -206,7 +206,7 @@ def test_recompute_refreshes_a_method_whose_data_file_has_changed(sfm):
 
 def test_the_clock_of_a_method_stands_still_while_numba_compiles(monkeypatch):
     ticks = count()
-    monkeypatch.setattr(timing, "thread_time", lambda: next(ticks))
+    monkeypatch.setattr(timing, "cpu_time", lambda: next(ticks))
     monkeypatch.setattr(timing._compilation, "seconds", 0.0)
 
     def slow_to_compile():

@@ -281,7 +281,7 @@ TOLD = "only=[g] scenario.change_at=9 +methods.g={_target_:a.py:Told,_told_:[rad
         ("scenario.noise=own.py:Laplace", "scenario.noise=a.py:Seeded", "all trials have the same noise"),
         ("scenario.input=a.py:Loud", "scenario.gain=0.5", "times the power that it states"),
         ("scenario.input=delay_line scenario.input_file=50.npy", "scenario.input_file=7.npy", "only 7"),
-        ("only=[g] +methods.g._target_=a.py:Guess", "methods.g.random_state=null", "g gave two results"),
+        ("only=[g] +methods.g._target_=a.py:Guess", "methods.g.random_state=null", "g is not repeatable"),
         (TOLD, "methods.g._told_=[radius,noise_var]", "g will miss the new noise_var after"),
     ],
 )

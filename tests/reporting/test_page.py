@@ -1,20 +1,20 @@
 """The page in a real browser: offline, from a file:// URL, with no other file beside it."""
 
 import shutil
+from importlib import import_module
+from importlib.util import find_spec
 
 import pytest
 
 from experiments.rendering import render
 from experiments.reporting.look import Look
 from experiments.reporting.results import load
+from tests.needs import require
 from tests.reporting.made_up import write_cost_sweep, write_fronts, write_run
 
-sync_api = pytest.importorskip("playwright.sync_api")
 BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 LABEL = "</script><img src=x onerror=document.title=1> & {{ 7 * 7 }} <!-- \"λ'"
-
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on PATH")
 
 
 @pytest.fixture(scope="module")
@@ -29,7 +29,8 @@ def results(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser_page():
-    with sync_api.sync_playwright() as playwright:
+    require(BROWSER and find_spec("playwright"), "this needs Playwright, and Chromium on PATH")
+    with import_module("playwright.sync_api").sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=BROWSER, args=FLAGS)
         yield browser.new_context(offline=True).new_page()
         browser.close()
