@@ -3,21 +3,27 @@
 They are imported on first use, so that `sfm --help` loads nothing heavy.
 """
 
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from experiments.errors import UserError
+from experiments.files import require_ours
 
 if TYPE_CHECKING:
-    from experiments.interface import Result, load, run
+    from experiments.api import Result, load, run
 
 __all__ = ["Result", "UserError", "load", "run"]
+
+with suppress(UserError):  # which is raised again where that package is needed
+    require_ours("sfm")
+    import_module("sfm")  # from now on it keeps the text of our modules, under which trials are stored
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'experiments' has no attribute '{name}'")
-    return getattr(import_module("experiments.interface"), name)
+    return getattr(import_module("experiments.api"), name)
 
 
 def __dir__() -> list[str]:

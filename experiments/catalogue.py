@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from experiments.errors import UserError, listing, unknown
-from experiments.places import ROOT
+from experiments.files import ROOT
 from experiments.values import as_list
 
 _IN_A_WHEEL = ROOT / "experiments" / "conf"

@@ -7,80 +7,80 @@ from pathlib import Path
 import yaml
 
 from experiments import files, workflow
-from experiments.config import hydra_steps, keys, overrides
+from experiments.config import keys, overrides, yaml_files
 from experiments.config.compose import compose
-from experiments.config.hydra_steps import Config
 from experiments.config.overrides import Overrides
-from experiments.config.targets import name_of
+from experiments.config.yaml_files import Config
 from experiments.errors import UserError, note
-from experiments.reporting.look import Look
+from experiments.plugins.finder import name_of
+from experiments.reporting.options import PlotOptions
 from experiments.values import as_list
 
 
-def run(options: Namespace) -> None:
-    _simulate("run", options)
+def run(args: Namespace) -> None:
+    _simulate("run", args)
 
 
-def figures(options: Namespace) -> None:
-    _simulate("figures", options)
+def figures(args: Namespace) -> None:
+    _simulate("figures", args)
 
 
-def plot(options: Namespace) -> None:
-    _, points = read_overrides("plot", options)
-    configs = [reader_config(point, options) for point in points]
-    if options.cfg:
+def plot(args: Namespace) -> None:
+    _, points = read_overrides("plot", args)
+    configs = [reader_config(point, args) for point in points]
+    if args.cfg:
         return print_configs(configs)
     jobs = keys.jobs(configs[0])
     drawings = [
-        (keys.output_folder(config), _look(config, point))
+        (keys.output_folder(config), _plot_options(config, point))
         for config, point in zip(configs, points, strict=True)
     ]
-    if len({look.file or out for out, look in drawings}) < len(drawings):
+    if len({options.file or out for out, options in drawings}) < len(drawings):
         raise UserError(
             "the points of this sweep would be drawn over each other: sweep out, or vary plot.file"
         )
 
     from experiments import rendering  # matplotlib and pandas are slow to import
 
-    for out, look in drawings:
+    for out, options in drawings:
         if (out / "fit.json").is_file():
-            if not files.holds_runs(out) or look == Look():
-                _redraw_fit(out, look)
+            if not files.holds_runs(out) or options == PlotOptions():
+                _redraw_fit(out, options)
             if not files.holds_runs(out):
                 continue
-        if look.file:
-            rendering.own_figure(out, look)
-            print(f"The figure is {look.file}")
+        if options.file:
+            rendering.own_figure(out, options)
+            print(f"The figure is {options.file}")
         else:
-            rendering.render(out, look, jobs)
+            rendering.render(out, options, jobs)
             _point_to(out)
-            if look.only:
+            if options.only:
                 note(
                     "the figures and the rankings there now show only these methods, until the next sfm plot"
                 )
 
 
-def read_overrides(command: str, options: Namespace) -> tuple[list[str], list[Overrides]]:
+def read_overrides(command: str, args: Namespace) -> tuple[list[str], list[Overrides]]:
     """The swept keys and the points of a command line, which holds nothing that the command would ignore."""
-    if options.config_dir is None:
-        options.config_dir = Path("conf")
-    elif not any((options.config_dir / group).is_dir() for group in ("scenario", "params")):
-        raise UserError(f"--config-dir {options.config_dir} is not a folder that holds scenario/ or params/")
-    if options.resolve and not options.cfg:
+    if args.config_dir is None:
+        args.config_dir = Path("conf")
+    elif not any((args.config_dir / group).is_dir() for group in ("scenario", "params")):
+        raise UserError(f"--config-dir {args.config_dir} is not a folder that holds scenario/ or params/")
+    if args.resolve and not args.cfg:
         note("--resolve has no effect without --cfg job")
-    swept, points = overrides.parse(options.overrides, multirun=options.multirun, folder=options.config_dir)
+    swept, points = overrides.parse(args.overrides, multirun=args.multirun, folder=args.config_dir)
     for point in points:
         keys.refuse_useless(command, keys.flattened(point))
     return swept, points
 
 
-def reader_config(point: Overrides, options: Namespace) -> Config:
+def reader_config(point: Overrides, args: Namespace) -> Config:
     """The config of a command that reads results. Its `scenario` and `only` name stored runs and methods."""
     config = keys.top_level(keys.flattened(point))
     if "${scenario." in str(config["out"]) or "${methods." in str(config["out"]):
         composable = {key: value for key, value in point.items() if key != "only"}
-        config["out"] = compose(composable, options.config_dir).config["out"]
-    return hydra_steps.resolve(config, list(config), datetime.now())
+        config["out"] = compose(composable, args.config_dir).config["out"]
+    return yaml_files.resolve(config, list(config), datetime.now())
 
 
 def chosen_scenarios(config: Config, point: Overrides) -> tuple[str, ...]:
@@ -90,41 +90,41 @@ def chosen_scenarios(config: Config, point: Overrides) -> tuple[str, ...]:
     return tuple(Path(name).stem if name.lower().endswith((".yaml", ".yml")) else name for name in names)
 
 
-def show_config(options: Namespace, points: list[Overrides]) -> bool:
+def show_config(args: Namespace, points: list[Overrides]) -> bool:
     """Answer `--cfg job`, if it was given."""
-    if options.cfg:
+    if args.cfg:
         now = datetime.now()
-        print_configs([compose(point, options.config_dir, now).config for point in points])
-    return bool(options.cfg)
+        print_configs([compose(point, args.config_dir, now).config for point in points])
+    return bool(args.cfg)
 
 
 def print_configs(configs: list[Config]) -> None:
     print(yaml.safe_dump_all(configs, sort_keys=False, allow_unicode=True), end="")
 
 
-def _simulate(command: str, options: Namespace) -> None:
-    swept, points = read_overrides(command, options)
-    if show_config(options, points):
+def _simulate(command: str, args: Namespace) -> None:
+    swept, points = read_overrides(command, args)
+    if show_config(args, points):
         return
-    plan = workflow.prepare(points, swept, options.config_dir, all_scenarios=command == "figures")
+    plan = workflow.prepare(points, swept, args.config_dir, all_scenarios=command == "figures")
     workflow.execute(plan)
     if len(plan.runs) == 1:
-        from experiments.reporting import ranking, runs
+        from experiments.reporting import runs, tables
 
-        print(ranking.as_text(runs.read_run(next(iter(plan.runs)))), end="\n\n")
+        print(tables.as_text(runs.read_run(next(iter(plan.runs)))), end="\n\n")
     for out in plan.outs:
         _point_to(out)
 
 
-def _look(config: Config, point: Overrides) -> Look:
+def _plot_options(config: Config, point: Overrides) -> PlotOptions:
     metric = name_of(config["metric"]) if "metric" in point and config["metric"] else None
-    return Look.from_config(config["plot"], config["only"], metric, chosen_scenarios(config, point))
+    return PlotOptions.from_config(config["plot"], config["only"], metric, chosen_scenarios(config, point))
 
 
-def _redraw_fit(out: Path, look: Look) -> None:
+def _redraw_fit(out: Path, options: PlotOptions) -> None:
     from experiments.fitting.redraw import redraw
 
-    if look != Look():
+    if options != PlotOptions():
         raise UserError(f"{out} holds a fit, whose picture takes no options")
     print(f"The figure is {redraw(out)}")
 

@@ -1,17 +1,14 @@
-"""Mistakes that a user can mend, and remarks for the user."""
+"""How the harness speaks to a user: one exception for every mistake that they can mend, and notes."""
 
+import argparse
 import sys
-import sysconfig
 import threading
-import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
-
-from experiments.places import OUR_FOLDERS
+from typing import NoReturn
 
 _PATIENCE_SECONDS = 8
-_NOT_THE_USERS = ("site-packages", "<frozen", sysconfig.get_path("stdlib"), *map(str, OUR_FOLDERS))
 
 
 class UserError(Exception):
@@ -35,25 +32,6 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> UserError:
     return UserError(f"unknown {kind} '{name}': choose from {', '.join(names.values()) or 'none'}")
 
 
-def blame(subject: str, error: BaseException, advice: str = "") -> UserError:
-    """An error of a user's code on one line, with the place where it arose.
-
-    The whole traceback goes along as the exception's note, which unlike its cause survives a worker.
-    """
-    text = f"{type(error).__name__}: {' '.join(str(error).split())}"
-    if isinstance(error, SystemExit):
-        text = f"it called sys.exit({error.code!r})"
-    elif isinstance(error, UserError):
-        text = str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    if own := [frame for frame in frames if not any(part in frame.filename for part in _NOT_THE_USERS)]:
-        text += f" ({own[-1].filename}, line {own[-1].lineno})"
-    blamed = UserError(f"{subject}: {text}{advice}")
-    if not isinstance(error, UserError):
-        blamed.add_note("".join(traceback.format_exception(error)).rstrip())
-    return blamed
-
-
 def reworded(error: UserError, before: str = "", after: str = "") -> UserError:
     """The same error, with more words around its message."""
     error.args = (f"{before}{error}{after}",)
@@ -68,6 +46,10 @@ def listing(items: Iterable[str]) -> str:
     """Names as a sentence lists them: "a, b and c"."""
     names = list(items)
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def note(message: str) -> None:
@@ -85,3 +67,10 @@ def note_if_slow(message: str) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake as any other, on one line."""
+
+    def error(self, message: str) -> NoReturn:
+        raise UserError(f"{message} (see {self.prog} --help)")

@@ -1,4 +1,4 @@
-"""The names of the stored files, and how any file is written: whole or not at all."""
+"""Where our own files lie, what the stored ones are called, and how any is written: whole or not at all."""
 
 import codecs
 import errno
@@ -9,9 +9,14 @@ import os
 import time
 from collections.abc import Mapping
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 
 from experiments.errors import UserError
+
+ROOT = Path(__file__).resolve().parents[1]  # a checkout, or the folder that a wheel was installed into
+OUR_PACKAGES = ("sfm", "baselines", "experiments")
+OUR_FOLDERS = [ROOT / package for package in OUR_PACKAGES]
 
 FORMAT_VERSION = 1  # of a run's and a sweep's files
 STORE, STORE_VERSION = ".store", "v1"  # the folder of the stored trials
@@ -19,6 +24,21 @@ SWEEP = "sweep.json"  # lists the points of a sweep
 # The files that sum up a run. A folder from the first release has the first three.
 RECORD, CURVES, TRIALS = "run.json", "curves.csv", "trials.csv.gz"
 METRIC_CURVES, METRIC_TRIALS = "metric_curves.csv.gz", "metric_trials.csv.gz"
+
+_BYTE_ORDER_MARKS = [  # UTF-32's little-endian mark begins with UTF-16's
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ((codecs.BOM_UTF8,), "utf-8-sig"),
+]
+
+
+def require_ours(package: str) -> None:
+    """A script's folder comes first on Python's path, so a file there hides a package of the same name."""
+    for folder in OUR_FOLDERS:
+        spec = find_spec(package) if folder.name == package else None
+        if spec and spec.origin and Path(spec.origin).resolve().parent != folder:
+            theirs = Path(spec.origin).parent if spec.submodule_search_locations else spec.origin
+            raise UserError(f"{theirs} hides this project's package `{package}`: give yours another name")
 
 
 def holds_runs(out: Path) -> bool:
@@ -73,12 +93,17 @@ def unzipped(name: str, content: bytes) -> bytes:
     return gzip.decompress(content) if name.endswith(".gz") else content
 
 
+def marked_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark at the start shows, if there is one."""
+    return next((encoding for marks, encoding in _BYTE_ORDER_MARKS if content.startswith(marks)), None)
+
+
 def decode(content: bytes) -> str:
-    """One of our text files, however an editor has saved it."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16")
+    """A config or a stored table, however an editor has saved it."""
+    if encoding := marked_encoding(content):
+        return content.decode(encoding)
     try:
-        return content.decode("utf-8-sig")
+        return content.decode("utf-8")
     except UnicodeDecodeError:
         return content.decode("cp1252")
 

@@ -1,11 +1,19 @@
-"""What this machine offers: its free memory, and a clock that is fine enough for costs."""
+"""What the harness runs on: free memory, a clock for costs, and the versions that a record states."""
 
+import json
+import platform
+import subprocess
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
+from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import psutil
+
+from experiments.files import ROOT
 
 _MEMBERSHIPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 # By the controller that a membership names, which is none in version 2 of control groups: the files of the
@@ -14,6 +22,8 @@ _MEMORY_FILES = {
     "": ("memory.max", "memory.current", "inactive_file"),
     "memory": ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
 }
+
+_LIBRARIES = ["sfm-hsdm", "numpy", "scipy", "numba", "scikit-learn", "hydra-core", "joblib"]
 
 
 def free_memory() -> int:
@@ -52,3 +62,43 @@ def fine_clock() -> Callable[[], float]:
 
 
 cpu_time = fine_clock()
+
+
+@cache
+def provenance() -> dict[str, Any]:
+    commit, dirty = _commit()
+    return {"commit": commit, "dirty": dirty, "versions": versions(), "processor": processor()}
+
+
+@cache
+def versions(*further_libraries: str) -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for name in (*_LIBRARIES, *further_libraries):
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
+
+
+def processor() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+def _commit() -> tuple[str | None, bool | None]:
+    """That of our checkout or of an install from git, never that of a repository around the venv."""
+    if (ROOT / ".git").exists():
+        with suppress(OSError, subprocess.SubprocessError):
+            changes = _git("status", "--porcelain", "--", "sfm", "baselines", "experiments", "conf")
+            return _git("rev-parse", "HEAD"), bool(changes)
+    with suppress(metadata.PackageNotFoundError, KeyError):
+        origin = json.loads(metadata.distribution("sfm-hsdm").read_text("direct_url.json") or "{}")
+        return origin["vcs_info"]["commit_id"], False
+    return None, None
+
+
+def _git(*arguments: str) -> str:
+    command = ["git", "--no-optional-locks", "-C", str(ROOT), *arguments]
+    return subprocess.run(command, capture_output=True, text=True, check=True, timeout=20).stdout.strip()

@@ -13,17 +13,18 @@ from typing import TYPE_CHECKING, Any
 
 from experiments import files
 from experiments.catalogue import ORACLE
+from experiments.config import varpi_rule
 from experiments.config.compose import Composed, compose, each_scenario
-from experiments.config.hydra_steps import Config
 from experiments.config.keys import output_folder
 from experiments.config.overrides import Overrides
+from experiments.config.yaml_files import Config
 from experiments.errors import UserError, first_line, note
-from experiments.reporting.look import Look
-from experiments.running import folder, receipts
+from experiments.reporting.options import PlotOptions
+from experiments.running import folder
 from experiments.simulation import parts
 
 if TYPE_CHECKING:
-    from experiments.config.experiment import Experiment
+    from experiments.config.build import Experiment
 
 _NOT_SWEPT = ("out", "jobs", "backend", "address", "recompute", "metric", "metrics", "plot")
 
@@ -91,11 +92,11 @@ def prepare(
 
 def execute(plan: Plan) -> None:
     """Compute what the store lacks, write the summaries, and draw every folder that was written."""
-    looks = _looks(plan)
+    options_of = _plot_options(plan)
     notes = dict.fromkeys(
         [*plan.idle_keys, *(message for each in plan.runs.values() for message in each.notes)]
     )
-    finished = all(receipts.is_finished(out, runs) for out, runs in plan.outs.items())
+    finished = all(folder.is_finished(out, runs) for out, runs in plan.outs.items())
     if finished:
         for message in notes:
             note(message)
@@ -109,22 +110,24 @@ def execute(plan: Plan) -> None:
     with folder.claim(*plan.outs):
         for message in notes | dict.fromkeys(message for each in experiments for message in each.notes):
             note(message)
-        _compute_and_draw(plan, experiments, looks)
+        _compute_and_draw(plan, experiments, options_of)
 
 
-def _looks(plan: Plan) -> dict[Path, Look]:
-    looks = {out: Look.from_config(runs[0][1].config["plot"]) for out, runs in plan.outs.items()}
-    for look in looks.values():
-        if not (look.file and plan.sweeps):  # whose curves get further keys
-            look.check_methods(
+def _plot_options(plan: Plan) -> dict[Path, PlotOptions]:
+    options_of = {out: PlotOptions.from_config(runs[0][1].config["plot"]) for out, runs in plan.outs.items()}
+    for options in options_of.values():
+        if not (options.file and plan.sweeps):  # whose curves get further keys
+            options.check_methods(
                 {ORACLE, *(key for each in plan.runs.values() for key in each.config["methods"])}
             )
-    if len({look.file for look in looks.values() if look.file}) not in (0, len(looks)):
+    if len({options.file for options in options_of.values() if options.file}) not in (0, len(options_of)):
         raise UserError("several folders would be drawn into one plot.file: write ${out} in its name")
-    return looks
+    return options_of
 
 
-def _compute_and_draw(plan: Plan, experiments: list["Experiment"], looks: dict[Path, Look]) -> None:
+def _compute_and_draw(
+    plan: Plan, experiments: list["Experiment"], options_of: dict[Path, PlotOptions]
+) -> None:
     from experiments.running import replacing, runner
 
     def redraw(quick: bool) -> None:
@@ -132,7 +135,11 @@ def _compute_and_draw(plan: Plan, experiments: list["Experiment"], looks: dict[P
             files.write(out / files.SWEEP, json.dumps(sweep, indent=1) + "\n")
         for out, runs in plan.outs.items():
             draw(
-                out, looks[out], experiments[0].execution.jobs, quick=quick, ran=[place for place, _ in runs]
+                out,
+                options_of[out],
+                experiments[0].execution.jobs,
+                quick=quick,
+                ran=[place for place, _ in runs],
             )
 
     def redraw_if_possible() -> None:
@@ -148,35 +155,32 @@ def _compute_and_draw(plan: Plan, experiments: list["Experiment"], looks: dict[P
     _log_trouble(plan.runs)
     redraw(quick=False)
     for out, runs in plan.outs.items():
-        receipts.write(out, runs)
+        folder.write_receipt(out, runs)
 
 
-def draw(out: Path, look: Look, jobs: int, *, quick: bool, ran: Sequence[Path]) -> None:
+def draw(out: Path, options: PlotOptions, jobs: int, *, quick: bool, ran: Sequence[Path]) -> None:
     """Redraw what has changed. `ran` are the folders of the scenarios that have just been written."""
     try:
         from experiments import rendering  # matplotlib is slow to import
 
-        rendering.render(out, Look() if look.file else look, jobs, quick=quick)
-        if look.file and not quick:
-            rendering.own_figure(out, look, among=ran)
+        rendering.render(out, PlotOptions() if options.file else options, jobs, quick=quick)
+        if options.file and not quick:
+            rendering.own_figure(out, options, among=ran)
     except Exception as error:
         failure = DrawingError(f"the results are in {out}, but drawing them failed: {first_line(error)}")
         raise failure from error
 
 
 def _log_trouble(folders: Iterable[Path]) -> None:
+    from experiments.reporting.ranking import trouble
     from experiments.reporting.runs import read_run  # pandas is slow to import
-    from experiments.reporting.statistics import trouble
 
     for run in map(read_run, folders):
         for key in run.trials:
             if found := trouble(run, key):
                 note(f"{key} {found.sentence(run.name)}")
-                if run.meta["methods"][key]["parameters"].get("varpi_rule") == "author":
-                    note(
-                        f"{key} ran with the author's rule for ϖ, which is unstable for a small lam or a "
-                        f"loud input: try methods.{key}.varpi_rule=paper"
-                    )
+                if advice := varpi_rule.advice_on_trouble(key, run.meta["methods"][key]["parameters"]):
+                    note(advice)
 
 
 def _idle_keys(composed: list[Composed]) -> list[str]:

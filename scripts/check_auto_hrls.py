@@ -1,6 +1,6 @@
 """Measure AutoHRLS against its goals: python scripts/check_auto_hrls.py [--data DIR] [--trials 20]."""
 
-from experiments.benchmarks.auto_hrls import main
+from benchmarks.auto_hrls import main
 
 if __name__ == "__main__":
     main()

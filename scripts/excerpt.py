@@ -4,12 +4,12 @@ import sys
 from pathlib import Path
 
 from experiments.errors import UserError
-from experiments.reporting import excerpt
+from experiments.reporting import publishing
 
 if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     try:
-        excerpt.copy(*map(Path, sys.argv[1:]))
+        publishing.copy_excerpt(*map(Path, sys.argv[1:]))
     except UserError as error:
         sys.exit(f"error: {error}")

@@ -3,6 +3,7 @@
 import ast
 import runpy
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -52,3 +53,10 @@ def test_missing_data_skips_a_test_but_fails_it_in_ci(monkeypatch, ci, outcome):
     with pytest.raises((pytest.skip.Exception, pytest.fail.Exception)) as raised:
         require(False, "it is missing")
     assert raised.type is outcome
+
+
+def test_no_two_classes_share_a_name():
+    files = (file for top in ("sfm", "baselines", "experiments") for file in (ROOT / top).rglob("*.py"))
+    nodes = (node for file in files for node in ast.parse(file.read_bytes()).body)
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []

@@ -5,13 +5,13 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from experiments import changes
-from experiments.config import hydra_steps, keys, objects, scenarios, yaml_files
-from experiments.config.entries import Entries
-from experiments.config.hydra_steps import Config
-from experiments.config.overrides import Overrides
-from experiments.config.targets import Finder
+from experiments.config import keys, scenarios, yaml_files
+from experiments.config.overrides import Overrides, set_aside
+from experiments.config.parameters import Layers, MethodConfig
+from experiments.config.scenarios import scenario_changes
+from experiments.config.yaml_files import Config
 from experiments.errors import UserError
+from experiments.plugins.finder import Finder
 from experiments.values import as_list
 
 
@@ -20,8 +20,7 @@ class Composed:
     config: Config
     finder: Finder  # of the classes and functions that the config names
     changes: dict[str, Any] = field(default_factory=dict)  # against the files that the run is named after
-    origins: dict[str, str] = field(default_factory=dict)  # of each method's parameters, in words
-    borrowed: dict[str, dict[str, str]] = field(default_factory=dict)  # method → parameter → from where
+    methods: dict[str, MethodConfig] = field(default_factory=dict)  # with the origins of their parameters
     notes: list[str] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)  # keys that were given and have no effect, and why
     effective: Config = field(default_factory=dict)  # the scenario, without the overrides that have no effect
@@ -45,9 +44,9 @@ def compose(
     """
     now = now or datetime.now()
     finder = Finder()
-    overrides = objects.set_aside(keys.flattened(overrides), finder.objects)
+    overrides = set_aside(keys.flattened(overrides), finder.objects)
     config = keys.top_level(overrides)
-    config |= hydra_steps.resolve(config, ["scenario", "params"], now)
+    config |= yaml_files.resolve(config, ["scenario", "params"], now)
     files = {group: yaml_files.find(group, str(config[group]), folder) for group in ("scenario", "params")}
     notes = [
         f"{group}={file.stem} is the built-in one: for your own, write {group}={theirs}"
@@ -66,33 +65,31 @@ def compose(
     else:
         files["scenario"], content = (
             Path("custom"),
-            objects.set_aside({"scenario": own}, finder.objects)["scenario"],
+            set_aside({"scenario": own}, finder.objects)["scenario"],
         )
-    in_file = hydra_steps.join(files["scenario"], content, folder, notes)
+    in_file = yaml_files.join(files["scenario"], content, folder, notes)
     its_methods, its_only = in_file.pop("methods", None) or {}, in_file.pop("only", None)
     given = {key.removeprefix("scenario."): v for key, v in overrides.items() if key.startswith("scenario.")}
 
     def resolved(settings: Config) -> Config:
-        return hydra_steps.resolve(config | {"scenario": settings}, ["scenario"], now)["scenario"]
+        return yaml_files.resolve(config | {"scenario": settings}, ["scenario"], now)["scenario"]
 
     scenario = scenarios.compose(files["scenario"], in_file, given, resolved, finder)
     config["scenario"] = scenario.settings
-    config |= hydra_steps.resolve(config, ["only", "add"], now)
+    config |= yaml_files.resolve(config, ["only", "add"], now)
 
-    entries = Entries(config["params"], files["params"], files["scenario"], scenario, finder)
-    entries.compose(its_methods, [Path(str(path)).expanduser() for path in as_list(config["add"])], overrides)
-    config["methods"] = entries.select(config["only"], None if "only" in overrides else its_only)
+    layers = Layers(config["params"], files["params"], scenario, finder)
+    added = [Path(str(path)).expanduser() for path in as_list(config["add"])]
+    layers.stack(files["scenario"], its_methods, added, overrides)
+    selected = layers.select(config["only"], None if "only" in overrides else its_only)
+    config["methods"] = {key: method.entry for key, method in selected.items()}
     if "only" not in overrides:
         config["only"] = its_only
-    config = hydra_steps.resolve(config, list(config), now, entries.methods)
+    config = yaml_files.resolve(config, list(config), now, {k: m.entry for k, m in layers.methods.items()})
 
-    return Composed(
-        config,
-        finder,
-        changes.of_scenario(scenario.stated, scenario.effective) | entries.changes(config["methods"]),
-        {key: origin for key, origin in entries.origins.items() if key in config["methods"]},
-        entries.borrowed(config["methods"]),
-        [*notes, *scenario.notes, *entries.notes(config["methods"])],
-        scenario.unused | entries.unused(config["methods"]),
-        scenario.effective,
-    )
+    changes = scenario_changes(scenario.stated, scenario.effective)
+    for key, name in layers.changed_keys(selected):
+        changes[f"methods.{key}.{name}"] = config["methods"][key].get(name)
+    notes += [*scenario.notes, *layers.notes(selected)]
+    unused = scenario.unused | layers.unused(selected)
+    return Composed(config, finder, changes, selected, notes, unused, scenario.effective)

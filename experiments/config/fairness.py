@@ -17,10 +17,8 @@ from typing import Any
 import numpy as np
 
 from experiments.simulation.data import Data, Draw
-from experiments.simulation.grid import recorded
-from experiments.simulation.learner import facts, trace_any
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Array, Scenario
+from experiments.simulation.scenario import Array, Method, Scenario, recorded
+from experiments.simulation.trial import facts, trace_any
 
 _MOST_ROWS = 2000
 _MOST_BLOCKS = 100  # that are searched for silence

@@ -5,8 +5,8 @@ from typing import Any
 
 from experiments.catalogue import CONF
 from experiments.config import yaml_files
-from experiments.config.hydra_steps import Config
 from experiments.config.overrides import Deletion, Overrides
+from experiments.config.yaml_files import Config
 from experiments.errors import UserError, listing, unknown
 from experiments.simulation import parts
 from experiments.values import whole_number

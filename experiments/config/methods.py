@@ -8,14 +8,13 @@ from sklearn.base import BaseEstimator, clone
 
 from experiments import catalogue
 from experiments.catalogue import ORACLE
-from experiments.config.installed import require_ours
-from experiments.config.targets import Finder
 from experiments.errors import UserError, reworded, unknown
-from experiments.simulation.code import Code
-from experiments.simulation.digests import our_code
-from experiments.simulation.learner import FACTS
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Scenario
+from experiments.files import require_ours
+from experiments.plugins.code import Code
+from experiments.plugins.finder import Finder
+from experiments.plugins.installed import our_code
+from experiments.simulation.scenario import Method, Scenario
+from experiments.simulation.trial import FACTS
 from experiments.values import as_list, quoted_number
 from sfm import internals
 
@@ -84,7 +83,8 @@ def _with_arguments(key: str, code: Code, entry: dict[str, Any]) -> Method:
         )
     else:
         unseeded = getattr(loaded, "random_state", 0) is None
-    told += ["random_state"] * unseeded
+    if unseeded:
+        told.append("random_state")
     return Method(key, code, parameters, tuple(sorted(set(told) - set(parameters))))
 
 

@@ -1,11 +1,13 @@
-"""The command line's overrides, in Hydra's grammar."""
+"""Overrides as plain values: from the command line in Hydra's grammar, or from a call in Python."""
 
+import os
 import re
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
@@ -25,6 +27,8 @@ _TEXT = re.compile(
     r"\+{0,2}(plot\.(?:file|title|[xy]label|(?:labels|colours)\..+?)|methods\.[^=]+\._label_)=([^'\"].*)",
     re.S,
 )
+
+_PARTS = ("scenario.input", "scenario.system", "scenario.noise")
 
 
 @dataclass(frozen=True)
@@ -97,3 +101,27 @@ def _values(parser: OverridesParser, override: Override, argument: str) -> list[
     if not texts:
         raise UserError(f"'{argument}' gives no value to sweep")
     return [_parse(parser, f"value={text}").value() for text in texts]
+
+
+def set_aside(overrides: Overrides, found: dict[str, Any]) -> Overrides:
+    """The overrides as plain values. The objects go into `found`, under stand-ins such as "<MyFilter>"."""
+
+    def plain(key: str, value: Any) -> Any:
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, bool | int | float | str | Deletion | None):
+            return value
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if isinstance(value, list | tuple | range):
+            return [plain(key, each) for each in value]
+        if isinstance(value, dict):
+            return {name: plain(f"{key}.{name}", each) for name, each in value.items()}
+        if not (key in _PARTS or key.endswith("._target_") or key.partition(".")[0] in ("metric", "metrics")):
+            raise UserError(f"{key} must be a number, a text or a list, not {type(value).__name__}")
+        name = getattr(value, "__name__", type(value).__name__).strip("<>")
+        stand_in = f"<{name}>" if found.get(f"<{name}>", value) is value else f"<{name} {len(found)}>"
+        found[stand_in] = value
+        return stand_in
+
+    return {key: plain(key, value) for key, value in overrides.items()}

@@ -1,16 +1,16 @@
-"""Compose and check a scenario's settings."""
+"""Compose and check a scenario's settings, and say how they depart from those of its file."""
 
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from inspect import Parameter, signature
 from math import inf
 from pathlib import Path
 from typing import Any
 
-from experiments.config import keys
-from experiments.config.targets import Finder, is_target
+from experiments.config import keys, yaml_files
 from experiments.errors import UserError, listing, reworded, unknown
+from experiments.plugins.finder import Finder, is_target
 from experiments.simulation import parts
 from experiments.simulation.parts import Settings
 from experiments.values import as_list, boolean, number, one_of, share, whole_number
@@ -19,13 +19,16 @@ _RESERVED = {"figures", "sweep", "sweeps"}
 _OPEN_TO_PARTS = ("dim", "steps", "snr_db")  # a user's part may ask for these, and gets the scenario's
 _REPLACED_BY = {"ar_coefficient": "input_file", "decay": "response_file"}
 
+Changes = dict[str, Any]  # dotted config key → the value that ran; None where a parameter was removed
+_NO_EFFECT = ("name", "methods", "only", "_search_", "_label_")
+
 
 @dataclass(frozen=True)
 class Composition:
     stated: Settings  # by the scenario's file
     settings: Settings  # after the overrides
-    unused: dict[str, str]  # keys that were given and have no effect, and why
-    notes: list[str]
+    unused: dict[str, str] = field(default_factory=dict)  # keys that were given and have no effect, and why
+    notes: list[str] = field(default_factory=list)
 
     @property
     def effective(self) -> Settings:
@@ -45,14 +48,14 @@ def compose(
         if value and key in parts.FIELDS and "file" in parts.FIELDS[key].metadata and "${" not in str(value)
     }
     base = parts.DEFAULTS | {"name": file.stem} | in_file | paths
-    finder.homes |= {f"scenario.{role}": [file.parent, Path()] for role in parts.BUILT_IN}
+    finder.search_paths |= {f"scenario.{role}": [file.parent, Path()] for role in parts.BUILT_IN}
     try:
         stated = _complete(resolved(base), in_file, finder, prefix="")
     except UserError as error:
         raise reworded(error, f"{file}: ") from None
     idle_in_file = [key for key in in_file if _why_unused(key, stated, finder)]
 
-    finder.homes |= {f"scenario.{role}": [Path()] for role in parts.BUILT_IN if role in given}
+    finder.search_paths |= {f"scenario.{role}": [Path()] for role in parts.BUILT_IN if role in given}
     raw = base | {key: keys.after(f"scenario.{key}", value, stated.get(key)) for key, value in given.items()}
     settings, notes = resolved(raw), []
     if (
@@ -124,9 +127,9 @@ def _complete(s: Settings, written: Collection[str], finder: Finder, prefix: str
                 s[key] = default
             elif key not in written and (default is Parameter.empty or key in parts.DEFAULTS):
                 raise UserError(f"scenario.{role}={s[role]} needs scenario.{key}")
-    for key, field in parts.FIELDS.items():
-        if key in s and key not in own and "check" in field.metadata:
-            s[key] = field.metadata["check"](f"scenario.{key}", s[key])
+    for key, declared in parts.FIELDS.items():
+        if key in s and key not in own and "check" in declared.metadata:
+            s[key] = declared.metadata["check"](f"scenario.{key}", s[key])
     return s | _general(s)
 
 
@@ -219,3 +222,20 @@ def _why_unused(key: str, s: Settings, finder: Finder) -> str | None:
         if key in (field.name for field in fields(cls))
     ]
     return "without " + listing(takers).replace(" and ", " or ")
+
+
+def changes_between(stated: dict[str, Any], actual: dict[str, Any], prefix: str) -> Changes:
+    keys = [key for key in actual | stated if key not in _NO_EFFECT]
+    return {f"{prefix}.{key}": actual.get(key) for key in keys if stated.get(key) != actual.get(key)}
+
+
+def scenario_changes(stated: Settings, actual: Settings) -> Changes:
+    """Every key counts, and one that is missing has its default."""
+    defaults = parts.DEFAULTS | {name: field.default for name, field in parts.FIELDS.items()}
+    return changes_between(defaults | stated, defaults | actual, "scenario")
+
+
+def is_built_in(settings: Settings) -> bool:
+    """Whether these are the settings of one of our scenarios, under its own name."""
+    shipped = yaml_files.built_in("scenario", settings["name"])
+    return bool(shipped) and not scenario_changes(shipped, settings)

@@ -8,25 +8,18 @@ from typing import Any
 import numpy as np
 
 from experiments.config import methods
-from experiments.errors import UserError, blame, listing
+from experiments.errors import UserError, listing
+from experiments.plugins.code import blame
 from experiments.simulation import parts
 from experiments.simulation.data import Data, Draw, PartError
-from experiments.simulation.learner import CHANGING_FACTS, facts
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Metric, Scenario
-from experiments.simulation.trial import run_trial
+from experiments.simulation.scenario import Method, Metric, Scenario, beginning
+from experiments.simulation.trial import CHANGING_FACTS, facts, run_trial
 from experiments.values import quoted_number
 
-_STEPS = 3
 _FEWEST_FOR_A_POWER, _MOST_FOR_A_POWER = 1000, 20_000  # samples
 _MOST_ENTRIES = 2_000_000  # of an input's rows at a time
 _NOISE_MARGIN, _INPUT_MARGIN = 1.4, 2.0  # wide enough for the power of coloured or heavy-tailed samples
 _LINES_TO_FORGET_THE_START = 10  # after so many times its length, a delay line's empty start is below 0.5 dB
-
-
-def beginning(scenario: Scenario) -> Scenario:
-    """The first few samples of a scenario."""
-    return replace(scenario, steps=_STEPS, change_at=(), shift=())
 
 
 def try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...]) -> list[str]:

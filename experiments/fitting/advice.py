@@ -5,15 +5,16 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from scipy import fft
 
 from experiments.fitting import methods
 from experiments.fitting.choosing import later_errors, whitened_gain
-from experiments.fitting.lags import missed_lag
-from experiments.fitting.least_squares import Solution
-from experiments.fitting.levels import WINDOWS, decibels, merged
+from experiments.fitting.least_squares import Solution, Sums
+from experiments.fitting.levels import WINDOWS, merged, power_db
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit, adapt, stream
-from experiments.reading.table import abridge
+from experiments.reading.table import Floats, abridge
+from sfm import DelayLine
 
 _CLEARLY = 1.1  # a ratio of squared errors, against least squares
 _CLEARLY_DB = 1.0  # the same for online errors
@@ -22,6 +23,10 @@ _FEW_SPARE_ROWS = 10
 _NLMS_STEPS = (1.0, 0.5, 0.1)
 _OUTLIER = 12  # robust standard deviations
 _RESIDUALS_SEARCHED = 1 << 20
+
+_LAGS_SEARCHED = 1 << 17  # values
+_NEIGHBOURS = 4  # the lags on either side of a peak that may share its echo
+_LEAST_SHARE = 0.02  # of the residual's power
 
 
 def notes(
@@ -110,7 +115,7 @@ def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
         for start in spans:
             rows = max(counts[start:].sum(), 1)
             ours, theirs = (
-                decibels(max(errors[start:].sum() / rows, 1e-6)) for errors in (own, rival.errors)
+                power_db(max(errors[start:].sum() / rows, 1e-6)) for errors in (own, rival.errors)
             )
             if ours - theirs > _CLEARLY_DB + 30 / np.sqrt(rows):
                 leads.append((start != later, float(theirs - ours), step, start))
@@ -139,7 +144,7 @@ def _nlms_predicts_noise(problem: Problem, best: Fit, start: int, step: float) -
 
 
 def _outside_the_taps(problem: Problem, best: Fit) -> Iterator[str]:
-    lag, s = missed_lag(problem, best), problem.structure
+    lag, s = _missed_lag(problem, best), problem.structure
     if lag is not None and lag < 0:
         yield f"the target leads the input by {-lag} samples; are the two swapped?"
     elif lag is not None and s.target in s.inputs:  # whose lags must go on starting where they do
@@ -168,8 +173,49 @@ def _outliers(problem: Problem, best: Fit) -> Iterator[str]:
 def _bursts(fits: list[Fit]) -> Iterator[str]:
     found = []
     for fit in fits:
-        target, errors = decibels(merged(np.array([fit.online.counts, fit.online.target, fit.online.errors])))
+        target, errors = power_db(merged(np.array([fit.online.counts, fit.online.target, fit.online.errors])))
         if (excess := errors.max() - target.max()) > _BURST_DB:
             found.append(f"{fit.key} bursts by {excess:.0f} dB")
     if found:
         yield f"{abridge(found)}: the online residual rises that far above the target's peak"
+
+
+def _missed_lag(problem: Problem, fit: Fit) -> int | None:
+    """The lag at which an input is most like the target, if it lies outside the taps and the fit misses it.
+
+    It is negative if the target comes first.
+    """
+    s = problem.structure
+    size = _LAGS_SEARCHED // len(s.inputs) + 1
+    signals = problem.scaled(next(problem.samples.spool.blocks(size))[:, 1:])
+    signals -= signals.mean(axis=0)
+    residual = np.nan_to_num(next(fit.residuals.blocks(size))[:, 2] / problem.unit)
+    for name, signal in zip(s.inputs, signals.T, strict=False):
+        lag = None if name == s.target else _peak(signal, signals[:, -1])
+        if lag is not None and not s.delay <= lag <= s.reach and _explains(signal, residual, lag):
+            return lag
+    return None
+
+
+def _peak(signal: Floats, target: Floats) -> int | None:
+    """The peak of the phase-only cross-correlation, if it stands out."""
+    length, size = len(signal), fft.next_fast_len(2 * len(signal))
+    taper = np.minimum(1, 40 * np.hanning(length))  # or the records' abrupt ends would match each other
+    cross = fft.rfft(taper * target, size) * fft.rfft(taper * signal, size).conj()
+    correlation = np.abs(fft.irfft(cross / np.maximum(np.abs(cross), 1e-300), size))
+    peak = int(correlation.argmax())
+    if correlation[peak] <= 12 * np.sqrt(np.mean(correlation**2)):
+        return None
+    return peak if peak < size // 2 else peak - size
+
+
+def _explains(signal: Floats, residual: Floats, lag: int) -> bool:
+    """Whether a few taps about the lag would lower the residual. A periodic input has peaks that do not."""
+    if lag < 0:
+        advance = _NEIGHBOURS - lag
+        signal, delay = np.append(signal, np.zeros(advance))[advance:], 0
+    else:
+        delay = max(0, lag - _NEIGHBOURS)
+    rows = np.column_stack([DelayLine(2 * _NEIGHBOURS + 1, delay=delay).push(signal), residual])
+    solution, energy = Sums(len(rows), rows.T @ rows).solution, float(residual @ residual)
+    return solution.residual < (1 - _LEAST_SHARE) * energy and solution.beats(energy, solution.rank)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from experiments.fitting.levels import WINDOWS, decibels
+from experiments.fitting.levels import WINDOWS, power_db
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit
 from experiments.reading.table import Floats
@@ -68,7 +68,7 @@ def _online_errors(fit: Fit, problem: Problem, start: int) -> Floats:
 
 def _level(errors: Floats) -> _Level:
     squares = errors**2 + _FLOOR
-    return _Level(float(decibels(squares.mean())), float(decibels(squares).mean()))
+    return _Level(float(power_db(squares.mean())), float(power_db(squares).mean()))
 
 
 def _gain(errors: Floats, lower_errors: Floats) -> _Level:

@@ -4,8 +4,7 @@ import argparse
 from pathlib import Path
 
 from experiments import catalogue
-from experiments.arguments import Parser
-from experiments.errors import UserError
+from experiments.errors import Parser, UserError
 from experiments.fitting.methods import DEFAULT_METHOD, flag, method_keys, parameters
 
 _EXAMPLES = """\

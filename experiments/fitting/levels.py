@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.reading.table import Floats
+from experiments.statistics import decibels
 
 WINDOWS = 400  # even, so that the second half of the rows is the second half of the windows
 _FLOOR = 1e-30  # a power ratio below rounding error, which keeps decibels finite
@@ -25,5 +26,5 @@ def merged(sums: Floats) -> Floats:
     return np.array([group[1:].sum(axis=1) / group[0].sum() for group in groups]).T
 
 
-def decibels(power: Floats | float) -> Floats:
-    return 10 * np.log10(np.maximum(power, _FLOOR))
+def power_db(power: Floats | float) -> Floats:
+    return decibels(power, 10, _FLOOR)

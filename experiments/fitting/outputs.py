@@ -14,13 +14,13 @@ import numpy as np
 import soundfile
 
 from experiments.errors import UserError, first_line, note
-from experiments.escaping import spreadsheet
-from experiments.fitting.levels import decibels, merged
+from experiments.fitting.levels import merged, power_db
 from experiments.fitting.problem import Problem
 from experiments.fitting.redraw import redraw
 from experiments.fitting.stored import FORMAT_VERSION, RESIDUAL_COLUMNS, checksum
 from experiments.fitting.streaming import Fit
 from experiments.reading.table import block_rows
+from experiments.reporting.escaping import spreadsheet
 
 _FIGURES = (
     *("nonzero", "constant", "rmse", "online_rmse", "later_online_rmse", "held_out_rmse"),
@@ -136,5 +136,5 @@ def _target_levels(problem: Problem, fit: Fit) -> list[list[float]]:
     positions, power = merged(np.array([counts, counts * (middles - 0.5), squares]))
     return [
         positions.round(1).tolist(),
-        (decibels(power) - decibels(squares.sum() / fit.rows)).round(1).tolist(),
+        (power_db(power) - power_db(squares.sum() / fit.rows)).round(1).tolist(),
     ]

@@ -5,17 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from experiments.errors import UserError, note
-from experiments.fitting import (
-    advice,
-    budget,
-    choosing,
-    methods,
-    outputs,
-    posing,
-    shuffling,
-    summary,
-    suspects,
-)
+from experiments.fitting import advice, budget, choosing, methods, outputs, preprocessing, summary, suspects
 from experiments.fitting.least_squares import Solution
 from experiments.fitting.methods import DEFAULT_METHOD
 from experiments.fitting.problem import Problem
@@ -42,7 +32,7 @@ def fit(options: Namespace, keys: list[str]) -> None:
         table, columns, structure = _open(options, scratch)
         budget.check_memory(planned, structure)
         samples = Samples(table, columns, scratch, codes=options.missing, skip_missing=options.skip_missing)
-        posing.check_samples(samples, structure, constant=not options.no_intercept)
+        preprocessing.check_samples(samples, structure, constant=not options.no_intercept)
         has_suspects = suspects.point_out(samples)
         problem, solution = _pose(options, samples, structure, planned, scratch)
         later = first_later_window(problem)
@@ -93,14 +83,14 @@ def _pose(
     budget.announce_duration(planned, passes * samples.length, structure, "the fit")
     solve = budget.affords_least_squares(planned, samples.length, structure)
     if structure.taps:
-        return posing.pose_signals(samples, structure, constant=not options.no_intercept, solve=solve)
+        return preprocessing.pose_signals(samples, structure, constant=not options.no_intercept, solve=solve)
 
     # The means give the intercept, unless it may move or outliers have pulled them.
     ones = in_time or any(each.get("robust") for each in parameters)
-    problem, solution = posing.pose_table(samples, structure, ones=ones, solve=solve)
+    problem, solution = preprocessing.pose_table(samples, structure, ones=ones, solve=solve)
     if not any(each.get("ordered") for each in parameters):
-        problem = shuffling.order_columns(problem)
-    return problem if in_time else shuffling.shuffle_rows(problem, scratch), solution
+        problem = preprocessing.order_columns(problem)
+    return problem if in_time else preprocessing.shuffle_rows(problem, scratch), solution
 
 
 def _open(options: Namespace, scratch: Path) -> tuple[Table, list[int], Structure]:

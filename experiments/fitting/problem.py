@@ -8,8 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.fitting.samples import Samples
-from experiments.fitting.spool import Spool
+from experiments.fitting.samples import Samples, Spool
 from experiments.fitting.structure import Structure
 from experiments.reading.table import Floats, block_rows
 from sfm import DelayLine

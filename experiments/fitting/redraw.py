@@ -1,9 +1,24 @@
-"""Check a fit's folder, and draw its picture from its files."""
+"""Check a fit's folder, and draw its picture from its files: the coefficients, and how the error fell."""
 
+from io import BytesIO
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from experiments import files
-from experiments.fitting.stored import load
+from experiments.fitting.levels import power_db
+from experiments.fitting.stored import StoredFit, load
+from experiments.reporting import canvas
+
+# isort: split
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+_MOST_NAMES = 30
+_MOST_CURVES = 6  # in colour; those of further methods are grey
+_PALETTE = [colormaps["tab20"](i) for i in (0, 2, 4, 6, 8, 10, 12, 16, 18, 1, 3, 5, 7, 9)]
 
 
 def check(folder: Path) -> None:
@@ -13,8 +28,66 @@ def check(folder: Path) -> None:
 
 def redraw(folder: Path) -> Path:
     """Check the folder, write fit.png anew, and return its path."""
-    fit = load(folder)
+    return files.write(folder / "fit.png", _picture(load(folder)))
 
-    from experiments.fitting.plot import picture  # slow to import
 
-    return files.write(folder / "fit.png", picture(fit))
+def _picture(fit: StoredFit) -> bytes:
+    """As a PNG file."""
+    with canvas.settings():
+        figure = Figure(figsize=(9, 6.5), layout="constrained")
+        top, bottom = figure.subplots(2)
+        _coefficients(top, fit)
+        _levels(bottom, fit)
+        for axes in (top, bottom):
+            axes.spines[["top", "right"]].set_visible(False)
+        figure.savefig(content := BytesIO(), format="png", dpi=130)
+    return content.getvalue()
+
+
+def _coefficients(axes: Axes, fit: StoredFit) -> None:
+    s, (key, best) = fit.structure, next(iter(fit.methods.items()))
+    values = best.coefficients[s.intercept :]
+    axes.axhline(0, color="0.6", linewidth=0.8)
+    axes.set_title(
+        f"{key}: {np.count_nonzero(values)} of {len(values)} coefficients are non-zero", loc="left"
+    )
+    responses = values.reshape(len(s.inputs), s.taps) if s.taps else values[None]
+    for channel, response in enumerate(responses):
+        at, colour = s.delay + np.arange(len(response)), _PALETTE[channel % len(_PALETTE)]
+        axes.vlines(at, 0, response, color=colour, linewidth=1)
+        axes.plot(at[response != 0], response[response != 0], "o", color=colour, markersize=3)
+    axes.set(xlabel="Lag (samples)" if s.taps else "Input", ylabel="Coefficient")
+    axes.locator_params(axis="x", integer=True)
+    names = [
+        name.replace("$", r"\$") if len(name) < 25 else name[:22].replace("$", r"\$") + "…"
+        for name in s.inputs
+    ]
+    if not s.taps and len(names) <= _MOST_NAMES:
+        axes.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
+        axes.set_xlabel("")
+    elif s.taps and 1 < len(names) <= len(_PALETTE):
+        axes.legend(axes.lines[1:], names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def _levels(axes: Axes, fit: StoredFit) -> None:
+    def draw(levels: np.ndarray, **style: Any) -> np.ndarray:
+        positions, power = levels
+        axes.plot(positions / (fit.rate or 1), power_db(power), **style)
+        return power_db(power)
+
+    peak = 0.0 if fit.target is None else draw(fit.target, color="black", linewidth=1.5, label="target").max()
+    others, curves = len(fit.methods) - _MOST_CURVES, []
+    for rank, (key, method) in enumerate(fit.methods.items()):
+        if rank < _MOST_CURVES:
+            style = {"color": _PALETTE[rank], "linewidth": 1, "label": key, "zorder": 20 - rank}
+        else:
+            label = f"{others} more" if rank == _MOST_CURVES else None
+            style = {"color": "0.8", "linewidth": 0.6, "label": label, "zorder": 1}
+        curves.append(draw(method.levels, **style))
+    low, high = axes.get_ylim()
+    axes.set_ylim(max(low, np.median(curves[0]) - 40), min(high, max(peak, np.median(curves[0])) + 20))
+    of_target = "" if fit.target is None else "of the target and "
+    axes.set_title(f"Level {of_target}of the online residual", loc="left")
+    axes.set(xlabel="Time (s)" if fit.rate else "Row", ylabel="dB re the target's mean power")
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1.1), frameon=False, fontsize="small")

@@ -13,16 +13,16 @@ import numpy as np
 import soundfile
 
 from experiments.errors import UserError, first_line
-from experiments.escaping import spreadsheet
 from experiments.fitting.levels import WINDOWS, merged, window_sums
 from experiments.fitting.structure import Structure
 from experiments.reading.table import Floats, block_rows
+from experiments.reporting.escaping import spreadsheet
 
 FORMAT_VERSION = 2
 RESIDUAL_COLUMNS = "row,target,residual,online_residual"
 
 
-class Method(NamedTuple):
+class StoredMethod(NamedTuple):
     coefficients: Floats
     levels: Floats  # positions, and the online residual's power there, relative to the target's mean power
 
@@ -31,8 +31,8 @@ class Method(NamedTuple):
 class StoredFit:
     structure: Structure
     rate: int | None
-    methods: dict[str, Method]  # the best first
-    target: Floats | None  # like `Method.levels`. Version 1 does not hold the target of audio.
+    methods: dict[str, StoredMethod]  # the best first
+    target: Floats | None  # like `StoredMethod.levels`. Version 1 does not hold the target of audio.
 
 
 def checksum(coefficients: Floats) -> str:
@@ -44,7 +44,7 @@ def load(folder: Path) -> StoredFit:
     """Read all the files, and raise UserError unless they agree with fit.json."""
     path = folder / "fit.json"
     try:
-        record = json.loads(path.read_text("utf-8-sig"))
+        record = json.loads(path.read_bytes())
         if record["format_version"] not in range(1, FORMAT_VERSION + 1):
             raise UserError(
                 f"{path} has format version {record['format_version']}, and this release reads "
@@ -79,9 +79,11 @@ class _Files:
         self._unit = self._figures["online_rmse"] * 10 ** (self._figures["reduction_db"] / 20) or 1.0
         self._length = record["rows"] + (record["skipped_rows"] if record["sample_rate"] else 0)
 
-    def read(self) -> Method:
+    def read(self) -> StoredMethod:
         coefficients = self._coefficients()
-        return Method(coefficients, merged(self._audio() if self._record["sample_rate"] else self._table()))
+        return StoredMethod(
+            coefficients, merged(self._audio() if self._record["sample_rate"] else self._table())
+        )
 
     def target(self) -> Floats | None:
         if "target_levels_db" in self._record:

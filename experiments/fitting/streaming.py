@@ -15,12 +15,13 @@ import numpy as np
 from sklearn.base import clone
 from tqdm import tqdm
 
+from baselines import ACSA, ASVBMPL
+from baselines.asvb import start_with_ridge
 from experiments.errors import UserError, note_if_slow
 from experiments.fitting import budget
-from experiments.fitting.levels import WINDOWS, decibels, window_sums
+from experiments.fitting.levels import WINDOWS, power_db, window_sums
 from experiments.fitting.problem import Batch, Problem
-from experiments.fitting.safeguards import safeguard
-from experiments.fitting.spool import Spool
+from experiments.fitting.samples import Spool
 from experiments.reading.table import Floats
 from sfm import AdaptiveFilter, AutoHRLS, DivergenceError
 from sfm.internals import divergence_advice
@@ -163,7 +164,7 @@ def _finish(
 
         def reduction(start: int) -> float:
             return float(
-                decibels(online.target[start:].sum() / rows) - decibels(online.errors[start:].sum() / rows)
+                power_db(online.target[start:].sum() / rows) - power_db(online.errors[start:].sum() / rows)
             )
 
         if problem.shuffled:
@@ -174,7 +175,7 @@ def _finish(
         fit = Fit(
             key=key,
             parameters={name: value for name, value in model.get_params().items() if name != "x0"},
-            coefficients=np.append([constant or 0.0] * problem.structure.intercept, slopes),
+            coefficients=np.append(constant or 0.0, slopes) if problem.structure.intercept else slopes,
             constant=constant,
             nonzero=int(np.count_nonzero(slopes)),
             residuals=residuals,
@@ -239,3 +240,27 @@ def _in_place(values: Floats, batch: Batch) -> Floats:
     every_row = np.full(len(batch.rows), np.nan)
     every_row[batch.usable] = values
     return every_row
+
+
+def safeguard(model: AdaptiveFilter, problem: Problem) -> None:
+    if not problem.structure.taps:
+        return
+    if isinstance(model, ASVBMPL):
+        start_with_ridge(model, problem.dim)
+    if isinstance(model, ACSA) and model.step is None:
+        # Its own rule, 1/(4 tr R), gathers momentum in a quiet opening and bursts at the first word.
+        model.set_params(step=0.25 / _peak_trace(problem, model.forgetting))
+
+
+def _peak_trace(problem: Problem, forgetting: float) -> float:
+    """The largest trace that the running mean R reaches, and at least 1."""
+    from scipy.signal import lfilter  # slow to import, and needed only here
+
+    peak, state = 1.0, np.zeros((2, 1))
+    for batch in problem.batches():
+        energies = np.einsum("ij,ij->i", batch.A, batch.A)
+        if len(energies := energies[energies > 0]):  # the estimators skip rows of zeros
+            terms = [energies, np.ones(len(energies))]
+            (traces, weights), state = lfilter([1.0], [1.0, -forgetting], terms, zi=state)
+            peak = max(peak, float(np.max(traces / weights)))
+    return peak

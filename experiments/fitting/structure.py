@@ -27,4 +27,4 @@ class Structure:
         if self.taps:
             return [f"{name}[n-{lag}]" for name in self.inputs for lag in range(self.delay, self.reach + 1)]
         constant = "(intercept)" if "intercept" in self.inputs else "intercept"
-        return [constant] * self.intercept + self.inputs
+        return [constant, *self.inputs] if self.intercept else self.inputs

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.fitting.levels import decibels
+from experiments.fitting.levels import power_db
 from experiments.fitting.methods import flag
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit
@@ -35,7 +35,8 @@ def show(out: Path, problem: Problem, fits: list[Fit], failures: dict[str, str],
         print(f"The methods are ranked by the {'held-out' if problem.shuffled else 'later online'} error.")
     written = [f"residual.{'wav' if problem.samples.rate else 'csv'}", "fit.png", "fit.json"]
     files = ", ".join(["coefficients.csv", *(name for name in written if (out / name).exists())])
-    print(f"\nWrote {out}: {files}" + f" (for {best.key}), and a folder for each method" * compared)
+    others = f" (for {best.key}), and a folder for each method" if compared else ""
+    print(f"\nWrote {out}: {files}{others}")
 
 
 def _coefficients(problem: Problem, fit: Fit) -> None:
@@ -59,7 +60,7 @@ def _coefficients(problem: Problem, fit: Fit) -> None:
 def _errors(problem: Problem, fits: list[Fit], failures: dict[str, str]) -> None:
     def reduction(fit: Fit, rmse: float) -> str:
         return (
-            f"{decibels((fit.empty_rmse / problem.unit) ** 2) - decibels((rmse / problem.unit) ** 2):.1f} dB"
+            f"{power_db((fit.empty_rmse / problem.unit) ** 2) - power_db((rmse / problem.unit) ** 2):.1f} dB"
         )
 
     columns: dict[str, Callable[[Fit], str]] = {"non-zero": lambda fit: str(fit.nonzero)}

@@ -21,8 +21,8 @@ from experiments.paper.readings import (
 from experiments.paper.sweep_claims import hrlsa_is_cheap, large_lam_is_fastest, small_alpha_is_fastest
 from experiments.paper.verdicts import NOT_JUDGED, MissingData, Verdict
 from experiments.reporting import fronts
-from experiments.reporting.measured import Measured
 from experiments.reporting.results import Results
+from experiments.reporting.settings_table import SettingsTable
 
 TUNED = "tuned"  # the name under which the tuned sets share their verdicts
 _WITH_NOISE = ["hrlsa", "hrlsb", "l0_rls"]
@@ -122,7 +122,7 @@ def judge(results: Results) -> list[Claim]:
     ]
 
 
-def _with_alternatives(claim: Claim, sets: list[Evidence], table: Measured | None) -> Verdict:
+def _with_alternatives(claim: Claim, sets: list[Evidence], table: SettingsTable | None) -> Verdict:
     tuned = sets[0].params in TUNED_FOR
     on_fronts = tuned and claim.test is tracking_claim.on_figure
     readings = [*MARGINS, *OF_FRONTS] if on_fronts else claim.alternatives

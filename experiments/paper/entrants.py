@@ -10,8 +10,9 @@ import pandas as pd
 from experiments.paper.readings import MEASURES, Reading
 from experiments.paper.setting import METHODS
 from experiments.paper.verdicts import MissingData
+from experiments.reporting.ranking import waiting_times
 from experiments.reporting.runs import Run
-from experiments.reporting.statistics import Difference, compare, waiting_times
+from experiments.statistics import Difference, compare
 
 
 class Entrant(NamedTuple):

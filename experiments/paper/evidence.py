@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from experiments.config import varpi_rule
 from experiments.errors import listing
 from experiments.paper import setting
 from experiments.paper.entrants import Entrant
@@ -30,7 +31,7 @@ class Evidence:
         def merit(run: Run) -> tuple[bool, int, bool, bool, int]:
             methods = len(METHODS.keys() & run.methods)
             full = run.scenario["steps"] == setting.full_length(run.name)
-            return not setting.departures(run), methods, setting.RULE not in run.changes, full, run.count
+            return not setting.departures(run), methods, varpi_rule.KEY not in run.changes, full, run.count
 
         return {run.name: run for run in sorted(self._ours(self.results.runs), key=merit)}
 
@@ -64,7 +65,7 @@ class Evidence:
             return each.name, each.scenario["steps"], each.meta["seed"], each.count
 
         for other in self._ours(self.results.runs):
-            both = {setting.rule(run), setting.rule(other)} == setting.RULES.keys()
+            both = {setting.rule(run), setting.rule(other)} == varpi_rule.OWNERS.keys()
             if both and trials(other) == trials(run) and not setting.departures(other, ["hrlsa"]):
                 return other
         return None
@@ -88,7 +89,7 @@ class Evidence:
 def doubts_about(runs: list[Run], reading: Reading) -> list[str]:
     """What makes a verdict on these runs provisional, whatever the claim."""
     doubts = weigh_trials(min(run.count for run in runs), runs[0])
-    if not reading.other_rule and any(setting.RULE in run.changes for run in runs):
+    if not reading.other_rule and any(varpi_rule.KEY in run.changes for run in runs):
         doubts.append("a rule for ϖ that the parameter set does not give")
     return doubts
 

@@ -9,7 +9,7 @@ from experiments.paper.evidence import Evidence
 from experiments.paper.readings import Reading
 from experiments.paper.setting import METHODS
 from experiments.paper.verdicts import Check, Outcome, Verdict, badness, by_lead, decide, gap, lead
-from experiments.reporting.statistics import Difference
+from experiments.statistics import Difference
 
 
 @dataclass(frozen=True)

@@ -8,24 +8,25 @@ from experiments.paper import claims, setting, wording
 from experiments.paper.verdicts import Verdict
 from experiments.reporting import fronts
 from experiments.reporting.charts import Chart, learning_curves, styled
-from experiments.reporting.figures import Exhibit, Picture
-from experiments.reporting.look import Look
+from experiments.reporting.figures import FigureSpec, Picture, drawn_files
+from experiments.reporting.options import PlotOptions
 from experiments.reporting.report import Preface
 from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
-from experiments.reporting.stamps import drawn_files
 
 
-def exhibits(folder: Path, runs: list[Run], look: Look) -> Iterator[Exhibit]:
+def exhibits(folder: Path, runs: list[Run], options: PlotOptions) -> Iterator[FigureSpec]:
     """Each figure that these runs allow, on a linear and on a logarithmic axis. They are always in NRMSD."""
-    if look.metric not in (None, "nrmsd"):  # the axis's options are meant for that metric
-        look = replace(look, db=None, ylabel=None, ylim=(None, None))
+    if options.metric not in (None, "nrmsd"):  # the axis's options are meant for that metric
+        options = replace(options, db=None, ylabel=None, ylim=(None, None))
     for number, shown in setting.panels(runs).items():
-        stem, charts = folder / "figures" / f"fig{number}", [_panel(run, look) for run in shown]
+        stem, charts = folder / "figures" / f"fig{number}", [_panel(run, options) for run in shown]
         title = f"Scenario{'s' * (len(shown) > 1)} of Fig. {number}"
-        yield Exhibit(stem, shown, [styled(chart, look) for chart in charts], title)
-        yield Exhibit(
-            stem.with_name(f"{stem.name}_logn"), shown, [styled(replace(c, log_x=True), look) for c in charts]
+        yield FigureSpec(stem, shown, [styled(chart, options) for chart in charts], title)
+        yield FigureSpec(
+            stem.with_name(f"{stem.name}_logn"),
+            shown,
+            [styled(replace(c, log_x=True), options) for c in charts],
         )
 
 
@@ -36,16 +37,16 @@ def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
     return [path for stem in stems for path in drawn_files(stem)]
 
 
-def preface(results: Results, exhibits: list[Exhibit], pictures: list[Picture]) -> Preface:
+def preface(results: Results, exhibits: list[FigureSpec], pictures: list[Picture]) -> Preface:
     """The verdicts, each beside its figure, unless the results hold no scenario of the paper."""
     if not (sets := claims.parameter_sets(results)):
         return Preface()
 
-    def of_run(run: Run | None) -> Exhibit | None:
+    def of_run(run: Run | None) -> FigureSpec | None:
         showing = (each.narrowed_to(run) for each in exhibits if run and each.title and run in each.runs)
         return next(showing, None)
 
-    def beside(verdict: Verdict) -> Exhibit | Picture | None:
+    def beside(verdict: Verdict) -> FigureSpec | Picture | None:
         if verdict.basis == fronts.FILE:
             return next((each for each in pictures if each.stem.name == Path(fronts.FILE).stem), None)
         return of_run(verdict.shown)
@@ -65,8 +66,8 @@ def in_order(runs: Sequence[Run]) -> list[Run]:
     )
 
 
-def _panel(run: Run, look: Look) -> Chart:
+def _panel(run: Run, options: PlotOptions) -> Chart:
     """With the user's own methods, but without our additions."""
     additions = [key for key in run.methods if run.is_built_in(key) and key not in setting.METHODS]
-    chart, letter = learning_curves(run, "nrmsd", look, hidden=additions), setting.place(run.name)[1:]
+    chart, letter = learning_curves(run, "nrmsd", options, hidden=additions), setting.place(run.name)[1:]
     return replace(chart, title=f"({letter}) {chart.title}") if letter else chart

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from experiments.intervals import rounding_floor
-from experiments.reporting.statistics import TIE_DB
+from experiments.statistics import TIE_DB, rounding_floor
 
 MEASURES = {
     "final": "the final error",

@@ -3,13 +3,12 @@
 from collections.abc import Collection
 from typing import Any
 
-from experiments import catalogue, changes
+from experiments import catalogue
+from experiments.config import varpi_rule
+from experiments.config.scenarios import scenario_changes
 from experiments.reporting.runs import Run
 
 METHODS = {key: catalogue.methods()[key].label for key in catalogue.families()["paper"]}
-
-RULE = "methods.hrlsa.varpi_rule"
-RULES = {"paper": "the paper's", "author": "the author's"}
 
 FIGURES = {
     1: ["iid_20db_1pct", "iid_20db_10pct"],
@@ -51,11 +50,10 @@ def other_length(scenarios: list[dict[str, Any]]) -> list[str]:
 
 
 def rule(run: Run) -> str | None:
-    """The rule for ϖ that HRLSa ran with, if it ran. Version 1.0.0 had only the paper's."""
+    """The rule for ϖ that HRLSa ran with, if it ran."""
     if "hrlsa" not in run.methods or not run.is_built_in("hrlsa"):
         return None
-    parameters = run.meta["methods"]["hrlsa"]["parameters"]
-    return "a fixed ϖ" if parameters.get("varpi") else parameters.get("varpi_rule", "paper")
+    return varpi_rule.in_force(run.meta["methods"]["hrlsa"]["parameters"])
 
 
 def departures(run: Run, methods: Collection[str] = METHODS) -> list[str]:
@@ -63,10 +61,10 @@ def departures(run: Run, methods: Collection[str] = METHODS) -> list[str]:
 
     Changes to other methods than `methods` do not count. Nor does the rule for ϖ, which is an alternative.
     """
-    keys = [*changes.of_scenario(SETTINGS[run.name], run.scenario)]
+    keys = [*scenario_changes(SETTINGS[run.name], run.scenario)]
     keys += [key for key in run.changes if key.startswith("methods.") and key.split(".")[1] in methods]
     keys += [f"methods.{key}._target_" for key in methods if key in run.methods and not run.is_built_in(key)]
-    return [key for key in dict.fromkeys(keys) if key not in ("scenario.steps", RULE)]
+    return [key for key in dict.fromkeys(keys) if key not in ("scenario.steps", varpi_rule.KEY)]
 
 
 def place(scenario: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from experiments.config import varpi_rule
 from experiments.errors import listing
 from experiments.paper import setting
 from experiments.paper.entrants import Entrant
@@ -22,7 +23,7 @@ from experiments.paper.verdicts import (
 )
 from experiments.reporting.results import Slice
 from experiments.reporting.runs import Run
-from experiments.reporting.statistics import decibels
+from experiments.statistics import decibels
 
 SMALLEST_L, LARGEST_L = 1e-3, 1e-1  # the interval that the paper draws L from when f = 0
 
@@ -121,7 +122,7 @@ def _races(
 
 def _under_rule(races: list[_Race], reading: Reading) -> list[_Race]:
     """HRLSa's races under the rule for ϖ that its parameter set gives, or under the other one."""
-    usual = min((race.runs[0] for race in races), key=lambda run: setting.RULE in run.changes, default=None)
+    usual = min((race.runs[0] for race in races), key=lambda run: varpi_rule.KEY in run.changes, default=None)
     chosen = [
         race
         for race in races

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import hypot, inf, isinf
 from typing import Any
 
-from experiments import catalogue, changes
+from experiments import catalogue
+from experiments.config.scenarios import scenario_changes
 from experiments.errors import listing
 from experiments.paper import setting
 from experiments.paper.entrants import best
@@ -25,8 +26,8 @@ from experiments.paper.verdicts import (
     weigh_trials,
 )
 from experiments.reporting import fronts
-from experiments.reporting.measured import Measured
-from experiments.reporting.statistics import Difference, decibels, median
+from experiments.reporting.settings_table import SettingsTable
+from experiments.statistics import Difference, decibels, median
 
 SCENARIO = "tracking"
 _NAMED = ["hrlsa", "hrlsb", "asvb_mpl"]
@@ -100,7 +101,7 @@ def on_figure(evidence: Evidence, reading: Reading) -> Verdict:
     return decide(checks, reason, doubts, closest.run)
 
 
-def on_fronts(table: Measured | None, reading: Reading) -> Verdict:
+def on_fronts(table: SettingsTable | None, reading: Reading) -> Verdict:
     """At each of a few recovery times, each named method's error is near that of the best rival."""
     if table is None or SCENARIO not in table.scenarios:
         raise MissingData(f"the fronts of {SCENARIO} in {fronts.FILE}")
@@ -120,7 +121,7 @@ def on_fronts(table: Measured | None, reading: Reading) -> Verdict:
 
 def _weigh(record: dict[str, Any]) -> list[str]:
     """Refuse fronts that are not of the paper's methods in its scenario, and return any doubts."""
-    changed = [*changes.of_scenario(setting.SETTINGS[SCENARIO], record["settings"])]
+    changed = [*scenario_changes(setting.SETTINGS[SCENARIO], record["settings"])]
     if absent := [label for method, label in METHODS.items() if method not in record["methods"]]:
         raise MissingData(f"the fronts of {listing(absent)}")
     for method in METHODS:

@@ -6,7 +6,7 @@ from math import isinf
 
 from experiments.paper.readings import Reading
 from experiments.reporting.runs import Run
-from experiments.reporting.statistics import Difference
+from experiments.statistics import Difference
 
 FEWEST_TRIALS = 4
 ENOUGH_TRIALS = 20

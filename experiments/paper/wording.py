@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from experiments.config import varpi_rule
 from experiments.errors import listing
 from experiments.paper import setting
 from experiments.paper.claims import TUNED, Claim
@@ -9,9 +10,9 @@ from experiments.paper.entrants import Entrant
 from experiments.paper.evidence import TUNED_FOR, Evidence
 from experiments.paper.readings import MEASURES, USUAL, Reading
 from experiments.paper.verdicts import FAILS, HOLDS, IN_PART, NOT_JUDGED, Outcome, Verdict
-from experiments.reporting.naming import trial_counts
-from experiments.reporting.ranking import Table
-from experiments.reporting.statistics import decibels
+from experiments.reporting.labels import trial_counts
+from experiments.reporting.tables import PrintedTable
+from experiments.statistics import decibels
 
 _MAIN_CLAIMS = {"1": "IID", "5": "AR"}  # by their input
 _OTHERS = {IN_PART: "hold in part", NOT_JUDGED: "are not judged"}
@@ -46,7 +47,7 @@ def explanation(verdict: Verdict) -> str:
     return " ".join(filter(None, sentences))
 
 
-def readings_table(verdict: Verdict) -> Table:
+def readings_table(verdict: Verdict) -> PrintedTable:
     """The verdict as usual and under each alternative."""
     rows = []
     for reading, each in ({USUAL: verdict} | verdict.alternatives).items():
@@ -59,12 +60,12 @@ def readings_table(verdict: Verdict) -> Table:
         word = each.word if each.judged or reading is USUAL else "not available"
         tally = " / ".join(str(counts[outcome]) for outcome in Outcome) if each.judged else "–"
         rows.append([reading.phrase[0].upper() + reading.phrase[1:], word, tally, " ".join(notes)])
-    return Table(["Judged", "Verdict", "For / tie / against", "Note"], rows)
+    return PrintedTable(["Judged", "Verdict", "For / tie / against", "Note"], rows)
 
 
-def checks_table(verdict: Verdict) -> Table:
+def checks_table(verdict: Verdict) -> PrintedTable:
     rows = [[*check.cells.values(), check.outcome.value] for check in verdict.checks]
-    return Table([*verdict.checks[0].cells, "Counts"], rows)
+    return PrintedTable([*verdict.checks[0].cells, "Counts"], rows)
 
 
 def parameter_set(evidence: Evidence) -> str:
@@ -79,26 +80,28 @@ def parameter_set(evidence: Evidence) -> str:
     sentence = f"{what}; {trial_counts(runs)}."
     if not (rules := dict.fromkeys(filter(None, map(setting.rule, runs)))):
         return sentence
-    ran = " or ".join(f"{setting.RULES[key]} rule for ϖ" if key in setting.RULES else key for key in rules)
+    ran = " or ".join(
+        f"{varpi_rule.OWNERS[key]} rule for ϖ" if key in varpi_rule.OWNERS else key for key in rules
+    )
     if evidence.params == "author" and "paper" in rules:
         ran += ", although these values were chosen for the author's"
     return f"{sentence} HRLSa ran with {ran}."
 
 
-def rules_table(sets: list[Evidence]) -> Table:
+def rules_table(sets: list[Evidence]) -> PrintedTable:
     """HRLSa under both rules for ϖ, in each scenario that was run under both."""
     rows = []
     for evidence in sets:
         for run in sorted(evidence.runs.values(), key=lambda run: setting.place(run.name)):
             if not setting.departures(run, ["hrlsa"]) and (twin := evidence.under_other_rule(run)):
                 by_rule = {setting.rule(each): Entrant(each, "hrlsa") for each in (run, twin)}
-                pair = [by_rule[rule] for rule in setting.RULES]
+                pair = [by_rule[rule] for rule in varpi_rule.OWNERS]
                 finals = [f"{decibels(each.mean('final', Reading(floor=0))):.1f}" for each in pair]
                 finals = [text.replace("inf", "diverges").replace("-", "−") for text in finals]
                 rows.append([evidence.params, run.name, *finals, *(each.wait("reach") for each in pair)])
     measures = ["Final error (dB)", "Samples to −20 dB"]
-    header = [f"{measure}, {whose} rule" for measure in measures for whose in setting.RULES.values()]
-    return Table(["Parameters", "Scenario", *header], rows)
+    header = [f"{measure}, {whose} rule" for measure in measures for whose in varpi_rule.OWNERS.values()]
+    return PrintedTable(["Parameters", "Scenario", *header], rows)
 
 
 def _flips(verdict: Verdict) -> list[str]:

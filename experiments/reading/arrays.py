@@ -23,7 +23,7 @@ class Unread:
     extract: Callable[[], Path]  # makes an NPY file of it, once
 
 
-Source = Path | Unread | str  # an NPY file, one to come, or the reason why a variable has none
+ArraySource = Path | Unread | str  # an NPY file, one to come, or the reason why a variable has none
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class ArrayTable(Table):
     The columns of a lone array are x0, x1 and so on, unless it is `named`.
     """
 
-    def __init__(self, path: Path, sources: dict[str, Source], *, named: bool = False) -> None:
+    def __init__(self, path: Path, sources: dict[str, ArraySource], *, named: bool = False) -> None:
         self.label, self.names, self.unusable = str(path), [], {}
         self._columns: dict[int, _Column] = {}
         arrays = {name: self._map(source, alone=len(sources) == 1) for name, source in sources.items()}
@@ -80,7 +80,7 @@ class ArrayTable(Table):
             parts = [_select(arrays[c.source], c.key, c.transposed)[start : start + size] for c in chosen]
             yield np.arange(start, min(start + size, length)), np.column_stack(parts).astype(np.float64)
 
-    def _map(self, source: Source, *, alone: bool) -> np.ndarray | str:
+    def _map(self, source: ArraySource, *, alone: bool) -> np.ndarray | str:
         if isinstance(source, Unread):  # its shape and type, without its values
             return np.broadcast_to(np.zeros((), source.dtype), source.shape)
         try:
@@ -137,11 +137,11 @@ def _select(array: np.ndarray, key: str | int | None, transposed: bool) -> np.nd
     return array[key] if isinstance(key, str) else array[:, key]
 
 
-def numpy_arrays(path: Path, scratch: Path) -> dict[str, Source]:
+def numpy_arrays(path: Path, scratch: Path) -> dict[str, ArraySource]:
     """The file, or each array of an archive as a file of its own, which can be mapped."""
     if not zipfile.is_zipfile(path):
         return {"": path}
-    files: dict[str, Source] = {}
+    files: dict[str, ArraySource] = {}
     try:
         with zipfile.ZipFile(path) as archive:
             for number, member in enumerate(archive.namelist()):

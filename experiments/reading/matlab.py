@@ -12,7 +12,7 @@ import numpy as np
 from scipy import io, sparse
 
 from experiments.errors import UserError, first_line
-from experiments.reading.arrays import Source, Unread
+from experiments.reading.arrays import ArraySource, Unread
 
 _OBJECT = "is a MATLAB object, such as a table; save its numbers as plain arrays, or use writetable"
 _NO_NUMBERS = "holds text or cells, not numbers"
@@ -20,7 +20,7 @@ _NO_NUMBERS = "holds text or cells, not numbers"
 Variables = Iterator[tuple[str, np.ndarray | Unread | str]]  # each one's values, or why it has none
 
 
-def variables(path: Path, scratch: Path) -> dict[str, Source]:
+def variables(path: Path, scratch: Path) -> dict[str, ArraySource]:
     """A structure's fields are named `structure.field`."""
     with _parsing(path):
         with path.open("rb") as file:
@@ -29,7 +29,7 @@ def variables(path: Path, scratch: Path) -> dict[str, Source]:
     if all(isinstance(values, str) for values in found.values()):
         reasons = "".join(f"; {name!r} {reason}" for name, reason in list(found.items())[:3])
         raise UserError(f"{path} holds no array of numbers{reasons}")
-    sources: dict[str, Source] = {}
+    sources: dict[str, ArraySource] = {}
     for number, (name, values) in enumerate(found.items()):
         if isinstance(values, np.ndarray):
             sources[name] = copy = scratch / f"variable{number}.npy"

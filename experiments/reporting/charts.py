@@ -1,19 +1,19 @@
-"""What each chart shows, as plain values that matplotlib and the page both draw."""
+"""What each chart shows, as plain values that matplotlib and the report's page both draw."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from experiments import catalogue
+from experiments import catalogue, statistics
 from experiments.catalogue import ORACLE
 from experiments.errors import UserError
-from experiments.reporting import ranking, statistics
-from experiments.reporting.look import Limits, Look
-from experiments.reporting.naming import conditions, describe, in_order, key_in_words, label
+from experiments.reporting import ranking
+from experiments.reporting.labels import conditions, describe, in_order, key_in_words, label
+from experiments.reporting.options import Limits, PlotOptions
+from experiments.reporting.ranking import Trouble
 from experiments.reporting.results import Slice, Sweep
 from experiments.reporting.runs import Run, Scale
-from experiments.reporting.statistics import Trouble
 
 _LOWEST_DB = -340.0  # an error of exactly zero is drawn here
 _CAP_DB = 12.0  # whatever lies further above the error of a zero estimate is a transient
@@ -106,18 +106,20 @@ class Chart:
 
 
 def learning_curves(
-    run: Run, metric: str, look: Look, hidden: Collection[str] = (), swept: Collection[str] = ()
+    run: Run, metric: str, options: PlotOptions, hidden: Collection[str] = (), swept: Collection[str] = ()
 ) -> Chart:
     """A metric's mean against n. Unless the user has chosen the methods, a crowded chart hides some."""
     scale, curves = run.scale(metric), run.curves(metric)
-    methods, cap = _methods(run, look), _cap(run, metric)
+    methods, cap = _methods(run, options), _cap(run, metric)
     hidden = (
-        () if look.only else [*hidden, *_too_many(run, metric, [key for key in methods if key not in hidden])]
+        ()
+        if options.only
+        else [*hidden, *_too_many(run, metric, [key for key in methods if key not in hidden])]
     )
     series = []
     for method in methods:
         y, low, high = (curves[method][column].to_numpy() for column in ("mean", "ci_low", "ci_high"))
-        banded = (y <= cap) & (run.count >= _FEWEST_FOR_BANDS) & look.bands
+        banded = (y <= cap) & (run.count >= _FEWEST_FOR_BANDS) & options.bands
         low, high = np.where(banded, low, np.nan), np.where(banded, high, np.nan)
         series.append(
             Series(
@@ -126,7 +128,7 @@ def learning_curves(
                 y,
                 low,
                 high,
-                statistics.trouble(run, method),
+                ranking.trouble(run, method),
                 method in hidden,
                 run.caveats(method),
             )
@@ -141,61 +143,67 @@ def learning_curves(
         series,
         scale.decibels,
         cap,
-        log_x=look.log_n,
+        log_x=options.log_n,
         change_at=run.change_at,
     )
-    return _with_axis(chart, scale, look)
+    return _with_axis(chart, scale, options)
 
 
-def sweep_charts(sweep: Sweep, metric: str, look: Look) -> list[Chart]:
+def sweep_charts(sweep: Sweep, metric: str, options: PlotOptions) -> list[Chart]:
     """The final value against the swept one, and beside it the cost (for D) or else the speed."""
     by_size = sweep.axis == "scenario.dim"
     speed = f"Samples to {'' if metric == 'nrmsd' else 'an NRMSD of '}−20 dB (median)"
     second, measure = ("CPU time per sample (µs)", _cost) if by_size else (speed, _reach)
 
     def final(run: Run, method: str) -> tuple[float, float, float]:
-        mean, low, high = statistics.mean_interval(statistics.completed(run, method, metric)["final"])
-        return (mean, low, high) if run.count >= _FEWEST_FOR_BANDS and look.bands else (mean, np.nan, np.nan)
+        mean, low, high = statistics.mean_interval(ranking.completed(run, method, metric)["final"])
+        return (
+            (mean, low, high) if run.count >= _FEWEST_FOR_BANDS and options.bands else (mean, np.nan, np.nan)
+        )
 
     charts = []
     for part in sweep.slices(sweep.axis):
         scale = part.runs[0].scale(metric)
-        errors = _sweep_chart(part, sweep.keys, metric, look, final)
+        errors = _sweep_chart(part, sweep.keys, metric, options, final)
         errors = replace(
             errors, y_label=f"Final {scale.label}", decibels=scale.decibels, cap=_cap(part.runs[0], metric)
         )
-        charts.append(_with_axis(errors, scale, look))
+        charts.append(_with_axis(errors, scale, options))
         charts.append(
-            replace(_sweep_chart(part, sweep.keys, metric, look, measure), y_label=second, is_error=False)
+            replace(_sweep_chart(part, sweep.keys, metric, options, measure), y_label=second, is_error=False)
         )
     return charts
 
 
-def styled(chart: Chart, look: Look) -> Chart:
+def styled(chart: Chart, options: PlotOptions) -> Chart:
     """With the user's own words and limits."""
-    if chart.log_x and any(end is not None and end <= 0 for end in look.xlim):
-        look = replace(look, xlim=(None, look.xlim[1] if (look.xlim[1] or 0) > 0 else None))
-    words = {"title": look.title, "x_label": look.xlabel, "y_label": look.ylabel if chart.is_error else None}
+    if chart.log_x and any(end is not None and end <= 0 for end in options.xlim):
+        options = replace(options, xlim=(None, options.xlim[1] if (options.xlim[1] or 0) > 0 else None))
+    words = {
+        "title": options.title,
+        "x_label": options.xlabel,
+        "y_label": options.ylabel if chart.is_error else None,
+    }
     return replace(
         chart,
         series=[
-            replace(series, label=look.labels.get(series.method, series.label)) for series in chart.series
+            replace(series, label=options.labels.get(series.method, series.label)) for series in chart.series
         ],
-        xlim=look.xlim,
-        ylim=look.ylim if chart.is_error else (None, None),
+        xlim=options.xlim,
+        ylim=options.ylim if chart.is_error else (None, None),
         **{name: text for name, text in words.items() if text is not None},  # type: ignore[arg-type]
     )
 
 
-def _methods(run: Run, look: Look) -> list[str]:
-    return look.methods_of(run) if look.only else in_order(look.methods_of(run))
+def _methods(run: Run, options: PlotOptions) -> list[str]:
+    return options.methods_of(run) if options.only else in_order(options.methods_of(run))
 
 
-def _with_axis(chart: Chart, scale: Scale, look: Look) -> Chart:
-    if look.db and not scale.decibels:
+def _with_axis(chart: Chart, scale: Scale, options: PlotOptions) -> Chart:
+    if options.db and not scale.decibels:
         raise UserError(f"plot.db=true needs a metric with decibels, and {scale.label} has none")
-    in_db = scale.decibels == 10 if look.db is None else look.db
-    return replace(chart, in_db=in_db, y_label=chart.y_label + " (dB)" * in_db)
+    in_db = scale.decibels == 10 if options.db is None else options.db
+    return replace(chart, in_db=in_db, y_label=f"{chart.y_label} (dB)" if in_db else chart.y_label)
 
 
 def _cap(run: Run, metric: str) -> float:
@@ -234,16 +242,18 @@ def _cost(run: Run, method: str) -> tuple[float, float, float]:
     return _NOTHING if seconds is None or method == ORACLE else (1e6 * seconds, np.nan, np.nan)
 
 
-def _sweep_chart(part: Slice, swept: list[str], metric: str, look: Look, measure: _Measure) -> Chart:
+def _sweep_chart(
+    part: Slice, swept: list[str], metric: str, options: PlotOptions, measure: _Measure
+) -> Chart:
     first, series = part.runs[0], []
-    hidden = [] if look.only else _too_many(first, metric, _methods(first, look))
-    methods = list(dict.fromkeys(key for run in part.runs for key in _methods(run, look)))
-    for method in methods if look.only else in_order(methods):
+    hidden = [] if options.only else _too_many(first, metric, _methods(first, options))
+    methods = list(dict.fromkeys(key for run in part.runs for key in _methods(run, options)))
+    for method in methods if options.only else in_order(methods):
         y, low, high = np.array(
             [measure(run, method) if method in run.methods else _NOTHING for run in part.runs]
         ).T
         runs = [run for run in part.runs if method in run.methods]
-        trouble = sum((statistics.trouble(run, method) for run in runs), Trouble())
+        trouble = sum((ranking.trouble(run, method) for run in runs), Trouble())
         caveats = list(dict.fromkeys(caveat for run in runs for caveat in run.caveats(method)))
         if measure is _cost and runs[0].is_interpreted(method):
             caveats.append("interpreted")
@@ -266,4 +276,38 @@ def _sweep_chart(part: Slice, swept: list[str], metric: str, look: Look, measure
         20,
         log_x=log_x,
         ticks=ticks,
+    )
+
+
+def overlay(runs: dict[Run, str], metric: str, options: PlotOptions, swept: Collection[str]) -> Chart:
+    """`runs` gives the words that tell each run from the others.
+
+    A curve that all runs share is drawn once. A method's further curves have the keys KEY_2, KEY_3 and so on.
+    """
+    charts = {run: learning_curves(run, metric, options, swept=swept) for run in runs}
+    first = next(iter(charts.values()))
+    n = np.unique(np.concatenate([chart.x for chart in charts.values()]))
+    versions: dict[str, list[tuple[Series, str]]] = {}
+    for run, chart in charts.items():
+        for series in chart.series:
+            y, low, high = (
+                np.interp(n, chart.x, each, right=np.nan) for each in (series.y, series.low, series.high)
+            )
+            versions.setdefault(series.method, []).append(
+                (replace(series, y=y, low=low, high=high), runs[run])
+            )
+    merged = []
+    for method, found in versions.items():
+        if all(np.array_equal(series.y, found[0][0].y, equal_nan=True) for series, _ in found):
+            merged.append(found[0][0])
+            continue
+        for count, (series, words) in enumerate(found, start=1):
+            key = method if count == 1 else f"{method}_{count}"
+            merged.append(replace(series, method=key, label=f"{series.label}, {words}"))
+    title = (
+        first.title if all(chart.title == first.title for chart in charts.values()) else next(iter(runs)).name
+    )
+    changes = sorted({at for chart in charts.values() for at in chart.change_at})
+    return replace(
+        first, title=title, subtitle=conditions(runs, swept), x=n, series=merged, change_at=changes
     )

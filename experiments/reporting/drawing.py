@@ -6,20 +6,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from experiments import canvas
 from experiments.catalogue import ORACLE
 from experiments.errors import UserError
+from experiments.reporting import canvas
 from experiments.reporting.charts import Chart
 from experiments.reporting.legends import (
     add_legend,
+    as_text,
     fitting_columns,
+    inches,
     legend_entries,
     line_options,
     named_legend,
     not_shown,
     visible_colour,
+    wrap,
 )
-from experiments.reporting.lettering import as_text, inches, wrap
 from experiments.reporting.style import Styles
 
 # isort: split

@@ -6,18 +6,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from experiments.reporting import measured
-from experiments.reporting.measured import Measured
+from experiments.reporting import settings_table
+from experiments.reporting.settings_table import SettingsTable
 
 FILE = "fronts.csv"
 
 
-def read(out: Path) -> Measured | None:
+def read(out: Path) -> SettingsTable | None:
     """None if the folder has no fronts."""
-    return measured.read(out / FILE)
+    return settings_table.read(out / FILE)
 
 
-def front(table: Measured, scenario: str, method: str) -> pd.DataFrame:
+def front(table: SettingsTable, scenario: str, method: str) -> pd.DataFrame:
     """The points that worked in every fresh trial and that no other point beats, fastest first."""
     points = table.of(scenario, method).sort_values(["samples", "error_db"])
     points = points[(points["samples"] < inf) & (points["error_db"] < inf)]

@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from experiments import files
-from experiments.reporting import fronts, measured_figure
-from experiments.reporting.figures import Picture
-from experiments.reporting.legends import add_legend, fitting_columns, line_options
-from experiments.reporting.lettering import as_text, inches, wrap
-from experiments.reporting.measured import Measured
-from experiments.reporting.naming import in_order
-from experiments.reporting.stamps import drawn_files
+from experiments.reporting import fronts, images
+from experiments.reporting.figures import Picture, drawn_files
+from experiments.reporting.labels import in_order
+from experiments.reporting.legends import add_legend, as_text, fitting_columns, inches, line_options, wrap
+from experiments.reporting.settings_table import SettingsTable
 from experiments.reporting.style import Styles, assign_styles
 
 # isort: split
@@ -47,14 +45,14 @@ def save(out: Path) -> dict[Picture, list[Path]]:
     for title, names in groups.items():
         if names:
             picture = Picture(stems.pop(0), title, _CAPTION)
-            found[picture] = measured_figure.save(picture.stem, table.only(names), draw)
+            found[picture] = images.save_table_picture(picture.stem, table.only(names), draw)
     for unused in stems:
         for path in drawn_files(unused):
             files.remove(path)
     return found
 
 
-def draw(table: Measured) -> Figure:
+def draw(table: SettingsTable) -> Figure:
     entries = _legend_entries(table)
     styles = assign_styles(entries)
     columns = fitting_columns(list(entries.values()), (_WIDTH - 0.1) / inches("medium"))
@@ -69,7 +67,7 @@ def draw(table: Measured) -> Figure:
     return figure
 
 
-def _legend_entries(table: Measured) -> dict[str, str]:
+def _legend_entries(table: SettingsTable) -> dict[str, str]:
     """Each method's label, and the scenarios in which it has nothing to draw."""
     entries = {}
     for key in in_order(table.rows["method"]):
@@ -83,7 +81,7 @@ def _legend_entries(table: Measured) -> dict[str, str]:
     return entries
 
 
-def _draw_panel(axes: "Axes", table: Measured, scenario: str, styles: Styles, across: int) -> None:
+def _draw_panel(axes: "Axes", table: SettingsTable, scenario: str, styles: Styles, across: int) -> None:
     entry = table.scenarios[scenario]
     for key in entry["methods"]:
         points, look = fronts.front(table, scenario, key), line_options(styles[key])

@@ -1,18 +1,20 @@
 """Save figures as PNG, PDF and SVG. The same charts always give the same bytes."""
 
 import gc
+import inspect
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, PngImagePlugin
 
-from experiments import canvas
+from experiments.catalogue import CONF
 from experiments.files import write
-from experiments.reporting import drawing, typeface
-from experiments.reporting.stamps import Order
+from experiments.reporting import canvas, drawing, typeface
+from experiments.reporting.figures import FigureJob, file_of, is_current, stamp
+from experiments.reporting.settings_table import SettingsTable
 
 # isort: split
 import matplotlib
@@ -40,15 +42,30 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def save_exhibit(order: Order) -> list[Path]:
-    """The PNG is small, and comes last, since it carries the stamp."""
-    words = "".join(word for chart in order.charts for word in chart.words)
-    styles = order.look.style or [typeface.settings(words)]
-    with canvas.settings(drawing.SETTINGS, *styles):
-        figure = drawing.draw(Figure(), order.charts, order.styles, order.look.size)
+def save_figure(job: FigureJob) -> list[Path]:
+    words = "".join(word for chart in job.charts for word in chart.words)
+    with canvas.settings(drawing.SETTINGS, *(job.options.style or [typeface.settings(words)])):
+        figure = drawing.draw(Figure(), job.charts, job.styles, job.options.size)
         drawing.settle(figure)
-        written = [export(figure, order.path(kind)) for kind in order.formats if kind != "png"]
-        return [*written, write(order.path("png"), small_png(figure, order.stamp))]
+        return _save(figure, job.stem, job.formats, job.stamp)
+
+
+def save_table_picture(
+    stem: Path, table: SettingsTable, draw: Callable[[SettingsTable], Figure]
+) -> list[Path]:
+    """As PDF and PNG. Nothing is written if the picture would not change."""
+    looks = [path.read_text("utf-8") for path in (CONF / "methods.yaml", Path(inspect.getfile(draw)))]
+    formats, new_stamp = ["pdf", "png"], stamp(table.text, table.scenarios, looks)
+    if is_current(stem, formats, new_stamp):
+        return []
+    with canvas.settings(drawing.SETTINGS):
+        return _save(draw(table), stem, formats, new_stamp)
+
+
+def _save(figure: Figure, stem: Path, formats: Sequence[str], stamp: str) -> list[Path]:
+    """The PNG is small, and comes last, since it carries the stamp."""
+    written = [export(figure, file_of(stem, kind)) for kind in formats if kind != "png"]
+    return [*written, write(file_of(stem, "png"), _small_png(figure, stamp))]
 
 
 def export(figure: Figure, path: Path) -> Path:
@@ -61,14 +78,13 @@ def export(figure: Figure, path: Path) -> Path:
     return write(path, buffer.getvalue())
 
 
-def small_png(figure: Figure, stamp: str) -> bytes:
+def _small_png(figure: Figure, stamp: str) -> bytes:
     agg = FigureCanvasAgg(figure)
     agg.draw()
     image = Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB")
     image = image.quantize(256, Image.Quantize.FASTOCTREE)
-    image.putpalette(
-        [255 if level > 251 else level for level in image.getpalette() or []]
-    )  # white stays white
+    palette = [255 if level > 251 else level for level in image.getpalette() or []]  # white stays white
+    image.putpalette(palette)
     text, buffer = PngImagePlugin.PngInfo(), io.BytesIO()
     text.add_text("stamp", stamp)
     image.save(buffer, "png", dpi=(figure.dpi, figure.dpi), pnginfo=text)

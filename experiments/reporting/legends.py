@@ -1,23 +1,28 @@
-"""A figure's legend, and the look of the curves that it explains."""
+"""A figure's legend and the look of the curves that it explains, and how its texts are fitted in."""
 
+import textwrap
 from math import ceil
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from experiments.errors import listing
+from experiments.reporting import canvas
 from experiments.reporting.charts import Chart
-from experiments.reporting.lettering import as_text, text_width
 from experiments.reporting.style import Style, Styles
 
 # isort: split
 from matplotlib import rcParams
+from matplotlib.cbook import is_math_text
 from matplotlib.colors import to_rgb
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
 
 _HANDLE_WIDTH = 4.7  # with its gaps, in units of the font's size
 
@@ -91,3 +96,25 @@ def visible_colour(style: Style) -> Any:
     """Black would vanish on a dark background."""
     dark = sum(to_rgb(rcParams["axes.facecolor"])) < 1 and rcParams["axes.facecolor"] != "none"
     return "#ffffff" if dark and style.colour == "#000000" else style.colour
+
+
+def inches(font_size: Any) -> float:
+    return FontProperties(size=font_size).get_size_in_points() / 72
+
+
+def wrap(text: str, letters: int) -> str:
+    """Mathematics is left on one line, since a break within it would end it. So is an equation."""
+    if text.count("$") > 1 and not canvas.math_problem(text):
+        return text
+    return textwrap.fill(text.replace(" = ", "\xa0=\xa0"), max(letters, 10)).replace("\xa0", " ")
+
+
+def text_width(line: str) -> float:
+    """In units of the font's size."""
+    is_math = is_math_text(as_text(line))
+    return text_to_path.get_text_width_height_descent(line, FontProperties(size=100), is_math)[0] / 100
+
+
+def as_text(text: str) -> str:
+    """Dollar signs that enclose no valid mathematics stay dollar signs."""
+    return text.replace("$", r"\$") if "$" in text and canvas.math_problem(text) else text

@@ -1,4 +1,7 @@
-"""Rank the methods of a run by their final value of a metric, and summarise each."""
+"""Rank the methods of a run by their final value of a metric, and sum each up with its trouble.
+
+Figures, tables and verdicts all take their numbers from here, so they cannot disagree.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,19 +10,110 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from experiments import statistics
 from experiments.catalogue import ORACLE
-from experiments.errors import listing
-from experiments.reporting import statistics
-from experiments.reporting.look import COLUMNS
-from experiments.reporting.naming import conditions, in_order, label
-from experiments.reporting.runs import Run, Scale
-from experiments.reporting.statistics import Difference, Trouble, compare, decibels
+from experiments.reporting.labels import in_order, label
+from experiments.reporting.runs import Run
+from experiments.statistics import (
+    TIE_DB,
+    Difference,
+    compare,
+    decibels,
+    rounding_floor,
+)
+
+_MOST_NAMED = 8
 
 Interval = tuple[float, float, float]  # a mean over the trials that did not diverge, and its limits
-_MARKS = {
-    "steady": ("†", "Not settled: the curve is still falling or rising at the end of the run."),
-    "seconds_per_sample": ("‡", "Interpreted Python, whose time is not comparable with a compiled method's."),
-}
+
+
+def completed(run: Run, method: str, metric: str) -> dict[str, np.ndarray]:
+    """Each measure's values in the trials that did not diverge. Every mean is over these."""
+    values, lost = run.values(metric)[method], trouble(run, method).diverged
+    return dict(zip(values.columns, np.delete(values.to_numpy(), lost, axis=0).T, strict=True))
+
+
+def has_settled(run: Run, method: str, metric: str) -> bool:
+    """Whether the mean curve is level over the last 30% of the samples since the last change.
+
+    It is not if its last tenth differs from the first of these three by more than both its own jitter and a
+    tolerance. That is the margin of a tie, or less for a curve that has hardly moved in the whole run.
+    """
+    factor, curve = run.scale(metric).decibels, run.curves(metric)[method]["mean"]
+    since, steps = max(run.change_at, default=0), run.scenario["steps"]
+    curve = curve[(curve.index > since) & np.isfinite(curve.to_numpy())]
+    if curve.empty:
+        return False
+    levels = curve.to_numpy()
+    if factor:
+        levels = decibels(levels, factor, rounding_floor(factor))
+    late = np.interp(since + (steps - since) * np.linspace(0.71, 1, 30), curve.index, levels)
+    tolerance = min(np.ptp(levels) / 50, TIE_DB if factor else np.inf)
+    jitter = 5 * np.median(np.abs(np.diff(late)))  # a straight line moves by 20 such steps
+    return bool(abs(late[-10:].mean() - late[:10].mean()) <= max(tolerance, jitter))
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """The trials of a method that diverged, and those that ended further from the system than zero is."""
+
+    diverged: tuple[int, ...] = ()
+    worse_than_zero: int = 0
+    trials: int = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.diverged or self.worse_than_zero)
+
+    def __add__(self, other: "Trouble") -> "Trouble":
+        return Trouble(
+            self.diverged + other.diverged,
+            self.worse_than_zero + other.worse_than_zero,
+            self.trials + other.trials,
+        )
+
+    def __str__(self) -> str:
+        counts = {"diverged": len(self.diverged), "end worse than zero": self.worse_than_zero}
+        return ", ".join(f"{count}/{self.trials} {what}" for what, count in counts.items() if count)
+
+    def sentence(self, scenario: str) -> str:
+        """What follows the method's name in a note."""
+        found, of = [], f"of {self.trials} trials of {scenario}"
+        if self.diverged:
+            numbers = ", ".join(map(str, self.diverged[:_MOST_NAMED]))
+            if len(self.diverged) > _MOST_NAMED:
+                numbers += ", …"
+            means = "it has no mean" if len(self.diverged) == self.trials else "its means are over the others"
+            found.append(f"diverged in {len(self.diverged)} {of} ({numbers}), so {means}")
+        if self.worse_than_zero:
+            found.append(f"ends worse than an estimate of zero in {self.worse_than_zero} {of}")
+        return "; it ".join(found)
+
+
+@lru_cache(maxsize=256)  # every metric's ranking and every figure asks
+def trouble(run: Run, method: str) -> Trouble:
+    rows = run.trials[method]
+    lost = rows["diverged"].to_numpy() != 0
+    return Trouble(tuple(rows.index[lost]), int(np.sum(rows["final"].to_numpy()[~lost] > 1)), run.count)
+
+
+def final_errors(run: Run, method: str, metric: str = "nrmsd") -> pd.Series:
+    """Each trial's final value, ready for `compare`: less is better, and none is below rounding level."""
+    scale, values = run.scale(metric), run.values(metric)[method]["final"]
+    errors = values.to_numpy()
+    if scale.decibels:
+        errors = np.maximum(errors, rounding_floor(scale.decibels))
+    if scale.higher_is_better:
+        errors = 1 / np.minimum(errors, np.finfo(float).max) if scale.decibels else -errors
+    return pd.Series(np.where(run.trials[method]["diverged"].to_numpy() == 0, errors, np.inf), values.index)
+
+
+def waiting_times(run: Run, method: str, column: str) -> pd.Series:
+    """Each trial's `reach` or `recovery`. One that never gets there counts all the samples that it had."""
+    steps = run.scenario["steps"]
+    first_change = min(run.change_at, default=steps)
+    limit = steps - first_change if column == "recovery" else first_change
+    waits = run.trials[method][column]
+    return pd.Series(np.fmin(waits.to_numpy(), limit).clip(1), waits.index)
 
 
 @dataclass(frozen=True)
@@ -55,19 +149,6 @@ class Standing:
     caveats: list[str]
 
 
-@dataclass(frozen=True)
-class Table:
-    header: list[str]
-    rows: list[list[str]]
-    notes: Sequence[str] = ()  # sentences that stand below it
-
-    def without_empty_columns(self) -> "Table":
-        kept = [i for i in range(len(self.header)) if any(row[i] for row in self.rows)]
-        return Table(
-            [self.header[i] for i in kept], [[row[i] for i in kept] for row in self.rows], self.notes
-        )
-
-
 def rank(run: Run, metric: str, methods: Sequence[str] | None = None) -> list[Standing]:
     """Best first, and the oracle last. A method shares the rank of those before it if none beats it."""
     return list(_rank(run, metric, frozenset(run.methods if methods is None else methods)))
@@ -76,7 +157,7 @@ def rank(run: Run, metric: str, methods: Sequence[str] | None = None) -> list[St
 @lru_cache(maxsize=256)  # the report and each of its exports ask
 def _rank(run: Run, metric: str, methods: frozenset[str]) -> list[Standing]:
     factor = run.scale(metric).decibels
-    errors = {method: statistics.final_errors(run, method, metric) for method in in_order(run.methods)}
+    errors = {method: final_errors(run, method, metric) for method in in_order(run.methods)}
     shown = [method for method in errors if method in methods]
     groups: list[list[str]] = []
     for method in sorted((each for each in shown if each != ORACLE), key=lambda each: _merit(errors[each])):
@@ -102,9 +183,9 @@ def _merit(errors: pd.Series) -> tuple[int, float]:
 def _standing(
     run: Run, metric: str, method: str, place: int | None, tied: bool, gap: Difference | None
 ) -> Standing:
-    trials, values = run.trials[method], statistics.completed(run, method, metric)
+    trials, values = run.trials[method], completed(run, method, metric)
     # The mean over the run counts an error as at most that of a zero estimate, which would flatter a blow-up.
-    blown_up = not statistics.mean_interval(statistics.completed(run, method, "nrmsd")["final"])[0] <= 1
+    blown_up = not statistics.mean_interval(completed(run, method, "nrmsd")["final"])[0] <= 1
     return Standing(
         metric=metric,
         rank=place,
@@ -118,104 +199,12 @@ def _standing(
         reach=_wait(trials["reach"]),
         recovery=_wait(trials["recovery"]) if run.change_at else None,
         seconds=run.seconds(method),
-        trouble=statistics.trouble(run, method),
-        settled=statistics.has_settled(run, method, metric),
+        trouble=trouble(run, method),
+        settled=has_settled(run, method, metric),
         interpreted=run.is_interpreted(method),
         caveats=run.caveats(method),
     )
 
 
-def as_table(standings: list[Standing], scale: Scale, columns: Sequence[str] = COLUMNS) -> Table:
-    """The standings as readers see them. Trouble and caveats are shown whatever columns are chosen."""
-    unit = " (dB)" if scale.decibels else ""
-    in_nrmsd = standings[0].metric == "nrmsd"
-    headings = {
-        "rank": "Rank",
-        "method": "Method",
-        "final": f"Final{unit}",
-        "steady": f"Steady state{unit}",
-        "behind_oracle": f"Behind oracle{unit}",
-        "whole_run": f"Whole run{unit}",
-        "reach": "To −20 dB" if in_nrmsd else "NRMSD to −20 dB",
-        "recovery": "Recovery" if in_nrmsd else "NRMSD recovery",
-        "seconds_per_sample": "µs per sample",
-        "trouble": "Trials",
-    }
-    chosen, cells = [*columns, "trouble"], [_cells(row, scale) for row in standings]
-    if not any(np.isfinite(row.steady[0]) for row in standings):
-        chosen = [column for column in chosen if column != "steady"]
-    notes = [
-        f"{mark} {meaning}"
-        for column, (mark, meaning) in _MARKS.items()
-        if column in chosen and any(row[column].endswith(mark) for row in cells)
-    ]
-    notes += [
-        f"{row.label} {listing(row.caveats)}, so it is not compared on equal terms."
-        for row in standings
-        if row.caveats
-    ]
-    rows = [[row[column] for column in chosen] for row in cells]
-    return Table([headings[column] for column in chosen], rows, notes).without_empty_columns()
-
-
-def _cells(row: Standing, scale: Scale) -> dict[str, str]:
-    form, gap = "z.1f" if scale.decibels else "z.3g", row.behind_oracle
-    cells = {
-        "rank": f"{row.rank or '–'}{'=' if row.tied else ''}",
-        "method": row.label,
-        "final": _mean(row.final, scale, form),
-        "steady": _mean(row.steady, scale, form),
-        "behind_oracle": _number(gap.size, gap.half_width, form) if gap else "",
-        "whole_run": _number(row.whole_run, np.nan, form),
-        "reach": str(row.reach),
-        "recovery": str(row.recovery or ""),
-        "seconds_per_sample": f"{1e6 * row.seconds:.2f}" if row.seconds else "",
-        "trouble": str(row.trouble),
-    }
-    for column, marked in {"steady": not row.settled, "seconds_per_sample": row.interpreted}.items():
-        if marked and cells[column] not in ("", "–"):
-            cells[column] += f" {_MARKS[column][0]}"
-    return cells
-
-
-def as_text(run: Run) -> str:
-    """A run's ranking, for a terminal."""
-    scale = run.scale(run.metric)
-    table = as_table(rank(run, run.metric), scale)
-    lines = [table.header, *table.rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    aligned = (
-        [
-            cell.ljust(width) if i == 1 else cell.rjust(width)
-            for i, (cell, width) in enumerate(zip(line, widths, strict=True))
-        ]
-        for line in lines
-    )
-    ties = "; = marks a tie" * any(row[0].endswith("=") for row in table.rows)
-    return "\n".join(
-        [
-            *("  ".join(cells).rstrip() for cells in aligned),
-            f"{scale.label} in {run.name}: {conditions([run])}{ties}",
-            *table.notes,
-        ]
-    )
-
-
 def _wait(samples: pd.Series) -> Wait:
     return Wait(statistics.median(samples), int((~np.isfinite(samples.to_numpy())).sum()))
-
-
-def _mean(interval: Interval, scale: Scale, form: str) -> str:
-    mean, _, high = interval
-    if not scale.decibels:
-        return _number(mean, high - mean, form)
-    if mean == 0:
-        return "exact"
-    return _number(decibels(mean, scale.decibels), scale.decibels / np.log(10) * (high - mean) / mean, form)
-
-
-def _number(value: float, half_width: float, form: str) -> str:
-    if not np.isfinite(value):
-        return "–"
-    text = f"{value:{form}}" + (f" ± {half_width:{form}}" if np.isfinite(half_width) else "")
-    return text.replace("-", "−")

@@ -10,17 +10,16 @@ from urllib.parse import quote
 import jinja2
 import numpy as np
 
-from experiments import escaping
 from experiments.files import write
-from experiments.reporting import exports, ranking
+from experiments.reporting import escaping, ranking, tables
 from experiments.reporting.charts import Chart
-from experiments.reporting.figures import Exhibit, Picture
-from experiments.reporting.look import Look
-from experiments.reporting.naming import assignments, borrowings, conditions, describe, in_order, label
-from experiments.reporting.ranking import Table
+from experiments.reporting.figures import FigureSpec, Picture
+from experiments.reporting.labels import assignments, borrowings, conditions, describe, in_order, label
+from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
 from experiments.reporting.style import Styles
+from experiments.reporting.tables import PrintedTable
 
 _TEMPLATES = Path(__file__).parent / "templates"
 
@@ -34,20 +33,20 @@ class Preface:
     context: Mapping[str, Any] = field(default_factory=dict)
 
 
-def write_tables(results: Results, runs: Sequence[Run], look: Look) -> list[Path]:
+def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) -> list[Path]:
     """The rankings of the runs and of the sweeps among `runs`, in every metric."""
 
-    def records(run: Run) -> list[exports.Record]:
-        rows = (row for metric in run.metrics for row in ranking.rank(run, metric, look.methods_of(run)))
-        return [exports.full_record(results.relative(run.path), run, row) for row in rows]
+    def records(run: Run) -> list[tables.Record]:
+        rows = (row for metric in run.metrics for row in ranking.rank(run, metric, options.methods_of(run)))
+        return [tables.full_record(results.relative(run.path), run, row) for row in rows]
 
     texts = {}
     if plain := [run for run in runs if run in results.runs]:
         everything = [record for run in plain for record in records(run)]
-        in_nrmsd = [exports.for_rankings(record) for record in everything if record["metric"] == "nrmsd"]
-        texts[results.root / "rankings.csv"] = exports.as_csv(in_nrmsd)
-        texts[results.root / "metrics.csv"] = exports.as_csv(everything)
-        texts[results.root / "rankings.tex"] = exports.as_latex(_ranking(run, look) for run in plain)
+        in_nrmsd = [tables.for_rankings(record) for record in everything if record["metric"] == "nrmsd"]
+        texts[results.root / "rankings.csv"] = tables.as_csv(in_nrmsd)
+        texts[results.root / "metrics.csv"] = tables.as_csv(everything)
+        texts[results.root / "rankings.tex"] = tables.as_latex(_ranking(run, options) for run in plain)
     for sweep in results.sweeps:
         if rows := [
             _prefixed(values, record)
@@ -55,17 +54,17 @@ def write_tables(results: Results, runs: Sequence[Run], look: Look) -> list[Path
             if run in runs
             for record in records(run)
         ]:
-            texts[sweep.path / "sweep.csv"] = exports.as_csv(rows)
+            texts[sweep.path / "sweep.csv"] = tables.as_csv(rows)
     return [write(path, text) for path, text in texts.items()]
 
 
 def write_report(
     results: Results,
     runs: Sequence[Run],
-    galleries: Mapping[str, list[Exhibit]],
+    galleries: Mapping[str, list[FigureSpec]],
     pictures: Sequence[Picture],
     styles: Styles,
-    look: Look,
+    options: PlotOptions,
     preface: Preface,
 ) -> list[Path]:
     """`galleries` has the figures under each heading."""
@@ -74,16 +73,16 @@ def write_report(
         run: f"{run.name if run.path == results.root else results.relative(run.path)} ({conditions([run])})"
         for run in plain
     }
-    rankings = [_ranking(run, look) for run in plain]
+    rankings = [_ranking(run, options) for run in plain]
     charts: dict[int, tuple[int, Chart]] = {}  # the page may show one twice, and holds its values once
     context = {
         "pictures": pictures,
         "charts": charts.values(),
         "galleries": {
-            heading: [each for each in exhibits if each.title] for heading, exhibits in galleries.items()
+            heading: [each for each in specs if each.title] for heading, specs in galleries.items()
         },
         "rankings": [(titles[run], f"{metric}. {describe(run)}", table) for run, metric, table in rankings],
-        "parameters": [(titles[run], _parameters(run, look)) for run in plain],
+        "parameters": [(titles[run], _parameters(run, options)) for run in plain],
         "provenance": _provenance(results),
         "styles": {method: asdict(style) for method, style in styles.items()},
         **preface.context,
@@ -95,7 +94,7 @@ def write_report(
     html.filters["chart_data"] = _chart_data
     html.filters["number"] = lambda chart: charts.setdefault(id(chart), (len(charts), chart))[0]
     html.filters["inline"] = lambda picture: b64encode(picture.stem.with_suffix(".png").read_bytes()).decode()
-    html.filters["image"] = lambda exhibit: quote(results.relative(exhibit.stem)) + ".png"
+    html.filters["image"] = lambda spec: quote(results.relative(spec.stem)) + ".png"
     html.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     markdown = html.overlay(autoescape=False, finalize=escaping.markdown)
     return [
@@ -106,35 +105,35 @@ def write_report(
     ]
 
 
-def _prefixed(values: dict[str, Any], record: exports.Record) -> exports.Record:
+def _prefixed(values: dict[str, Any], record: tables.Record) -> tables.Record:
     """The swept values come first, and keep their place where a record has a column of the same name."""
     return {
         key: value if isinstance(value, int | float) else str(value) for key, value in values.items()
     } | record
 
 
-def _ranking(run: Run, look: Look) -> tuple[Run, str, Table]:
-    metric = look.metric or run.metric
-    standings = ranking.rank(run, metric, look.methods_of(run))
-    return run, run.scale(metric).label, ranking.as_table(standings, run.scale(metric), look.columns)
+def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
+    metric = options.metric or run.metric
+    standings = ranking.rank(run, metric, options.methods_of(run))
+    return run, run.scale(metric).label, tables.as_table(standings, run.scale(metric), options.columns)
 
 
-def _parameters(run: Run, look: Look) -> Table:
+def _parameters(run: Run, options: PlotOptions) -> PrintedTable:
     def given(values: dict[str, Any]) -> str:
         return assignments(
             {key: value for key, value in values.items() if value is not None and key != "name"}, ""
         )
 
     rows = [["Scenario", "", given(run.meta["scenario"]), "", ""]]
-    for method in in_order(look.methods_of(run)):
+    for method in in_order(options.methods_of(run)):
         entry = run.meta["methods"][method]
         name, values = label(run, method), given(entry.get("parameters") or {})
         told = ", ".join(entry.get("told", []))
         rows.append([name, entry.get("target") or "", values, borrowings(run, method), told])
-    return Table(["Method", "Class", "Parameters", "Borrowed", "Told"], rows).without_empty_columns()
+    return PrintedTable(["Method", "Class", "Parameters", "Borrowed", "Told"], rows).without_empty_columns()
 
 
-def _provenance(results: Results) -> Table:
+def _provenance(results: Results) -> PrintedTable:
     """A row for each distinct way in which the runs of a folder were made."""
     groups: list[tuple[Path, list[Run], list[str]]] = [
         (folder, runs, []) for folder, runs in results.folders.items()
@@ -157,7 +156,7 @@ def _provenance(results: Results) -> Table:
             )
             folders.setdefault(facts, {})[results.relative(folder)] = None
     header = ["Folder", "Run", "Seed", "Commit", "Processor", "Versions"]
-    return Table(header, [[", ".join(names), *facts] for facts, names in folders.items()])
+    return PrintedTable(header, [[", ".join(names), *facts] for facts, names in folders.items()])
 
 
 def _chart_data(chart: Chart) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from typing import Any
 
 from experiments import files
 from experiments.errors import UserError, note
-from experiments.reporting import packing
+from experiments.reporting import stored
 from experiments.reporting.runs import Run, read_run
-from experiments.reporting.tables import reading
+from experiments.reporting.stored import reading
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,8 @@ def load(root: Path) -> Results:
     sweeps = [_read_sweep(folder) for folder in candidates if (folder / files.SWEEP).is_file()]
     results = Results(root, folders, [sweep for sweep in sweeps if sweep.points and sweep.keys])
     if not results.folders and not results.sweeps:
-        tuned = f"; its parameter set is for params={root / 'tuned.yaml'}" * (root / "tuned.yaml").is_file()
+        path = root / "tuned.yaml"
+        tuned = f"; its parameter set is for params={path}" if path.is_file() else ""
         raise UserError(f"{root} holds no results of a run: make some with `sfm run` or `sfm figures`{tuned}")
     return results
 
@@ -104,7 +105,7 @@ def load(root: Path) -> Results:
 def _packed_run(path: Path) -> Run | None:
     """The run at SWEEP/sweep/POINT/SCENARIO, if it lies in that sweep's archive."""
     folder = path.parent.parent.parent
-    points = _read_sweep(folder).points if (folder / packing.ARCHIVE).is_file() else []
+    points = _read_sweep(folder).points if (folder / stored.ARCHIVE).is_file() else []
     return next((run for _, run in points if run.path == path), None)
 
 
@@ -121,8 +122,8 @@ def _read_runs(folder: Path) -> list[Run]:
 
 def _read_sweep(folder: Path) -> Sweep:
     with reading(folder / files.SWEEP):
-        content, points = packing.read_index(folder), []
-        archive = packing.opened(folder) if content["format_version"] == packing.PACKED else None
+        content, points = stored.read_index(folder), []
+        archive = stored.opened(folder) if content["format_version"] == stored.PACKED else None
         for point in content["points"]:
             place = folder / point["path"]
             if archive:

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments import catalogue, changes, files
+from experiments import catalogue, files
 from experiments.errors import UserError, listing, unknown
-from experiments.intervals import student_factor
-from experiments.reporting.tables import Stored, Tables, by_method, read_json, read_table, reading
+from experiments.reporting.stored import Stored, Tables, by_method, read_json, read_table, reading
 from experiments.simulation import parts
 from experiments.simulation.metrics import BUILT_IN
+from experiments.statistics import student_factor
 from experiments.values import as_list
 
 _RECORD_FIELDS = {"trials": int, "seed": int, "params": str, "scenario": dict, "methods": dict}
@@ -86,10 +86,12 @@ class Run:
         return metric in self.meta.get("metrics", ())
 
     @cached_property
-    def changes(self) -> changes.Changes:
+    def changes(self) -> dict[str, Any]:
         """Against the scenario and the parameter set that the run is named after."""
+        from experiments.config.parameters import changes_of_record  # a worker that draws needs no Hydra
+
         with reading(self.stored / files.RECORD):
-            return changes.of_record(self.meta)
+            return changes_of_record(self.meta)
 
     def is_built_in(self, method: str) -> bool:
         """Whether a key stands for the built-in method of that name, and not for a user's class."""

@@ -1,93 +1,232 @@
-"""Read a run's files, and refuse those that are damaged or that do not belong together."""
+"""The rankings as readers get them: for a terminal, the report, CSV and LaTeX.
 
+docs/reference/formats.md defines the columns.
+"""
+
+import csv
 import io
-import json
-import re
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from experiments import files
-from experiments.errors import UserError, listing
-from experiments.files import FORMAT_VERSION, RECORD
+from experiments.errors import listing
+from experiments.reporting import escaping
+from experiments.reporting.labels import borrowings, conditions, describe
+from experiments.reporting.options import COLUMNS
+from experiments.reporting.ranking import (
+    Interval,
+    Standing,
+    rank,
+)
+from experiments.reporting.runs import Run, Scale
+from experiments.statistics import decibels
 
-Tables = dict[str, pd.DataFrame]  # by method
-Stored = Path | zipfile.Path  # a file or a folder, which may lie in a sweep's archive
+_MARKS = {
+    "steady": ("†", "Not settled: the curve is still falling or rising at the end of the run."),
+    "seconds_per_sample": ("‡", "Interpreted Python, whose time is not comparable with a compiled method's."),
+}
 
-_DAMAGE = (OSError, EOFError, ValueError, KeyError, TypeError, AttributeError, zlib.error, zipfile.BadZipFile)
-
-
-@contextmanager
-def reading(path: Stored) -> Iterator[None]:
-    try:
-        yield
-    except _DAMAGE as error:
-        cause = f"it lacks {error}" if isinstance(error, KeyError) else " ".join(str(error).split())
-        cause = getattr(error, "strerror", None) or cause
-        raise UserError(f"cannot read {path} ({cause}): repeat the command that wrote it") from error
-
-
-def read_json(path: Stored, fields: dict[str, type], newest: int = FORMAT_VERSION) -> dict[str, Any]:
-    """Call it within `reading`."""
-    content = json.loads(path.read_bytes())
-    if (version := content["format_version"]) not in range(1, newest + 1):
-        raise UserError(f"{path} has format version {version}, and this release reads up to {newest}")
-    for name, kind in fields.items():
-        if not isinstance(content[name], kind):
-            raise ValueError(f"its {name} is {content[name]!r}")
-    return content
+Record = dict[str, Any]
+# rankings.csv is in the NRMSD alone, and has these names for what is in dB there.
+_IN_RANKINGS = {
+    "behind_oracle": "above_oracle_db",
+    "behind_oracle_ci": "above_oracle_ci_db",
+    "whole_run": "mean_db",
+}
+_LAST_IN_RANKINGS = ["worse_than_zero", "tied", "steady", "steady_ci_low", "steady_ci_high", "changes"]
+_LAST_IN_RANKINGS += ["settled", "interpreted", "caveats", "borrowed"]
 
 
-def edited(folder: Stored, name: str) -> list[str] | None:
-    """Which of a record and its tables differ from what was written. None if it has no checksums to tell."""
-    with reading(folder / name):
-        record = json.loads((folder / name).read_bytes())
-        if "checksums" not in record:
-            return None
-        stored = record["checksums"]
-        tables = {table: (folder / table).read_bytes() for table in stored if table != "record"}
-        now = files.checksums(record, tables)
-        return [name if key == "record" else key for key in now if now[key] != stored.get(key)]
+@dataclass(frozen=True)
+class PrintedTable:
+    header: list[str]
+    rows: list[list[str]]
+    notes: Sequence[str] = ()  # sentences that stand below it
 
-
-def read_table(path: Stored, names: list[str], numbers: list[str]) -> pd.DataFrame:
-    """Columns of text and of numbers, indexed by the first of the latter. Call it within `reading`."""
-    content = files.decode(files.unzipped(path.name, path.read_bytes())).encode()
-    header = content.partition(b"\n")[0]
-    if b"," not in header and (separator := re.search(rb"[;\t]", header)):
-        sign = "semicolons" if separator[0] == b";" else "tabs"
-        raise ValueError(
-            f"its columns are separated by {sign} and not by commas, as a spreadsheet may save them"
+    def without_empty_columns(self) -> "PrintedTable":
+        kept = [i for i in range(len(self.header)) if any(row[i] for row in self.rows)]
+        return PrintedTable(
+            [self.header[i] for i in kept], [[row[i] for i in kept] for row in self.rows], self.notes
         )
-    if content.rstrip().rpartition(b"\n")[2].count(b",") < header.count(b","):
-        raise ValueError("it is cut short")
-    table = pd.read_csv(
-        io.BytesIO(content),
-        dtype=dict.fromkeys(names, str) | dict.fromkeys(numbers, float),
-        keep_default_na=False,  # a method may be called "null"
-        na_values={column: {"", "nan"} for column in numbers},
+
+
+def as_table(standings: list[Standing], scale: Scale, columns: Sequence[str] = COLUMNS) -> PrintedTable:
+    """The standings as readers see them. Trouble and caveats are shown whatever columns are chosen."""
+    unit = " (dB)" if scale.decibels else ""
+    in_nrmsd = standings[0].metric == "nrmsd"
+    headings = {
+        "rank": "Rank",
+        "method": "Method",
+        "final": f"Final{unit}",
+        "steady": f"Steady state{unit}",
+        "behind_oracle": f"Behind oracle{unit}",
+        "whole_run": f"Whole run{unit}",
+        "reach": "To −20 dB" if in_nrmsd else "NRMSD to −20 dB",
+        "recovery": "Recovery" if in_nrmsd else "NRMSD recovery",
+        "seconds_per_sample": "µs per sample",
+        "trouble": "Trials",
+    }
+    chosen, cells = [*columns, "trouble"], [_cells(row, scale) for row in standings]
+    if not any(np.isfinite(row.steady[0]) for row in standings):
+        chosen = [column for column in chosen if column != "steady"]
+    notes = [
+        f"{mark} {meaning}"
+        for column, (mark, meaning) in _MARKS.items()
+        if column in chosen and any(row[column].endswith(mark) for row in cells)
+    ]
+    notes += [
+        f"{row.label} {listing(row.caveats)}, so it is not compared on equal terms."
+        for row in standings
+        if row.caveats
+    ]
+    rows = [[row[column] for column in chosen] for row in cells]
+    return PrintedTable([headings[column] for column in chosen], rows, notes).without_empty_columns()
+
+
+def _cells(row: Standing, scale: Scale) -> dict[str, str]:
+    form, gap = "z.1f" if scale.decibels else "z.3g", row.behind_oracle
+    cells = {
+        "rank": f"{row.rank or '–'}{'=' if row.tied else ''}",
+        "method": row.label,
+        "final": _mean(row.final, scale, form),
+        "steady": _mean(row.steady, scale, form),
+        "behind_oracle": _number(gap.size, gap.half_width, form) if gap else "",
+        "whole_run": _number(row.whole_run, np.nan, form),
+        "reach": str(row.reach),
+        "recovery": str(row.recovery or ""),
+        "seconds_per_sample": f"{1e6 * row.seconds:.2f}" if row.seconds else "",
+        "trouble": str(row.trouble),
+    }
+    for column, marked in {"steady": not row.settled, "seconds_per_sample": row.interpreted}.items():
+        if marked and cells[column] not in ("", "–"):
+            cells[column] += f" {_MARKS[column][0]}"
+    return cells
+
+
+def as_text(run: Run) -> str:
+    """A run's ranking, for a terminal."""
+    scale = run.scale(run.metric)
+    table = as_table(rank(run, run.metric), scale)
+    lines = [table.header, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    aligned = (
+        [
+            cell.ljust(width) if i == 1 else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(line, widths, strict=True))
+        ]
+        for line in lines
     )
-    if absent := [column for column in names + numbers if column not in table]:
-        raise ValueError(f"it lacks the column {listing(absent)}")
-    return table[names + numbers[1:]].set_axis(pd.Index(table[numbers[0]].astype(int)))
+    ties = "; = marks a tie" if any(row[0].endswith("=") for row in table.rows) else ""
+    return "\n".join(
+        [
+            *("  ".join(cells).rstrip() for cells in aligned),
+            f"{scale.label} in {run.name}: {conditions([run])}{ties}",
+            *table.notes,
+        ]
+    )
 
 
-def by_method(table: pd.DataFrame, methods: list[str], index: Any, what: str) -> Tables:
-    """Each of `methods` must have the rows `index`, which `what` names, and no other may have any."""
-    table = table.sort_index(kind="stable")
-    codes, keys = pd.factorize(table.pop("method"))
-    found = {str(key): table.take(np.flatnonzero(codes == code)) for code, key in enumerate(keys)}
-    if absent := [method for method in methods if method not in found]:
-        raise ValueError(f"it lacks {listing(absent)}, which {RECORD} lists")
-    if extra := [method for method in found if method not in methods]:
-        raise ValueError(f"it has {listing(extra)}, which {RECORD} does not list")
-    for method, rows in found.items():
-        if not np.array_equal(rows.index, index):
-            raise ValueError(f"{method} has {len(rows)} rows, which are not those of {what}")
-    return {method: found[method] for method in methods}
+def _mean(interval: Interval, scale: Scale, form: str) -> str:
+    mean, _, high = interval
+    if not scale.decibels:
+        return _number(mean, high - mean, form)
+    if mean == 0:
+        return "exact"
+    return _number(decibels(mean, scale.decibels), scale.decibels / np.log(10) * (high - mean) / mean, form)
+
+
+def _number(value: float, half_width: float, form: str) -> str:
+    if not np.isfinite(value):
+        return "–"
+    text = f"{value:{form}}" + (f" ± {half_width:{form}}" if np.isfinite(half_width) else "")
+    return text.replace("-", "−")
+
+
+def _record(row: Standing) -> Record:
+    gap = row.behind_oracle
+    return {
+        "metric": row.metric,
+        "rank": row.rank,
+        "tied": row.tied,
+        "method": row.method,
+        "label": row.label,
+        **dict(zip(("final", "final_ci_low", "final_ci_high"), row.final, strict=True)),
+        **dict(zip(("steady", "steady_ci_low", "steady_ci_high"), row.steady, strict=True)),
+        "behind_oracle": gap and gap.size,
+        "behind_oracle_ci": gap and gap.half_width,
+        "whole_run": row.whole_run,
+        "reach": row.reach.median,
+        "never_reached": row.reach.never,
+        "recovery": row.recovery and row.recovery.median,
+        "never_recovered": row.recovery and row.recovery.never,
+        "seconds_per_sample": row.seconds,
+        "diverged": len(row.trouble.diverged),
+        "worse_than_zero": row.trouble.worse_than_zero,
+    }
+
+
+def full_record(folder: str, run: Run, row: Standing) -> Record:
+    """With the run that it belongs to."""
+    where = {
+        "folder": folder,
+        "scenario": run.name,
+        "params": run.params,
+        "trials": run.count,
+    }
+    remarks = {
+        "changes": " ".join(f"{key}={value}" for key, value in run.changes.items()),
+        "settled": row.settled,
+        "interpreted": row.interpreted,
+        "caveats": "; ".join(row.caveats),
+        "borrowed": borrowings(run, row.method),
+    }
+    return where | _record(row) | remarks
+
+
+def for_rankings(full: Record) -> Record:
+    """A record of the NRMSD, with the columns of the first release at their places."""
+    first = {
+        _IN_RANKINGS.get(key, key): value
+        for key, value in full.items()
+        if key not in ("metric", *_LAST_IN_RANKINGS)
+    }
+    first["final"] = math.inf if full["diverged"] == full["trials"] else full["final"]
+    return first | {key: full[key] for key in _LAST_IN_RANKINGS}
+
+
+def as_csv(records: list[Record]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(records[0])
+    writer.writerows([_cell(value) for value in each.values()] for each in records)
+    return text.getvalue()
+
+
+def as_latex(tables: Iterable[tuple[Run, str, PrintedTable]]) -> str:
+    """For each run, a metric's label and its table. They are to be read with \\input, and need no package."""
+    lines = []
+    for run, metric, table in tables:
+        header, *rows = (" & ".join(map(escaping.latex, row)) + r" \\" for row in [table.header, *table.rows])
+        lines += [
+            r"\begin{table*}",
+            r"\centering\footnotesize",
+            rf"\caption{{{escaping.latex(f'{metric}. {describe(run)}; {conditions([run])}.')}}}",
+            rf"\begin{{tabular}}{{{''.join('l' if name == 'Method' else 'r' for name in table.header)}}}",
+            *(r"\hline", header, r"\hline", *rows, r"\hline"),
+            r"\end{tabular}",
+            *(rf"\par {escaping.latex(note)}" for note in table.notes),
+            r"\end{table*}",
+            "",
+        ]
+    return "\n".join(lines)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float):
+        return "" if math.isnan(value) else f"{value:.6g}"
+    return escaping.spreadsheet(value) if isinstance(value, str) else value

@@ -14,9 +14,9 @@ from typing import Any
 
 from fontTools import subset
 
-from experiments import canvas  # noqa: F401
 from experiments.errors import UserError
 from experiments.files import write
+from experiments.reporting import canvas  # noqa: F401
 
 # isort: split
 import matplotlib

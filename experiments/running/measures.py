@@ -5,9 +5,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.intervals import rounding_floor
-from experiments.simulation.grid import recorded
-from experiments.simulation.scenario import Array, Metric, Scenario
+from experiments.simulation.scenario import Array, Metric, Scenario, recorded
+from experiments.statistics import decibels, rounding_floor
 
 _REACHED = 0.1  # −20 dB
 _STEADY_SHARE = 0.1
@@ -49,7 +48,7 @@ def level(metric: Metric, values: Array) -> Array:
     """In dB, between rounding level and the metric's ceiling; or as they are, on a linear scale."""
     if not metric.decibels:
         return values
-    return metric.decibels * np.log10(np.clip(values, rounding_floor(metric.decibels), metric.ceiling))
+    return decibels(np.minimum(values, metric.ceiling), metric.decibels, rounding_floor(metric.decibels))
 
 
 def waits(scenario: Scenario, nrmsd: Array) -> tuple[Array, Array]:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from experiments import files
-from experiments.config.experiment import Experiment
-from experiments.errors import UserError, listing, note
+from experiments.config.build import Experiment
+from experiments.errors import UserError, counted, listing, note
 from experiments.running.store import StoredTrials
 from experiments.values import as_list
 
@@ -78,9 +78,7 @@ def _summary_in_words(out: Path, folder: Path) -> str:
     if not isinstance(old.get("methods"), dict):
         return name
     count = len(old["methods"]) - 1  # without the oracle
-    return (
-        f"{name} ({count} method{'s' * (count != 1)}, trials={old.get('trials')}, params={old.get('params')})"
-    )
+    return f"{name} ({counted(count, 'method')}, trials={old.get('trials')}, params={old.get('params')})"
 
 
 def _read(path: Path) -> dict[str, Any]:

@@ -8,13 +8,12 @@ from typing import Any
 
 from tqdm import tqdm
 
-from experiments.config.experiment import Execution, Experiment
+from experiments.config.build import Execution, Experiment
 from experiments.errors import UserError, note_if_slow, reworded
 from experiments.running import summary
-from experiments.running.cluster import ClusterPool
-from experiments.running.local import LocalPool
+from experiments.running.pools import ClusterPool, LocalPool, Pool
 from experiments.running.store import StoredTrials
-from experiments.running.tasks import Pool, Task
+from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
 
 _LARGEST_ROUND = 64  # trials of each scenario, on up to two workers

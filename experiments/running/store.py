@@ -12,22 +12,24 @@ from typing import Any
 import numpy as np
 
 from experiments import files
-from experiments.config.experiment import Experiment
+from experiments.config.build import Experiment
 from experiments.errors import UserError
-from experiments.simulation.code import Code
-from experiments.simulation.grid import recorded
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Part
+from experiments.plugins.code import Code
+from experiments.simulation.scenario import Method, Part, recorded
 from experiments.simulation.trial import Curves, run_trial
 from sfm.fingerprint import fingerprint
 
 
-@cache
 def simulation_digest() -> str:
     """Of the code that runs a trial, and of NumPy's random numbers, which a release of it may change."""
+    return _digest([fingerprint(run_trial.__module__), _random_numbers()])
+
+
+@cache
+def _random_numbers() -> list[float]:
     rng = np.random.Generator(np.random.SFC64(0))
     sample = [*rng.integers(99, size=3), *rng.choice(99, 3, replace=False), *rng.standard_normal(3).round(9)]
-    return _digest([fingerprint(run_trial.__module__), [float(value) for value in sample]])
+    return [float(value) for value in sample]
 
 
 class StoredTrials:

@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments import files
-from experiments.config.experiment import Experiment
+from experiments.config.build import Experiment
 from experiments.config.fairness import Findings
-from experiments.intervals import mean_and_half_width
+from experiments.config.parameters import MethodConfig
+from experiments.machine import provenance
 from experiments.running import measures
-from experiments.running.provenance import provenance
 from experiments.running.store import StoredTrials
-from experiments.simulation.grid import recorded
-from experiments.simulation.scenario import Array, Metric
+from experiments.simulation.scenario import Array, Method, Metric, recorded
 from experiments.simulation.trial import Curves
+from experiments.statistics import mean_and_half_width
 
 
 def write(experiment: Experiment, trials: int) -> None:
@@ -72,20 +72,7 @@ def _rows(start: str, index: Sequence[int] | NDArray[np.int64], columns: list[Ar
 def _record(experiment: Experiment, stored: Mapping[str, Sequence[Curves]]) -> dict[str, object]:
     composed = experiment.composed
     config, entries = composed.config, composed.config["methods"]
-    methods = {
-        method.key: {
-            "target": entries.get(method.key, {}).get("_target_"),
-            "label": entries.get(method.key, {}).get("_label_"),
-            "parameters": method.parameters,
-            "told": method.told,
-            "origin": composed.origins.get(method.key),
-            "borrowed": composed.borrowed.get(method.key, {}),
-            "ours": method.code.is_ours,
-            **asdict(experiment.findings.get(method.key, Findings())),
-            "store": StoredTrials(experiment, method).name,
-        }
-        for method in experiment.methods
-    }
+    methods = {method.key: _about(experiment, method) for method in experiment.methods}
     seconds = {key: np.median([each.seconds for each in curves]) for key, curves in stored.items()}
     settings = {key: {k: v for k, v in entry.items() if k != "_search_"} for key, entry in entries.items()}
     return {
@@ -110,17 +97,34 @@ def _record(experiment: Experiment, stored: Mapping[str, Sequence[Curves]]) -> d
         "seconds_per_sample": {k: float(f"{s / experiment.scenario.steps:.4g}") for k, s in seconds.items()},
         **provenance(),
         "config": config | {"methods": settings},
-        "homes": _homes(experiment),
+        "homes": _search_paths(experiment),
     }
 
 
-def _homes(experiment: Experiment) -> dict[str, dict[str, list[str]]]:
+def _about(experiment: Experiment, method: Method) -> dict[str, object]:
+    """The oracle has no config and is not examined."""
+    entry = experiment.composed.config["methods"].get(method.key, {})
+    layered = experiment.composed.methods.get(method.key, MethodConfig())
+    return {
+        "target": entry.get("_target_"),
+        "label": entry.get("_label_"),
+        "parameters": method.parameters,
+        "told": method.told,
+        "origin": layered.origin,
+        "borrowed": layered.borrowed,
+        "ours": method.code.is_ours,
+        **asdict(experiment.findings.get(method.key, Findings())),
+        "store": StoredTrials(experiment, method).name,
+    }
+
+
+def _search_paths(experiment: Experiment) -> dict[str, dict[str, list[str]]]:
     """Where a user's files were looked for, as seen from the run's folder and from the working folder."""
-    homes = {}
-    for key, folders in experiment.composed.finder.homes_used().items():
-        homes[key] = {"from_working_folder": [folder.as_posix() for folder in folders], "from_run": []}
+    paths = {}
+    for key, folders in experiment.composed.finder.search_paths_used().items():
+        paths[key] = {"from_working_folder": [folder.as_posix() for folder in folders], "from_run": []}
         with suppress(ValueError):  # on another drive
-            homes[key]["from_run"] = [
+            paths[key]["from_run"] = [
                 os.path.relpath(f.resolve(), experiment.folder.resolve()) for f in folders
             ]
-    return homes
+    return paths

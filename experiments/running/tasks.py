@@ -1,25 +1,22 @@
 """The unit of work that goes to a worker, and what every pool of workers offers."""
 
 import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Protocol
 
 from threadpoolctl import ThreadpoolController
 
-from experiments.config.try_out import beginning
-from experiments.errors import UserError, blame
+from experiments.errors import UserError
+from experiments.plugins.code import Code, blame
+from experiments.plugins.installed import our_code
 from experiments.running.store import StoredTrials, simulation_digest
-from experiments.simulation.code import Code
 from experiments.simulation.data import Draw, PartError
-from experiments.simulation.digests import our_code
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Metric, Scenario
+from experiments.simulation.scenario import Method, Metric, Scenario, beginning
 from experiments.simulation.trial import Curves, run_trial
 
 Outcomes = list[Curves | UserError]
-Results = Generator[tuple[int, Outcomes], None, None]
+Finished = Generator[tuple[int, Outcomes], None, None]
 
 _warm: set[Code] = set()  # the classes that have run in this process
 _setting_up = threading.Lock()  # a cluster's worker may have threads, and Python 3.11's parser takes one
@@ -52,17 +49,6 @@ class Task:
                 place.put(self.draw.trial, outcome)
 
 
-class Pool(Protocol):
-    def prepare(self, tasks: Sequence[Task]) -> None:
-        """Get ready to run the methods of these tasks."""
-
-    def run(self, tasks: Sequence[Task]) -> Results:
-        """Each task's position and its outcomes, as they finish and are stored."""
-
-    def close(self) -> None:
-        """Stop all work."""
-
-
 def perform(position: int, task: Task, expected_digest: str) -> tuple[int, Outcomes]:
     """Runs in a worker."""
     where = f"failed in trial {task.draw.trial} of {task.scenario.name}"
@@ -84,7 +70,10 @@ def _check_code(task: Task, expected_digest: str) -> None:
     """The worker's code must be the code under which the results will be filed."""
     stale = [code for code in task.codes if code.is_ours and our_code(code.module, code.name) != code]
     if stale or simulation_digest() != expected_digest:
-        raise UserError("a worker has other code than this command: give all the same sfm-hsdm and NumPy")
+        raise UserError(
+            "a worker has other code than this command: restart Python if sfm-hsdm was edited or upgraded, "
+            "and give all workers the same sfm-hsdm and NumPy"
+        )
 
 
 def _warm_up(task: Task) -> None:

@@ -12,8 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from experiments.errors import UserError
-from experiments.simulation.fields import samples_of_a_file, setting
-from experiments.simulation.scenario import Array
+from experiments.simulation.scenario import Array, samples_of_a_file, setting
 from experiments.values import number, whole_number
 
 _FIVE_DECIBELS = 0.8269052146305295  # the paper's coefficient, which gives an entry a power of 5 dB

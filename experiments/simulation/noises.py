@@ -9,8 +9,7 @@ from math import pi, sqrt
 import numpy as np
 from numpy.random import Generator
 
-from experiments.simulation.fields import setting
-from experiments.simulation.scenario import Array
+from experiments.simulation.scenario import Array, setting
 from experiments.values import number
 
 

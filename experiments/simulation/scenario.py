@@ -1,14 +1,22 @@
-"""A scenario, as plain values. docs/how-to/scenario.md explains the fields."""
+"""What a trial is made of, as plain values that can go to any worker: a scenario, methods and metrics.
 
-from dataclasses import dataclass
+docs/reference/config.md explains a scenario's fields.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.simulation.code import Code
+from experiments.plugins.code import Code
 
 Array = NDArray[np.float64]
+
+_FIRST_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -51,3 +59,44 @@ class Metric:
     higher_is_better: bool
     needs_power: bool
     ceiling: float  # a larger value counts as this in the mean over a run
+
+
+@dataclass(frozen=True)
+class Method:
+    key: str
+    code: Code
+    parameters: dict[str, Any]
+    told: tuple[str, ...] = ()  # what the harness tells it in each trial
+
+
+def recorded(scenario: Scenario) -> NDArray[np.int64]:
+    """Every n at the start, then enough for a logarithmic and a linear axis, and dense after each change."""
+    steps, changes = scenario.steps, scenario.change_at
+    parts = [
+        np.arange(1, 21),
+        np.geomspace(1, steps, 140 if changes else 200),
+        np.linspace(0, steps, 101),
+        np.outer([1, 2, 5], 10 ** np.arange(12)).ravel(),
+    ]
+    for change, end in pairwise([*changes, steps]):
+        parts += [np.array([change]), change + np.geomspace(1, end - change, max(140 // len(changes), 30))]
+    n = np.unique(np.rint(np.concatenate(parts)).astype(np.int64))
+    return n[(n >= 1) & (n <= steps)]
+
+
+def beginning(scenario: Scenario) -> Scenario:
+    """The first few samples of a scenario."""
+    return replace(scenario, steps=_FIRST_STEPS, change_at=(), shift=())
+
+
+def setting(default: Any, words: str, check: Callable[..., Any], **bounds: Any) -> Any:
+    """`words` name the field on an axis, and `check` is a function of `experiments.values`."""
+    return field(default=default, metadata={"words": words, "check": partial(check, **bounds)})
+
+
+def samples_of_a_file(words: str, at_most: str | None = None) -> Any:
+    """The config names a file, and the class gets its samples, so that workers need no files.
+
+    `at_most` is the key of the scenario that limits their number.
+    """
+    return field(default=None, metadata={"words": words, "file": True, "at_most": at_most})

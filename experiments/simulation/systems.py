@@ -6,9 +6,8 @@ from math import ceil, inf
 import numpy as np
 from numpy.random import Generator
 
-from experiments.errors import UserError
-from experiments.simulation.fields import samples_of_a_file, setting
-from experiments.simulation.scenario import Array
+from experiments.errors import UserError, counted
+from experiments.simulation.scenario import Array, samples_of_a_file, setting
 from experiments.values import number, share, whole_number
 
 _DECAYS = 8  # an echo path is cut off after this many time constants, at −70 dB
@@ -92,7 +91,7 @@ class Blocks(_Sparse):
             )
 
     def describe(self) -> str:
-        return f"Gaussian taps in {self.blocks} block{'s' * (self.blocks > 1)}, {super().describe()}"
+        return f"Gaussian taps in {counted(self.blocks, 'block')}, {super().describe()}"
 
 
 @dataclass

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from experiments.reporting import measured, measured_figure
-from experiments.reporting.lettering import as_text, wrap
-from experiments.reporting.measured import Measured
+from experiments.reporting import images, settings_table
+from experiments.reporting.legends import as_text, wrap
+from experiments.reporting.settings_table import SettingsTable
 from experiments.study.table import FILE, SCENARIOS
 
 # isort: split
@@ -25,11 +25,11 @@ _DARKEST_DB = 20.0
 
 def save(out: Path) -> list[Path]:
     """Write study.pdf and study.png, unless they are current or the folder has no study."""
-    table = measured.read(out / FILE)
-    return measured_figure.save((out / FILE).with_suffix(""), table, draw) if table else []
+    table = settings_table.read(out / FILE)
+    return images.save_table_picture((out / FILE).with_suffix(""), table, draw) if table else []
 
 
-def draw(table: Measured) -> Figure:
+def draw(table: SettingsTable) -> Figure:
     def by_scenario(column: str) -> pd.DataFrame:
         return table.rows.pivot(index="method", columns="scenario", values=column)[list(table.scenarios)]
 

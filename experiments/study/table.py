@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments import statistics
 from experiments.catalogue import ORACLE
 from experiments.errors import UserError, listing
-from experiments.reporting import measured, statistics
-from experiments.reporting.measured import Measured
-from experiments.reporting.naming import describe, label
+from experiments.reporting import settings_table
+from experiments.reporting.labels import describe, label
 from experiments.reporting.results import load
 from experiments.reporting.runs import Run
+from experiments.reporting.settings_table import SettingsTable
 
 FILE = "study.csv"
 SCENARIOS = {
@@ -34,7 +35,7 @@ def write(source: Path, out: Path) -> Path:
     if len({(frozenset(run.methods), run.count) for run in runs}) > 1:
         raise UserError(f"the runs in {source} differ in their methods or their number of trials")
     rows = pd.DataFrame(row for run in runs for row in _rows(run))
-    measured.write(out / FILE, Measured(rows, {run.name: _record(run) for run in runs}))
+    settings_table.write(out / FILE, SettingsTable(rows, {run.name: _record(run) for run in runs}))
     return out / FILE
 
 
@@ -53,7 +54,7 @@ def _rows(run: Run) -> list[dict[str, Any]]:
             "above_best_ci_db": gap.half_width,
             "seconds_per_sample": run.seconds(key),
         }
-        rows.append(measured.row(run.name, key, parameters, waits.to_numpy(), steady.to_numpy()) | more)
+        rows.append(settings_table.row(run.name, key, parameters, waits.to_numpy(), steady.to_numpy()) | more)
     return rows
 
 

@@ -12,28 +12,28 @@ from pathlib import Path
 from experiments import workflow
 from experiments.catalogue import ORACLE
 from experiments.commands import read_overrides, show_config
-from experiments.config.experiment import Experiment
+from experiments.config.build import Experiment
 from experiments.errors import UserError, listing, note
+from experiments.machine import versions
 from experiments.running import folder, runner
-from experiments.running.provenance import versions
 from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
-from experiments.simulation.method import Method
+from experiments.simulation.scenario import Method
 from experiments.tuning import record
 from experiments.tuning.objective import Objective
 from experiments.values import one_of, whole_number
 
 
-def tune(options: Namespace) -> None:
-    swept, points = read_overrides("tune", options)
+def tune(args: Namespace) -> None:
+    swept, points = read_overrides("tune", args)
     if swept not in ([], ["scenario"]):
         raise UserError("sfm tune writes one parameter set, so it can sweep nothing but scenario")
-    if show_config(options, points):
+    if show_config(args, points):
         return
     if not find_spec("optuna"):
         raise UserError("sfm tune needs the tune extra: pip install '.[tune]' in a clone, or use make tune")
     points = [{"methods.auto_hrls": {}, **point} for point in points]
-    plan = workflow.prepare(points, [], options.config_dir, all_scenarios=True)
+    plan = workflow.prepare(points, [], args.config_dir, all_scenarios=True)
     for message in dict.fromkeys([*plan.idle_keys, *(each for e in plan.experiments for each in e.notes)]):
         note(message)
     with _quiet_optuna():
@@ -56,7 +56,7 @@ def _quiet_optuna() -> Iterator[None]:
 
 def _tune(out: Path, experiments: list[Experiment]) -> None:
     from experiments.reporting import fronts, fronts_figure
-    from experiments.tuning import front, front_record
+    from experiments.tuning import front
     from experiments.tuning.driver import Subject, drive
     from experiments.tuning.search import Effort, search
     from experiments.tuning.space import search_space
@@ -105,7 +105,7 @@ def _tune(out: Path, experiments: list[Experiment]) -> None:
             print(f"{experiment.scenario.name:16} {key:10} {record.remark(entry)}")
         path = record.write(out, found)
         if further:
-            table = front_record.write(out, old_fronts, points)
+            table = front.write_fronts(out, old_fronts, points)
             pictures = [f"{picture.stem}.png" for picture in fronts_figure.save(out)]
             print(f"The fronts are in {table}, and drawn in {listing(pictures)}")
     if any(outcome.at_edge for outcome in outcomes.values()):

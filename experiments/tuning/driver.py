@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator, Mapping
 from typing import TypeVar
 
-from experiments.config.experiment import Experiment
+from experiments.config.build import Experiment
+from experiments.running.pools import Pool
 from experiments.running.runner import compute
 from experiments.running.store import StoredTrials
-from experiments.running.tasks import Pool, Task
+from experiments.running.tasks import Task
 from experiments.simulation.data import Draw
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Array, Scenario
+from experiments.simulation.scenario import Array, Method, Scenario
 from experiments.simulation.trial import Curves
 from experiments.tuning.search import Request
 

@@ -1,16 +1,25 @@
-"""The search for one method's front: the settings that no other beats in both speed and accuracy."""
+"""Find and record a method's front: the settings that no other beats in both speed and accuracy."""
 
 from collections.abc import Generator
 from dataclasses import dataclass
 from math import inf
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from experiments.intervals import rounding_floor
-from experiments.running import measures
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Array, Scenario
+from experiments import catalogue
+from experiments.config.build import Experiment
+from experiments.errors import note
+from experiments.reporting import fronts, settings_table
+from experiments.reporting.settings_table import SettingsTable
+from experiments.running import measures, replacing
+from experiments.simulation import parts
+from experiments.simulation.scenario import Array, Method, Scenario
 from experiments.simulation.trial import Curves
+from experiments.statistics import rounding_floor
+from experiments.tuning.driver import Subject
 from experiments.tuning.objective import blown_up
 from experiments.tuning.search import CHECK_STREAM, SEARCH_STREAM, Effort, Request, changed
 from experiments.tuning.space import Axis
@@ -138,3 +147,54 @@ def _thinned(front: list[Point]) -> list[Point]:
 def _steps(front: list[Point]) -> Array:
     """From each point to the next: how much slower it is, and how much more accurate."""
     return np.abs(np.diff(np.minimum([point.levels() for point in front], _SLOWEST_DB), axis=0)).T
+
+
+def write_fronts(out: Path, old: SettingsTable | None, found: dict[Subject, list[Point]]) -> Path:
+    """The fronts of a scenario must be comparable, so those of other settings or another effort give way."""
+    scenarios = dict(old.scenarios) if old else {}
+    rows = dict(list(old.rows.groupby(["scenario", "method"]))) if old else {}
+    for (experiment, key), points in found.items():
+        name, conditions = experiment.scenario.name, _conditions(experiment)
+        alike = conditions.items() <= scenarios.get(name, {}).items()
+        methods = scenarios[name]["methods"] if alike else {}
+        scenarios[name] = conditions | {"methods": methods | {key: _about(experiment, points)}}
+        rows[name, key] = pd.DataFrame(
+            settings_table.row(name, key, point.method.parameters, *point.scores.T) for point in points
+        )
+    kept = [rows[name, key] for name, entry in scenarios.items() for key in entry["methods"]]
+    path = out / fronts.FILE
+    table = SettingsTable(pd.concat(kept), scenarios)
+    if old and not set(path.read_text("utf-8-sig").splitlines()) <= set(table.text.splitlines()):
+        copy = replacing.keep(out, [path, settings_table.record_of(path)])
+        note(f"this replaces fronts in {path}; a copy of the old ones is in {copy}")
+    settings_table.write(path, table)
+    return path
+
+
+def _conditions(experiment: Experiment) -> dict[str, Any]:
+    config, settings = experiment.composed.config, experiment.composed.effective
+    return {
+        "title": parts.describe(settings, experiment.descriptions),
+        "settings": settings,
+        "ours": all(code.is_ours for code in experiment.scenario.codes),
+        "seed": experiment.seed,
+        "stream": CHECK_STREAM,
+        "trials": int(config["tune"]["checks"]),
+        "effort": config["tune"] | {"metric": experiment.metric.name},
+    }
+
+
+def _about(experiment: Experiment, points: list[Point]) -> dict[str, Any]:
+    method = points[0].method
+    entry, built_in = experiment.composed.config["methods"][method.key], catalogue.methods().get(method.key)
+    usual = (
+        built_in.label if built_in and method.code.is_ours and built_in.target == entry["_target_"] else None
+    )
+    return {
+        "label": str(entry.get("_label_") or usual or method.key),
+        "target": entry["_target_"],
+        "ours": method.code.is_ours,
+        "told": entry.get("_told_"),
+        "rows": len(points),
+        "start": experiment.composed.methods[method.key].origin,
+    }

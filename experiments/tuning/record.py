@@ -6,8 +6,9 @@ from typing import Any
 
 import yaml
 
-from experiments import changes, files
-from experiments.config.entries import TUNED_FOR
+from experiments import files
+from experiments.config import scenarios
+from experiments.config.parameters import TUNED_FOR
 from experiments.errors import UserError, note
 from experiments.running import replacing
 
@@ -25,7 +26,7 @@ def read(out: Path) -> Record:
     if not path.exists():
         return {}
     try:
-        content = json.loads(path.read_text(encoding="utf-8-sig"))
+        content = json.loads(path.read_bytes())
         if content["format_version"] != files.FORMAT_VERSION:
             raise ValueError(f"it has format version {content['format_version']}")
         _as_yaml(content["scenarios"])  # which needs every field
@@ -72,7 +73,7 @@ def _as_yaml(record: Record) -> str:
             for key, found in methods.items()
         ]
         settings = {key: found["scenario"] for key, found in methods.items() if "scenario" in found}
-        if unusual := {key: each for key, each in settings.items() if not changes.is_built_in(each)}:
+        if unusual := {key: each for key, each in settings.items() if not scenarios.is_built_in(each)}:
             conditions.append(f"  {_flow(scenario)}:")
             conditions += [f"    {_flow(key)}: {_flow(each)}" for key, each in unusual.items()]
     return _HEADER + "\n".join([*lines, *([f"{TUNED_FOR}:", *conditions] if conditions else [])]) + "\n"

@@ -1,4 +1,7 @@
-"""The search for one method's parameters in one scenario."""
+"""The search for one method's parameters in one scenario.
+
+A search is a generator that asks for scores, so that `driver` can advance all of them together.
+"""
 
 from collections.abc import Generator
 from dataclasses import dataclass, replace
@@ -8,8 +11,7 @@ from typing import Any
 
 import optuna
 
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Array
+from experiments.simulation.scenario import Array, Method
 from experiments.tuning.objective import Objective
 from experiments.tuning.space import Axis
 
@@ -41,7 +43,7 @@ class Request:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SearchResult:
     """`first_db` and `tuned_db` are the objective on the check trials, which the search never saw."""
 
     parameters: dict[str, Any]
@@ -53,12 +55,12 @@ class Outcome:
 
 def search(
     method: Method, axes: dict[str, Axis], effort: Effort, objective: Objective, seed: int
-) -> Generator[Request, Array, Outcome]:
+) -> Generator[Request, Array, SearchResult]:
     """Yields requests and is sent each one's scores, so that many searches can share trials and workers."""
     if not axes:
-        return Outcome(method.parameters, 0, None, None, [])
+        return SearchResult(method.parameters, 0, None, None, [])
     lead = yield Request(method, SEARCH_STREAM, effort.trials, new=True)
-    race = _Race(method, lead, objective, objective.least_gain)
+    race = _Leader(method, lead, objective, objective.least_gain)
     unbeatable = objective.mean(race.lead) - objective.least_gain <= objective.floor
     total = 1 if unbeatable else effort.candidates(axes)
     yield from _explore(race, axes, (total - 1) // 2, seed)
@@ -69,7 +71,7 @@ def search(
         collapsed = objective.mean(scores) > objective.mean(race.lead) + objective.collapse
         if not collapsed or stream == CHECK_STREAM + _MOST_RETREATS:
             break
-        race = _Race(race.leader, scores, objective, _RETREAT_GAIN_DB, stream)
+        race = _Leader(race.leader, scores, objective, _RETREAT_GAIN_DB, stream)
         yield from _retreat(race, axes)
 
     leader, tuned_db = race.leader, objective.mean(scores)
@@ -77,7 +79,7 @@ def search(
     if not tuned_db < first_db:  # it won by luck
         leader, tuned_db = method, first_db
     at_edge = [name for name, axis in axes.items() if axis.at_edge(leader.parameters.get(name))]
-    return Outcome(leader.parameters, total, first_db, tuned_db, at_edge)
+    return SearchResult(leader.parameters, total, first_db, tuned_db, at_edge)
 
 
 def changed(method: Method, values: dict[str, Any]) -> Method:
@@ -87,7 +89,7 @@ def changed(method: Method, values: dict[str, Any]) -> Method:
 
 
 @dataclass
-class _Race:
+class _Leader:
     """The best candidate so far, and its score in each trial."""
 
     leader: Method
@@ -113,7 +115,7 @@ class _Race:
         return mean(scores)
 
 
-def _explore(race: _Race, axes: dict[str, Axis], count: int, seed: int) -> Generator[Request, Array, None]:
+def _explore(race: _Leader, axes: dict[str, Axis], count: int, seed: int) -> Generator[Request, Array, None]:
     """Over the whole ranges, with Optuna's Parzen estimator."""
     distributions = {name: axis.distribution for name, axis in axes.items()}
     sampler = optuna.samplers.TPESampler(seed=seed, n_startup_trials=count // 2, multivariate=True)
@@ -128,7 +130,7 @@ def _explore(race: _Race, axes: dict[str, Axis], count: int, seed: int) -> Gener
         study.tell(asked, (yield from race.challenge(values)))
 
 
-def _refine(race: _Race, axes: dict[str, Axis], count: int) -> Generator[Request, Array, None]:
+def _refine(race: _Leader, axes: dict[str, Axis], count: int) -> Generator[Request, Array, None]:
     """Around the leader, one parameter at a time. A parameter's stride halves when neither side gains."""
     strides = dict.fromkeys(axes, _FIRST_STRIDE)
     tried = [race.leader.parameters]
@@ -143,7 +145,7 @@ def _refine(race: _Race, axes: dict[str, Axis], count: int) -> Generator[Request
             strides[name] /= 2
 
 
-def _retreat(race: _Race, axes: dict[str, Axis]) -> Generator[Request, Array, None]:
+def _retreat(race: _Leader, axes: dict[str, Axis]) -> Generator[Request, Array, None]:
     """Away from a cliff, such as a limit of stability, on the trials that have shown it.
 
     The strides stay long, so that the leader does not creep back to the edge.

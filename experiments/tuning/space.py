@@ -9,8 +9,7 @@ from optuna.distributions import BaseDistribution, CategoricalDistribution, Floa
 
 from experiments.config.methods import accepted
 from experiments.errors import UserError, unknown
-from experiments.simulation.method import Method
-from experiments.simulation.scenario import Scenario
+from experiments.simulation.scenario import Method, Scenario
 from experiments.values import number
 
 _EDGE = 0.05  # a winner within this share of its range from either end is flagged

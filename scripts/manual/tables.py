@@ -16,7 +16,7 @@ import yaml
 
 from experiments import catalogue
 from experiments.config import keys
-from experiments.places import ROOT
+from experiments.files import ROOT
 from experiments.simulation import metrics, parts
 
 PAGE = ROOT / "docs" / "reference" / "config.md"

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from benchmarks import disturbances, measured
+from benchmarks.disturbances import CHANGE_AT, Noise
 from scipy.signal import lfilter
 
-from experiments.benchmarks import disturbances, measured
-from experiments.benchmarks.disturbances import CHANGE_AT, Noise
 from sfm import AutoHRLS, DelayLine
 from sfm.internals import trace
 from tests.estimators.cases import path

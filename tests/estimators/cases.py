@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
+from benchmarks.processors import AVX2
 
 import baselines
 import sfm
-from experiments.benchmarks.processors import AVX2
 from sfm.kernels.jit import FEATURES
 
 ALL = [

@@ -6,10 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+from benchmarks import processors
 from numpy.testing import assert_allclose, assert_array_equal
 
 from baselines import L1RLS, OCCD, SVRGADMM
-from experiments.benchmarks import processors
 from tests.estimators.cases import for_avx2, path, sparse_problem
 
 PROGRAM = """

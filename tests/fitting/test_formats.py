@@ -15,7 +15,7 @@ from scipy.io import savemat
 from scipy.signal import lfilter
 
 from experiments.errors import UserError
-from experiments.reading.vectors import read_vector
+from experiments.reading.opening import read_vector
 
 H = [1, 0.5, 0, -0.25]
 U = 0.1 * np.random.default_rng(0).standard_normal(200)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from experiments.fitting import budget, least_squares, posing
+from experiments.fitting import budget, least_squares, preprocessing
 
 
 def save(name, **columns):
@@ -33,7 +33,7 @@ def test_the_sums_from_shifts_are_the_products_of_the_rows(fit, monkeypatch, fla
         compared.append(found.rows == len(rows))
         return found
 
-    monkeypatch.setattr(posing, "sums", checked)
+    monkeypatch.setattr(preprocessing, "sums", checked)
     fit(f"{save('x', u=u, v=v, y=y)} {flags} --target y --taps 70 --skip-missing --method rls")
     assert len(compared) >= 2
     assert all(compared)

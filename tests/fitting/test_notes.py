@@ -192,7 +192,7 @@ def test_too_few_rows(fit):
 def test_a_long_fit_is_announced_before_it_starts(fit, monkeypatch, capsys, flags, minutes):
     soundfile.write("both.wav", 0.1 * np.random.default_rng(0).standard_normal((160_000, 2)), 16000)
     monkeypatch.setattr(budget, "_seconds_per_row", lambda *_: 0.015)
-    monkeypatch.setattr(pipeline.posing, "pose_signals", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(pipeline.preprocessing, "pose_signals", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         fit(f"both.wav --target 1 --taps 4096 {flags}")
     assert f"roughly {minutes} min; --method nlms is far quicker" in capsys.readouterr().err

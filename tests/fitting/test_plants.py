@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import soundfile
+from benchmarks.measured import echo_path, speech
 from numpy.testing import assert_allclose
 from scipy.interpolate import CubicSpline
 from scipy.signal import butter, lfilter
 
-from experiments.benchmarks.measured import echo_path, speech
 from experiments.errors import UserError
 
 H = [0.5, 0.25, 0, 0]

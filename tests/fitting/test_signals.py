@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import soundfile
+from benchmarks.measured import echo_path, speech
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 from experiments import catalogue
-from experiments.benchmarks.measured import echo_path, speech
 from experiments.errors import UserError
 
 H = np.array([1, 0.5, 0, -0.25])

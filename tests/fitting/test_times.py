@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 import soundfile
 
-from experiments.reading.opening import open_table
-from experiments.reading.vectors import read_vector
+from experiments.reading.opening import open_table, read_vector
 
 COUNT = 30_000  # several blocks
 N = np.arange(COUNT)

@@ -4,9 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from experiments.config.build import build
+from experiments.config.build import build, build_scenario
 from experiments.config.compose import compose
-from experiments.config.parts import build_scenario
 from experiments.simulation.data import Data, Draw
 
 FIRST = Draw(0, 0)

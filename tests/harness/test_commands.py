@@ -42,10 +42,10 @@ def test_smoke_run_of_the_other_scenarios(sfm, name):
 def test_every_scenario_has_curves_after_each_round(sfm, monkeypatch):
     seen = []
 
-    def look(*_, **__):
+    def options(*_, **__):
         seen.append([json.loads(path.read_text())["trials"] for path in Path("outputs").glob("*/run.json")])
 
-    monkeypatch.setattr(workflow, "draw", look)
+    monkeypatch.setattr(workflow, "draw", options)
     monkeypatch.setattr("experiments.running.runner._SMALLEST_ROUND", 1)
     sfm("figures trials=10 only=[rls] scenario.steps=50 scenario.change_at=25", draw=True)
     assert seen == [[2] * 11, [8] * 11, [10] * 11]

@@ -195,7 +195,7 @@ def test_help_has_examples_and_imports_nothing_heavy(command):
     line = [sys.executable, "-X", "importtime", "-c", program, *command.split(), "--help"]
     done = subprocess.run(line, capture_output=True, text=True, check=True)
     assert f"examples:\n  sfm {command}" in done.stdout
-    assert "experiments.usage" in done.stderr and "numpy" not in done.stderr and "hydra" not in done.stderr
+    assert "experiments.cli" in done.stderr and "numpy" not in done.stderr and "hydra" not in done.stderr
 
 
 def configs(sfm, *arguments):

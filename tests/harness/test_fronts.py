@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 
-from experiments import catalogue, changes
+from experiments import catalogue, verify
+from experiments.config import scenarios
 from experiments.errors import UserError
-from experiments.reporting import fronts, fronts_figure, measured
-from experiments.reporting.look import Look
-from experiments.running import rechecking
-from experiments.simulation.method import Code, Method
+from experiments.reporting import fronts, fronts_figure, settings_table
+from experiments.reporting.options import PlotOptions
+from experiments.simulation.scenario import Code, Method
 from experiments.tuning.front import trace
 from experiments.tuning.search import CHECK_STREAM, SEARCH_STREAM, Effort
 from experiments.tuning.space import Axis
@@ -66,7 +66,7 @@ def test_where_the_target_is_out_of_reach_the_front_is_the_most_accurate_setting
 
 
 def test_a_row_has_students_intervals_and_hides_no_failure():
-    row = measured.row("s", "m", {}, np.array([90.0, 100, 110]), np.array([0.009, 0.01, 0.011]))
+    row = settings_table.row("s", "m", {}, np.array([90.0, 100, 110]), np.array([0.009, 0.01, 0.011]))
     half = 4.302653 * 0.1 / np.sqrt(3)
     assert [row[f"samples{end}"] for end in ("", "_ci_low", "_ci_high")] == pytest.approx(
         100 * np.array([1, 1 - half, 1 + half])
@@ -74,7 +74,7 @@ def test_a_row_has_students_intervals_and_hides_no_failure():
     assert [row[f"error_db{end}"] for end in ("", "_ci_low", "_ci_high")] == pytest.approx(
         -40 + 20 * np.log10([1, 1 - half, 1 + half])
     )
-    row = measured.row("s", "m", {}, np.array([90.0, np.inf, np.inf]), np.array([0.01, 0.2, np.inf]))
+    row = settings_table.row("s", "m", {}, np.array([90.0, np.inf, np.inf]), np.array([0.01, 0.2, np.inf]))
     assert [row[name] for name in ("samples", "error_db", "never_reached", "diverged")] == [
         np.inf,
         np.inf,
@@ -85,8 +85,8 @@ def test_a_row_has_students_intervals_and_hides_no_failure():
 
 def test_a_front_leaves_out_failed_and_beaten_points_and_is_interpolated():
     points = [(50, np.inf), (400, -40), (100, -30), (200, -29), (np.inf, -50)]
-    rows = [measured.row("s", "m", {}, np.full(2, n), np.full(2, 10 ** (db / 20))) for n, db in points]
-    front = fronts.front(measured.Measured(pd.DataFrame(rows), {}), "s", "m")
+    rows = [settings_table.row("s", "m", {}, np.full(2, n), np.full(2, 10 ** (db / 20))) for n, db in points]
+    front = fronts.front(settings_table.SettingsTable(pd.DataFrame(rows), {}), "s", "m")
     assert front["samples"].tolist() == [100, 400]
     errors = [fronts.error_at(front, samples)[0] for samples in (99, 100, 200, 1000)]
     assert errors == pytest.approx([np.inf, -30, -35, -40])
@@ -175,7 +175,7 @@ def published():
 
 def test_the_published_fronts_are_of_the_papers_scenarios_and_methods(published):
     for entry in published.scenarios.values():
-        assert changes.is_built_in(entry["settings"])
+        assert scenarios.is_built_in(entry["settings"])
         assert sorted(entry["methods"]) == sorted(catalogue.families()["paper"])
 
 
@@ -189,8 +189,8 @@ def test_a_row_that_differs_is_tried_again_under_other_rounding(published, capsy
             return len(levels[method.key]) == agreeing_at
 
         levels.clear()
-        selection = Look(only=["rls", "l0_rls"], scenarios=["ar_10db_1pct"])
-        return rechecking.recheck(ROOT / "results" / fronts.FILE, 2, selection, {"jobs": 1}, agree)
+        selection = PlotOptions(only=["rls", "l0_rls"], scenarios=["ar_10db_1pct"])
+        return verify.recheck(ROOT / "results" / fronts.FILE, 2, selection, {"jobs": 1}, agree)
 
     assert recheck(agreeing_at=2) == len(levels) and {len(tries) for tries in levels.values()} == {2}
     *named, total = capsys.readouterr().out.splitlines()

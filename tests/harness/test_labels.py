@@ -11,8 +11,8 @@ import yaml
 
 from experiments.paper.claims import judge
 from experiments.paper.figures import exhibits
-from experiments.reporting.look import Look
-from experiments.reporting.naming import conditions, label
+from experiments.reporting.labels import conditions, label
+from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import load
 from experiments.reporting.runs import read_run
 from tests.harness.building import write
@@ -312,6 +312,6 @@ def test_the_rivals_stay_out_of_the_papers_figures_and_are_called_untuned(sfm):
     assert not {"nlms", "auto_hrls"} & yaml.safe_load(sfm("run --cfg job").out)["methods"].keys()
     done = sfm(f"{SMALL} trials=1 only=[rls,lms_family]")
     assert "has no values for lms, nlms" in done.err
-    (figure, _) = exhibits(Path("outputs"), load(Path("outputs")).runs, Look())
+    (figure, _) = exhibits(Path("outputs"), load(Path("outputs")).runs, PlotOptions())
     assert [series.method for series in figure.charts[0].shown] == ["rls", "oracle"]
     assert len(figure.charts[0].series) == 10

@@ -12,7 +12,7 @@ from sklearn.metrics import f1_score
 import experiments
 from baselines import OCCD
 from experiments.simulation.data import Data, Draw
-from experiments.simulation.grid import recorded
+from experiments.simulation.scenario import recorded
 from experiments.simulation.trial import run_trial
 from tests.harness.building import FIRST, experiment, samples, write
 

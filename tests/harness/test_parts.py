@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from experiments.simulation import digests, noises, parts
+from experiments.plugins import installed
+from experiments.simulation import noises, parts
 from experiments.simulation.data import Data, Draw
 from tests.harness.building import FIRST, samples, scenario, write
 
@@ -204,9 +205,9 @@ def test_a_faulty_part_is_refused_by_name(sfm, role, returned, cause):
 )
 def test_only_an_edit_that_can_change_a_parts_numbers_changes_its_digest(monkeypatch, old, new, counts):
     source = Path(parts.systems.__file__).read_text("utf-8")
-    before = digests._of_definition(parts.systems.__name__, "Echo")
-    monkeypatch.setattr(digests.sources, "text", lambda _: source.replace(old, new).encode())
-    assert old in source and (digests._of_definition(parts.systems.__name__, "Echo") != before) == counts
+    before = installed._of_definition(parts.systems.__name__, "Echo")
+    monkeypatch.setattr(installed.sources, "text", lambda _: source.replace(old, new).encode())
+    assert old in source and (installed._of_definition(parts.systems.__name__, "Echo") != before) == counts
 
 
 def test_a_users_part_keeps_its_own_defaults_under_names_that_we_use_too(sfm):

@@ -10,7 +10,7 @@ from experiments.errors import UserError
 from experiments.paper import wording
 from experiments.paper.claims import judge, parameter_sets
 from experiments.paper.readings import OTHER_RULE, STEADY
-from experiments.reporting import excerpt
+from experiments.reporting import publishing
 from experiments.reporting.results import load
 from experiments.study import table as study
 
@@ -42,8 +42,8 @@ def test_a_divergence_under_the_authors_rule_comes_with_advice_that_works(sfm):
 def test_the_excerpt_of_a_sweep_is_packed_and_verifies(sfm):
     for trials in (3, 2):  # the second replaces the first
         sfm(f"run -m trials={trials} scenario.steps=50 only=[hrlsa] methods.hrlsa.lam=1,10 out=work/{trials}")
-        excerpt.copy(Path(f"work/{trials}"), Path("lam"))
-    excerpt.copy(Path("lam"), Path("again"))
+        publishing.copy_excerpt(Path(f"work/{trials}"), Path("lam"))
+    publishing.copy_excerpt(Path("lam"), Path("again"))
     assert Path("again/points.zip").read_bytes() == Path("lam/points.zip").read_bytes()
     assert sorted(path.name for path in Path("lam").iterdir()) == ["points.zip", "sweep.json"]
     assert [run.count for run in load(Path("lam")).sweep_runs] == [2, 2]
@@ -52,7 +52,7 @@ def test_the_excerpt_of_a_sweep_is_packed_and_verifies(sfm):
 
 def test_an_excerpt_has_the_nrmsd_whole_and_the_nmsd_that_follows_from_it(sfm):
     sfm("run scenario=tracking trials=3 only=[rls,hrlsa] metric=emse out=work")
-    excerpt.copy(Path("work"), Path("part"))
+    publishing.copy_excerpt(Path("work"), Path("part"))
     (whole,), (part,) = (load(Path(name)).runs for name in ("work", "part"))
     assert list(part.metrics) == ["nrmsd", "nmsd"]
     for key in whole.methods:
@@ -64,7 +64,7 @@ def test_an_excerpt_has_the_nrmsd_whole_and_the_nmsd_that_follows_from_it(sfm):
     with pytest.raises(UserError, match="holds only nrmsd and nmsd"):
         part.curves("emse")
     with pytest.raises(UserError, match="would lie in work itself"):
-        excerpt.copy(Path("work"), Path("work/."))
+        publishing.copy_excerpt(Path("work"), Path("work/."))
 
 
 def test_the_study_adds_one_picture_to_the_report_and_no_verdict(sfm):

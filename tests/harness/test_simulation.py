@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from baselines import ACSA, OCCD
 from experiments.simulation.data import Data, Draw
-from experiments.simulation.grid import recorded
+from experiments.simulation.scenario import recorded
 from experiments.simulation.trial import run_trial
 from tests import literal
 from tests.harness.building import FIRST, experiment, samples, scenario

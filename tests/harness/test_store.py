@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from experiments.running import measures
-from experiments.simulation.grid import recorded
+from experiments.simulation.scenario import recorded
 from tests.harness.building import experiment, scenario
 
 SMALL = "run scenario.dim=10 scenario.steps=300 only=[rls,hrlsa]"

@@ -8,8 +8,7 @@ import pytest
 import yaml
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 
-from experiments.simulation.method import Code, Method
-from experiments.simulation.scenario import Metric
+from experiments.simulation.scenario import Code, Method, Metric
 from experiments.tuning.objective import Objective
 from experiments.tuning.search import SEARCH_STREAM, Effort, search
 from experiments.tuning.space import Axis

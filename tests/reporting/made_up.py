@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from experiments import catalogue
-from experiments.reporting import measured
+from experiments.reporting import settings_table
 
 BUILT_IN = catalogue.methods()
 METHODS = [
@@ -159,7 +159,7 @@ def write_fronts(
     """Fronts that gain 3 dB for twice the samples, from 100 on. `behind` is in dB, and `slower` a factor."""
     wobble = 1 + luck * (-1) ** np.arange(trials)
     rows = [
-        measured.row(
+        settings_table.row(
             "tracking",
             method,
             {},
@@ -176,4 +176,6 @@ def write_fronts(
     }
     record = {"title": "", "seed": 0, "stream": 1, "ours": True, "trials": trials, "methods": about}
     record["settings"] = settings("tracking") | scenario
-    measured.write(root / "fronts.csv", measured.Measured(pd.DataFrame(rows), {"tracking": record}))
+    settings_table.write(
+        root / "fronts.csv", settings_table.SettingsTable(pd.DataFrame(rows), {"tracking": record})
+    )

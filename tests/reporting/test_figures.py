@@ -5,10 +5,10 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from experiments import canvas, catalogue
+from experiments import catalogue
 from experiments.rendering import galleries
-from experiments.reporting import drawing
-from experiments.reporting.look import Look
+from experiments.reporting import canvas, drawing
+from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import load
 from experiments.reporting.style import assign_styles
 from tests.reporting.made_up import SCENARIOS, write_run, write_sweep
@@ -16,7 +16,7 @@ from tests.reporting.made_up import SCENARIOS, write_run, write_sweep
 
 def planned(root, only=()):
     results = load(root)
-    groups = galleries(results, results.runs + results.sweep_runs, Look(only=only)).values()
+    groups = galleries(results, results.runs + results.sweep_runs, PlotOptions(only=only)).values()
     return {each.stem.relative_to(root).as_posix(): each.charts for group in groups for each in group}
 
 
@@ -33,7 +33,7 @@ def legend(figure):
     return [text.get_text() for text in figure.legends[0].get_texts()]
 
 
-def look(line):
+def options(line):
     return line.get_marker(), line.get_markerfacecolor() == "white"
 
 
@@ -72,9 +72,9 @@ def test_each_method_has_its_own_marker_and_keeps_it(tmp_path):
     write_run(tmp_path / "one", "tracking", final=own, only=["sda", "own3"])
     everything, few = drawn(tmp_path, "all/tracking/nrmsd", ("all",)), drawn(tmp_path, "one/figures/fig3")
     lines = dict(zip(legend(everything), everything.axes[0].lines, strict=False))
-    assert len({look(line) for line in lines.values()}) == 25
+    assert len({options(line) for line in lines.values()}) == 25
     for name, line in zip(legend(few), few.axes[0].lines, strict=False):
-        assert (look(line), line.get_color()) == (look(lines[name]), lines[name].get_color())
+        assert (options(line), line.get_color()) == (options(lines[name]), lines[name].get_color())
 
 
 def test_our_addition_is_labelled_and_kept_out_of_the_papers_figures(tmp_path):

@@ -4,7 +4,7 @@ import pytest
 
 import experiments
 from experiments.errors import UserError
-from experiments.reporting.packing import pack
+from experiments.reporting.publishing import pack
 from experiments.reporting.results import load
 from tests.reporting.made_up import write_cost_sweep, write_run
 from tests.reporting.test_render import report

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import pytest
 
 from experiments.rendering import render
-from experiments.reporting.look import Look
+from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import load
 from tests.needs import require
 from tests.reporting.made_up import write_cost_sweep, write_fronts, write_run
@@ -23,7 +23,7 @@ def results(tmp_path_factory):
     write_run(root, "tracking", final={"mine": 0.05}, labels={"mine": LABEL}, diverged={"sda": 2, "acsa": 40})
     write_cost_sweep(root)
     results = load(root)
-    render(root, Look(), quick=True)
+    render(root, PlotOptions(), quick=True)
     return results
 
 
@@ -106,7 +106,7 @@ def test_on_a_phone_nothing_is_off_the_screen_and_charts_keep_their_letters(brow
     for params in ("author", "tuned"):
         write_run(tmp_path / params, "tracking", params=params, recovery={"hrlsa": 550})
     write_fronts(tmp_path)
-    render(tmp_path, Look(), quick=True)
+    render(tmp_path, PlotOptions(), quick=True)
     page = browser_page.context.new_page()
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(shutil.copy(tmp_path / "report.html", tmp_path / "author/alone.html").as_uri())

@@ -12,15 +12,15 @@ import pytest
 from matplotlib.font_manager import findfont, get_font
 from matplotlib.text import Text
 
-from experiments import escaping, rendering
+from experiments import rendering
 from experiments.errors import UserError
-from experiments.reporting import images
-from experiments.reporting.look import Look
+from experiments.reporting import escaping, images
+from experiments.reporting.options import PlotOptions
 from tests.reporting.made_up import write_cost_sweep, write_run, write_sweep
 
 
 def render(root, quick=False):
-    return rendering.render(root, Look(), quick=quick)
+    return rendering.render(root, PlotOptions(), quick=quick)
 
 
 def report(root):

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from experiments.reporting.statistics import compare, mean_interval
+from experiments.statistics import compare, mean_interval
 
 
 def correlated(rng, trials, ratio):

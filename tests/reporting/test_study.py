@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from experiments import catalogue, changes, cli, workflow
+from experiments import catalogue, cli, workflow
+from experiments.config import scenarios
 from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.errors import UserError
-from experiments.reporting import measured
+from experiments.reporting import settings_table
 from experiments.study import figure, table
 
 ROOT = Path(__file__).parents[2]
@@ -27,7 +28,7 @@ def runs(tmp_path, monkeypatch):
 
 
 def test_the_table_and_the_picture_give_each_methods_gap_to_the_best(runs, capsys):
-    study = measured.read(table.write(runs, Path("study")))
+    study = settings_table.read(table.write(runs, Path("study")))
     trials = pd.read_csv(runs / "study_gaussian" / "metric_trials.csv.gz").query("metric == 'nrmsd'")
     level = 20 * np.log10(trials.groupby("method")["steady"].mean())
     rows = study.rows.query("scenario == 'study_gaussian'").set_index("method")
@@ -51,7 +52,7 @@ def test_a_study_that_lacks_a_scenario_is_refused(runs):
 
 @pytest.fixture(scope="module")
 def published():
-    return measured.read(ROOT / "results/study" / table.FILE) or pytest.skip(
+    return settings_table.read(ROOT / "results/study" / table.FILE) or pytest.skip(
         "a source distribution has no results"
     )
 
@@ -59,7 +60,7 @@ def published():
 def test_the_published_study_is_that_of_todays_configs(published):
     assert list(published.scenarios) == list(table.SCENARIOS)
     for name, entry in published.scenarios.items():
-        assert changes.is_built_in(entry["settings"]) and entry["trials"] >= 100 and not entry["dirty"]
+        assert scenarios.is_built_in(entry["settings"]) and entry["trials"] >= 100 and not entry["dirty"]
         today = build(compose({"scenario": name, "params": "study"}, Path("nowhere"))).methods[:-1]
         assert [method.key for method in today] == list(catalogue.methods())
         for method in today:  # a parameter that was added later has its default

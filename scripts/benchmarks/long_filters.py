@@ -1,0 +1,100 @@
+"""AutoHRLS on an echo path inside a long filter, against our RLS."""
+
+import subprocess
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+
+import numpy as np
+import soundfile
+from scipy.signal import lfilter, oaconvolve
+
+from baselines import RLS
+from benchmarks import measured
+from benchmarks.commands import COMMAND
+from benchmarks.common import show
+from benchmarks.peers import seconds
+from experiments.statistics import decibels
+from sfm import AdaptiveFilter, AutoHRLS, DelayLine
+
+_SAMPLES, _RATE, _SNR_DB = 160_000, 16_000, 30
+_SIZES, _USUAL = (1024, 2048, 4096), 2048
+_RLS_SAMPLES = 1000  # its cost is the same for every sample
+
+
+class _Echo(NamedTuple):
+    far: np.ndarray
+    microphone: np.ndarray
+    system: np.ndarray
+
+
+def long_filters() -> None:
+    path, inputs = _signals()
+    rls = {taps: _rls_cost(_echo(inputs["white"], path, taps)) for taps in _SIZES}
+    rows = []
+
+    def add(how: str, name: str, taps: int, cost: float, *further: str) -> None:
+        rows.append([how, name, f"{taps:,}", f"{1e6 * cost:.1f}", f"{rls[taps] / cost:.1f} ×", *further])
+
+    for name, far in inputs.items():
+        costs = {}
+        for taps in _SIZES:
+            costs[taps], error = _adapt(_echo(far, path, taps))
+            add("`DelayLine`", name, taps, costs[taps], f"{costs[taps] / costs[_SIZES[0]]:.1f} ×", error)
+        add("`sfm fit`", name, _USUAL, _command_cost(_echo(far, path, _USUAL)), "", "")
+    for option, value in ("forgetting", "auto"), ("robust", True):
+        cost, error = _adapt(_echo(inputs["white"], path, _USUAL), **{option: value})
+        add(f"`{option}={value!r}`", "white", _USUAL, cost, "", error)
+
+    yardsticks = ", ".join(f"{1e6 * cost:,.0f} µs at {taps:,}" for taps, cost in rls.items())
+    header = ["How", "Input", "Taps", "µs", "Speed, against RLS", "Time, against 1,024 taps", "Error (dB)"]
+    show(f"AutoHRLS on {_SAMPLES:,} samples. RLS takes {yardsticks}", header, rows)
+
+
+def _signals() -> tuple[np.ndarray, dict[str, np.ndarray]]:
+    """The echo path, and the far end's signals by name."""
+    rng = np.random.default_rng(0)
+    white = rng.standard_normal(_SAMPLES)
+    if measured.FOLDER.is_dir():
+        speech = np.resize(measured.speech(measured.FOLDER, _RATE), _SAMPLES)
+        return measured.echo_path(measured.FOLDER, "D.5"), {"white": white, "speech": speech}
+    print(f"\n{measured.FOLDER} is absent, so the echo path is made up, and AR(0.9) stands in for speech.")
+    path = rng.standard_normal(128) * 0.96 ** np.arange(128)
+    return path, {"white": white, "AR(0.9)": lfilter([1], [1, -0.9], white)}
+
+
+def _echo(far: np.ndarray, path: np.ndarray, taps: int) -> _Echo:
+    system, far = np.zeros(taps), far / far.std()
+    system[taps // 3 :][: len(path)] = path
+    echo = oaconvolve(far, system)[: len(far)]
+    noise = 10 ** (-_SNR_DB / 20) * echo.std() * np.random.default_rng(1).standard_normal(len(far))
+    return _Echo(far, echo + noise, system)
+
+
+def _cost(model: AdaptiveFilter, echo: _Echo, samples: int) -> float:
+    """Seconds per sample, after a first one that loads the kernel."""
+    line = DelayLine(len(echo.system))
+    line.adapt(model, echo.far[:1], echo.microphone[:1])
+    return seconds(lambda: line.adapt(model, echo.far[1:samples], echo.microphone[1:samples])) / (samples - 1)
+
+
+def _rls_cost(echo: _Echo) -> float:
+    return min(_cost(RLS(), echo, _RLS_SAMPLES) for _ in range(3))
+
+
+def _adapt(echo: _Echo, **options: Any) -> tuple[float, str]:
+    """The cost per sample, and the final error of the taps."""
+    model = AutoHRLS(**options)
+    cost = _cost(model, echo, _SAMPLES)
+    return cost, f"{decibels(np.linalg.norm(model.coef_ - echo.system) / np.linalg.norm(echo.system)):.1f}"
+
+
+def _command_cost(echo: _Echo) -> float:
+    """The whole command at its defaults, from its launch to its picture. The first run may compile."""
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "both.wav")
+        soundfile.write(file, np.column_stack([echo.far, echo.microphone]), _RATE, "FLOAT")
+        command = [*COMMAND, "fit", str(file), "--target", "1", "--out", f"{folder}/out"]
+        command += ["--taps", str(len(echo.system))]
+        runs = (seconds(lambda: subprocess.run(command, check=True, capture_output=True)) for _ in range(2))
+        return min(runs) / _SAMPLES
