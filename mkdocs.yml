@@ -35,6 +35,7 @@ plugins:
 nav:
   - Home: index.md
   - tutorial.md
+  - gallery.md
   - How to:
       - how-to/run.md
       - how-to/method.md

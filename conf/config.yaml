@@ -21,9 +21,10 @@ only: null
 add: []
 # Methods whose stored trials are removed and computed again, or `all`.
 recompute: []
-# The metric that rankings, sweeps and tuning go by: a built-in name, or `FILE.py:FUNCTION`.
+# The metric that rankings, sweeps and tuning go by: a built-in name, or `FILE.py:FUNCTION`. Without a true system
+# the default is `mse`.
 metric: nrmsd
-# Further metrics of your own to record, each as `FILE.py:FUNCTION`.
+# Further metrics to record, in the same form.
 metrics: []
 # Where the trials run: `loky` for this machine, or `dask` for a cluster.
 backend: loky
@@ -59,12 +60,17 @@ plot:
   # Draws one figure into this PDF, SVG or PNG file, in place of the usual figures and the report. A PDF embeds
   # TrueType fonts, and a PNG has 600 dots per inch.
   file: null
-  # What that file shows: `curves`, or `sweep` for the final value against a swept key.
+  # What that file shows: `curves`; `sweep` for a measure against a swept key; or `taps` for the estimates over
+  # one trial, which is computed again.
   kind: curves
+  # The measure on a sweep's figure: `final`, `steady` or `whole_run`. `null` stands for `final`.
+  measure: null
+  # The trial whose taps are drawn. `null` stands for the first, which is 0.
+  trial: null
   # The exact size: `ieee_column` (3.5 by 2.8 inches), `ieee_page` (7.16 by 3.4), `slide` (6.4 by 3.6), or
   # `[width,height]` in inches.
   size: null
-  # `true` gives a vertical axis in dB, and `false` a logarithmic one. `null` chooses dB for the NMSD and the EMSE.
+  # `true` gives a vertical axis in dB, and `false` a logarithmic one. `null` chooses dB for powers, such as the NMSD.
   db: null
   # Whether the horizontal axis is logarithmic.
   log_n: false

@@ -11,9 +11,9 @@ from experiments.errors import UserError
 from experiments.files import require_ours
 
 if TYPE_CHECKING:
-    from experiments.api import Result, load, run
+    from experiments.api import Result, SweepResult, load, run, sweep, tune
 
-__all__ = ["Result", "UserError", "load", "run"]
+__all__ = ["Result", "SweepResult", "UserError", "load", "run", "sweep", "tune"]
 
 with suppress(UserError):  # which is raised again where that package is needed
     require_ours("sfm")

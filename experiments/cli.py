@@ -50,15 +50,17 @@ _KEYS = """\
 keys (--cfg job shows them all):
   seed=0  out=outputs  jobs=N (default: all cores)
   scenario=NAME|FILE.yaml        iid_20db_10pct, ar_10db_1pct, tracking, echo, ...
-  scenario.dim  scenario.steps  scenario.snr_db  scenario.sparsity
+  scenario.dim  scenario.steps  scenario.snr_db  scenario.noise_var  scenario.sparsity
   scenario.input  scenario.system  scenario.noise
                                  a built-in name, or FILE.py:CLASS of your own
-  scenario.change_at  scenario.shift  scenario.drift
+  scenario.data=FILE.py:FUNCTION a whole trial from one function, in place of these
+  scenario.change_at  scenario.shift  scenario.drift  scenario.drift_pole
   params=author|tuned|FILE.yaml  the methods' parameters
   methods.KEY.PARAMETER=VALUE    one of them
   only=[NAME,...]                methods and families (default: paper)
   add=FILE.yaml                  methods of your own
-  metric=nrmsd                   or nmsd, emse, support, or FILE.py:FUNCTION
+  metric=nrmsd                   or nmsd, msd, emse, support, mse, measured_emse,
+                                 erle, or FILE.py:FUNCTION
   recompute=[NAME,...]           compute these methods' stored trials again
   backend=dask address=tcp://HOST:PORT
 
@@ -71,6 +73,7 @@ keys:
   scenario=NAME  only=[NAME,...]  metric=nmsd
                                  what to draw; the methods come in this order
   plot.file=FILE.pdf|svg|png     draw one figure, and leave the other files alone
+  plot.kind=curves|sweep|taps    what it shows; see also plot.measure and plot.trial
   plot.size=ieee_column          or ieee_page, slide, or [WIDTH,HEIGHT] in inches
   plot.db  plot.log_n  plot.oracle  plot.bands
                                  true or false
@@ -90,6 +93,7 @@ examples:
   sfm run scenario=ar_20db_10pct trials=20 scenario.snr_db=15 'only=[hrlsa,rls]'
   sfm run scenario.system=gaussian scenario.noise=impulsive metric=nmsd trials=20
   sfm run --multirun trials=8 'only=[hrlsa]' methods.hrlsa.lam=10,30,100 out=lam
+  sfm run --multirun --tune trials=8 'only=[rls,za_lms]' scenario.sparsity=0.05,0.2
 """,
     ),
     "figures": (
@@ -137,7 +141,7 @@ _MODULES = {
     "figures": "experiments.commands",
     "plot": "experiments.commands",
     "verify": "experiments.verify",
-    "tune": "experiments.tuning.command",
+    "tune": "experiments.commands",
 }
 
 _signalled = threading.Event()
@@ -211,6 +215,8 @@ def _parser(name: str) -> Parser:
     add = parser.add_argument
     add("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
     add("-m", "--multirun", action="store_true", help="take each of the values in KEY=A,B,C in turn")
+    if name in ("run", "figures"):
+        add("--tune", action="store_true", help="first tune every method for each run, as sfm tune does")
     add("-c", "--cfg", choices=["job"], help="print the config and stop")
     add("--resolve", action="store_true", help=argparse.SUPPRESS)  # Hydra's flag; ours is always resolved
     add("--config-dir", type=Path, metavar="DIR", help="your own scenario/ and params/ (default: conf)")

@@ -1,4 +1,4 @@
-"""`sfm run`, `sfm figures` and `sfm plot`."""
+"""`sfm run`, `figures`, `tune` and `plot`: from a command line to the steps of `workflow`."""
 
 from argparse import Namespace
 from datetime import datetime
@@ -23,6 +23,19 @@ def run(args: Namespace) -> None:
 
 def figures(args: Namespace) -> None:
     _simulate("figures", args)
+
+
+def tune(args: Namespace) -> None:
+    swept, points = read_overrides("tune", args)
+    if swept not in ([], ["scenario"]):
+        raise UserError(
+            "sfm tune writes one parameter set, so it can sweep nothing but scenario: "
+            "sfm run --multirun --tune tunes each point of a sweep"
+        )
+    if not show_config(args, points):
+        from experiments.tuning import procedure  # slow to import
+
+        procedure.tune(workflow.prepare_tuning(points, args.config_dir, all_scenarios=True))
 
 
 def plot(args: Namespace) -> None:
@@ -70,7 +83,7 @@ def read_overrides(command: str, args: Namespace) -> tuple[list[str], list[Overr
         note("--resolve has no effect without --cfg job")
     swept, points = overrides.parse(args.overrides, multirun=args.multirun, folder=args.config_dir)
     for point in points:
-        keys.refuse_useless(command, keys.flattened(point))
+        keys.refuse_useless(command, keys.flattened(point), swept, tunes=getattr(args, "tune", False))
     return swept, points
 
 
@@ -107,6 +120,10 @@ def _simulate(command: str, args: Namespace) -> None:
     if show_config(args, points):
         return
     plan = workflow.prepare(points, swept, args.config_dir, all_scenarios=command == "figures")
+    if args.tune:
+        from experiments.tuning import procedure  # slow to import
+
+        plan = workflow.prepare(procedure.at_each_point(plan), swept, args.config_dir, all_scenarios=False)
     workflow.execute(plan)
     if len(plan.runs) == 1:
         from experiments.reporting import runs, tables
@@ -118,7 +135,9 @@ def _simulate(command: str, args: Namespace) -> None:
 
 def _plot_options(config: Config, point: Overrides) -> PlotOptions:
     metric = name_of(config["metric"]) if "metric" in point and config["metric"] else None
-    return PlotOptions.from_config(config["plot"], config["only"], metric, chosen_scenarios(config, point))
+    return PlotOptions.from_config(
+        config["plot"], config["only"], metric, chosen_scenarios(config, point)
+    ).for_a_command()
 
 
 def _redraw_fit(out: Path, options: PlotOptions) -> None:

@@ -19,6 +19,7 @@ OUR_PACKAGES = ("sfm", "baselines", "experiments")
 OUR_FOLDERS = [ROOT / package for package in OUR_PACKAGES]
 
 FORMAT_VERSION = 1  # of a run's and a sweep's files
+WITHOUT_SYSTEM = 3  # the version of a run that has no NRMSD and no oracle
 STORE, STORE_VERSION = ".store", "v1"  # the folder of the stored trials
 SWEEP = "sweep.json"  # lists the points of a sweep
 # The files that sum up a run. A folder from the first release has the first three.

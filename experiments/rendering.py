@@ -14,17 +14,18 @@ from experiments import files
 from experiments.errors import UserError, listing
 from experiments.paper import figures as paper
 from experiments.reporting import canvas, figures, fronts, report
-from experiments.reporting.charts import Chart, learning_curves, overlay, styled
+from experiments.reporting.charts import Chart, learning_curves, overlay, styled, taps_charts
 from experiments.reporting.figures import FigureJob, FigureSpec, Picture
 from experiments.reporting.labels import assignments, conditions
 from experiments.reporting.options import PlotOptions
-from experiments.reporting.results import Results, load
+from experiments.reporting.results import Results, Sweep, load
 from experiments.reporting.runs import Run
 from experiments.reporting.style import Styles, assign_styles
 from experiments.running.workers import in_parallel
 from experiments.study import table as study
 
 if TYPE_CHECKING:
+    import pandas as pd
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
@@ -40,6 +41,8 @@ def render(out: Path, options: PlotOptions, jobs: int | None = 1, *, quick: bool
     results = load(out)
     runs = paper.in_order(options.runs_of(results))
     options.check_methods({method for run in runs for method in options.methods_of(run)})
+    if options.measure and not results.sweeps:
+        raise UserError(f"plot.measure chooses what a sweep's figure shows, and {out} has no sweep")
     styles = assign_styles(
         (method for run in results.runs + results.sweep_runs for method in run.methods), options.colours
     )
@@ -96,11 +99,21 @@ def own_figure(out: Path, options: PlotOptions, among: Sequence[Path] | None = N
 
     results = load(out)
     runs = [run for run in options.runs_of(results) if among is None or run.path in among]
+    if options.measure and options.kind != "sweep":
+        raise UserError("plot.measure chooses what a sweep's figure shows, so it needs plot.kind=sweep")
     if options.kind == "sweep":
         sweeps = [spec for sweep in results.sweeps for spec in figures.of_sweep(sweep, options, runs)]
         if len(sweeps) != 1:
             raise UserError(f"plot.kind=sweep needs a folder with one sweep, and {out} has {len(sweeps)}")
         charts = sweeps[0].charts[::2]
+    elif options.kind == "taps":
+        from experiments import replay  # slow to import
+
+        if len(runs) != 1:
+            raise UserError(
+                f"plot.kind=taps needs one run, and {out} has {len(runs)}: name its folder as out"
+            )
+        charts = charts_of_taps(runs[0], replay.taps(runs[0], options.trial or 0), options)
     else:
         runs = [run for run in runs if run in results.runs] or runs
         names = list(options.scenarios or dict.fromkeys(run.name for run in runs))
@@ -115,19 +128,34 @@ def own_figure(out: Path, options: PlotOptions, among: Sequence[Path] | None = N
         _finish(Figure(), charts, options)
 
 
-def on_axes(run: Run, options: PlotOptions, axes: "Axes | None") -> "Axes":
-    """One run's curves in a user's axes, or else in a new pyplot figure, which a notebook shows."""
+def charts_of_run(run: Run, options: PlotOptions) -> list[Chart]:
+    options.runs_of(Results(run.path, {run.path: [run]}, []))
+    return [styled(learning_curves(run, options.metric or run.metric, options), options)]
+
+
+def charts_of_sweep(sweep: Sweep, options: PlotOptions) -> list[Chart]:
+    runs = options.runs_of(Results(sweep.path, {}, [sweep]))
+    return [chart for spec in figures.of_sweep(sweep, options, runs) for chart in spec.charts[::2]]
+
+
+def charts_of_taps(run: Run, taps: "pd.DataFrame", options: PlotOptions) -> list[Chart]:
+    options.runs_of(Results(run.path, {run.path: [run]}, []))
+    return [styled(chart, options) for chart in taps_charts(run, taps, options.trial or 0, options)]
+
+
+def on_axes(charts: list[Chart], options: PlotOptions, axes: "Axes | None") -> "Axes":
+    """Draw in a user's axes or in a new pyplot figure, which a notebook shows. Returns the first panel."""
     from experiments.reporting import drawing, images
 
     # isort: split
     from matplotlib import pyplot
 
-    options.runs_of(Results(run.path, {run.path: [run]}, []))
-    if options.kind != "curves" or (axes is not None and (options.size or options.style)):
-        raise UserError("kind applies to a sweep, and size and style to a new figure, so not to a given ax")
-    chart = styled(learning_curves(run, options.metric or run.metric, options), options)
     if axes is not None:
-        (chart,), styles = _for_own_figure([chart], options)
+        if options.size or options.style:
+            raise UserError("size and style apply to a new figure, and not to a given ax")
+        if len(charts) != 1:
+            raise UserError(f"this figure has {len(charts)} panels, so it cannot go into a given ax")
+        (chart,), styles = _for_own_figure(charts, options)
         drawing.draw_into(axes, chart, styles)
         if options.file:
             images.export(axes.figure.figure, options.file)
@@ -135,7 +163,7 @@ def on_axes(run: Run, options: PlotOptions, axes: "Axes | None") -> "Axes":
     figure = pyplot.figure()  # outside our settings, which would undo what a notebook's backend sets up
     with canvas.settings(drawing.SETTINGS, *options.style):
         figure.set_facecolor(pyplot.rcParams["figure.facecolor"])
-        _finish(figure, [chart], options)
+        _finish(figure, charts, options)
         drawing.hand_legend_to(figure.axes[0])
     return figure.axes[0]
 

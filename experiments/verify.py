@@ -7,28 +7,26 @@ docs/reference/formats.md gives the reasons for the limits.
 import json
 from argparse import Namespace
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from experiments import catalogue, files
+from experiments import catalogue, files, replay
 from experiments.catalogue import ORACLE
 from experiments.commands import chosen_scenarios, print_configs, read_overrides, reader_config
 from experiments.config import keys
 from experiments.config.build import Experiment, build
 from experiments.config.compose import Composed
-from experiments.config.parameters import read_added
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, listing, note, reworded
-from experiments.plugins.finder import Finder, is_stand_in
+from experiments.plugins.finder import Finder
 from experiments.reporting import fronts, settings_table
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import load
 from experiments.reporting.runs import Run
 from experiments.reporting.settings_table import SettingsTable, record_of
-from experiments.reporting.stored import Stored, edited, reading
+from experiments.reporting.stored import Stored, edited
 from experiments.running import measures
 from experiments.running.runner import open_pool
 from experiments.running.tasks import Task
@@ -37,7 +35,7 @@ from experiments.simulation.scenario import Method, Scenario, recorded
 from experiments.simulation.trial import Curves
 from experiments.statistics import decibels
 from experiments.study import table as study
-from experiments.values import as_list, whole_number
+from experiments.values import whole_number
 
 # In dB, for a trial's final and whole-run errors. docs/reference/formats.md gives the reasons.
 _TOLERANCE_DB = 0.05
@@ -101,10 +99,8 @@ def _verify_runs(out: Path, runs: list[Run], count: int, selection: PlotOptions,
     for run in runs:
         for metric in run.metrics:
             run.curves(metric)  # reading checks the tables against each other
-        with reading(run.path / files.RECORD):
-            e = _rebuild(run, selection.methods_of(run), execution)
-        if e:
-            if not np.array_equal(run.curves()[ORACLE].index, recorded(e.scenario)):
+        if e := replay.rebuild(run, selection.methods_of(run), execution):
+            if not np.array_equal(run.curves(e.metric.name)[run.methods[0]].index, recorded(e.scenario)):
                 raise UserError(f"{run.path / files.CURVES} lacks some of the recorded n, or has others")
             problems += [f"{run.path}, {each}" for each in _misstated(run, e)]
             trials = np.unique(np.linspace(0, run.count - 1, count).round()).astype(int).tolist()
@@ -138,43 +134,6 @@ def _misstated(run: Run, e: Experiment) -> Iterator[str]:
                 yield f"{method.key}: {name} is shown as {shown.get(name)}, and runs as {ran.get(name)}"
 
 
-def _rebuild(run: Run, methods: list[str], execution: Config) -> Experiment | None:
-    """The run's experiment, without what existed only in a Python session."""
-    config = run.meta["config"] | execution | {"recompute": [], "metric": None, "metrics": []}
-    if any(is_stand_in(config["scenario"].get(role)) for role in ("input", "system", "noise")):
-        note(f"{run.path} is not checked: its scenario was defined in a Python session")
-        return None
-    entries = {key: entry for key, entry in config["methods"].items() if key in methods}
-    if gone := [key for key, entry in entries.items() if is_stand_in(entry.get("_target_"))]:
-        note(f"in {run.path}, {listing(gone)} cannot be checked: the code was in a Python session")
-    config["methods"] = {key: entry for key, entry in entries.items() if key not in gone}
-    try:
-        return build(Composed(config, Finder(_search_paths(run))))
-    except UserError as error:
-        raise reworded(error, f"{run.path}: ") from None
-
-
-def _search_paths(run: Run) -> dict[str, list[Path]]:
-    """Where to look for a user's files. A record of the first release only lists the files of `add`."""
-    if "homes" in run.meta:
-        return {
-            key: [
-                *(run.path / folder for folder in folders["from_run"]),
-                *map(Path, folders["from_working_folder"]),
-            ]
-            for key, folders in run.meta["homes"].items()
-        }
-    added = [Path(str(path)) for path in as_list(run.meta["config"].get("add"))]
-    own = [key for key in run.meta["methods"] if not run.is_built_in(key)]
-    paths = {
-        f"methods.{key}": [*(path.parent for path in added), Path(), Path("conf/scenario")] for key in own
-    }
-    for path in added:
-        with suppress(UserError):
-            paths |= {f"methods.{key}": [path.parent, Path()] for key in read_added(path) if key in own}
-    return paths
-
-
 def _agree(method: Method, before: float, now: float) -> bool:
     """Of two levels in dB."""
     tolerance = _LOOSER_DB.get(method.code.name, _TOLERANCE_DB)
@@ -185,7 +144,8 @@ def _differences(run: Run, task: Task, method: Method, curves: Curves) -> Iterat
     """In each metric that has decibels. The others, such as a count of taps, may jump with a rounding."""
     tolerance = _LOOSER_DB.get(method.code.name, _TOLERANCE_DB)
     for metric in task.metrics:
-        if metric.decibels and (metric.name == "nrmsd" or run.has_tables(metric.name)):
+        stored_as_ours = metric.name in replay.built_in_metrics(run) and run.has_tables(metric.name)
+        if metric.decibels and (metric.name == "nrmsd" or stored_as_ours):
             values = curves.values[metric.name]
             stored = run.values(metric.name)[method.key].loc[task.draw.trial]
             with np.errstate(divide="ignore"):

@@ -16,7 +16,7 @@ from experiments.catalogue import ORACLE
 from experiments.config import varpi_rule
 from experiments.config.compose import Composed, compose, each_scenario
 from experiments.config.keys import output_folder
-from experiments.config.overrides import Overrides
+from experiments.config.overrides import Overrides, set_aside
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, first_line, note
 from experiments.reporting.options import PlotOptions
@@ -36,6 +36,7 @@ class DrawingError(UserError):
 @dataclass(frozen=True)
 class Plan:
     runs: dict[Path, Composed]  # by the folder that takes their curves
+    overrides: dict[Path, Overrides]  # from which each was composed
     sweeps: dict[Path, dict[str, Any]]  # the content of sweep.json, by output folder
     idle_keys: list[str]  # a sentence on each key that has no effect on any run
 
@@ -67,13 +68,15 @@ def prepare(
     if fixed := [key for key in swept if key.partition(".")[0] in _NOT_SWEPT]:
         raise UserError(f"{fixed[0]} changes no result, so it cannot be swept")
     now = datetime.now()
-    composed = [
-        ({key: point[key] for key in swept}, compose(each, config_dir, now, own))
+    runs = [
+        each
         for point in points
         for each in (each_scenario(point) if all_scenarios or "scenarios" in point else [point])
     ]
-    plan = Plan({}, {}, _idle_keys([each for _, each in composed]))
-    for values, each in composed:
+    composed = [compose(overrides, config_dir, now, own) for overrides in runs]
+    plan = Plan({}, {}, {}, _idle_keys(composed))
+    for overrides, each in zip(runs, composed, strict=True):
+        values = set_aside({key: overrides[key] for key in swept}, {})
         out, path = output_folder(each.config), f"sweep/{_point_name(values)}" if swept else ""
         place = out / path / each.config["scenario"]["name"]
         folder.refuse_published(place)
@@ -81,6 +84,7 @@ def prepare(
             raise UserError(f"out={out} is the folder of a stored scenario: choose another, or {out.parent}")
         if plan.runs.setdefault(place, each).config != each.config:
             raise UserError(f"two different runs would both write {place}: give each its own name")
+        plan.overrides[place] = overrides
         if swept:
             index = plan.sweeps.setdefault(
                 out, {"format_version": files.FORMAT_VERSION, "keys": swept, "points": []}
@@ -88,6 +92,14 @@ def prepare(
             if (point := {"values": values, "path": path}) not in index["points"]:
                 index["points"].append(point)
     return plan
+
+
+def prepare_tuning(
+    points: list[Overrides], config_dir: Path, *, all_scenarios: bool, own: Config | None = None
+) -> Plan:
+    """AutoHRLS is tuned along with the paper's methods, unless `only` says otherwise."""
+    points = [{"methods.auto_hrls": {}, **point} for point in points]
+    return prepare(points, [], config_dir, all_scenarios=all_scenarios, own=own)
 
 
 def execute(plan: Plan) -> None:
@@ -114,8 +126,13 @@ def execute(plan: Plan) -> None:
 
 
 def _plot_options(plan: Plan) -> dict[Path, PlotOptions]:
-    options_of = {out: PlotOptions.from_config(runs[0][1].config["plot"]) for out, runs in plan.outs.items()}
-    for options in options_of.values():
+    options_of = {
+        out: PlotOptions.from_config(runs[0][1].config["plot"]).for_a_command()
+        for out, runs in plan.outs.items()
+    }
+    for out, options in options_of.items():
+        if options.measure and out not in plan.sweeps:
+            raise UserError("plot.measure chooses what a sweep's figure shows, so it needs a sweep")
         if not (options.file and plan.sweeps):  # whose curves get further keys
             options.check_methods(
                 {ORACLE, *(key for each in plan.runs.values() for key in each.config["methods"])}

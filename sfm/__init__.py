@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from sfm import maps
     from sfm.auto.estimator import AutoHRLS
     from sfm.base import AdaptiveFilter, DivergenceError
+    from sfm.complex_filter import ComplexFilter
     from sfm.cregls import CRegLS
     from sfm.delay_line import DelayLine
     from sfm.hrls import HRLSa, HRLSb
@@ -23,6 +24,7 @@ __all__ = [
     "AdaptiveFilter",
     "AutoHRLS",
     "CRegLS",
+    "ComplexFilter",
     "DelayLine",
     "DivergenceError",
     "HRLSa",
@@ -37,6 +39,7 @@ _MODULES = {
     "AdaptiveFilter": "base",
     "AutoHRLS": "auto.estimator",
     "CRegLS": "cregls",
+    "ComplexFilter": "complex_filter",
     "DelayLine": "delay_line",
     "DivergenceError": "base",
     "HRLSa": "hrls",

@@ -73,7 +73,10 @@ def as_samples(X: ArrayLike, y: ArrayLike | None) -> tuple[Array, Array]:
 
 def require_real(values: Any, name: str) -> None:
     if getattr(getattr(values, "dtype", None), "kind", None) == "c":
-        raise ValueError(f"Complex data not supported: {name} is complex, and these methods are real-valued")
+        raise ValueError(
+            f"Complex data not supported: {name} is complex, and these methods are real-valued. "
+            "sfm.ComplexFilter runs any of them on complex data."
+        )
 
 
 def require_finite(**arrays: Array) -> None:

@@ -142,12 +142,18 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         require_finite(X=A)
         return A @ self.coef_
 
-    def _trace(self, X: ArrayLike, y: ArrayLike, stops: NDArray[np.int64]) -> Array:
-        """`partial_fit` that returns the estimate after each number of rows in `stops`, finite or not."""
+    def _trace(
+        self, X: ArrayLike, y: ArrayLike, stops: NDArray[np.int64], predictions: Array | None = None
+    ) -> Array:
+        """`partial_fit` that returns the estimate after each number of rows in `stops`, finite or not.
+
+        It fills `predictions`, if given, with those that `adapt` would return.
+        """
         A, b = self._accept(X, y)
         path = np.full((len(stops), padded(A.shape[1])), np.nan)
         with suppress(DivergenceError):
-            self._run(A, b, stops=np.array(stops, dtype=np.int64), path=path)
+            wanted = _NO_PREDICTIONS if predictions is None else predictions
+            self._run(A, b, wanted, np.array(stops, dtype=np.int64), path)
         return path[:, : A.shape[1]]
 
     def _check_params(self) -> tuple[float, ...]:

@@ -5,6 +5,8 @@ No other package may touch an underscored member, so all that the harness relies
 
 from typing import Any
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,9 +15,14 @@ from sfm.kernels.state import State
 from sfm.kernels.vector import Array, padded, vector
 
 
-def trace(model: AdaptiveFilter, A: Array, b: Array, stops: NDArray[np.int64]) -> Array:
-    """Take in the rows, and return the estimate after each number of them in `stops`, finite or not."""
-    return model._trace(A, b, stops)
+def trace(
+    model: Any, A: Array, b: Array, stops: NDArray[np.int64], predictions: Array | None = None
+) -> Array:
+    """Take in the rows, and return the estimate after each number of them in `stops`, finite or not.
+
+    `model` is one of our estimators or a `ComplexFilter`. It fills `predictions`, if given, as `adapt` would.
+    """
+    return model._trace(A, b, stops, predictions)
 
 
 def check_parameters(model: AdaptiveFilter, dim: int | None = None) -> None:

@@ -4,40 +4,32 @@ This is where names become code, so it is the first step that loads numba and sc
 """
 
 import os
-import re
-import sys
 from dataclasses import dataclass
-from difflib import get_close_matches
-from inspect import signature
-from math import inf
 from pathlib import Path
 from typing import Any
 
 from joblib import cpu_count
 
 from experiments.catalogue import ORACLE, expand
-from experiments.config import fairness, keys, methods
+from experiments.config import data_function, fairness, keys, methods, metrics
 from experiments.config.compose import Composed
 from experiments.config.fairness import Findings
-from experiments.config.scenarios import part_fields
+from experiments.config.scenarios import keys_of_parts, part_fields
 from experiments.config.try_out import try_out
 from experiments.config.yaml_files import Config
-from experiments.errors import UserError, reworded, unknown
+from experiments.errors import UserError, reworded
 from experiments.machine import free_memory
-from experiments.plugins.code import Code, blame
-from experiments.plugins.finder import Finder, is_target, name_of
+from experiments.plugins.code import blame
+from experiments.plugins.finder import Finder, is_target
 from experiments.plugins.installed import our_code
 from experiments.simulation import parts
-from experiments.simulation.metrics import BUILT_IN
 from experiments.simulation.parts import Settings
 from experiments.simulation.scenario import Array, Method, Metric, Part, Scenario
-from experiments.values import as_list, boolean, number, one_of, whole_number
+from experiments.values import as_list, one_of, whole_number
 from sfm import internals
 
 _MOST_TRIALS = 10**6
 _WORKER_BYTES = 300_000_000  # the interpreter and its libraries
-
-_ATTRIBUTES = ["label", "decibels", "higher_is_better", "ceiling"]
 
 
 @dataclass(frozen=True)
@@ -66,7 +58,11 @@ class Experiment:
     composed: Composed  # for the record
     notes: list[str]  # besides those of `composed`
     findings: dict[str, Findings]  # on each method but the oracle
-    descriptions: dict[str, str]  # of a user's input, system or noise
+    descriptions: dict[str, str]  # of a user's input, system, noise or data function
+
+    @property
+    def keys_of_parts(self) -> list[str]:
+        return keys_of_parts(parts.DEFAULTS | self.composed.config["scenario"], self.composed.finder)
 
 
 def build(composed: Composed, folder: Path | None = None) -> Experiment:
@@ -79,15 +75,18 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     out, execution = keys.output_folder(config), _execution(config)
     scenario = build_scenario(config["scenario"], finder)
     built = [methods.build(key, entry, finder, scenario) for key, entry in config["methods"].items()]
-    recorded, metric = _metrics(config, finder)
+    built, untold = methods.without_unknown_facts(built, scenario)
+    recorded, metric = metrics.build(config, finder, scenario)
+    if not (built or scenario.has_system):
+        raise UserError("there is no method to run: without a true system there is no oracle")
     names = [*config["methods"], ORACLE]
     recompute = expand(config["recompute"], names, "recompute") if config.get("recompute") else []
     _check_memory(scenario, built, execution)
-    notes = try_out(scenario, built, recorded)
+    notes = untold + try_out(scenario, built, recorded)
     findings = {method.key: fairness.examine(scenario, method) for method in built}
     return Experiment(
         scenario=scenario,
-        methods=(*built, methods.oracle()),
+        methods=(*built, methods.oracle()) if scenario.has_system else tuple(built),
         metrics=recorded,
         metric=metric,
         trials=trials,
@@ -119,12 +118,15 @@ def _check_memory(scenario: Scenario, built: list[Method], execution: Execution)
     """A worker holds all methods' states, a block of each one's recorded estimates, and the oracle's sums."""
     if execution.backend == "dask":
         return
-    taps = scenario.system.fields.get("sparsity", 0.1) * scenario.dim if scenario.system.code.is_ours else 0
-    needed = 8.0 * (scenario.dim * (1000 + 100 * len(built)) + 2 * taps**2)
+    system, dim = scenario.parts.get("system"), scenario.dim
+    taps = system.fields.get("sparsity", 0.1) * dim if system and system.code.is_ours else 0
+    if scenario.layout and scenario.layout.is_complex:
+        dim *= 2
+    needed = 8.0 * (dim * (1000 + 100 * len(built)) + 2 * taps**2)
     for method in built:
         if method.code.is_ours:
             parameters = {name: value for name, value in method.parameters.items() if name != "x0"}
-            needed += internals.state_bytes(method.code.build(parameters), scenario.dim)
+            needed += internals.state_bytes(method.code.build(parameters), dim)
     free = free_memory()
     if execution.jobs * needed + (execution.jobs - 1) * _WORKER_BYTES > free:
         raise UserError(
@@ -134,33 +136,41 @@ def _check_memory(scenario: Scenario, built: list[Method], execution: Execution)
         )
 
 
-def build_scenario(s: Settings, finder: Finder) -> Scenario:
-    s = parts.DEFAULTS | s  # a stored config may lack the later keys
+def build_scenario(settings: Settings, finder: Finder) -> Scenario:
+    settings = parts.DEFAULTS | settings  # a stored config may lack the later keys
+    s = parts.general(settings, keys_of_parts(settings, finder))
+    changes, shifts = tuple(as_list(s["change_at"])), as_list(s["shift"])
+    layout = sparsity_after = None
     try:
-        built = {role: _part(role, s, finder) for role in parts.BUILT_IN}
+        if s["data"]:
+            built = {"data": data_function.bound(s, finder)}
+            layout = data_function.try_call(built["data"]).layout
+        else:
+            built = {role: _part(role, settings, finder) for role in parts.BUILT_IN}
+            if changes and not all(shifts) and "sparsity" in built["system"].fields and s["sparsity_after"]:
+                sparsity_after = s["sparsity_after"]
+                _part("system", settings | {"sparsity": sparsity_after}, finder)
     except UserError as error:
         raise reworded(error, f"{s['name']}: ") from None
-    changes, shifts = tuple(as_list(s["change_at"])), as_list(s["shift"])
-    redraws_sparsely = changes and not all(shifts) and "sparsity" in built["system"].fields
-    scenario = Scenario(
-        **{key: s[key] for key in ("name", "dim", "steps", "snr_db", "start", "drift")},
-        input=built["input"],
-        system=built["system"],
-        noise=built["noise"],
+    return Scenario(
+        **{key: s[key] for key in ("name", "dim", "steps", "noise_var", "start", "drift", "drift_pole")},
+        parts=built,
+        layout=layout,
+        snr_db=None if layout or s["noise_var"] is not None else s["snr_db"],
         change_at=changes,
         shift=tuple(shifts * len(changes))[: len(changes)],
-        sparsity_after=s["sparsity_after"] if redraws_sparsely else None,
+        sparsity_after=sparsity_after,
     )
-    if scenario.sparsity_after:
-        _part("system", s | {"sparsity": scenario.sparsity_after}, finder)
-    return scenario
 
 
 def _descriptions(scenario: Scenario) -> dict[str, str]:
     """A user's parts in words, by their role."""
     found = {}
-    for role in parts.BUILT_IN:
-        if not (part := getattr(scenario, role)).code.is_ours:
+    for role, part in scenario.parts.items():
+        if role == "data":
+            shown = [f"{key} {value}" for key, value in part.fields.items() if key not in ("dim", "steps")]
+            found[role] = ", ".join([f"data from {part.code.name}", *shown])
+        elif not part.code.is_ours:
             try:
                 own = getattr(part.build(), "describe", None)
                 found[role] = str(own()) if own else f"{part.code.name} {role}"
@@ -197,50 +207,3 @@ def _samples(key: str, s: Settings) -> Array:
         raise UserError(f"scenario.{key}: {s[key]} holds only zeros")
     limit: Any = s.get(parts.FIELDS[key].metadata["at_most"])
     return samples[:limit]
-
-
-def _metrics(config: Config, finder: Finder) -> tuple[tuple[Metric, ...], Metric]:
-    """All that are recorded, and the one that `metric` names."""
-    codes = {name: our_code(function.__module__, name) for name, function in BUILT_IN.items()}
-    chosen, listed = config.get("metric") or "nrmsd", config.get("metrics")
-    targets = list(listed.items()) if isinstance(listed, dict) else [(name_of(t), t) for t in as_list(listed)]
-    if is_target(chosen):
-        targets.append((name_of(chosen), chosen))
-    finder.search_paths.setdefault("metrics", [Path()])
-    for name, target in targets:
-        if not is_target(target):
-            if str(target) not in BUILT_IN:
-                raise UserError(
-                    f"metrics: {unknown('metric', target, BUILT_IN)} (your own is file.py:function)"
-                )
-            if name != target:
-                raise UserError(f"metrics: {target} is built in, and is always recorded under its own name")
-            continue
-        code = finder.find("metrics", target)
-        if codes.setdefault(name, code).digest != code.digest or not re.fullmatch(
-            r"(?!(crc32|seconds)$)\w+", name
-        ):
-            raise UserError(f"metrics: '{name}' is taken or cannot name a file: give {target} another name")
-    metrics = {name: _metric(name, code) for name, code in codes.items()}
-    if (name := name_of(chosen)) not in metrics:
-        raise unknown("metric", chosen, metrics)
-    return tuple(metrics.values()), metrics[name]
-
-
-def _metric(name: str, code: Code) -> Metric:
-    function = code.load()
-    if isinstance(function, type) or not callable(function):
-        raise UserError(f"the metric {name} must be a function of (estimate, theta)")
-    for attribute in getattr(function, "__dict__", {}).keys() - set(_ATTRIBUTES):
-        if get_close_matches(attribute.lower(), _ATTRIBUTES, cutoff=0.8):
-            raise UserError(f"the metric {name}: {unknown('attribute', attribute, _ATTRIBUTES)}")
-    decibels = getattr(function, "decibels", None)
-    if decibels not in (None, 10, 20):
-        raise UserError(
-            f"{name}.decibels must be 20 for an amplitude, 10 for a power, or None, not {decibels!r}"
-        )
-    higher_is_better = boolean(f"{name}.higher_is_better", getattr(function, "higher_is_better", False))
-    needs_power = "power" in signature(function).parameters
-    ceiling = number(f"{name}.ceiling", getattr(function, "ceiling", sys.float_info.max), 0, inf)
-    label = str(getattr(function, "label", name))
-    return Metric(name, code, label, decibels, higher_is_better, needs_power, ceiling)

@@ -76,6 +76,8 @@ def compose(
 
     scenario = scenarios.compose(files["scenario"], in_file, given, resolved, finder)
     config["scenario"] = scenario.settings
+    if scenario.layout and not scenario.layout.has_system and overrides.get("metric") is None:
+        config["metric"] = "mse"
     config |= yaml_files.resolve(config, ["only", "add"], now)
 
     layers = Layers(config["params"], files["params"], scenario, finder)

@@ -16,9 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from experiments.simulation.data import Data, Draw
+from experiments.simulation.adapters import build_model
+from experiments.simulation.data import Draw
 from experiments.simulation.scenario import Array, Method, Scenario, recorded
-from experiments.simulation.trial import facts, trace_any
+from experiments.simulation.trial import data_of, facts, trace_any
 
 _MOST_ROWS = 2000
 _MOST_BLOCKS = 100  # that are searched for silence
@@ -84,10 +85,10 @@ class _Probe:
     """New objects of one method, on the first block of the first trial."""
 
     def __init__(self, scenario: Scenario, method: Method) -> None:
-        self._scenario, self._method, self._data = scenario, method, Data(scenario, Draw(0, 0))
+        self._scenario, self._method, self._data = scenario, method, data_of(scenario, Draw(0, 0))
 
     def start(self) -> list[str]:
-        x0, zeros = self._data.x0, np.zeros(self._scenario.dim)
+        x0, zeros = self._data.x0, np.zeros_like(self._data.x0)
         if x0.any() and "x0" in self._method.told:
             holds_it = np.array_equal(getattr(self._new(), "coef_", None), x0)  # type: ignore[arg-type]
             if holds_it or any(self._stays_at(scale * x0) for scale in (1, _FAR)):
@@ -122,8 +123,7 @@ class _Probe:
         return next(self._data.blocks())
 
     def _new(self, **changes: Any) -> Any:
-        known = facts(self._data, self._block.span) | changes
-        return self._method.code.build(self._method.parameters | {k: known[k] for k in self._method.told})
+        return build_model(self._method, facts(self._data, self._block.span) | changes)
 
     def _estimate(self, A: Array, b: Array, stops: Any = None, **changes: Any) -> Array:
         stops = np.array([len(b)]) if stops is None else stops
@@ -133,17 +133,17 @@ class _Probe:
         """After one sample that says next to nothing: it excites a single tap, and agrees with `theta`."""
         estimate = np.zeros(len(x0))
         with suppress(Exception):  # it may need a fuller row, and then counts as starting from zero
-            estimate = self._estimate(np.eye(1, len(x0)), theta[:1], x0=x0)
+            estimate = self._estimate(np.eye(1, len(x0), dtype=x0.dtype), theta[:1], x0=x0)
         return np.nan_to_num(estimate)
 
     def _stays_at(self, x0: Array) -> bool:
         return bool(np.linalg.norm(self._first_estimate(x0, x0) - x0) < 0.5 * np.linalg.norm(x0))
 
     def _has_silence(self) -> bool:
-        source = self._scenario.input
-        if source.code.is_ours and source.fields.get("input_file") is None:
+        source = self._scenario.parts.get("input")
+        if source and source.code.is_ours and self._scenario.recording is None:
             return False
-        blocks = islice(Data(self._scenario, Draw(0, 0)).blocks(), _MOST_BLOCKS)
+        blocks = islice(data_of(self._scenario, Draw(0, 0)).blocks(), _MOST_BLOCKS)
         return not all(block.A.any(axis=1).all() for block in blocks)
 
     def _lines_run(self, rows: int) -> int:

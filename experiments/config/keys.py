@@ -1,5 +1,6 @@
 """The top-level config: its defaults, how overrides apply to it, and which keys each command takes."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -55,8 +56,12 @@ def after(key: str, value: Any, before: Any) -> Any:
     return None
 
 
-def refuse_useless(command: str, overrides: Overrides) -> None:
+def refuse_useless(
+    command: str, overrides: Overrides, swept: Collection[str] = (), *, tunes: bool = False
+) -> None:
     """Refuse a key that the command would ignore, unless `out` interpolates it."""
+    if tunes and "params" in swept:
+        raise UserError("tuning replaces the parameter set, so params cannot be swept with it")
     top_level(overrides)  # a misspelt key gets its own message
     for key in overrides:
         top = key.partition(".")[0]
@@ -64,10 +69,11 @@ def refuse_useless(command: str, overrides: Overrides) -> None:
             useless = top not in _READERS[command] or key.startswith("scenario.")
             advice = f"it reads stored results, and takes {listing(_READERS[command])}"
         else:
-            useless = top in _NOT_FOR[command]
-            advice = {"trials": "set tune.trials or tune.checks", "tune": "it is for sfm tune"}.get(
-                top, "it draws nothing"
-            )
+            useless = top in _NOT_FOR[command] and not tunes
+            advice = {
+                "trials": "set tune.trials or tune.checks",
+                "tune": "it is for sfm tune, or --tune",
+            }.get(top, "it draws nothing")
         if useless and "${" + key not in str(overrides.get("out")):
             raise UserError(f"sfm {command} has no use for {key}: {advice}")
     if "scenario" in overrides and "scenarios" in overrides:

@@ -1,9 +1,12 @@
 """Check a method's config, and turn it into a `Method`."""
 
 import re
+from copy import copy
+from dataclasses import replace
 from inspect import Parameter, signature
 from typing import Any
 
+import numpy as np
 from sklearn.base import BaseEstimator, clone
 
 from experiments import catalogue
@@ -13,10 +16,11 @@ from experiments.files import require_ours
 from experiments.plugins.code import Code
 from experiments.plugins.finder import Finder
 from experiments.plugins.installed import our_code
+from experiments.simulation.adapters import is_padasip, is_step_function
 from experiments.simulation.scenario import Method, Scenario
 from experiments.simulation.trial import FACTS
 from experiments.values import as_list, quoted_number
-from sfm import internals
+from sfm import ComplexFilter, internals
 
 _SPECIAL = ["_target_", "_like_", "_derived_", "_label_", "_told_", "_search_"]
 
@@ -40,17 +44,47 @@ def build(key: str, entry: dict[str, Any], finder: Finder, scenario: Scenario) -
         raise reworded(error, f"methods.{key}: ") from None
 
 
+def without_unknown_facts(built: list[Method], scenario: Scenario) -> tuple[list[Method], list[str]]:
+    """Without a true system, some facts cannot be told. One of ours then keeps its default, with a note."""
+    if scenario.has_system:
+        return built, []
+    unknowable = {"radius", "support", *(["noise_var"] if scenario.noise_var is None else [])}
+    kept, notes = [], []
+    for method in built:
+        for name in unknowable.intersection(method.told):
+            remedy = "scenario.noise_var" if name == "noise_var" else f"methods.{method.key}.{name}"
+            problem = f"{method.key} cannot be told {name} without a true system"
+            if not method.code.is_ours:
+                raise UserError(f"{problem}: set {remedy}")
+            notes.append(f"{problem}, and keeps a default that may not suit: set {remedy}")
+        kept.append(replace(method, told=tuple(name for name in method.told if name not in unknowable)))
+    return kept, notes
+
+
 def accepted(code: Code) -> list[str] | None:
-    """The parameters of a class; None if it takes any."""
-    arguments = signature(code.load()).parameters
-    return None if any(each.kind is Parameter.VAR_KEYWORD for each in arguments.values()) else list(arguments)
+    """The parameters of a class or a step function. None if it takes any, and none for an object."""
+    arguments = _arguments(code.load())
+    return (
+        None if any(each.kind is Parameter.VAR_KEYWORD for each in arguments) else [a.name for a in arguments]
+    )
+
+
+def _arguments(loaded: Any) -> list[Parameter]:
+    if is_step_function(loaded):
+        return list(signature(loaded).parameters.values())[3:]
+    return list(signature(loaded).parameters.values()) if isinstance(loaded, type) else []
 
 
 def entry_for(value: Any) -> dict[str, Any]:
     """The config entry of a method that is given in Python, as an object, a class or an entry."""
     if isinstance(value, dict):
         return value
+    if type(value) is ComplexFilter and isinstance((inner := entry_for(value.estimator))["_target_"], str):
+        return inner  # the harness wraps our estimators itself, and can then tell them the start
     cls = value if isinstance(value, type) else type(value)
+    if is_padasip(value) and value is not cls:  # its random start is replaced, so it must not enter the key
+        value = copy(value)
+        value.w = np.zeros(len(value.w))
     require_ours(package := cls.__module__.partition(".")[0])
     for entry in catalogue.methods().values():
         if entry.target == f"{package}.{cls.__name__}":
@@ -62,21 +96,24 @@ def entry_for(value: Any) -> dict[str, Any]:
 
 def _with_arguments(key: str, code: Code, entry: dict[str, Any]) -> Method:
     loaded = code.load()
-    if not hasattr(loaded, "partial_fit") or not (isinstance(loaded, type) or code.pickled):
-        raise UserError(f"{code.name} is not a class, or has no partial_fit(A, b)")
+    is_wrapped = is_step_function(loaded) or is_padasip(loaded)
+    if not (is_wrapped or (hasattr(loaded, "partial_fit") and (isinstance(loaded, type) or code.pickled))):
+        raise UserError(f"{code.name} has no partial_fit(A, b), and is no function step(x, a, b)")
     parameters = {name: value for name, value in entry.items() if name not in _SPECIAL}
     told = as_list(entry.get("_told_"))
     for name in told:
         if name not in FACTS:
             raise unknown("name in _told_", name, FACTS)
-    if isinstance(loaded, type):
+    if is_wrapped:  # whose wrapper takes the start
+        told = [name for name in told if name != "x0"]
+    if isinstance(loaded, type) or is_step_function(loaded):
         names = accepted(code)
         for name in (*parameters, *told):
             if re.fullmatch(r"_\w+_", str(name)):
                 raise unknown("key", name, _SPECIAL)
             if names is not None and name not in names:
                 raise unknown("parameter", name, names)
-        unseeded = "random_state" in signature(loaded).parameters
+        unseeded = any(each.name == "random_state" for each in _arguments(loaded))
     elif parameters or told:
         raise UserError(
             f"{[*parameters, *told][0]} cannot reach an object that is already built: pass its class"
@@ -85,6 +122,8 @@ def _with_arguments(key: str, code: Code, entry: dict[str, Any]) -> Method:
         unseeded = getattr(loaded, "random_state", 0) is None
     if unseeded:
         told.append("random_state")
+    if is_wrapped:
+        told.append("x0")
     return Method(key, code, parameters, tuple(sorted(set(told) - set(parameters))))
 
 

@@ -28,7 +28,7 @@ _TEXT = re.compile(
     re.S,
 )
 
-_PARTS = ("scenario.input", "scenario.system", "scenario.noise")
+_PARTS = ("scenario.input", "scenario.system", "scenario.noise", "scenario.data")
 
 
 @dataclass(frozen=True)

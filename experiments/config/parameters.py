@@ -35,6 +35,7 @@ class MethodConfig:
     stated: Config | None = None  # what the names of the scenario and the parameter set stand for, if any
     tuned_for: Config | None = None  # the scenario's settings in its search, if they were not the usual ones
     named: bool = False  # by any layer, so that it runs without being asked for
+    is_new: bool = False  # whether the user's `add` or override has brought it
     given_by: str = ""  # the `add` or the override by which the user has added or changed it
 
     @property
@@ -63,9 +64,10 @@ class Layers:
         files = {scenario_file: of_scenario} | {path: read_added(path) for path in added}
         self._overlay(of_scenario, scenario_file, "the scenario's parameters")
         for method in self.methods.values():
-            method.stated = deepcopy(method.entry)
+            method.stated, method.is_new = deepcopy(method.entry), False
         for path in added:
             self._add(path, files[path])
+        overrides = self._define_those_in_the_set(overrides)
         self._take_set(self._name, f"params={self._params}")
         if yaml_files.is_ours(self._set_file):  # what the user has written wins over what we ship
             for entries in files.values():
@@ -83,7 +85,7 @@ class Layers:
             wanted = catalogue.expand(only, list(self.methods))
         elif only_of_scenario is not None:
             listed = [key for key in as_list(only_of_scenario) if key not in self._deleted]
-            added = [key for key, each in self.methods.items() if each.given_by and each.stated is None]
+            added = [key for key, each in self.methods.items() if each.is_new]
             wanted = [*catalogue.expand(listed, list(self.methods)), *added]
         else:
             wanted = [*catalogue.families()["paper"], *(k for k, each in self.methods.items() if each.named)]
@@ -167,6 +169,24 @@ class Layers:
         for key in entries:
             self.methods[key].given_by = f"add={path}"
 
+    def _define_those_in_the_set(self, overrides: Overrides) -> Overrides:
+        """A whole new method in an override lies under the set, like an added one, so that it can be tuned.
+
+        Returns the other overrides.
+        """
+        in_set, others = _check_layout(self._set.get(self._name) or {}, self._set_file), dict(overrides)
+        for name, entry in overrides.items():
+            key = name.removeprefix("methods.")
+            if key not in in_set or not isinstance(entry, dict) or not _starts_afresh(entry):
+                continue
+            if key not in self.methods:
+                self._override({name: others.pop(name)})
+            elif not yaml_files.is_ours(self._set_file):
+                self._notes.append(
+                    f"{name} replaces the values of params={self._params}: to use them, rename it"
+                )
+        return others
+
     def _take_set(self, scenario: str, origin: str) -> None:
         """A parameter set may also hold values for a user's method that is not in this run."""
         values = varpi_rule.made_explicit(_check_layout(self._set.get(scenario) or {}, self._set_file))
@@ -190,7 +210,8 @@ class Layers:
             if _starts_afresh(entry):
                 old = self.methods.get(key, MethodConfig())
                 # A key for which no set has values is free, so a new class under it is no change.
-                self.methods[key] = MethodConfig(stated=old.stated if old.has_stored_values else None)
+                stated = old.stated if old.has_stored_values else None
+                self.methods[key] = MethodConfig(stated=stated, is_new=stated is None or "_like_" in entry)
                 if not (file and yaml_files.is_ours(file)):
                     self._finder.search_paths[f"methods.{key}"] = [file.parent, Path()] if file else [Path()]
             elif key not in self.methods:

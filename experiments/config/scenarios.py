@@ -8,15 +8,18 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
-from experiments.config import keys, yaml_files
+from experiments.config import data_function, keys, yaml_files
 from experiments.errors import UserError, listing, reworded, unknown
 from experiments.plugins.finder import Finder, is_target
 from experiments.simulation import parts
 from experiments.simulation.parts import Settings
+from experiments.simulation.scenario import Layout
 from experiments.values import as_list, boolean, number, one_of, share, whole_number
 
 _RESERVED = {"figures", "sweep", "sweeps"}
 _OPEN_TO_PARTS = ("dim", "steps", "snr_db")  # a user's part may ask for these, and gets the scenario's
+_WITH_DATA = {"start": "zeros", "borrow_params": False}  # the defaults beside a data function
+_BESIDE_DATA = ("name", "data", "dim", "steps", "noise_var", "change_at", *_WITH_DATA)  # which still count
 _REPLACED_BY = {"ar_coefficient": "input_file", "decay": "response_file"}
 
 Changes = dict[str, Any]  # dotted config key → the value that ran; None where a parameter was removed
@@ -27,6 +30,7 @@ _NO_EFFECT = ("name", "methods", "only", "_search_", "_label_")
 class Composition:
     stated: Settings  # by the scenario's file
     settings: Settings  # after the overrides
+    layout: Layout | None = None  # of a data function's arrays
     unused: dict[str, str] = field(default_factory=dict)  # keys that were given and have no effect, and why
     notes: list[str] = field(default_factory=list)
 
@@ -48,14 +52,14 @@ def compose(
         if value and key in parts.FIELDS and "file" in parts.FIELDS[key].metadata and "${" not in str(value)
     }
     base = parts.DEFAULTS | {"name": file.stem} | in_file | paths
-    finder.search_paths |= {f"scenario.{role}": [file.parent, Path()] for role in parts.BUILT_IN}
+    finder.search_paths |= {f"scenario.{role}": [file.parent, Path()] for role in parts.ROLES}
     try:
-        stated = _complete(resolved(base), in_file, finder, prefix="")
+        stated = _complete(resolved(base), in_file, finder, prefix="", to_come=given)
     except UserError as error:
         raise reworded(error, f"{file}: ") from None
     idle_in_file = [key for key in in_file if _why_unused(key, stated, finder)]
 
-    finder.search_paths |= {f"scenario.{role}": [Path()] for role in parts.BUILT_IN if role in given}
+    finder.search_paths |= {f"scenario.{role}": [Path()] for role in parts.ROLES if role in given}
     raw = base | {key: keys.after(f"scenario.{key}", value, stated.get(key)) for key, value in given.items()}
     settings, notes = resolved(raw), []
     if (
@@ -65,10 +69,13 @@ def compose(
     ):
         notes = _keep_changes_inside(settings, stated)
     known = {*parts.GENERAL, *parts.FIELDS, *given}
-    known.update(key for role in parts.BUILT_IN for key in part_fields(role, settings, finder))
+    known.update(key for role in _roles(settings, finder) for key in part_fields(role, settings, finder))
     settings = {key: value for key, value in settings.items() if key in known}  # not those of a replaced part
     settings = _complete(settings, [*in_file, *given], finder, prefix="scenario.")
     notes += _inherited(settings, in_file, given, finder)
+    layout = None
+    if _roles(settings, finder) == ["data"]:
+        layout = _take_size(settings, stated, given if "data" in given else in_file | given, finder)
     _check_changes(settings)
 
     # An override may leave a key of the file without effect, which is no mistake.
@@ -78,11 +85,13 @@ def compose(
         for key in written
         if key in settings and settings[key] is not None and (why := _why_unused(key, settings, finder))
     }
-    return Composition(stated, settings, unused, notes)
+    return Composition(stated, settings, layout, unused, notes)
 
 
 def part_fields(role: str, settings: Settings, finder: Finder) -> dict[str, Any]:
-    """The keys that a scenario's input, system or noise takes, with their defaults."""
+    """The keys that a scenario's input, system, noise or data function takes, with their defaults."""
+    if role == "data":
+        return data_function.arguments(settings, finder)
     name = settings[role]
     if not is_target(name):
         cls = parts.BUILT_IN[role][one_of(f"scenario.{role}", name, parts.BUILT_IN[role])]
@@ -95,6 +104,32 @@ def part_fields(role: str, settings: Settings, finder: Finder) -> dict[str, Any]
     return {each.name: each.default for each in arguments if each.kind not in variable}
 
 
+def keys_of_parts(s: Settings, finder: Finder) -> list[str]:
+    """The arguments of a user's input, system and noise."""
+    return [key for role in parts.BUILT_IN if is_target(s[role]) for key in part_fields(role, s, finder)]
+
+
+def _roles(s: Settings, finder: Finder) -> list[str]:
+    """What makes the scenario's data."""
+    has_function = s["data"] is not None and "data" not in keys_of_parts(s, finder)
+    return ["data"] if has_function else list(parts.BUILT_IN)
+
+
+def _take_size(settings: Settings, stated: Settings, written: Collection[str], finder: Finder) -> Layout:
+    """Set `dim` and `steps` from a data function's arrays, unless they were asked to be otherwise."""
+    function = data_function.bound(settings, finder)
+    layout = data_function.try_call(function).layout
+    for key, size in {"dim": layout.dim, "steps": layout.steps}.items():
+        if key not in (*written, *function.fields):
+            settings[key] = stated[key] = size
+        elif settings[key] != size:
+            advice = (
+                "" if key in function.fields else f": leave it out, or give the function an argument {key}"
+            )
+            raise UserError(f"scenario.data returned {layout}, but scenario.{key}={settings[key]}{advice}")
+    return layout
+
+
 def nearest(s: Settings) -> str:
     """The scenario of the paper that is most like this one."""
     kind = "ar" if s["input"] in ("ar", "delay_line") else "iid"
@@ -105,39 +140,50 @@ def nearest(s: Settings) -> str:
     return f"{kind}_{20 if s['snr_db'] >= 15 else 10}db_{10 if (s['sparsity'] or 0) > 0.03 else 1}pct"
 
 
-def _complete(s: Settings, written: Collection[str], finder: Finder, prefix: str) -> Settings:
+def _complete(
+    s: Settings, written: Collection[str], finder: Finder, prefix: str, to_come: Collection[str] = ()
+) -> Settings:
     """Add the defaults of the parts' fields, refuse what cannot run, and give each value its one spelling.
 
-    `written` are the keys that a file or an override has set.
+    `written` are the keys that a file or an override has set, and `to_come` those that an override will.
     """
-    taken = {role: part_fields(role, s, finder) for role in parts.BUILT_IN}
+    taken = {role: part_fields(role, s, finder) for role in _roles(s, finder)}
     own = {key for role, names in taken.items() if is_target(s[role]) for key in names}
     for key in s:
         if key not in (valid := [*parts.GENERAL, *parts.FIELDS, *own]):
             raise unknown("key", prefix + key, [*(prefix + name for name in valid), "methods", "only"])
+    if "data" in taken:  # a random start and the paper's parameters suit only data like the paper's
+        s |= {key: value for key, value in _WITH_DATA.items() if key not in written}
     for role, names in taken.items():
         for key, default in names.items():
-            if key in _OPEN_TO_PARTS:
+            if role != "data" and key in _OPEN_TO_PARTS:
                 continue
-            if is_target(s[role]) and (
-                key in parts.GENERAL or sum(key in each for each in taken.values()) > 1
-            ):
+            is_taken = (
+                key in parts.GENERAL.keys() - parts.YIELDING or sum(key in n for n in taken.values()) > 1
+            )
+            if role != "data" and is_target(s[role]) and is_taken:
                 raise UserError(f"scenario.{key} has another meaning here: rename that argument of {s[role]}")
-            if key not in written and isinstance(default, bool | int | float | str | None):
+            if key in written or (role == "data" and default is Parameter.empty and s.get(key) is not None):
+                continue
+            if isinstance(default, bool | int | float | str | None):
                 s[key] = default
-            elif key not in written and (default is Parameter.empty or key in parts.DEFAULTS):
+            elif key not in to_come and (default is Parameter.empty or key in parts.DEFAULTS):
                 raise UserError(f"scenario.{role}={s[role]} needs scenario.{key}")
     for key, declared in parts.FIELDS.items():
         if key in s and key not in own and "check" in declared.metadata:
             s[key] = declared.metadata["check"](f"scenario.{key}", s[key])
-    return s | _general(s)
+    of_parts = keys_of_parts(s, finder)
+    checked = _general(parts.general(s, of_parts))
+    return s | {
+        key: value for key, value in checked.items() if key not in parts.YIELDING or key not in of_parts
+    }
 
 
 def _inherited(settings: Settings, in_file: Settings, given: Settings, finder: Finder) -> list[str]:
     """A note on each value that the file meant for another part, and that the user's part now gets."""
     return [
         f"{settings[role]} gets {key}={settings[key]} from the scenario, in place of its default {default}"
-        for role in parts.BUILT_IN
+        for role in _roles(settings, finder)
         if role in given and is_target(settings[role])
         for key, default in part_fields(role, settings, finder).items()
         if key in in_file.keys() - given.keys() and default not in (Parameter.empty, settings[key])
@@ -148,7 +194,7 @@ def _general(s: Settings) -> Settings:
     name = str(s["name"])
     if not re.fullmatch(r"\w[\w .+-]*", name) or name in _RESERVED or s["name"] is None:
         raise UserError(f"scenario.name '{name}' cannot name a folder of results: choose another")
-    noiseless, after = s["snr_db"] in (None, inf), s["sparsity_after"]
+    noiseless, after, variance = s["snr_db"] in (None, inf), s["sparsity_after"], s["noise_var"]
     return {
         "name": name,
         "dim": whole_number("scenario.dim", s["dim"], 1, 10**12),
@@ -163,6 +209,8 @@ def _general(s: Settings) -> Settings:
         or 0,
         "sparsity_after": None if after is None else share("scenario.sparsity_after", after),
         "drift": number("scenario.drift", s["drift"] or 0, 0, inf, "[)"),
+        "drift_pole": number("scenario.drift_pole", s["drift_pole"], 0, 1, "(]"),
+        "noise_var": None if variance is None else number("scenario.noise_var", variance, 0, inf, "[)"),
         "start": one_of("scenario.start", s["start"], ["random", "zeros"]),
         "borrow_params": boolean("scenario.borrow_params", s["borrow_params"]),
     }
@@ -200,6 +248,14 @@ def _check_changes(s: Settings) -> None:
 
 
 def _why_unused(key: str, s: Settings, finder: Finder) -> str | None:
+    if _roles(s, finder) == ["data"]:
+        used = key in (*_BESIDE_DATA, *part_fields("data", s, finder))
+        return None if used else "with scenario.data, whose function has no such argument"
+    general = parts.general(s, of_parts := keys_of_parts(s, finder))
+    if key == "snr_db" and general["noise_var"] is not None and key not in of_parts:
+        return "with scenario.noise_var"
+    if key == "drift_pole" and general[key] != 1 and not s["drift"]:
+        return "without scenario.drift"
     if key in ("shift", "sparsity_after") and s[key] and not s["change_at"]:
         return "without scenario.change_at"
     if key == "sparsity_after":
@@ -208,8 +264,9 @@ def _why_unused(key: str, s: Settings, finder: Finder) -> str | None:
         return (
             None if "sparsity" in part_fields("system", s, finder) else f"with scenario.system={s['system']}"
         )
+    no_noise = s["snr_db"] is None and general["noise_var"] is None
     roles = [role for role in parts.BUILT_IN if key in part_fields(role, s, finder)]
-    if (roles == ["noise"] or (key == "noise" and s[key] != "gaussian")) and s["snr_db"] is None:
+    if (roles == ["noise"] or (key == "noise" and s[key] != "gaussian")) and no_noise:
         return "with scenario.snr_db=null"
     if roles and s.get(_REPLACED_BY.get(key, "")):
         return f"with scenario.{_REPLACED_BY[key]}"

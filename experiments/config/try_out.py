@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from experiments.config import methods
+from experiments.config import data_function, methods
 from experiments.errors import UserError, listing
 from experiments.plugins.code import blame
-from experiments.simulation import parts
-from experiments.simulation.data import Data, Draw, PartError
-from experiments.simulation.scenario import Method, Metric, Scenario, beginning
-from experiments.simulation.trial import CHANGING_FACTS, facts, run_trial
+from experiments.simulation.adapters import build_model
+from experiments.simulation.data import Draw, PartError
+from experiments.simulation.scenario import Method, Metric, Part, Scenario, beginning
+from experiments.simulation.trial import CHANGING_FACTS, data_of, facts, run_trial
 from experiments.values import quoted_number
 
 _FEWEST_FOR_A_POWER, _MOST_FOR_A_POWER = 1000, 20_000  # samples
@@ -29,8 +29,10 @@ def try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...
     if not own and all(code.is_ours for code in (*scenario.codes, *(metric.code for metric in recorded))):
         return notes
     _short_trial(scenario, own, recorded)
-    for role in parts.BUILT_IN:
-        if not getattr(scenario, role).code.is_ours:
+    for role, part in scenario.parts.items():
+        if role == "data":
+            notes += data_function.check_randomness(part)
+        elif not part.code.is_ours:
             _check_repeats(scenario, role)
     with suppress(Exception, SystemExit):  # a trial will say what is wrong
         notes += (message for method in own for message in _on_what_is_told_again(scenario, method))
@@ -41,9 +43,10 @@ def try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...
 
 def _short_trial(scenario: Scenario, own: list[Method], recorded: tuple[Metric, ...]) -> None:
     # An input that does not state its power may be silent this early, which would allow no SNR.
-    short = replace(beginning(scenario), snr_db=scenario.snr_db if scenario.input.code.is_ours else None)
+    short = replace(beginning(scenario), snr_db=None if _own(scenario, "input") else scenario.snr_db)
     try:
-        outcomes = run_trial(short, [*own, methods.oracle()], Draw(0, 0), recorded)
+        yardstick = [methods.oracle()] if scenario.has_system else []
+        outcomes = run_trial(short, own + yardstick, Draw(0, 0), recorded) if own + yardstick else []
     except PartError as error:
         raise blame(str(error), error.__cause__ or error) from None
     for method, outcome in zip(own, outcomes, strict=False):
@@ -52,11 +55,17 @@ def _short_trial(scenario: Scenario, own: list[Method], recorded: tuple[Metric, 
             raise blame(f"methods.{method.key}", outcome, hint)
 
 
+def _own(scenario: Scenario, role: str) -> Part | None:
+    """The part in this role, if it is a user's."""
+    part = scenario.parts.get(role)
+    return part if part and not part.code.is_ours else None
+
+
 def _draw(scenario: Scenario, role: str, seed: int = 0) -> tuple[Any, Any]:
     """A new object of a part, and its first draw."""
     count, dim = min(scenario.steps, _MOST_FOR_A_POWER), scenario.dim
     sizes = {"input": (min(count, max(_MOST_ENTRIES // dim, 1)), dim), "system": (dim,), "noise": (count,)}
-    part = getattr(scenario, role).build()
+    part = scenario.parts[role].build()
     return part, np.array(part.draw(np.random.default_rng(seed), *sizes[role]), dtype=float)
 
 
@@ -68,7 +77,7 @@ def _check_repeats(scenario: Scenario, role: str) -> None:
         return
     if not repeats:
         raise UserError(
-            f"scenario.{role}: {getattr(scenario, role).code.name} drew other values from the same rng: "
+            f"scenario.{role}: {scenario.parts[role].code.name} drew other values from the same rng: "
             "take all random numbers from rng, not from np.random, and give SciPy random_state=rng"
         )
 
@@ -76,9 +85,8 @@ def _check_repeats(scenario: Scenario, role: str) -> None:
 def _on_what_is_told_again(scenario: Scenario, method: Method) -> Iterator[str]:
     """A class that keeps a fact under another name would go on with the old one after a change."""
     if scenario.change_at and (told := [name for name in method.told if name in CHANGING_FACTS]):
-        data = Data(scenario, Draw(0, 0))
-        known = facts(data, next(data.blocks()).span)
-        model = method.code.build(method.parameters | {name: known[name] for name in method.told})
+        data = data_of(scenario, Draw(0, 0))
+        model = build_model(method, facts(data, next(data.blocks()).span))
         if not hasattr(model, "set_params") and (lost := [name for name in told if not hasattr(model, name)]):
             yield (
                 f"{method.key} will miss the new {listing(lost)} after a change: "
@@ -87,9 +95,9 @@ def _on_what_is_told_again(scenario: Scenario, method: Method) -> Iterator[str]:
 
 
 def _on_the_noise(scenario: Scenario) -> Iterator[str]:
-    if scenario.noise.code.is_ours or scenario.snr_db is None:
+    if not (noise := _own(scenario, "noise")) or scenario.is_noiseless:
         return
-    name, (_, samples) = scenario.noise.code.name, _draw(scenario, "noise")
+    name, (_, samples) = noise.code.name, _draw(scenario, "noise")
     if np.array_equal(samples, _draw(scenario, "noise", seed=1)[1]):
         yield f"{name} does not use rng, so all trials have the same noise, and the intervals leave it out"
     if len(samples) >= _FEWEST_FOR_A_POWER and _is_off(power := np.mean(samples**2), 1.0, _NOISE_MARGIN):
@@ -100,7 +108,7 @@ def _on_the_noise(scenario: Scenario) -> Iterator[str]:
 
 
 def _on_the_input(scenario: Scenario) -> Iterator[str]:
-    if scenario.input.code.is_ours:
+    if not (part := _own(scenario, "input")):
         return
     source, rows = _draw(scenario, "input")
     enough = max(_FEWEST_FOR_A_POWER, _LINES_TO_FORGET_THE_START * scenario.dim)
@@ -109,13 +117,13 @@ def _on_the_input(scenario: Scenario) -> Iterator[str]:
         measured, stated = np.mean((rows @ taps) ** 2), float(source.power(taps))
         if _is_off(measured, stated, _INPUT_MARGIN):
             yield (
-                f"the first {len(rows):,} rows of {scenario.input.code.name} have {measured / stated:.2g} "
+                f"the first {len(rows):,} rows of {part.code.name} have {measured / stated:.2g} "
                 "times the power that it states, on which the SNR and the EMSE rest"
             )
 
 
 def _on_a_short_signal(scenario: Scenario) -> Iterator[str]:
-    signal = scenario.input.fields.get("input_file") if scenario.input.code.is_ours else None
+    signal = scenario.recording
     enough = min(scenario.steps, _LINES_TO_FORGET_THE_START * scenario.dim)
     if signal is not None and len(signal) < enough:
         yield (

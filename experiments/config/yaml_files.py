@@ -150,7 +150,7 @@ def _seen_from(folder: Path, home: Path, content: Config) -> Config:
         if isinstance(value, dict):
             return {name: moved(name, each) for name, each in value.items()}
         holds_samples = key in parts.FIELDS and "file" in parts.FIELDS[key].metadata
-        if isinstance(value, str) and (holds_samples or key in (*parts.BUILT_IN, "_target_")):
+        if isinstance(value, str) and (holds_samples or key in (*parts.ROLES, "_target_")):
             named = value if holds_samples else value.rpartition(":")[0]
             return (home.absolute() / value).as_posix() if (home / named).is_file() else value
         return value

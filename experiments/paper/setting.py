@@ -75,6 +75,6 @@ def place(scenario: str) -> str:
 
 def panels(runs: list[Run]) -> dict[int, list[Run]]:
     """For each figure that these runs allow, the runs of its panels."""
-    stored = {run.name: run for run in runs if any(method in METHODS for method in run.methods)}
+    stored = {run.name: run for run in runs if run.has_system and METHODS.keys() & run.methods}
     found = {number: [stored[name] for name in names if name in stored] for number, names in FIGURES.items()}
     return {number: shown for number, shown in found.items() if shown}

@@ -9,7 +9,6 @@ from typing import Any
 
 from experiments.errors import UserError, reworded, unknown
 from experiments.files import OUR_PACKAGES, require_ours
-from experiments.plugins import installed, objects, user_files
 from experiments.plugins.code import Code, blame
 
 
@@ -50,6 +49,8 @@ class Finder:
         }
 
     def _locate(self, target: str, folders: list[Path]) -> Code:
+        from experiments.plugins import installed, objects, user_files  # which reading results need not load
+
         if target in self.objects:
             return objects.ship(self.objects[target])
         module, _, name = target.rpartition(":" if ":" in target else ".")

@@ -62,7 +62,8 @@ class ArrayTable(Table):
         for i in columns:
             if self._columns[i].is_complex:
                 raise UserError(
-                    f"{self.label}: column {self.names[i]!r} is complex; only real data is supported"
+                    f"{self.label}: column {self.names[i]!r} is complex; this command takes only real "
+                    "data, and in Python sfm.ComplexFilter runs any method on complex data"
                 )
             if self._columns[i].length != length:
                 raise UserError(

@@ -4,16 +4,18 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from experiments import catalogue, statistics
 from experiments.catalogue import ORACLE
-from experiments.errors import UserError
+from experiments.errors import UserError, listing
 from experiments.reporting import ranking
 from experiments.reporting.labels import conditions, describe, in_order, key_in_words, label
-from experiments.reporting.options import Limits, PlotOptions
+from experiments.reporting.options import MEASURES, Limits, PlotOptions
 from experiments.reporting.ranking import Trouble
 from experiments.reporting.results import Slice, Sweep
 from experiments.reporting.runs import Run, Scale
+from experiments.statistics import mean_interval
 
 _LOWEST_DB = -340.0  # an error of exactly zero is drawn here
 _CAP_DB = 12.0  # whatever lies further above the error of a zero estimate is a transient
@@ -150,28 +152,62 @@ def learning_curves(
 
 
 def sweep_charts(sweep: Sweep, metric: str, options: PlotOptions) -> list[Chart]:
-    """The final value against the swept one, and beside it the cost (for D) or else the speed."""
-    by_size = sweep.axis == "scenario.dim"
-    speed = f"Samples to {'' if metric == 'nrmsd' else 'an NRMSD of '}−20 dB (median)"
-    second, measure = ("CPU time per sample (µs)", _cost) if by_size else (speed, _reach)
+    """A measure of the metric against the swept value, and beside it the speed, or else the cost."""
+    measure, charts = options.measure or "final", []
 
-    def final(run: Run, method: str) -> tuple[float, float, float]:
-        mean, low, high = statistics.mean_interval(ranking.completed(run, method, metric)["final"])
+    def summed_up(run: Run, method: str) -> tuple[float, float, float]:
+        mean, low, high = mean_interval(ranking.completed(run, method, metric)[measure])
+        if measure == "whole_run" and (factor := run.scale(metric).decibels):  # which is a level already
+            mean, low, high = (10 ** (each / factor) for each in (mean, low, high))
         return (
             (mean, low, high) if run.count >= _FEWEST_FOR_BANDS and options.bands else (mean, np.nan, np.nan)
         )
 
-    charts = []
     for part in sweep.slices(sweep.axis):
         scale = part.runs[0].scale(metric)
-        errors = _sweep_chart(part, sweep.keys, metric, options, final)
         errors = replace(
-            errors, y_label=f"Final {scale.label}", decibels=scale.decibels, cap=_cap(part.runs[0], metric)
+            _sweep_chart(part, sweep.keys, metric, options, summed_up),
+            y_label=f"{MEASURES[measure]} {scale.label}",
+            decibels=scale.decibels,
+            cap=max(_cap(run, metric) for run in part.runs),
         )
-        charts.append(_with_axis(errors, scale, options))
-        charts.append(
-            replace(_sweep_chart(part, sweep.keys, metric, options, measure), y_label=second, is_error=False)
-        )
+        if measure == "steady":
+            errors = replace(errors, series=[_marked_if_unsettled(s, part, metric) for s in errors.series])
+        name, second = f"Samples to {'' if metric == 'nrmsd' else 'an NRMSD of '}−20 dB (median)", _reach
+        if sweep.axis == "scenario.dim" or not part.runs[0].has_system:
+            name, second = "CPU time per sample (µs)", _cost
+        beside = _sweep_chart(part, sweep.keys, metric, options, second)
+        charts += [_with_axis(errors, scale, options), replace(beside, y_label=name, is_error=False)]
+    return charts
+
+
+def _marked_if_unsettled(series: Series, part: Slice, metric: str) -> Series:
+    points = zip(part.values, part.runs, strict=True)
+    moving = [
+        f"{value:g}" if part.numeric else str(value)
+        for value, run in points
+        if series.method in run.methods and not ranking.has_settled(run, series.method, metric)
+    ]
+    caveat = "not settled" if len(moving) == len(part.runs) else f"not settled at {listing(moving)}"
+    return replace(series, caveats=[*series.caveats, caveat]) if moving else series
+
+
+def taps_charts(run: Run, taps: pd.DataFrame, trial: int, options: PlotOptions) -> list[Chart]:
+    """A panel for each method, with its taps over one trial and the system's dashed. Complex ones in size."""
+    n, charts = taps.index.to_numpy(), []
+    is_complex, none = np.iscomplexobj(taps.to_numpy()), np.full(len(taps), np.nan)
+    values = taps.abs() if is_complex else taps
+    systems = [key for key in taps.columns.unique(0) if key not in run.methods]
+    for method in (key for key in _methods(run, options) if key in taps and key != ORACLE):
+        sources = [(method, label(run, method), method), *((ORACLE, "System", key) for key in systems)]
+        series = [
+            Series(style, name, tap, none, none, Trouble())
+            for style, name, key in sources
+            for tap in values[key].to_numpy().T
+        ]
+        y_label, subtitle = "Size of each tap" if is_complex else "Taps", f"{run.name}, trial {trial}"
+        chart = Chart(label(run, method), subtitle, "Samples n", y_label, n, series, None, is_error=False)
+        charts.append(replace(chart, log_x=options.log_n, change_at=run.change_at))
     return charts
 
 
@@ -211,7 +247,9 @@ def _cap(run: Run, metric: str) -> float:
     scale = run.scale(metric)
     if not scale.decibels or scale.higher_is_better:
         return np.inf
-    starts = [rows["median"].iloc[0] for rows in run.curves(metric).values()]
+    medians = [rows["median"] for rows in run.curves(metric).values()]
+    # The error of a single first sample is no yardstick, least of all in a recording that opens in silence.
+    starts = [each.quantile(0.9) if metric in ("mse", "measured_emse") else each.iloc[0] for each in medians]
     return 10 ** (_CAP_DB / scale.decibels) * (
         1.0 if metric in ("nrmsd", "nmsd") else float(np.median(starts)) or np.inf
     )

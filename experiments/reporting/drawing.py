@@ -80,7 +80,7 @@ def draw(
     letters = int((width - 0.2) / font / _LETTER_WIDTH)
     entries = {key: wrap(text, min(60, letters - 10)) for key, text in legend_entries(charts).items()}
     left_out = wrap(not_shown(charts), int(1.15 * letters))
-    legend_columns = fitting_columns(list(entries.values()), (width - 0.1) / font)
+    legend_columns = _legend_columns(list(entries.values()), width)
     heights = np.array_split([text.count("\n") + 1 for text in entries.values()], legend_columns)
     lines = max(sum(column) for column in heights) + len(left_out.splitlines())
     figure.set_size_inches(size or (width, rows * _CELL_HEIGHT + 0.1 + font * _LINE_HEIGHT * lines))
@@ -107,14 +107,18 @@ def settle(figure: Figure) -> None:
 
 
 def hand_legend_to(axes: "Axes") -> None:
-    """Make a settled figure's legend that of its one panel, in the same place, so `legend()` replaces it."""
-    (legend,) = axes.figure.legends
-    box = legend.get_window_extent().transformed(axes.figure.transFigure.inverted())
+    """Make a settled figure's legend that of its first panel, in its place, so `legend()` replaces it."""
+    figure = axes.figure.figure
+    (legend,) = figure.legends
     names, title = [text.get_text() for text in legend.get_texts()], legend.get_title().get_text()
-    columns = len({text.get_window_extent().x0 for text in legend.get_texts()})
-    place = {"loc": "center", "bbox_to_anchor": box, "bbox_transform": axes.figure.transFigure}
+    columns = _legend_columns(names, figure.get_figwidth())
+    place = {"loc": "lower center", "bbox_to_anchor": (0, 0, 1, 1), "bbox_transform": figure.transFigure}
     named_legend(axes, legend.legend_handles, names, title, ncols=columns, **place, **_BELOW)
     legend.remove()
+
+
+def _legend_columns(names: list[str], width: float) -> int:
+    return fitting_columns(names, (width - 0.1) / inches(rcParams["legend.fontsize"]))
 
 
 def draw_into(axes: "Axes", chart: Chart, styles: Styles) -> None:

@@ -57,7 +57,7 @@ def of_run(run: Run, options: PlotOptions, shown_elsewhere: bool) -> Iterator[Fi
     """
     chosen = options.metric or run.metric
     drawn_before = [metric for metric in run.metrics if (run.path / f"{metric}.png").exists()]
-    for metric in dict.fromkeys(["nrmsd", chosen, *drawn_before]):
+    for metric in dict.fromkeys(["nrmsd" if run.has_system else chosen, chosen, *drawn_before]):
         chart = learning_curves(run, metric, options)
         chart = replace(chart, subtitle=f"{run.name}: {chart.subtitle}")
         second = shown_elsewhere and metric == "nrmsd"

@@ -73,7 +73,8 @@ def in_order(methods: Iterable[str]) -> list[str]:
 
 def describe(run: Run) -> str:
     """The scenario in words, from the settings that were really run."""
-    return parts.describe(run.scenario, run.meta.get("descriptions", {}))
+    settings = parts.general(run.scenario, run.meta.get("keys_of_parts", parts.YIELDING))
+    return parts.describe(settings, run.meta.get("descriptions", {}))
 
 
 def trial_counts(runs: Collection[Run]) -> str:

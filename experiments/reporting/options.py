@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from experiments import catalogue
 from experiments.catalogue import ORACLE
 from experiments.errors import UserError, first_line, listing, unknown
-from experiments.values import as_list, boolean, number, one_of
+from experiments.values import as_list, boolean, number, one_of, whole_number
 
 if TYPE_CHECKING:
     from experiments.reporting.results import Results
@@ -31,6 +31,7 @@ COLUMNS: tuple[str, ...] = (
     "recovery",
 )
 COLUMNS += ("seconds_per_sample",)
+MEASURES = {"final": "Final", "steady": "Steady-state", "whole_run": "Whole-run"}
 Limits = tuple[float | None, float | None]
 
 
@@ -40,6 +41,8 @@ class PlotOptions:
 
     file: Path | None = None
     kind: str = "curves"
+    measure: str | None = None
+    trial: int | None = None
     size: tuple[float, float] | None = None
     db: bool | None = None
     log_n: bool = False
@@ -68,11 +71,17 @@ class PlotOptions:
         options = cls(
             **given, only=tuple(map(str, as_list(only))), metric=metric and str(metric), scenarios=scenarios
         )
-        if options.kind != "curves" and not options.file:
-            raise UserError("plot.kind chooses what plot.file shows, so it needs plot.file")
+        if options.trial is not None and options.kind != "taps":
+            raise UserError("plot.trial chooses the trial whose taps are drawn, so it needs plot.kind=taps")
         if "columns" in given and options.file:
             raise UserError("plot.columns chooses the tables' columns, and plot.file draws a figure alone")
         return options
+
+    def for_a_command(self) -> "PlotOptions":
+        """On the command line, only `plot.file` can be of another kind than the usual figures."""
+        if self.kind != "curves" and not self.file:
+            raise UserError("plot.kind chooses what plot.file shows, so it needs plot.file")
+        return self
 
     def runs_of(self, results: "Results") -> list["Run"]:
         """The runs of the chosen scenarios that have one of the chosen methods."""
@@ -168,7 +177,9 @@ def _columns(key: str, value: Any) -> tuple[str, ...]:
 
 _CHECKS: dict[str, Any] = {
     "file": _file,
-    "kind": lambda key, value: one_of(key, value, ["curves", "sweep"]),
+    "kind": lambda key, value: one_of(key, value, ["curves", "sweep", "taps"]),
+    "measure": lambda key, value: one_of(key, value, MEASURES),
+    "trial": lambda key, value: whole_number(key, value, 0),
     "size": _size,
     **dict.fromkeys(["db", "log_n", "oracle", "bands"], boolean),
     **dict.fromkeys(["title", "xlabel", "ylabel"], _text),

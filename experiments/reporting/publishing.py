@@ -29,6 +29,7 @@ def copy_excerpt(source: Path, target: Path) -> None:
 
 
 def _copy_run(run: Run, folder: Path) -> None:
+    run.scale("nrmsd")  # which a run without a system lacks
     if changed := edited(run.stored, files.RECORD):  # the copy's new checksums would vouch for it
         raise UserError(f"{run.path / changed[0]} was edited after it was written")
     with reading(run.stored):

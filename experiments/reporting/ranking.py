@@ -140,7 +140,7 @@ class Standing:
     steady: Interval
     behind_oracle: Difference | None
     whole_run: float
-    reach: Wait
+    reach: Wait | None
     recovery: Wait | None
     seconds: float | None
     trouble: Trouble
@@ -185,7 +185,9 @@ def _standing(
 ) -> Standing:
     trials, values = run.trials[method], completed(run, method, metric)
     # The mean over the run counts an error as at most that of a zero estimate, which would flatter a blow-up.
-    blown_up = not statistics.mean_interval(completed(run, method, "nrmsd")["final"])[0] <= 1
+    blown_up = (
+        run.has_system and not statistics.mean_interval(completed(run, method, "nrmsd")["final"])[0] <= 1
+    )
     return Standing(
         metric=metric,
         rank=place,
@@ -196,8 +198,8 @@ def _standing(
         steady=statistics.mean_interval(values["steady"]),
         behind_oracle=gap,
         whole_run=np.nan if blown_up else statistics.mean_interval(values["whole_run"])[0],
-        reach=_wait(trials["reach"]),
-        recovery=_wait(trials["recovery"]) if run.change_at else None,
+        reach=_wait(trials["reach"]) if run.has_system else None,
+        recovery=_wait(trials["recovery"]) if run.change_at and run.has_system else None,
         seconds=run.seconds(method),
         trouble=trouble(run, method),
         settled=has_settled(run, method, metric),

@@ -37,8 +37,7 @@ def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) ->
     """The rankings of the runs and of the sweeps among `runs`, in every metric."""
 
     def records(run: Run) -> list[tables.Record]:
-        rows = (row for metric in run.metrics for row in ranking.rank(run, metric, options.methods_of(run)))
-        return [tables.full_record(results.relative(run.path), run, row) for row in rows]
+        return tables.records_of(results.relative(run.path), run, run.metrics, options.methods_of(run))
 
     texts = {}
     if plain := [run for run in runs if run in results.runs]:
@@ -49,7 +48,7 @@ def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) ->
         texts[results.root / "rankings.tex"] = tables.as_latex(_ranking(run, options) for run in plain)
     for sweep in results.sweeps:
         if rows := [
-            _prefixed(values, record)
+            tables.with_swept_values(values, record)
             for values, run in sweep.points
             if run in runs
             for record in records(run)
@@ -103,13 +102,6 @@ def write_report(
         ),
         write(results.root / "report.md", markdown.get_template(f"{preface.name}.md.j2").render(context)),
     ]
-
-
-def _prefixed(values: dict[str, Any], record: tables.Record) -> tables.Record:
-    """The swept values come first, and keep their place where a record has a column of the same name."""
-    return {
-        key: value if isinstance(value, int | float) else str(value) for key, value in values.items()
-    } | record
 
 
 def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:

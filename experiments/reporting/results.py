@@ -93,7 +93,7 @@ def load(root: Path) -> Results:
     else:
         candidates = sorted([*root.glob("[!.]*/"), *root.glob("[!.]*/[!.]*/")])
     folders = {folder: runs for folder in candidates if (runs := _read_runs(folder))}
-    sweeps = [_read_sweep(folder) for folder in candidates if (folder / files.SWEEP).is_file()]
+    sweeps = [read_sweep(folder) for folder in candidates if (folder / files.SWEEP).is_file()]
     results = Results(root, folders, [sweep for sweep in sweeps if sweep.points and sweep.keys])
     if not results.folders and not results.sweeps:
         path = root / "tuned.yaml"
@@ -105,7 +105,7 @@ def load(root: Path) -> Results:
 def _packed_run(path: Path) -> Run | None:
     """The run at SWEEP/sweep/POINT/SCENARIO, if it lies in that sweep's archive."""
     folder = path.parent.parent.parent
-    points = _read_sweep(folder).points if (folder / stored.ARCHIVE).is_file() else []
+    points = read_sweep(folder).points if (folder / stored.ARCHIVE).is_file() else []
     return next((run for _, run in points if run.path == path), None)
 
 
@@ -120,7 +120,7 @@ def _read_runs(folder: Path) -> list[Run]:
     return [read_run(path.parent) for path in sorted(folder.glob(f"[!.]*/{files.RECORD}"))]
 
 
-def _read_sweep(folder: Path) -> Sweep:
+def read_sweep(folder: Path) -> Sweep:
     with reading(folder / files.SWEEP):
         content, points = stored.read_index(folder), []
         archive = stored.opened(folder) if content["format_version"] == stored.PACKED else None

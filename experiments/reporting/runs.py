@@ -17,6 +17,7 @@ from experiments.statistics import student_factor
 from experiments.values import as_list
 
 _RECORD_FIELDS = {"trials": int, "seed": int, "params": str, "scenario": dict, "methods": dict}
+_VERSIONS = (files.FORMAT_VERSION, files.WITHOUT_SYSTEM)
 _STATISTICS = ["mean", "ci_low", "ci_high", "median"]
 _MEASURES = ["final", "steady", "whole_run"]
 _MEASURE_COLUMNS = pd.Index(_MEASURES)  # pandas is slow to make these from a list
@@ -70,6 +71,10 @@ class Run:
         """The one that the command chose."""
         return self.meta.get("metric", "nrmsd")
 
+    @property
+    def has_system(self) -> bool:
+        return self.meta["format_version"] != files.WITHOUT_SYSTEM
+
     @cached_property
     def metrics(self) -> dict[str, Scale]:
         """A published run, or one of the first release, has the NRMSD alone, from which the NMSD follows."""
@@ -78,6 +83,7 @@ class Run:
         ours = {
             name: Scale(vars(BUILT_IN[name])["label"], vars(BUILT_IN[name])["decibels"])
             for name in ("nrmsd", "nmsd", *relabelled)
+            if self.has_system
         }
         return ours | stored | ours
 
@@ -131,9 +137,10 @@ class Run:
 
     def scale(self, metric: str) -> Scale:
         if metric in BUILT_IN and metric not in self.metrics:
-            raise UserError(
-                f"{self.path} holds only {listing(self.metrics)}: for {metric}, repeat its command"
-            )
+            remedy = f"for {metric}, repeat its command with metric={metric}"
+            if not self.has_system:
+                remedy = f"{metric} needs the true system, which its data lacks"
+            raise UserError(f"{self.path} holds only {listing(self.metrics)}: {remedy}")
         if metric not in self.metrics:
             raise UserError(
                 f"{self.path}: {unknown('metric', metric, self.metrics)} (metrics= records one of your own)"
@@ -246,7 +253,7 @@ def _squared(rows: pd.DataFrame, trials: int) -> pd.DataFrame:
 def read_run(folder: Path, packed: Stored | None = None) -> Run:
     stored = packed or folder
     with reading(stored / files.RECORD):
-        run = Run(folder, read_json(stored / files.RECORD, _RECORD_FIELDS), stored)
+        run = Run(folder, read_json(stored / files.RECORD, _RECORD_FIELDS, _VERSIONS), stored)
         if not (
             run.name
             and run.metrics

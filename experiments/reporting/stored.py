@@ -5,7 +5,7 @@ import json
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -36,11 +36,15 @@ def reading(path: Stored) -> Iterator[None]:
         raise UserError(f"cannot read {path} ({cause}): repeat the command that wrote it") from error
 
 
-def read_json(path: Stored, fields: dict[str, type], newest: int = FORMAT_VERSION) -> dict[str, Any]:
+def read_json(
+    path: Stored, fields: dict[str, type], versions: Collection[int] = (FORMAT_VERSION,)
+) -> dict[str, Any]:
     """Call it within `reading`."""
     content = json.loads(path.read_bytes())
-    if (version := content["format_version"]) not in range(1, newest + 1):
-        raise UserError(f"{path} has format version {version}, and this release reads up to {newest}")
+    if (version := content["format_version"]) not in versions:
+        raise UserError(
+            f"{path} has format version {version}, and this release reads {listing(map(str, versions))}"
+        )
     for name, kind in fields.items():
         if not isinstance(content[name], kind):
             raise ValueError(f"its {name} is {content[name]!r}")
@@ -98,7 +102,7 @@ def by_method(table: pd.DataFrame, methods: list[str], index: Any, what: str) ->
 
 def read_index(folder: Path) -> dict[str, Any]:
     """A sweep's sweep.json. Call it within `reading`."""
-    return read_json(folder / files.SWEEP, {"keys": list, "points": list}, newest=PACKED)
+    return read_json(folder / files.SWEEP, {"keys": list, "points": list}, (FORMAT_VERSION, PACKED))
 
 
 def opened(folder: Path) -> zipfile.Path:

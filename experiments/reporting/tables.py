@@ -95,7 +95,7 @@ def _cells(row: Standing, scale: Scale) -> dict[str, str]:
         "steady": _mean(row.steady, scale, form),
         "behind_oracle": _number(gap.size, gap.half_width, form) if gap else "",
         "whole_run": _number(row.whole_run, np.nan, form),
-        "reach": str(row.reach),
+        "reach": str(row.reach or ""),
         "recovery": str(row.recovery or ""),
         "seconds_per_sample": f"{1e6 * row.seconds:.2f}" if row.seconds else "",
         "trouble": str(row.trouble),
@@ -158,8 +158,8 @@ def _record(row: Standing) -> Record:
         "behind_oracle": gap and gap.size,
         "behind_oracle_ci": gap and gap.half_width,
         "whole_run": row.whole_run,
-        "reach": row.reach.median,
-        "never_reached": row.reach.never,
+        "reach": row.reach and row.reach.median,
+        "never_reached": row.reach and row.reach.never,
         "recovery": row.recovery and row.recovery.median,
         "never_recovered": row.recovery and row.recovery.never,
         "seconds_per_sample": row.seconds,
@@ -168,7 +168,7 @@ def _record(row: Standing) -> Record:
     }
 
 
-def full_record(folder: str, run: Run, row: Standing) -> Record:
+def _full_record(folder: str, run: Run, row: Standing) -> Record:
     """With the run that it belongs to."""
     where = {
         "folder": folder,
@@ -186,6 +186,18 @@ def full_record(folder: str, run: Run, row: Standing) -> Record:
     return where | _record(row) | remarks
 
 
+def records_of(folder: str, run: Run, metrics: Iterable[str], methods: list[str]) -> list[Record]:
+    rows = (row for metric in metrics for row in rank(run, metric, methods))
+    return [_full_record(folder, run, row) for row in rows]
+
+
+def with_swept_values(values: dict[str, Any], record: Record) -> Record:
+    """The swept values come first, and keep their place where a record has a column of the same name."""
+    return {
+        key: value if isinstance(value, int | float) else str(value) for key, value in values.items()
+    } | record
+
+
 def for_rankings(full: Record) -> Record:
     """A record of the NRMSD, with the columns of the first release at their places."""
     first = {
@@ -200,7 +212,7 @@ def for_rankings(full: Record) -> Record:
 def as_csv(records: list[Record]) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(records[0])
+    writer.writerows(records[:1])
     writer.writerows([_cell(value) for value in each.values()] for each in records)
     return text.getvalue()
 

@@ -107,7 +107,7 @@ def _depends_on_more(composed: Composed) -> bool:
     return bool(
         any(key.startswith("methods.") for key in composed.finder.search_paths)
         or any(key.endswith(("._told_", ".x0")) for key in composed.changes)  # which draws a note
-        or any(is_target(name) for name in (config["metric"], *(scenario[role] for role in parts.BUILT_IN)))
+        or any(is_target(name) for name in (config["metric"], *(scenario[role] for role in parts.ROLES)))
         or any([config["metrics"], config["recompute"], config["plot"]["file"], config["plot"]["style"]])
         or any(named_files)
     )

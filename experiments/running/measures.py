@@ -1,19 +1,35 @@
-"""The numbers that sum up one trial's curve. Each function takes a row for each trial."""
+"""The numbers that sum up one trial's curve. Arrays have a row for each trial."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from experiments.simulation.metrics import OUTPUT_POWER, power_ratio
 from experiments.simulation.scenario import Array, Metric, Scenario, recorded
+from experiments.simulation.trial import Curves
 from experiments.statistics import decibels, rounding_floor
 
 _REACHED = 0.1  # −20 dB
 _STEADY_SHARE = 0.1
 
 
-def diverged(nrmsd: Array) -> NDArray[np.bool_]:
-    return ~np.isfinite(nrmsd[:, -1])
+def diverged(trials: Sequence[Curves]) -> NDArray[np.bool_]:
+    return ~np.isfinite([each.relative_error[-1] for each in trials])
+
+
+def steady_values(scenario: Scenario, metric: Metric, trials: Sequence[Curves]) -> Array:
+    """The ERLE's is the ratio of the two powers over that stretch. A mean of ratios would flatter it."""
+
+    def of(name: str) -> Array:
+        return steady(scenario, np.array([each.values[name] for each in trials]))
+
+    return (
+        power_ratio(of(OUTPUT_POWER), of("mse"))
+        if metric.of_errors and metric.name == "erle"
+        else of(metric.name)
+    )
 
 
 def steady(scenario: Scenario, values: Array) -> Array:

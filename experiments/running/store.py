@@ -16,7 +16,7 @@ from experiments.config.build import Experiment
 from experiments.errors import UserError
 from experiments.plugins.code import Code
 from experiments.simulation.scenario import Method, Part, recorded
-from experiments.simulation.trial import Curves, run_trial
+from experiments.simulation.trial import Curves, curve_names, run_trial
 from sfm.fingerprint import fingerprint
 
 
@@ -51,7 +51,7 @@ class StoredTrials:
         self.path = self._root / self.name
         self._n = recorded(scenario)
         self._about = {**data, "method": settings}
-        self._metrics = sorted(metric.name for metric in metrics)
+        self._metrics = sorted(curve_names(metrics))
         curves = [(name, "<f8", (len(self._n),)) for name in self._metrics]
         self._type = np.dtype([("crc32", "<u4"), ("seconds", "<f8"), *curves])
         buffer = io.BytesIO()

@@ -31,19 +31,20 @@ def write(experiment: Experiment, trials: int) -> None:
         files.METRIC_CURVES: ["metric,method,n,mean,ci_low,ci_high,median"],
         files.METRIC_TRIALS: ["metric,method,trial,final,steady,whole_run"],
     }
-    for metric in experiment.metrics:
-        for key, curves in stored.items():
-            lost = measures.diverged(np.array([each.nrmsd for each in curves]))
+    for key, curves in stored.items():
+        lost = measures.diverged(curves)
+        in_nrmsd = [np.full(trials, np.nan)] * 4  # which only a run with a system has
+        for metric in experiment.metrics:
             values = np.array([each.values[metric.name] for each in curves])
             by_n, whole_run = _over_trials(metric, values, lost), measures.whole_run(scenario, metric, values)
-            by_trial = [values[:, -1], measures.steady(scenario, values), whole_run]
+            by_trial = [values[:, -1], measures.steady_values(scenario, metric, curves), whole_run]
             tables[files.METRIC_TRIALS] += _rows(f"{metric.name},{key}", range(trials), by_trial)
             if metric.name == "nrmsd":
                 tables[files.CURVES] += (f"{row},{trials},{lost.sum()}" for row in _rows(key, n, by_n))
-                by_trial = [values[:, -1], *measures.waits(scenario, values), whole_run, lost.astype(float)]
-                tables[files.TRIALS] += _rows(key, range(trials), by_trial)
+                in_nrmsd = [values[:, -1], *measures.waits(scenario, values), whole_run]
             else:
                 tables[files.METRIC_CURVES] += _rows(f"{metric.name},{key}", n, by_n)
+        tables[files.TRIALS] += _rows(key, range(trials), [*in_nrmsd, lost.astype(float)])
 
     contents = {name: _encoded(name, lines) for name, lines in tables.items()}
     files.write_run(folder, contents, _record(experiment, stored))
@@ -76,13 +77,14 @@ def _record(experiment: Experiment, stored: Mapping[str, Sequence[Curves]]) -> d
     seconds = {key: np.median([each.seconds for each in curves]) for key, curves in stored.items()}
     settings = {key: {k: v for k, v in entry.items() if k != "_search_"} for key, entry in entries.items()}
     return {
-        "format_version": files.FORMAT_VERSION,
+        "format_version": files.FORMAT_VERSION if experiment.scenario.has_system else files.WITHOUT_SYSTEM,
         "trials": len(next(iter(stored.values()))),
         "points": len(recorded(experiment.scenario)),
         "seed": experiment.seed,
         "params": config["params"],
         "changes": composed.changes,
         "scenario": composed.effective,
+        "keys_of_parts": experiment.keys_of_parts,
         "descriptions": experiment.descriptions,
         "methods": methods,
         "metric": experiment.metric.name,

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from experiments.simulation.scenario import Array, Scenario
 
 _BLOCK_ENTRIES = 100_000
-_MEASURED_ROWS = 20_000  # give a power within 1%, for white rows
+MEASURED_ROWS = 20_000  # give a power within 1%, for white rows
 
 
 class PartError(Exception):
@@ -35,8 +35,9 @@ class Draw:
 class Span:
     """What holds from the start, or from a change, up to the next change."""
 
-    theta: Array  # at its start
-    noise_var: float
+    theta: Array | None  # at its start; like the others, None if a data function leaves it unknown
+    noise_var: float | None
+    support: NDArray[np.int64] | None
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,26 @@ class Block:
     A: Array
     b: Array
     span: Span
-    theta: Array  # a row for each sample if the system drifts, and else one vector
+    theta: Any  # a row for each sample if the system drifts, and else one vector; None if it is unknown
 
     def theta_after(self, rows: NDArray[np.int64]) -> Array:
         return self.theta if self.theta.ndim == 1 else self.theta[rows - 1]
+
+
+def block_size(dim: int) -> int:
+    return max(_BLOCK_ENTRIES // dim, 16)
+
+
+def generators(scenario: Scenario, draw: Draw) -> list[Generator]:
+    """Those of the start, the system, the input, the noise and the drift."""
+    name = int.from_bytes(hashlib.sha256(scenario.name.encode()).digest()[:4], "big")
+    root = np.random.SeedSequence(draw.seed, spawn_key=(draw.stream, name, draw.trial))
+    return [Generator(SFC64(seed)) for seed in root.spawn(5)]
+
+
+def noiseless_output(A: Array, theta: Array) -> Array:
+    """Not by BLAS, whose rounding may depend on a row's place in the block."""
+    return np.einsum("ij,j->i" if theta.ndim == 1 else "ij,ij->i", A, theta)
 
 
 class Data:
@@ -58,10 +75,10 @@ class Data:
 
     def __init__(self, scenario: Scenario, draw: Draw) -> None:
         self._scenario, self._draw = scenario, draw
-        start, self._system_rng, self._input_rng, self._noise_rng, self._walk_rng = self._generators()
+        start, self._system_rng, self._input_rng, self._noise_rng, self._walk_rng = generators(scenario, draw)
         self.random_state = int(start.integers(2**31))
         self.x0 = start.standard_normal(scenario.dim) * (scenario.start == "random")
-        self._block_size = max(_BLOCK_ENTRIES // scenario.dim, 16)
+        self._block_size = block_size(scenario.dim)
         self._input, self._system, self._noise = map(self._build, ("input", "system", "noise"))
 
     def blocks(self) -> Iterator[Block]:
@@ -70,39 +87,32 @@ class Data:
             theta, span = np.roll(theta, shift) if shift else self._new_system(after_change=before > 0), None
             while before < end:
                 A = self._rows(self._input, self._input_rng, min(self._block_size, end - before))
-                span = span or Span(
-                    theta, self._noise_var(theta)
-                )  # an input knows its power once it has drawn
+                if span is None:  # only now, since an input knows its power once it has drawn
+                    noise_var = self._noise_var(theta)
+                    span = Span(theta, noise_var, np.flatnonzero(theta))
                 with failing_as("scenario.noise"):
                     noise = _checked(self._noise.draw(self._noise_rng, len(A)), (len(A),))
                 taps = self._walk(theta, len(A)) if s.drift else theta
-                # Not BLAS, whose rounding may depend on a row's place in the block.
-                clean = np.einsum("ij,ij->i" if s.drift else "ij,j->i", A, taps)
-                yield Block(before, A, clean + sqrt(span.noise_var) * noise, span, taps)
+                yield Block(before, A, noiseless_output(A, taps) + sqrt(noise_var) * noise, span, taps)
                 before, theta = before + len(A), taps[-1] if s.drift else theta
 
     def power(self, taps: Array) -> Array:
         """The mean of (aᵀ taps)², for each vector along the last axis."""
-        if self._scenario.input.code.is_ours:
+        if self._scenario.parts["input"].code.is_ours:
             return self._input.power(taps)
         if not hasattr(self._input, "power"):
             return np.vecdot(taps, (self._measured_correlation @ taps[..., None])[..., 0])
         with failing_as("scenario.input"):
             return np.apply_along_axis(lambda each: float(self._input.power(each.copy())), -1, taps)
 
-    def _generators(self) -> list[Generator]:
-        name = int.from_bytes(hashlib.sha256(self._scenario.name.encode()).digest()[:4], "big")
-        root = np.random.SeedSequence(self._draw.seed, spawn_key=(self._draw.stream, name, self._draw.trial))
-        return [Generator(SFC64(seed)) for seed in root.spawn(5)]
-
     def _build(self, role: str, **changes: Any) -> Any:
         with failing_as(f"scenario.{role}"):
-            return getattr(self._scenario, role).build(**changes)
+            return self._scenario.parts[role].build(**changes)
 
     def _rows(self, source: Any, rng: Generator, count: int) -> Array:
         with failing_as("scenario.input"):
             rows = source.draw(rng, count, self._scenario.dim)
-            if self._scenario.input.code.is_ours:
+            if self._scenario.parts["input"].code.is_ours:
                 return np.ascontiguousarray(rows)
             return _checked(rows, (count, self._scenario.dim))
 
@@ -119,7 +129,7 @@ class Data:
 
     def _noise_var(self, theta: Array) -> float:
         if self._scenario.snr_db is None:
-            return 0.0
+            return self._scenario.noise_var or 0.0
         power = float(self.power(theta))
         with failing_as("scenario.input"):
             if not 0 < power < inf:
@@ -130,16 +140,21 @@ class Data:
         """The system at each of the next samples: its non-zero taps take a random step before each."""
         moving = np.flatnonzero(theta)
         steps = sqrt(self._scenario.drift) * self._walk_rng.standard_normal((count, len(moving)))
-        steps[0] += theta[moving]
+        steps[0] += (pole := self._scenario.drift_pole) * theta[moving]
         taps = np.zeros((count, len(theta)))
-        taps[:, moving] = np.cumsum(steps, axis=0)
+        if pole == 1:
+            taps[:, moving] = np.cumsum(steps, axis=0)
+        else:
+            from scipy.signal import lfilter  # slow to import
+
+            taps[:, moving] = lfilter([1.0], [1.0, -pole], steps, axis=0)
         return taps
 
     @cached_property
     def _measured_correlation(self) -> Array:
         """For an input that does not state its power: the mean of a aᵀ over the trial's own first rows."""
-        source, rng = self._build("input"), self._generators()[2]
-        count, size = min(self._scenario.steps, _MEASURED_ROWS), self._block_size
+        source, rng = self._build("input"), generators(self._scenario, self._draw)[2]
+        count, size = min(self._scenario.steps, MEASURED_ROWS), self._block_size
         blocks = (self._rows(source, rng, min(size, count - done)) for done in range(0, count, size))
         return sum((A.T @ A for A in blocks), np.zeros(())) / count
 

@@ -1,14 +1,34 @@
-"""The built-in metrics. To add one, add a function with `@metric`. Each works along the last axis."""
+"""The built-in metrics. To add one, add a function with `@metric`. Each works along the last axis.
+
+A metric is a function of the estimate and the system, or else of the `Errors` that the method has made.
+"""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from experiments.simulation.scenario import Array
 
 BUILT_IN: dict[str, Callable[..., Array]] = {}
 _Function = TypeVar("_Function", bound=Callable[..., Array])
+
+
+OUTPUT_POWER = "output power"  # a curve that is stored beside the ERLE, under a name that no metric can have
+_ERLE_WINDOWS, _SHORTEST_WINDOW = 50, 64  # in a run; in samples
+
+
+class Errors(NamedTuple):
+    """Sums over the samples from one recorded n to the next, each taken before that sample's update."""
+
+    n: NDArray[np.int64]
+    of_output: Array  # |b|²
+    of_errors: Array  # |b − aᵀx|², with a row for each method
+    of_excess: Array  # |aᵀθ − aᵀx|², likewise
+
+    def mean(self, sums: Array) -> Array:
+        return sums / np.diff(self.n, prepend=0)
 
 
 def metric(label: str, **attributes: Any) -> Callable[[_Function], _Function]:
@@ -27,7 +47,7 @@ def nrmsd(estimate: Array, theta: Array) -> Array:
     """‖x − θ‖/‖θ‖, the paper's normalised root-mean-square deviation."""
     values = np.sqrt(nmsd(estimate, theta))
     if np.isinf(values).any():  # the square of a huge but finite estimate has overflowed
-        slowly = np.hypot.reduce(estimate - theta, axis=-1, initial=0.0) / np.linalg.norm(theta, axis=-1)
+        slowly = np.hypot.reduce(abs(estimate - theta), axis=-1, initial=0.0) / np.linalg.norm(theta, axis=-1)
         return np.where(np.isinf(values), slowly, values)
     return values
 
@@ -36,7 +56,14 @@ def nrmsd(estimate: Array, theta: Array) -> Array:
 def nmsd(estimate: Array, theta: Array) -> Array:
     """‖x − θ‖²/‖θ‖², the normalised squared deviation that most papers plot."""
     error = estimate - theta
-    return np.vecdot(error, error) / np.vecdot(theta, theta)
+    return np.vecdot(error, error).real / np.vecdot(theta, theta).real
+
+
+@metric("MSD", decibels=10)
+def msd(estimate: Array, theta: Array) -> Array:
+    """‖x − θ‖², the squared deviation, not normalised."""
+    error = estimate - theta
+    return np.vecdot(error, error).real
 
 
 @metric("EMSE for a fresh input", decibels=10)
@@ -44,7 +71,8 @@ def emse(estimate: Array, theta: Array, power: Callable[[Array], Array]) -> Arra
     """E[(aᵀ(x − θ))²] for a fresh input a, the excess mean squared error of prediction.
 
     It is computed from the input's statistics, as if the input were independent of the estimate. Behind a
-    delay line it is not, and the errors that a filter really makes can differ from this by several dB.
+    delay line it is not, and the errors that a filter really makes can differ from this by several dB:
+    `measured_emse` has those.
     """
     return np.abs(power(estimate - theta))  # rounding may leave a tiny power negative
 
@@ -54,6 +82,37 @@ def support(estimate: Array, theta: Array) -> Array:
     """The F-score for finding the taps that are not exactly zero. It is 1 if they are the system's."""
     found, true = estimate != 0, theta != 0
     return 2 * _count(found & true) / (_count(found) + _count(true))
+
+
+@metric("MSE", decibels=10, of_errors=True, needs_system=False)
+def mse(errors: Errors) -> Array:
+    """|b − aᵀx|², the squared error of each prediction before its update."""
+    return errors.mean(errors.of_errors)
+
+
+@metric("Measured EMSE", decibels=10, of_errors=True)
+def measured_emse(errors: Errors) -> Array:
+    """|aᵀθ − aᵀx|², the same for the noiseless output: the excess error that the filter really makes."""
+    return errors.mean(errors.of_excess)
+
+
+@metric("ERLE", decibels=10, higher_is_better=True, of_errors=True, needs_system=False)
+def erle(errors: Errors) -> Array:
+    """The echo return loss enhancement, which is the output's power over the error's.
+
+    Its window is the last 2% of the run's length or a little more, and at least 64 samples. Silence gives 1.
+    """
+    n = errors.n
+    first = np.searchsorted(n, n - max(n[-1] // _ERLE_WINDOWS, _SHORTEST_WINDOW), "right")
+    bounds = np.column_stack([first, np.arange(1, len(n) + 1)]).ravel()[:-1]  # the last window ends by itself
+    output, error = (np.add.reduceat(each, bounds, -1)[..., ::2] for each in errors[1:3])
+    return power_ratio(output, error)
+
+
+def power_ratio(output: Array, error: Array) -> Array:
+    """It is 260 dB without any error, and 0 dB in silence."""
+    tiny = np.finfo(float).tiny
+    return (output + tiny) / (error + 1e-26 * output + tiny)
 
 
 def _count(flags: Any) -> Any:

@@ -1,5 +1,6 @@
 """The built-in inputs, systems and noises by their keys, and a scenario's settings in words."""
 
+from collections.abc import Collection
 from dataclasses import Field, fields
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ BUILT_IN: dict[str, dict[str, type]] = {
     role: {cls.key: cls for cls in vars(module).values() if isinstance(cls, type) and hasattr(cls, "key")}
     for role, module in {"input": inputs, "system": systems, "noise": noises}.items()
 }
+ROLES = (*BUILT_IN, "data")  # the keys that may name a user's code
 FIELDS: dict[str, Field[Any]] = {
     field.name: field for classes in BUILT_IN.values() for cls in classes.values() for field in fields(cls)
 }
@@ -35,11 +37,22 @@ GENERAL = {
     "input": Key("iid", "Input", "A built-in input, or `FILE.py:CLASS`."),
     "system": Key("signs", "System", "A built-in system, or `FILE.py:CLASS`."),
     "noise": Key("gaussian", "Noise", "A built-in noise, or `FILE.py:CLASS`."),
+    "data": Key(
+        None,
+        "Data",
+        "A function, or `FILE.py:FUNCTION`, that makes a whole trial in place of input, system and noise.",
+    ),
     "snr_db": Key(
         20.0,
         "SNR (dB)",
         "The power of the noiseless output over that of the noise's background, set at the start and at each "
         "change. `null` means no noise.",
+    ),
+    "noise_var": Key(
+        None,
+        "Variance of the noise",
+        "The variance of the noise's background, in place of `snr_db`. With `data`, it is what the methods "
+        "that need it are told.",
     ),
     "change_at": Key(
         None,
@@ -62,19 +75,26 @@ GENERAL = {
         "Variance of a tap's step",
         "Before each sample, every non-zero tap takes a Gaussian step of this variance.",
     ),
+    "drift_pole": Key(
+        1.0,
+        "Pole of the drift",
+        "With `drift`, θ ← pole·θ + step: the first-order Markov model. The default gives a random walk.",
+    ),
     "start": Key(
         "random",
         "Start",
         "The methods start from N(0, I) if it is `random`, or from `zeros`. ACSA and AutoHRLS always start "
-        "at zero.",
+        "at zero. With `data` the default is `zeros`.",
     ),
     "borrow_params": Key(
         True,
         "Parameters borrowed",
         "Whether a scenario that the parameter set lacks takes the values of the paper's most similar one. "
-        "Otherwise the methods keep the library's defaults.",
+        "Otherwise the methods keep the library's defaults, as they do by default with `data`.",
     ),
 }
+# Release 1.1.0 let a user's part have arguments of these names. So such a part keeps the key to itself.
+YIELDING = ("data", "noise_var", "drift_pole")
 # In the first release every scenario had these keys, whatever its parts. So every config still holds them.
 OF_FIRST_RELEASE = ["ar_coefficient", "rank", "sparsity", "sparsity_after", "delay", "decay"]
 DEFAULTS: Settings = {name: key.default for name, key in GENERAL.items()}
@@ -88,8 +108,13 @@ def words(key: str) -> str | None:
     return GENERAL[key].words if key in GENERAL else FIELDS[key].metadata["words"] if key in FIELDS else None
 
 
+def general(settings: Settings, of_parts: Collection[str]) -> Settings:
+    """The settings as the harness takes them. `of_parts` are the keys that a user's parts have claimed."""
+    return DEFAULTS | settings | {key: DEFAULTS[key] for key in YIELDING if key in of_parts}
+
+
 def describe(settings: Settings, own: dict[str, str]) -> str:
-    """`own` has the descriptions of a user's parts, by their role."""
+    """`settings` are the `general` ones, and `own` has the descriptions of a user's parts, by their role."""
     s = DEFAULTS | settings
 
     def part(role: str) -> str:
@@ -97,22 +122,27 @@ def describe(settings: Settings, own: dict[str, str]) -> str:
             return own.get(role, f"{s[role]} {role}")
         return cls(**{field.name: s[field.name] for field in fields(cls) if field.name in s}).describe()
 
-    phrases = [
-        part("input"),
-        *(["no noise"] if s["snr_db"] is None else [f"SNR {s['snr_db']:g} dB", part("noise")]),
-    ]
-    phrases.append(part("system"))
+    if s["data"]:
+        phrases = [own.get("data", "given data")]
+    elif s["noise_var"]:
+        phrases = [part("input"), f"noise variance {s['noise_var']:g}", part("noise"), part("system")]
+    elif s["noise_var"] is None and s["snr_db"] is not None:
+        phrases = [part("input"), f"SNR {s['snr_db']:g} dB", part("noise"), part("system")]
+    else:
+        phrases = [part("input"), "no noise", part("system")]
     if changes := as_list(s["change_at"]):
         kind = "shift" if all(as_list(s["shift"]) or [0]) else "change"
         phrases.append(f"{kind} at n = {changes[0]:,}" if len(changes) == 1 else f"{len(changes)} {kind}s")
         if (
             kind == "change"
+            and not s["data"]
             and s["sparsity_after"]
             and hasattr(BUILT_IN["system"].get(s["system"]), "sparsity")
         ):
             phrases[-1] += f" to {100 * s['sparsity_after']:g}%"
     if s["drift"]:
-        phrases.append(f"drift {s['drift']:g}")
+        pole = "" if s["drift_pole"] == 1 else f" with pole {s['drift_pole']:.8g}"
+        phrases.append(f"drift {s['drift']:g}{pole}")
     if s["dim"] != DEFAULTS["dim"]:
         phrases.append(f"D = {s['dim']:,}")
     text = ", ".join(filter(None, phrases))

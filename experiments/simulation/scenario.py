@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +21,7 @@ _FIRST_STEPS = 3
 
 @dataclass(frozen=True)
 class Part:
-    """An input, a system or a noise: a class and its arguments. Each trial builds its own object."""
+    """An input, a system, a noise or a data function, with its arguments. Each trial builds its own."""
 
     code: Code
     fields: dict[str, Any]
@@ -30,24 +30,53 @@ class Part:
         return self.code.build(self.fields | changes)
 
 
+class Layout(NamedTuple):
+    """What a user's data function returns in every trial."""
+
+    steps: int
+    dim: int
+    has_system: bool
+    is_complex: bool
+
+    def __str__(self) -> str:
+        kind, theta = "complex" if self.is_complex else "real", "with" if self.has_system else "without"
+        return f"{self.steps} {kind} rows of {self.dim} columns {theta} theta"
+
+
 @dataclass(frozen=True)
 class Scenario:
     name: str
     dim: int
     steps: int
-    input: Part
-    system: Part
-    noise: Part
+    parts: dict[str, Part]  # an input, a system and a noise by these roles; or only `data`, a function
+    layout: Layout | None  # of that function's arrays
     snr_db: float | None
+    noise_var: float | None  # in place of the SNR
     start: str
     change_at: tuple[int, ...]
     shift: tuple[int, ...]  # for each change, by how many taps the response moves; 0 draws a new one
     sparsity_after: float | None
     drift: float
+    drift_pole: float
 
     @property
     def codes(self) -> list[Code]:
-        return [self.input.code, self.system.code, self.noise.code]
+        return [part.code for part in self.parts.values()]
+
+    @property
+    def has_system(self) -> bool:
+        return self.layout is None or self.layout.has_system
+
+    @property
+    def recording(self) -> Array | None:
+        """The signal of `input_file`, if the input plays one."""
+        source = self.parts.get("input")
+        return source.fields.get("input_file") if source and source.code.is_ours else None
+
+    @property
+    def is_noiseless(self) -> bool:
+        """Whether that is known."""
+        return self.noise_var == 0 or (self.noise_var is None and self.snr_db is None and not self.layout)
 
 
 @dataclass(frozen=True)
@@ -58,6 +87,7 @@ class Metric:
     decibels: int | None  # 20 for an amplitude and 10 for a power; None for a linear scale
     higher_is_better: bool
     needs_power: bool
+    of_errors: bool  # whether it comes from every sample's prediction, and not from the estimate
     ceiling: float  # a larger value counts as this in the mean over a run
 
 

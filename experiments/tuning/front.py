@@ -57,7 +57,7 @@ def scores(scenario: Scenario, trials: list[Curves]) -> Array:
     reach, recovery = measures.waits(scenario, nrmsd)
     steady = measures.steady(scenario, np.maximum(nrmsd, rounding_floor(20)))
     return np.column_stack(
-        [recovery if scenario.change_at else reach, np.where(blown_up(nrmsd), inf, steady)]
+        [recovery if scenario.change_at else reach, np.where(blown_up(trials), inf, steady)]
     )
 
 
@@ -174,7 +174,7 @@ def write_fronts(out: Path, old: SettingsTable | None, found: dict[Subject, list
 def _conditions(experiment: Experiment) -> dict[str, Any]:
     config, settings = experiment.composed.config, experiment.composed.effective
     return {
-        "title": parts.describe(settings, experiment.descriptions),
+        "title": parts.describe(parts.general(settings, experiment.keys_of_parts), experiment.descriptions),
         "settings": settings,
         "ours": all(code.is_ours for code in experiment.scenario.codes),
         "seed": experiment.seed,

@@ -26,9 +26,13 @@ class Objective:
         if self.measure == "whole_run":
             scores = measures.whole_run(scenario, self.metric, values)
         else:
-            last = measures.steady(scenario, values) if self.measure == "steady" else values[:, -1]
+            last = (
+                measures.steady_values(scenario, self.metric, trials)
+                if self.measure == "steady"
+                else values[:, -1]
+            )
             scores = measures.level(replace(self.metric, ceiling=inf), last)
-        return np.where(blown_up(np.array([each.nrmsd for each in trials])), inf, self._sign * scores)
+        return np.where(blown_up(trials), inf, self._sign * scores)
 
     def mean(self, scores: Array) -> float:
         """Over trials. As in the rankings, a final or a steady value is averaged before its logarithm."""
@@ -82,6 +86,7 @@ class Objective:
         return -1 if self.metric.higher_is_better else 1
 
 
-def blown_up(nrmsd: Array) -> NDArray[np.bool_]:
+def blown_up(trials: list[Curves]) -> NDArray[np.bool_]:
     """For each trial, whether it diverged or ended far worse than both its start and a zero estimate."""
-    return measures.diverged(nrmsd) | (nrmsd[:, -1] > _BLOWN_UP * np.maximum(nrmsd[:, 0], 1.0))
+    first, last = np.array([each.relative_error[[0, -1]] for each in trials]).T
+    return measures.diverged(trials) | (last > _BLOWN_UP * np.maximum(first, 1.0))

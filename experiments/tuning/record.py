@@ -1,5 +1,6 @@
 """The outcome of tuning: tuning.json, and the parameter set tuned.yaml that is written from it."""
 
+import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -81,3 +82,9 @@ def _as_yaml(record: Record) -> str:
 
 def _flow(value: Any) -> str:
     return yaml.safe_dump([value], default_flow_style=True, sort_keys=False, width=10**6).strip()[1:-1]
+
+
+def keep_apart(out: Path, record: Record) -> Path:
+    """A copy of a set that no later search changes, since its folder is named after its content."""
+    text = _as_yaml(record)
+    return files.write(out / ".sets" / hashlib.sha256(text.encode()).hexdigest()[:8] / "tuned.yaml", text)

@@ -82,7 +82,7 @@ def search_space(method: Method, declared: Any, scenario: Scenario) -> dict[str,
             raise UserError(f"{where}: {unknown('parameter', name, names)}")
         axes[name] = Axis(_distribution(f"{where}.{name}", entry, scenario))
     if "forgetting" in (names or method.parameters) and "forgetting" not in axes:
-        if scenario.change_at or scenario.drift:
+        if scenario.change_at or scenario.drift or scenario.layout:  # a function's system may move
             axes["forgetting"] = Axis(FloatDistribution(1e-5, 0.1, log=True), complement=True)
         elif (given := method.parameters.get("forgetting", 1.0)) != 1:
             axes["forgetting"] = Axis(CategoricalDistribution([given, 1.0]))
@@ -100,7 +100,7 @@ def _distribution(where: str, entry: Any, scenario: Scenario) -> BaseDistributio
             raise UserError(f"{where}.noiseless must have other bounds, as in {{low: 1e-9, high: 1}}")
         bounds = {key: value for key, value in entry.items() if key != "noiseless"}
         without_noise = _distribution(f"{where}.noiseless", bounds | entry["noiseless"], scenario)
-        return without_noise if scenario.snr_db is None else _distribution(where, bounds, scenario)
+        return without_noise if scenario.is_noiseless else _distribution(where, bounds, scenario)
     if "choices" in entry:
         if idle := entry.keys() - {"choices"}:
             raise UserError(f"{where}: {min(idle)} has no effect beside choices")

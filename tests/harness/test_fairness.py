@@ -239,6 +239,10 @@ def test_the_axes_have_one_legend_whatever_the_user_does(run, own):
         return [[text.get_text() for text in each.get_texts()] for each in axes.figure.findobj(Legend)]
 
     result = run(own["LMS"]())
+    axes = result.plot()
+    axes.figure.canvas.draw()
+    legend = axes.get_legend().get_window_extent()
+    assert 0 <= legend.y0 < legend.y1 < axes.xaxis.label.get_window_extent().y0
     for axes in result.plot(), result.plot(ax=pyplot.subplots()[1]):
         assert legends(axes) == [names := ["LMS", "mine [starts from zero]", "Oracle"]]
         axes.axhline(0.1, label="theory")

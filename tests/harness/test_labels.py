@@ -299,6 +299,9 @@ def test_a_method_that_is_added_joins_a_scenarios_own_list(sfm):
     write({"mine.yaml": "mine: {_target_: baselines.RLS}"})
     found = yaml.safe_load(sfm("run scenario=long_run add=mine.yaml --cfg job").out)
     assert "mine" in found["methods"] and "sda" not in found["methods"]
+    write({"set.yaml": "long_run: {mine: {delta: 3}}"})
+    found = yaml.safe_load(sfm("run scenario=long_run add=mine.yaml params=set.yaml --cfg job").out)
+    assert found["methods"]["mine"]["delta"] == 3
 
 
 def test_a_user_may_take_the_key_of_a_method_outside_the_paper(sfm):

@@ -25,7 +25,7 @@ def render(root, quick=False):
 
 def report(root):
     """The report without the figures, which take longer."""
-    with mock.patch("experiments.reporting.images.save_exhibit", lambda *_: []):
+    with mock.patch("experiments.reporting.images.save_figure", lambda *_: []):
         render(root)
     with (root / "rankings.csv").open(encoding="utf-8", newline="") as file:
         return {row["method"]: row for row in csv.DictReader(file)}
@@ -51,8 +51,8 @@ def test_a_folder_gets_every_file_and_the_same_bytes_from_another_process(tmp_pa
     for path in written:
         path.unlink()
     program = (
-        "import sys, pathlib; from experiments.rendering import Look, render;"
-        "render(pathlib.Path(sys.argv[1]), Look());"
+        "import sys, pathlib; from experiments.rendering import PlotOptions, render;"
+        "render(pathlib.Path(sys.argv[1]), PlotOptions());"
         "sys.exit(sorted({'sfm', 'baselines', 'numba', 'hydra'} & set(sys.modules)) or 0)"
     )
     subprocess.run([sys.executable, "-c", program, tmp_path], check=True, cwd=Path(__file__).parents[2])
@@ -236,8 +236,8 @@ def test_only_the_figures_that_would_change_are_drawn_again_and_no_others_load_m
         "echo/nrmsd.pdf",
     }
     program = (
-        "import sys, pathlib; from experiments.rendering import Look, render;"
-        "render(pathlib.Path(sys.argv[1]), Look()); sys.exit('matplotlib' in sys.modules)"
+        "import sys, pathlib; from experiments.rendering import PlotOptions, render;"
+        "render(pathlib.Path(sys.argv[1]), PlotOptions()); sys.exit('matplotlib' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program, tmp_path], check=True, cwd=Path(__file__).parents[2])
 

@@ -1,0 +1,100 @@
+"""Set a stored run up again from its record, for `sfm verify` and for the taps of one of its trials.
+
+A run stores errors and no estimates. But a trial's data follows from the seed, so it can be computed again.
+"""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from experiments import files
+from experiments.config import metrics
+from experiments.config.build import Experiment, build
+from experiments.config.compose import Composed
+from experiments.config.parameters import read_added
+from experiments.config.yaml_files import Config
+from experiments.errors import UserError, listing, note, reworded
+from experiments.plugins.code import blame
+from experiments.plugins.finder import Finder, is_stand_in, is_target
+from experiments.reporting.runs import Run
+from experiments.reporting.stored import reading
+from experiments.simulation import parts
+from experiments.simulation.data import Draw
+from experiments.simulation.scenario import recorded
+from experiments.simulation.trial import trace_taps
+from experiments.values import as_list, whole_number
+
+_HERE = {"jobs": 1, "backend": "loky", "address": None}
+
+
+def rebuild(run: Run, methods: list[str], execution: Config = _HERE) -> Experiment | None:
+    """With these methods and the built-in metrics, but without what existed only in a Python session."""
+    with reading(run.path / files.RECORD):
+        config = run.meta["config"] | execution | {"recompute": []}
+        if any(is_stand_in(config["scenario"].get(role)) for role in parts.ROLES):
+            note(f"{run.path} is not checked: its scenario was defined in a Python session")
+            return None
+        entries = {key: entry for key, entry in config["methods"].items() if key in methods}
+        if gone := [key for key, entry in entries.items() if is_stand_in(entry.get("_target_"))]:
+            note(f"in {run.path}, {listing(gone)} cannot be checked: the code was in a Python session")
+        config["methods"] = {key: entry for key, entry in entries.items() if key not in gone}
+        if not (config["methods"] or run.has_system):
+            return None
+        ours = built_in_metrics(run)
+        config |= {"metric": ours[0], "metrics": ours}
+        try:
+            return build(Composed(config, Finder(_search_paths(run))))
+        except UserError as error:
+            raise reworded(error, f"{run.path}: ") from None
+
+
+def built_in_metrics(run: Run) -> list[str]:
+    """Those of a run's metrics that are not a user's, which may have the name of a later one of ours."""
+    theirs = [name for name, target in metrics.named(run.meta["config"]) if is_target(target)]
+    return [name for name in run.metrics if name not in theirs]
+
+
+def taps(run: Run, trial: int, experiment: Experiment | None = None) -> pd.DataFrame:
+    """A row for each recorded n, and a column for each method and tap, and then the system's."""
+    trial = whole_number("trial", trial, 0, run.count - 1)
+    if not (e := experiment or rebuild(run, run.methods)):
+        raise UserError(f"the taps of {run.path} need its code: repeat experiments.run, and ask its result")
+    try:
+        paths, system = trace_taps(e.scenario, e.methods, Draw(e.seed, trial))
+    except (Exception, SystemExit) as error:
+        raise blame(f"trial {trial} of {run.name}", error.__cause__ or error) from None
+    tables = {method.key: path for method, path in zip(e.methods, paths, strict=True)}
+    if system is not None:
+        now = np.linalg.norm(paths[:, -1] - system[-1], axis=1) / np.linalg.norm(system[-1])
+        stored = [run.trials[key]["final"][trial] for key in tables]
+        close = np.isclose(now, stored, rtol=0.01, atol=1e-11) | ~np.isfinite(stored)
+        if differing := [key for key, agrees in zip(tables, close, strict=True) if not agrees]:
+            note(f"the taps of {listing(differing)} do not end at the stored error: has the code changed?")
+        tables["system" if "system" not in tables else "(system)"] = system
+    n = pd.Index(recorded(e.scenario), name="n")
+    return pd.concat(
+        {key: pd.DataFrame(path, n) for key, path in tables.items()}, axis=1, names=["method", "tap"]
+    )
+
+
+def _search_paths(run: Run) -> dict[str, list[Path]]:
+    """Where to look for a user's files. A record of the first release only lists the files of `add`."""
+    if "homes" in run.meta:
+        return {
+            key: [
+                *(run.path / folder for folder in folders["from_run"]),
+                *map(Path, folders["from_working_folder"]),
+            ]
+            for key, folders in run.meta["homes"].items()
+        }
+    added = [Path(str(path)) for path in as_list(run.meta["config"].get("add"))]
+    own = [key for key in run.meta["methods"] if not run.is_built_in(key)]
+    paths = {
+        f"methods.{key}": [*(path.parent for path in added), Path(), Path("conf/scenario")] for key in own
+    }
+    for path in added:
+        with suppress(UserError):
+            paths |= {f"methods.{key}": [path.parent, Path()] for key in read_added(path) if key in own}
+    return paths

@@ -1,0 +1,89 @@
+"""Build a method's model for a trial, with `partial_fit` and `coef_` whatever form the method was given in.
+
+A plain function and a filter of padasip's get a thin wrapper, and start from the trial's x0. On complex data
+our own estimators run inside a `ComplexFilter`, while a user's method gets the complex rows as they are.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from experiments.simulation.scenario import Array, Method
+from sfm import ComplexFilter
+
+
+def is_step_function(loaded: Any) -> bool:
+    return callable(loaded) and not isinstance(loaded, type) and not hasattr(loaded, "partial_fit")
+
+
+def is_padasip(loaded: Any) -> bool:
+    """A class or an object, told without importing that library."""
+    classes = (loaded if isinstance(loaded, type) else type(loaded)).__mro__
+    return not hasattr(loaded, "partial_fit") and any(c.__module__.startswith("padasip.") for c in classes)
+
+
+def build_model(method: Method, facts: dict[str, Any]) -> Any:
+    """`facts` has all that a method can be told at the start."""
+    arguments, x0 = method.parameters | {name: facts[name] for name in method.told}, facts["x0"]
+    if method.code.is_ours:
+        if not np.iscomplexobj(x0) or "support" in method.told:  # the oracle is complex by itself
+            return method.code.build(arguments)
+        tell(model := ComplexFilter(method.code.build(arguments)), {k: facts[k] for k in method.told})
+        return model
+    loaded = method.code.load()
+    if is_step_function(loaded):
+        return _StepFunction(method.code.build({}), arguments.pop("x0").copy(), arguments)
+    if is_padasip(loaded):
+        start = arguments.pop("x0")
+        size = {"n": len(x0)} if isinstance(loaded, type) else {}
+        return _Padasip(method.code.build(size | arguments), start)
+    return method.code.build(arguments)
+
+
+def tell(model: Any, facts: dict[str, Any]) -> None:
+    """Give a model new values of what it was told."""
+    if isinstance(model, ComplexFilter):  # each of whose real rows has half of the noise
+        model, facts = model.estimator, {k: v / 2 if k == "noise_var" else v for k, v in facts.items()}
+    if facts and hasattr(model, "set_params"):
+        model.set_params(**facts)
+    else:
+        for name, value in facts.items():
+            setattr(model, name, value)
+
+
+class _StepFunction:
+    """A method that is a function `step(x, a, b, **parameters)` and returns the new x."""
+
+    def __init__(self, step: Callable[..., Any], x0: Any, parameters: dict[str, Any]) -> None:
+        self._step, self.coef_, self._parameters = step, np.array(x0), parameters
+
+    def set_params(self, **parameters: Any) -> None:
+        self._parameters |= parameters
+
+    def partial_fit(self, A: Array, b: Array) -> None:
+        for a, output in zip(A, b, strict=True):
+            x = self._step(self.coef_, a, output, **self._parameters)
+            if np.shape(x) != a.shape:
+                returned = "None" if x is None else f"the shape {np.shape(x)}"
+                raise TypeError(f"a step must return the new x, of shape {a.shape}, and not {returned}")
+            self.coef_ = np.asarray(x)
+
+
+class _Padasip:
+    """Its filters call the estimate `w`, and take the output first."""
+
+    def __init__(self, adaptive_filter: Any, x0: Array) -> None:
+        if np.iscomplexobj(x0):
+            raise TypeError("padasip's filters have no conjugate, so they cannot learn from complex data")
+        if len(adaptive_filter.w) != len(x0):
+            raise ValueError(f"the filter has n={len(adaptive_filter.w)}, and the scenario {len(x0)} taps")
+        self._filter, adaptive_filter.w = adaptive_filter, np.array(x0, dtype=float)
+
+    @property
+    def coef_(self) -> Array:
+        return self._filter.w
+
+    def partial_fit(self, A: Array, b: Array) -> None:
+        for a, output in zip(A, b, strict=True):
+            self._filter.adapt(output, a)

@@ -1,0 +1,159 @@
+"""Tune every method of some experiments by one procedure, and write what was found.
+
+`sfm tune` and `experiments.tune` write one parameter set. A tuned sweep writes one for each of its points.
+Optuna is an extra, so the modules that need it are imported only once it is known to be there.
+"""
+
+import warnings
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from experiments.catalogue import ORACLE
+from experiments.config.build import Experiment
+from experiments.config.overrides import Overrides
+from experiments.errors import UserError, listing, note
+from experiments.machine import versions
+from experiments.reporting import fronts
+from experiments.reporting.options import MEASURES
+from experiments.running import folder, runner
+from experiments.running.tasks import Task
+from experiments.simulation.data import Draw
+from experiments.simulation.scenario import Method
+from experiments.tuning import record
+from experiments.tuning.objective import Objective
+from experiments.values import one_of, whole_number
+from experiments.workflow import Plan
+
+if TYPE_CHECKING:
+    from experiments.tuning.driver import Subject
+    from experiments.tuning.front import Point
+
+
+def tune(plan: Plan) -> record.Record:
+    """Add to each output folder's parameter set, and to its fronts if asked. Returns the new outcomes."""
+    for message in plan.idle_keys:
+        note(message)
+    new: record.Record = {}
+    for out in plan.outs:
+        experiments = [experiment for experiment in plan.experiments if experiment.out == out]
+        with_fronts = whole_number("tune.front", experiments[0].composed.config["tune"]["front"], 0) > 0
+        if with_fronts and not all(experiment.scenario.has_system for experiment in experiments):
+            raise UserError("tune.front goes by the NRMSD, so it needs the true system")
+        with folder.claim(out):
+            found, old_fronts = record.read(out), fronts.read(out) if with_fronts else None
+            outcomes, points = _search(experiments, {e: {} for e in experiments})
+            for (experiment, key), outcome in outcomes.items():
+                for each in (found, new):
+                    each.setdefault(experiment.scenario.name, {})[key] = outcome
+                print(f"{experiment.scenario.name:16} {key:10} {record.remark(outcome)}")
+            path = record.write(out, found)
+            if with_fronts:
+                _write_fronts(out, old_fronts, points)
+        print(f"Use the result with params={path}")
+    return new
+
+
+def at_each_point(plan: Plan) -> list[Overrides]:
+    """Tune each run of a plan by itself, and return its overrides with that set as `params`.
+
+    A parameter that an override gives, such as a swept one, is held fixed.
+    """
+    if any(each.config["tune"]["front"] for each in plan.runs.values()):
+        raise UserError("tune.front is for sfm tune: a tuned run has one setting of each method")
+    with folder.claim(*plan.outs):
+        outcomes, _ = _search(plan.experiments, {e: plan.overrides[e.folder] for e in plan.experiments})
+        points: list[Overrides] = []
+        for e in plan.experiments:
+            found = {key: outcome for (experiment, key), outcome in outcomes.items() if experiment is e}
+            tuned = {"params": record.write(e.folder, {e.scenario.name: found}), "out": e.out}
+            points.append(plan.overrides[e.folder] | tuned | {"recompute": []})  # which has been done
+    return points
+
+
+def _search(
+    experiments: list[Experiment], fixed: dict[Experiment, Overrides]
+) -> tuple[dict["Subject", dict[str, Any]], dict["Subject", list["Point"]]]:
+    """Each method's entry for the record, and the points of its front if that is asked for."""
+    if not find_spec("optuna"):
+        raise UserError("tuning needs the tune extra: pip install '.[tune]' in a clone, or use make tune")
+    from experiments.tuning import front
+    from experiments.tuning.driver import drive
+    from experiments.tuning.search import Effort, search
+    from experiments.tuning.space import search_space
+
+    first = experiments[0]
+    settings = dict(first.composed.config["tune"])
+    objective = Objective(first.metric, one_of("tune.measure", settings.pop("measure"), MEASURES))
+    further = whole_number("tune.front", settings.pop("front"), 0)
+    effort = Effort(**{key: whole_number(f"tune.{key}", value) for key, value in settings.items()})
+    methods = {(e, each.key): each for e in experiments for each in e.methods if each.key != ORACLE}
+    spaces, notes = {}, [message for e in experiments for message in e.notes]
+    for (e, key), method in methods.items():
+        axes = search_space(method, e.composed.config["methods"][key].get("_search_"), e.scenario)
+        spaces[e, key] = {
+            name: axis for name, axis in axes.items() if f"methods.{key}.{name}" not in fixed[e]
+        }
+        if not axes and not method.code.is_ours:
+            notes.append(f"{key} has no _search_, so it is not tuned: give it ranges, to be fair to it")
+    for message in dict.fromkeys(notes):
+        note(message)
+    seeds = {(e, key): zlib.crc32(f"{e.seed} {e.scenario.name} {key}".encode()) for e, key in methods}
+    tried = {subject: [method] for subject, method in methods.items()}
+
+    def count(subject: "Subject", method: Method) -> None:
+        tried[subject].append(method)
+        bar.update()
+
+    runner.discard_stale(experiments)
+    tasks = [Task(each.scenario, each.methods, Draw(0, 0), ()) for each in experiments]
+    total = (effort.budget + further) * sum(map(len, spaces.values()))
+    with (
+        _quiet_optuna(),
+        runner.open_pool(first.execution, tasks) as pool,
+        runner.progress_bar(total, unit=" candidates") as bar,
+    ):
+        searches = {
+            s: search(method, spaces[s], effort, objective, seeds[s]) for s, method in methods.items()
+        }
+        outcomes = drive(searches, objective.scores, pool, count)
+        traces = {
+            s: front.trace(list(tried[s]), spaces[s], replace(effort, budget=further), seeds[s])
+            for s in (methods if further else ())
+        }
+        points = drive(traces, front.scores, pool, count)
+        bar.total = bar.n  # a search may end early
+    if any(outcome.at_edge for outcome in outcomes.values()):
+        note("a winner at an edge of its range may gain from a wider _search_")
+    shared = {**asdict(effort), **objective.facts, "versions": versions("optuna")}
+    entries = {
+        (e, key): asdict(outcome) | shared | {"seed": e.seed, "scenario": e.composed.effective}
+        for (e, key), outcome in outcomes.items()
+    }
+    return entries, points
+
+
+def _write_fronts(out: Path, old: Any, points: dict["Subject", list["Point"]]) -> None:
+    from experiments.reporting import fronts_figure
+    from experiments.tuning import front
+
+    table = front.write_fronts(out, old, points)
+    pictures = [f"{picture.stem}.png" for picture in fronts_figure.save(out)]
+    print(f"The fronts are in {table}, and drawn in {listing(pictures)}")
+
+
+@contextmanager
+def _quiet_optuna() -> Iterator[None]:
+    import optuna
+
+    verbosity = optuna.logging.get_verbosity()
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    try:
+        with warnings.catch_warnings(action="ignore", category=optuna.exceptions.ExperimentalWarning):
+            yield
+    finally:
+        optuna.logging.set_verbosity(verbosity)
