@@ -1,8 +1,10 @@
 """The built-in methods. conf/methods.yaml is their one list, and says what an entry holds."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -30,10 +32,15 @@ class Entry:
 
 
 @cache
+def read_built_in(path: Path) -> dict[str, Any]:
+    """One of the files in conf/, which the caller must not change."""
+    return yaml.load(path.read_text("utf-8"), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+
+
+@cache
 def methods() -> dict[str, Entry]:
-    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
     entries = {}
-    for key, entry in yaml.load((CONF / "methods.yaml").read_text("utf-8"), loader).items():
+    for key, entry in deepcopy(read_built_in(CONF / "methods.yaml")).items():
         label, families, style = entry.pop("_label_"), entry.pop("_families_"), entry.pop("_style_")
         entries[key] = Entry(label, tuple(families), style, entry.pop("_flags_"), entry)
     return entries

@@ -56,7 +56,7 @@ class ComplexFilter(Versioned, BaseEstimator):
         A, b = _as_samples(X, y)
         if len(b) == 0:
             raise ValueError(f"X has 0 sample(s) (shape={A.shape}) while a minimum of 1 is required.")
-        self.__dict__ = vars(ComplexFilter(self.estimator).partial_fit(A, b))  # so a failure loses nothing
+        self.__dict__ = ComplexFilter(self.estimator).partial_fit(A, b).__dict__  # so a failure loses nothing
         return self
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:

@@ -5,8 +5,6 @@ No other package may touch an underscored member, so all that the harness relies
 
 from typing import Any
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 

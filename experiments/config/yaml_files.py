@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import deepcopy
 from datetime import datetime
-from functools import cache
 from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,7 +23,7 @@ from omegaconf import OmegaConf
 from omegaconf.basecontainer import BaseContainer
 from omegaconf.errors import OmegaConfBaseException
 
-from experiments.catalogue import CONF
+from experiments.catalogue import CONF, read_built_in
 from experiments.errors import UserError, first_line, unknown
 from experiments.files import decode
 from experiments.simulation import parts
@@ -73,7 +72,7 @@ def is_ours(path: Path) -> bool:
 
 def read(path: Path) -> dict[str, Any]:
     """A YAML mapping, however an editor has encoded it. The caller may change it."""
-    return deepcopy(_read_ours(path)) if is_ours(path) else _read(path)
+    return deepcopy(read_built_in(path)) if is_ours(path) else _read(path)
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -91,9 +90,6 @@ def _read(path: Path) -> dict[str, Any]:
     if not isinstance(content, dict) or not content:
         raise UserError(f"{path} must hold `key: value` lines")
     return {str(key): value for key, value in content.items()}
-
-
-_read_ours = cache(_read)
 
 
 def join(file: Path, content: Config, folder: Path, notes: list[str]) -> Config:

@@ -41,13 +41,13 @@ def has_settled(run: Run, method: str, metric: str) -> bool:
     """
     factor, curve = run.scale(metric).decibels, run.curves(metric)[method]["mean"]
     since, steps = max(run.change_at, default=0), run.scenario["steps"]
-    curve = curve[(curve.index > since) & np.isfinite(curve.to_numpy())]
-    if curve.empty:
+    n, levels = curve.index.to_numpy(), curve.to_numpy()
+    if not (kept := (n > since) & np.isfinite(levels)).any():
         return False
-    levels = curve.to_numpy()
+    n, levels = n[kept], levels[kept]
     if factor:
         levels = decibels(levels, factor, rounding_floor(factor))
-    late = np.interp(since + (steps - since) * np.linspace(0.71, 1, 30), curve.index, levels)
+    late = np.interp(since + (steps - since) * np.linspace(0.71, 1, 30), n, levels)
     tolerance = min(np.ptp(levels) / 50, TIE_DB if factor else np.inf)
     jitter = 5 * np.median(np.abs(np.diff(late)))  # a straight line moves by 20 such steps
     return bool(abs(late[-10:].mean() - late[:10].mean()) <= max(tolerance, jitter))
@@ -144,7 +144,7 @@ class Standing:
     recovery: Wait | None
     seconds: float | None
     trouble: Trouble
-    settled: bool  # or else `steady` is merely the mean over the last tenth
+    settled: bool | None  # or `steady` is merely the mean over the last tenth; None if that is not stored
     interpreted: bool
     caveats: list[str]
 
@@ -202,7 +202,7 @@ def _standing(
         recovery=_wait(trials["recovery"]) if run.change_at and run.has_system else None,
         seconds=run.seconds(method),
         trouble=trouble(run, method),
-        settled=has_settled(run, method, metric),
+        settled=has_settled(run, method, metric) if run.has_tables(metric) else None,
         interpreted=run.is_interpreted(method),
         caveats=run.caveats(method),
     )

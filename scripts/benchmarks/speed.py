@@ -15,6 +15,7 @@ from benchmarks.commands import answering
 from benchmarks.common import experiment, show, trial_costs
 from benchmarks.long_filters import long_filters
 from benchmarks.processors import avx2
+from experiments.config.build import Experiment
 from experiments.config.keys import defaults
 from experiments.machine import provenance
 from experiments.running.pools import LocalPool
@@ -36,6 +37,7 @@ _FLOPS = {"hrlsa": 5, "hrlsb": 6, "cregls": 6, "rls": 3, "l1_rls": 5, "l0_rls": 
 _FLOPS |= {"prox_svrg": 12, "svrg_admm": 13, "acsa": 3, "asvb_mpl": 3, "sda": 3, "tnwl": 6}
 
 _SCENARIOS = ["iid_20db_10pct", "tracking", "rank_deficient", "echo"]
+_OF_ERRORS = ["mse", "measured_emse", "erle"]
 _RECORDING_REPEATS = 7
 
 
@@ -172,4 +174,19 @@ def recording() -> None:
                 trial.append(thread_time() - began)
                 rest[recorded].append(trial[-1] - sum(getattr(each, "seconds", 0.0) for each in outcomes))
         rows.append([name, f"{(min(rest['all']) - min(rest['none'])) / min(trial):.1%}"])
-    show("Recording all four metrics", ["Scenario", "Added to a trial that records none"], rows)
+    show("Recording the usual metrics", ["Scenario", "Added to a trial that records none"], rows)
+
+    rows = []
+    for name, only in ("tracking", "paper"), (_BASE, "rls"), (_BASE, "lms"), ("echo", "lms_family"):
+        plain, asking = (experiment(name, only=[only], metrics=each) for each in ([], _OF_ERRORS))
+        times = np.array(
+            [[_trial_seconds(e) for e in (plain, asking)] for _ in range(3 * _RECORDING_REPEATS)]
+        )
+        rows.append([name, only, f"{times[:, 1].min() / times[:, 0].min() - 1:.0%}"])
+    show("Asking for the three metrics of errors", ["Scenario", "Methods", "Added to a trial"], rows)
+
+
+def _trial_seconds(e: Experiment) -> float:
+    began = thread_time()
+    run_trial(e.scenario, e.methods, Draw(0, 0), e.metrics)
+    return thread_time() - began
