@@ -1,5 +1,5 @@
 # make figures [TRIALS=500] [OUT=outputs] [ARGS='params=tuned jobs=4']
-# make smoke | test | lint | docs | docs-update | plots | verify | bench | tune | publish
+# make smoke | test | test-all | lint | docs | docs-update | plots | verify | bench | tune | publish
 
 PYTHON ?= python3
 TRIALS ?= 500
@@ -8,8 +8,9 @@ ARGS ?=
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 INSTALL := $(BIN)/python scripts/install.py
 SCENARIOS = $(shell echo $(basename $(notdir $(wildcard conf/scenario/*.yaml))) | tr ' ' ,)
+QUICK_TESTS := tests/test_each_command.py tests/estimators/test_recursions.py tests/auto/test_recursion.py
 
-.PHONY: figures smoke test lint docs docs-update plots verify bench tune publish
+.PHONY: figures smoke test test-all lint docs docs-update plots verify bench tune publish
 
 figures: .venv/.base
 	$(BIN)/sfm figures trials=$(TRIALS) out=$(OUT) $(ARGS)
@@ -19,7 +20,10 @@ smoke: .venv/.base
 	$(BIN)/sfm figures trials=2 scenario.steps=3000 'scenarios=[$(SCENARIOS)]' out=$(OUT)/smoke $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2 $(ARGS)
+	$(BIN)/pytest -q -n 2 $(QUICK_TESTS) $(ARGS)
+
+test-all: test
+	$(BIN)/pytest -q -n 2 $(addprefix --ignore=,$(QUICK_TESTS)) $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -32,7 +36,7 @@ docs: .venv/.docs
 
 docs-update: .venv/.dev
 	$(BIN)/python scripts/manual/tables.py
-	$(BIN)/pytest -q -n 2 tests/test_docs.py -k test_examples --write-figures
+	$(BIN)/pytest -q -n 2 tests/test_docs.py tests/harness/test_gallery.py -k "test_examples or test_gallery" --write-figures
 
 plots: .venv/.base
 	$(BIN)/sfm plot out=results

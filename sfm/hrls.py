@@ -53,6 +53,10 @@ class HRLSa(AdaptiveFilter):
         u = u + T(x) − [α·T(x) + (1 − α)·x]
         x = soft(u, lam)
 
+    With an input of power P, a tap of size 1 leaves zero after about τ = λϖ/((1 − α)P) samples, and the stay
+    on the oracle grows as τ². docs/findings/timing.md has this analysis, which is ours and not the paper's,
+    and a rule for `lam`.
+
     Args:
         lam: The threshold. A larger one starts later and stays sparse for longer.
         alpha: The averaging weight, in [0.5, 1).
@@ -153,7 +157,8 @@ class HRLSb(AdaptiveFilter):
 
         T(x) = (I + κR)⁻¹(x + κr)
 
-    It costs a few times as much as `HRLSa`, and coloured input slows it far less.
+    It costs a few times as much as `HRLSa`, and coloured input slows it far less. It starts and leaves the
+    oracle much as `HRLSa` does, with P + 1/κ in place of ϖ: see our analysis in docs/findings/timing.md.
 
     Args:
         lam: The threshold. A larger one starts later and stays sparse for longer.

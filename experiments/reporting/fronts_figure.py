@@ -68,7 +68,7 @@ def draw(table: SettingsTable) -> Figure:
 
 
 def _legend_entries(table: SettingsTable) -> dict[str, str]:
-    """Each method's label, and the scenarios in which it has nothing to draw."""
+    """Each method's label, its caveats, and the scenarios in which it has nothing to draw."""
     entries = {}
     for key in in_order(table.rows["method"]):
         having = {
@@ -77,7 +77,10 @@ def _legend_entries(table: SettingsTable) -> dict[str, str]:
         label = " or ".join(dict.fromkeys(about["label"] for about in having.values()))
         failing = [name for name in having if fronts.front(table, name, key).empty]
         where = f" in {', '.join(failing)}" if len(table.scenarios) > 1 else ""
-        entries[key] = wrap(f"{label} [does not always reach −20 dB{where}]" if failing else label, 110)
+        remarks = list(dict.fromkeys(each for about in having.values() for each in about.get("caveats", [])))
+        if failing:
+            remarks.append(f"does not always reach −20 dB{where}")
+        entries[key] = wrap(f"{label} [{'; '.join(remarks)}]" if remarks else label, 110)
     return entries
 
 
@@ -109,8 +112,10 @@ def _draw_panel(axes: "Axes", table: SettingsTable, scenario: str, styles: Style
         axes.xaxis.set_major_locator(LogLocator(subs=digits))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
         axes.xaxis.set_minor_locator(NullLocator())
-    since = "from the change back to" if entry["settings"]["change_at"] else "to"
-    axes.set(xlabel=f"Samples {since} −20 dB", ylabel="Steady-state NRMSD (dB)")
+    if entry["settings"]["change_at"]:
+        axes.set(xlabel="Samples from the change back to −20 dB", ylabel="Steady-state NRMSD (dB)")
+    else:  # without forgetting, a curve falls to the end and has no steady state
+        axes.set(xlabel="Samples to −20 dB", ylabel="NRMSD in the last tenth (dB)")
     title = [f"{scenario}: {entry['title']}.", f"Means of {entry['trials']} fresh trials, with 95% intervals"]
     lines = [" ".join(title)] if across == 1 else title
     axes.set_title(as_text("\n".join(wrap(line, _LETTERS[across]) for line in lines)))

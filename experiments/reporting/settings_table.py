@@ -79,7 +79,7 @@ def record_of(path: Path) -> Path:
 def write(path: Path, table: SettingsTable) -> None:
     record = {"format_version": files.FORMAT_VERSION, "scenarios": table.scenarios}
     files.write(path, table.text)
-    files.write(record_of(path), json.dumps(record, indent=1, ensure_ascii=False, default=repr) + "\n")
+    files.write_record(record_of(path), record, {path.name: table.text.encode()})
 
 
 def read(path: Path) -> SettingsTable | None:

@@ -9,6 +9,7 @@ import errno
 import hashlib
 import json
 import os
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import metadata
@@ -88,9 +89,8 @@ def _receipt(out: Path, runs: Runs) -> str | None:
         return None
     asked = [(folder.as_posix(), each.config, each.changes, each.methods) for folder, each in runs]
     digest = hashlib.sha256(repr([asked, metadata.version("numpy"), metadata.version("matplotlib")]).encode())
-    sources = [file for package in OUR_FOLDERS for kind in _SOURCES for file in package.rglob(kind)]
-    for file in sorted([*sources, *catalogue.CONF.rglob("*.yaml")]):
-        digest.update(file.read_bytes())
+    for text in _our_code():
+        digest.update(text)
     try:
         for path in sorted(_files(out, [folder for folder, _ in runs])):
             status = os.stat(path)
@@ -98,6 +98,21 @@ def _receipt(out: Path, runs: Runs) -> str | None:
     except (OSError, ValueError, KeyError, TypeError, AttributeError):  # a file is missing or damaged
         return None
     return digest.hexdigest()
+
+
+def _our_code() -> Iterator[bytes]:
+    """Our files. A module counts as it was imported, since that is the code which has run."""
+    from sfm import sources
+
+    imported = {
+        getattr(module, "__file__", None): name
+        for name, module in list(sys.modules.items())
+        if sources.is_ours(name)
+    }
+    code = [file for package in OUR_FOLDERS for kind in _SOURCES for file in package.rglob(kind)]
+    for file in sorted([*code, *catalogue.CONF.rglob("*.yaml")]):
+        yield sources.text(imported[str(file)]) if str(file) in imported else file.read_bytes()
+    yield sources.revision().encode()
 
 
 def _depends_on_more(composed: Composed) -> bool:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.simulation.metrics import OUTPUT_POWER, power_ratio
+from experiments.simulation.metrics import OUTPUT_POWER, SHORTEST_WINDOW, moving_sum, power_ratio
 from experiments.simulation.scenario import Array, Metric, Scenario, recorded
 from experiments.simulation.trial import Curves
 from experiments.statistics import decibels, rounding_floor
@@ -57,6 +57,9 @@ def whole_run(scenario: Scenario, metric: Metric, values: Array) -> Array:
         early = np.diff(np.log(np.maximum(n / scenario.dim, 1.0)), prepend=0)
         weights = (weights + early / early.sum()) / 2
     with np.errstate(all="ignore"):
+        if metric.of_errors and metric.name != "erle":  # the level of a single error is 5.5 dB too low
+            counts = np.diff(n, prepend=0)
+            values = moving_sum(n, values * counts, SHORTEST_WINDOW) / moving_sum(n, counts, SHORTEST_WINDOW)
         return np.sum(level(metric, values) * weights, axis=-1)
 
 

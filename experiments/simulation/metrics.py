@@ -16,7 +16,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Array])
 
 
 OUTPUT_POWER = "output power"  # a curve that is stored beside the ERLE, under a name that no metric can have
-_ERLE_WINDOWS, _SHORTEST_WINDOW = 50, 64  # in a run; in samples
+SHORTEST_WINDOW = 64  # the log of a mean of so many squared Gaussian errors is only 0.07 dB too low
+_ERLE_WINDOWS = 50  # in a run
 
 
 class Errors(NamedTuple):
@@ -102,11 +103,15 @@ def erle(errors: Errors) -> Array:
 
     Its window is the last 2% of the run's length or a little more, and at least 64 samples. Silence gives 1.
     """
-    n = errors.n
-    first = np.searchsorted(n, n - max(n[-1] // _ERLE_WINDOWS, _SHORTEST_WINDOW), "right")
+    window = max(errors.n[-1] // _ERLE_WINDOWS, SHORTEST_WINDOW)
+    return power_ratio(*(moving_sum(errors.n, each, window) for each in (errors.of_output, errors.of_errors)))
+
+
+def moving_sum(n: NDArray[np.int64], sums: Any, window: int) -> Array:
+    """At each recorded n, the total of the intervals that end within the last `window` samples."""
+    first = np.searchsorted(n, n - window, "right")
     bounds = np.column_stack([first, np.arange(1, len(n) + 1)]).ravel()[:-1]  # the last window ends by itself
-    output, error = (np.add.reduceat(each, bounds, -1)[..., ::2] for each in errors[1:3])
-    return power_ratio(output, error)
+    return np.add.reduceat(sums, bounds, -1)[..., ::2]
 
 
 def power_ratio(output: Array, error: Array) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments import catalogue
+from experiments import catalogue, machine
 from experiments.config.build import Experiment
 from experiments.errors import note
 from experiments.reporting import fronts, settings_table
@@ -197,4 +197,6 @@ def _about(experiment: Experiment, points: list[Point]) -> dict[str, Any]:
         "told": entry.get("_told_"),
         "rows": len(points),
         "start": experiment.composed.methods[method.key].origin,
+        "caveats": experiment.findings[method.key].caveats,
+        "versions": machine.versions("optuna"),
     }

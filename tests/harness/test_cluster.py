@@ -56,3 +56,12 @@ def test_a_worker_with_several_threads_loads_a_slow_file_and_a_users_noise(tmp_p
     sfm(f"{line} backend=dask address={address} jobs=8")
     sfm(f"{line} out=local")
     assert (Path("outputs") / CURVES).read_bytes() == (Path("local") / CURVES).read_bytes()
+
+    data = (
+        "def made(rng, steps):\n X = rng.standard_normal((steps, 3))\n return X, X[:, 0] + rng.random(steps)"
+    )
+    (tmp_path / "own.py").write_text(data)
+    line = "run trials=3 scenario.data=own.py:made scenario.steps=200 only=[lms] scenario.name=made"
+    sfm(f"{line} backend=dask address={address} out=remote")
+    sfm(f"{line} out=here")
+    assert Path("remote/made/curves.csv").read_bytes() == Path("here/made/curves.csv").read_bytes()

@@ -5,6 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+import optuna
 import pandas as pd
 import pytest
 from optuna.distributions import CategoricalDistribution, FloatDistribution
@@ -122,7 +123,9 @@ def test_a_users_method_joins_the_fronts_and_another_effort_replaces_them(sfm):
     assert "replaces fronts" not in sfm(f"{TUNE} add=mine.yaml only=[mine]").err
     table = fronts.read(Path("outputs"))
     assert [len(fronts.front(table, "tracking", key)) > 1 for key in ("rls", "mine")] == [True, True]
-    assert [text.get_text() for text in fronts_figure.draw(table).legends[0].get_texts()] == ["RLS", "Mine"]
+    legend = [text.get_text() for text in fronts_figure.draw(table).legends[0].get_texts()]
+    assert legend == ["RLS", "Mine [starts from zero]"]
+    assert table.scenarios["tracking"]["methods"]["mine"]["versions"]["optuna"] == optuna.__version__
     done = sfm("verify")
     assert "2 rows agree" in done.out and "mine cannot be checked" in done.err
 
@@ -161,6 +164,8 @@ def test_damaged_or_stale_fronts_are_refused(sfm):
     rows = pd.read_csv(path)
     rows.assign(first_trial_db=rows["first_trial_db"] + 0.1).to_csv(path, index=False)
     assert "2 stored values" in sfm("verify", code=2).err
+    rows.assign(error_db=rows["error_db"] - 3).to_csv(path, index=False)  # which no single trial shows
+    assert "fronts.csv changed after being written" in sfm("verify", code=2).err
     for damaged, cause in [(rows[:-1], "not those"), (rows.drop(columns="samples"), "lacks the column")]:
         damaged.to_csv(path, index=False)
         with pytest.raises(UserError, match=cause):

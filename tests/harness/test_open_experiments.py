@@ -104,6 +104,14 @@ def test_the_errors_of_lms_and_of_the_oracle_have_their_closed_forms(run):
     assert "noise variance 0.01" in result.plot().get_title()
 
 
+def test_the_level_of_pure_noise_over_the_whole_run_is_its_power(run):
+    def noise(rng, steps):
+        return np.zeros((steps, 2)), 0.1 * rng.standard_normal(steps)
+
+    result = run({"data": noise, "steps": 2000}, trials=100)
+    assert result.ranking_by("mse").whole_run[0] == pytest.approx(-20, abs=0.3)
+
+
 def test_errors_are_recorded_only_when_asked_for_and_change_nothing_else(run):
     plain, asking = run(WHITE), run(WHITE, metrics=["mse"], out="asking")
     assert set(plain.curves.metric) == {"nrmsd", "nmsd", "msd", "emse", "support"}

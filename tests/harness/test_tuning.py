@@ -15,7 +15,7 @@ from experiments.tuning.space import Axis
 
 AXES = {"a": Axis(FloatDistribution(1e-3, 1e3, log=True)), "b": Axis(CategoricalDistribution(["x", "y"]))}
 START = Method("m", Code("", ""), {"a": 0.002, "b": "x"})
-NRMSD = Metric("nrmsd", Code("", ""), "NRMSD", 20, False, False, 1.0)
+NRMSD = Metric("nrmsd", Code("", ""), "NRMSD", 20, False, False, False, 1.0)
 TUNE = "tune scenario=tracking scenario.dim=10 scenario.steps=600 scenario.change_at=300 tune.budget=4"
 
 

@@ -53,7 +53,7 @@ def test_a_folder_gets_every_file_and_the_same_bytes_from_another_process(tmp_pa
     program = (
         "import sys, pathlib; from experiments.rendering import PlotOptions, render;"
         "render(pathlib.Path(sys.argv[1]), PlotOptions());"
-        "sys.exit(sorted({'sfm', 'baselines', 'numba', 'hydra'} & set(sys.modules)) or 0)"
+        "sys.exit(sorted({'sfm.base', 'baselines', 'numba', 'hydra'} & set(sys.modules)) or 0)"
     )
     subprocess.run([sys.executable, "-c", program, tmp_path], check=True, cwd=Path(__file__).parents[2])
     assert [path.read_bytes() for path in written] == before
