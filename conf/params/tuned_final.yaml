@@ -14,6 +14,7 @@ iid_20db_10pct:
   acsa: {forgetting: 1.0, rho: 0.001473, step: 2.565e-05}  # -45.93 to -50.70 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 2.613e-17}  # -51.14 to -51.14 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 0.001463, step: 0.05729}  # -51.27 to -51.99 dB (nrmsd, final)
+  tnwl: {delta: 0.005675, forgetting: 1.0, growth: 1.662, knee: 7.483, penalty_scale: 0.2521}  # -56.77 to -56.77 dB (nrmsd, final)
 iid_20db_1pct:
   hrlsa: {alpha: 0.55, forgetting: 1.0, lam: 4146.0, varpi_margin: 0.0284, varpi_rule: author}  # -66.18 to -70.69 dB (nrmsd, final)
   hrlsb: {alpha: 0.5564, forgetting: 1.0, kappa: 253.6, lam: 6959.0}  # -63.50 to -70.51 dB (nrmsd, final); at an edge: lam
@@ -28,6 +29,7 @@ iid_20db_1pct:
   acsa: {forgetting: 1.0, rho: 0.001063, step: 1.369e-05}  # -55.27 to -60.35 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 1.536e-22}  # -52.27 to -52.27 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 0.0009575, step: 0.2662}  # -58.66 to -61.65 dB (nrmsd, final)
+  tnwl: {delta: 7.205, forgetting: 1.0, growth: 1.934, knee: 6.154, penalty_scale: 0.244}  # -70.69 to -70.69 dB (nrmsd, final); at an edge: growth
 iid_10db_10pct:
   hrlsa: {alpha: 0.8209, forgetting: 1.0, lam: 69.32, varpi_margin: 22.28, varpi_rule: author}  # -44.84 to -47.52 dB (nrmsd, final)
   hrlsb: {alpha: 0.637, forgetting: 1.0, kappa: 667.9, lam: 8012.0}  # -45.31 to -47.50 dB (nrmsd, final); at an edge: lam
@@ -42,6 +44,7 @@ iid_10db_10pct:
   acsa: {forgetting: 1.0, rho: 0.005037, step: 4.666e-05}  # -38.70 to -41.04 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 5.005e-19}  # -41.49 to -41.49 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 0.004707, step: 0.5684}  # -40.82 to -42.28 dB (nrmsd, final)
+  tnwl: {delta: 5.693, forgetting: 1.0, growth: 1.523, knee: 1.575, penalty_scale: 0.3492}  # -47.50 to -47.50 dB (nrmsd, final)
 iid_10db_1pct:
   hrlsa: {alpha: 0.861, forgetting: 1.0, lam: 22.28, varpi_margin: 44.16, varpi_rule: author}  # -57.63 to -59.18 dB (nrmsd, final)
   hrlsb: {alpha: 0.5566, forgetting: 1.0, kappa: 4722.0, lam: 5196.0}  # -57.59 to -59.05 dB (nrmsd, final); at an edge: lam
@@ -56,6 +59,7 @@ iid_10db_1pct:
   acsa: {forgetting: 1.0, rho: 0.003459, step: 2.16e-05}  # -45.54 to -48.53 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 5.464e-23}  # -42.02 to -42.02 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 0.002774, step: 1.033}  # -47.76 to -49.89 dB (nrmsd, final)
+  tnwl: {delta: 0.0683, forgetting: 1.0, growth: 1.266, knee: 2.663, penalty_scale: 1.478}  # -59.21 to -59.21 dB (nrmsd, final)
 ar_20db_10pct:
   hrlsa: {alpha: 0.94, forgetting: 1.0, lam: 48.72, varpi_margin: 95.67, varpi_rule: paper}  # -56.02 to -57.74 dB (nrmsd, final); at an edge: varpi_margin
   hrlsb: {alpha: 0.8257, forgetting: 1.0, kappa: 46.34, lam: 1090.0}  # -54.33 to -57.59 dB (nrmsd, final)
@@ -70,6 +74,7 @@ ar_20db_10pct:
   acsa: {forgetting: 1.0, rho: 0.006123, step: 2.272e-05}  # -48.65 to -51.28 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 2.555e-24}  # -51.32 to -51.32 dB (nrmsd, final); at an edge: prior
   sda: {forgetting: 1.0, rho: 0.004809, step: 0.01577}  # -51.67 to -52.38 dB (nrmsd, final)
+  tnwl: {delta: 0.3245, forgetting: 1.0, growth: 1.252, knee: 2.157, penalty_scale: 0.8633}  # -57.74 to -57.74 dB (nrmsd, final)
 ar_20db_1pct:
   hrlsa: {alpha: 0.5206, forgetting: 1.0, lam: 3006.0, varpi_margin: 1.652, varpi_rule: paper}  # -63.30 to -68.79 dB (nrmsd, final); at an edge: alpha
   hrlsb: {alpha: 0.5469, forgetting: 1.0, kappa: 0.01386, lam: 12.48}  # -64.22 to -68.84 dB (nrmsd, final); at an edge: kappa
@@ -84,6 +89,7 @@ ar_20db_1pct:
   acsa: {forgetting: 1.0, rho: 0.002869, step: 2.245e-06}  # -53.98 to -58.86 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 1.979e-23}  # -51.98 to -51.98 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 0.002349, step: 0.002616}  # -56.79 to -59.78 dB (nrmsd, final)
+  tnwl: {delta: 40.5, forgetting: 1.0, growth: 1.816, knee: 1.57, penalty_scale: 0.4694}  # -68.79 to -68.79 dB (nrmsd, final)
 ar_10db_10pct:
   hrlsa: {alpha: 0.6797, forgetting: 1.0, lam: 385.9, varpi_margin: 0.1528, varpi_rule: paper}  # -42.76 to -46.36 dB (nrmsd, final)
   hrlsb: {alpha: 0.7782, forgetting: 1.0, kappa: 5.954, lam: 2571.0}  # -43.28 to -46.29 dB (nrmsd, final)
@@ -98,6 +104,7 @@ ar_10db_10pct:
   acsa: {forgetting: 1.0, rho: 0.02022, step: 1.946e-05}  # -38.44 to -40.57 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 9.777e-16}  # -41.01 to -41.01 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 0.01555, step: 0.05052}  # -40.65 to -41.71 dB (nrmsd, final)
+  tnwl: {delta: 18.97, forgetting: 1.0, growth: 1.376, knee: 1.1, penalty_scale: 0.3867}  # -46.36 to -46.36 dB (nrmsd, final); at an edge: knee
 ar_10db_1pct:
   hrlsa: {alpha: 0.763, forgetting: 1.0, lam: 2054.0, varpi_margin: 0.01447, varpi_rule: paper}  # -56.63 to -59.19 dB (nrmsd, final); at an edge: varpi_margin
   hrlsb: {alpha: 0.5877, forgetting: 1.0, kappa: 1572.0, lam: 1956.0}  # -58.33 to -59.28 dB (nrmsd, final)
@@ -112,6 +119,7 @@ ar_10db_1pct:
   acsa: {forgetting: 1.0, rho: 0.008198, step: 5.328e-06}  # -45.69 to -47.89 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 6.236e-23}  # -41.97 to -41.97 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 0.007457, step: 0.03951}  # -46.40 to -49.20 dB (nrmsd, final)
+  tnwl: {delta: 0.1095, forgetting: 1.0, growth: 1.2, knee: 1.1, penalty_scale: 2.866}  # -59.20 to -59.20 dB (nrmsd, final); at an edge: knee
 iid_noiseless:
   hrlsa: {alpha: 0.9083, forgetting: 1.0, lam: 0.04396, varpi_margin: 0.01, varpi_rule: paper}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: varpi_margin
   hrlsb: {alpha: 0.7429, forgetting: 1.0, kappa: 9513.0, lam: 0.2705}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: kappa
@@ -126,6 +134,7 @@ iid_noiseless:
   acsa: {forgetting: 1.0, rho: 1.236e-08, step: 0.1122}  # -111.38 to -111.38 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 1.508e-20}  # -260.00 to -260.00 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 9.374e-20, step: 0.1872}  # -260.00 to -260.00 dB (nrmsd, final)
+  tnwl: {delta: 0.07302, forgetting: 1.0, growth: 0.5408, knee: 3.813, penalty_scale: 6271000000.0}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: penalty_scale, growth
 ar_noiseless:
   hrlsa: {alpha: 0.9097, forgetting: 1.0, lam: 0.01737, varpi_margin: 0.01348, varpi_rule: paper}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: lam, varpi_margin
   hrlsb: {alpha: 0.7438, forgetting: 1.0, kappa: 10000.0, lam: 0.1433}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: kappa
@@ -140,3 +149,4 @@ ar_noiseless:
   acsa: {forgetting: 1.0, rho: 2.769e-15, step: 0.01745}  # -99.35 to -99.40 dB (nrmsd, final)
   asvb_mpl: {forgetting: 1.0, prior: 2.266e-14}  # -260.00 to -260.00 dB (nrmsd, final)
   sda: {forgetting: 1.0, rho: 5.319e-17, step: 0.01633}  # -260.00 to -260.00 dB (nrmsd, final)
+  tnwl: {delta: 0.02507, forgetting: 1.0, growth: 1.647, knee: 1.394, penalty_scale: 1731000000.0}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: penalty_scale
