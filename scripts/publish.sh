@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Compute everything under results/ in outputs/publish, then copy it over: `make publish`. It can be resumed.
-# Arguments choose among the parts, which the last line lists. Further parts run only if they are named: search_study
-# and search_final write a parameter set into conf/params, which is to be committed before its trials are run.
+# Arguments choose among the parts, which the last line lists. Further parts run only if they are named: search_tuned,
+# search_final and search_study write into a parameter set in conf/params, which is to be committed before its trials are run.
+# ONLY=key,... confines the searches and the fronts to those methods, and keeps what is published of the others.
 # The part sizes measures time, so it needs a machine that does nothing else.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -15,9 +16,9 @@ author() { sfm figures trials=500 out=author; }
 
 other_rule() { sfm figures trials=500 'only=[hrlsa]' methods.hrlsa.varpi_rule=paper out=author_paper_rule; }
 
-tuned() { sfm figures params=tuned trials=100 out=tuned; }
+tuned() { sfm figures params=tuned 'only=[paper,auto_hrls]' trials=100 out=tuned; }
 
-tuned_final() { sfm figures params=tuned_final "scenarios=[$stationary]" trials=100 out=tuned_final; }
+tuned_final() { sfm figures params=tuned_final only=paper "scenarios=[$stationary]" trials=100 out=tuned_final; }
 
 extra() {
   sfm run scenario=rank_deficient trials=100 out=extra
@@ -55,7 +56,7 @@ copy() {
 trace() {
   mkdir -p fronts
   [ ! -f "$results/fronts.csv" ] || cp "$results"/fronts.{csv,json} fronts
-  sfm tune "$@" params=tuned only=paper out=fronts
+  sfm tune "$@" params=tuned "only=[${ONLY:-paper,tnwl}]" out=fronts
   cp fronts/fronts* "$results"
 }
 
@@ -71,17 +72,40 @@ study() {
   python "$root/scripts/study.py" study "$results/study"
 }
 
+# TNWL's trials pair with those in results/, so this part follows the copy. Its threshold goes with the root of the
+# noise's variance. Untuned, it forgets in `tracking` as the author's OCCD does.
+comparison() {
+  untuned=('only=[tnwl,tnwl_high,tnwl_low]' trials=100 out=comparison/defaults
+    'methods.tnwl_high={_like_: tnwl, _label_: "TNWL told 4 × the variance", penalty_scale: 2}'
+    'methods.tnwl_low={_like_: tnwl, _label_: "TNWL told ¼ of the variance", penalty_scale: 0.5}')
+  sfm run "scenarios=[$stationary]" "${untuned[@]}"
+  sfm run scenario=tracking "${untuned[@]}" methods.tnwl.forgetting=0.9925
+  sfm run "scenarios=[$stationary,tracking]" params=tuned 'only=[tnwl]' trials=100 out=comparison/tuned
+  sfm run "scenarios=[$stationary]" params=tuned_final 'only=[tnwl]' trials=100 out=comparison/tuned_final
+
+  from_zero=("scenarios=[$noisy]" scenario.start=zeros scenario.steps=5000 trials=100)
+  sfm run "${from_zero[@]}" 'only=[tnwl]' out=from_zero/defaults
+  sfm run "${from_zero[@]}" 'only=[hrlsa,hrlsb,l0_rls,occd]' out=from_zero/author
+  sfm run "${from_zero[@]}" params=tuned 'only=[hrlsa,hrlsb,l0_rls,occd,tnwl,auto_hrls]' out=from_zero/tuned
+  python "$root/scripts/compare.py" . "$results"
+}
+
+search() {
+  sfm tune "${@:2}" "out=search_$1"
+  python "$root/scripts/merge_params.py" "search_$1/tuned.yaml" "$root/conf/params/$1.yaml"
+}
+
+search_tuned() { search tuned "only=[${ONLY:-paper,auto_hrls,tnwl}]"; }
+
 # The LMS filters' default step is spelt out, so that the search can step from it.
 search_study() {
-  sfm tune "scenarios=[$studied]" only=all methods.{lms,za_lms,rza_lms,l0_lms}.step=0.005 \
-    tune.measure=steady tune.budget=32 tune.trials=6 tune.checks=50 out=search_study
-  cp search_study/tuned.yaml "$root/conf/params/study.yaml"
+  search study "scenarios=[$studied]" "only=[${ONLY:-all}]" methods.{lms,za_lms,rza_lms,l0_lms}.step=0.005 \
+    tune.measure=steady tune.budget=32 tune.trials=6 tune.checks=50
 }
 
 search_final() {
-  sfm tune "scenarios=[$stationary]" params=tuned only=paper \
-    tune.measure=final tune.budget=12 tune.trials=8 tune.checks=24 out=search_final
-  cp search_final/tuned.yaml "$root/conf/params/tuned_final.yaml"
+  search tuned_final "scenarios=[$stationary]" params=tuned "only=[${ONLY:-paper,tnwl}]" \
+    tune.measure=final tune.budget=12 tune.trials=8 tune.checks=24
 }
 
-for part in ${*:-author other_rule tuned tuned_final extra sweeps sizes fronts stationary_fronts study copy}; do "$part"; done
+for part in ${*:-author other_rule tuned tuned_final extra sweeps sizes fronts stationary_fronts study copy comparison}; do "$part"; done
