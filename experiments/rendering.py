@@ -23,6 +23,7 @@ from experiments.reporting.results import Results, load
 from experiments.reporting.runs import Run
 from experiments.reporting.stamps import Order
 from experiments.reporting.style import Styles, assign_styles
+from experiments.study import comparison
 from experiments.study import table as study
 from experiments.workers import in_parallel
 
@@ -61,7 +62,7 @@ def render(out: Path, look: Look, jobs: int | None = 1, *, quick: bool = False) 
             written += report.write_tables(results, runs, look)
             pictures = _pictures(out)
             written += [path for paths in pictures.values() for path in paths]
-            preface = paper.preface(results, exhibits, [*pictures])
+            preface = paper.preface(results, exhibits, [*pictures], comparison.finding(out))
             written += report.write_report(results, runs, shown, [*pictures], styles, look, preface)
             for folder, stored in results.folders.items():
                 for path in paper.stale_files(folder, stored):
@@ -146,12 +147,17 @@ def _draw(order: Order) -> list[Path]:
 
 
 def _pictures(out: Path) -> dict[Picture, list[Path]]:
-    """Draw those of the fronts and of our own study, if the folder has them, and return their new files."""
+    """Draw those of the fronts and of our own studies, if the folder has them, and return their new files."""
     found: dict[Picture, list[Path]] = {}
     if (out / fronts.FILE).is_file():
         from experiments.reporting import fronts_figure
 
         found |= fronts_figure.save(out)
+    if (table := out / comparison.FILE).is_file():
+        from experiments.study import comparison_figure
+
+        picture = Picture(table.with_suffix(""), "Against the norm-weighted lasso", comparison.CAPTION)
+        found[picture] = comparison_figure.save(out)
     if (table := out / "study" / study.FILE).is_file():
         from experiments.study import figure
 

@@ -75,17 +75,18 @@ study() {
 # TNWL's trials pair with those in results/, so this part follows the copy. Its threshold goes with the root of the
 # noise's variance. Untuned, it forgets in `tracking` as the author's OCCD does.
 comparison() {
-  untuned=('only=[tnwl,tnwl_high,tnwl_low]' trials=100 out=comparison/defaults
+  sfm run "scenarios=[$stationary]" 'only=[tnwl]' trials=100 out=comparison/defaults
+  sfm run scenario=tracking 'only=[tnwl]' methods.tnwl.forgetting=0.9925 trials=100 out=comparison/defaults
+  misled=('only=[tnwl_high,tnwl_low]' trials=30 out=comparison/misled
     'methods.tnwl_high={_like_: tnwl, _label_: "TNWL told 4 × the variance", penalty_scale: 2}'
     'methods.tnwl_low={_like_: tnwl, _label_: "TNWL told ¼ of the variance", penalty_scale: 0.5}')
-  sfm run "scenarios=[$stationary]" "${untuned[@]}"
-  sfm run scenario=tracking "${untuned[@]}" methods.tnwl.forgetting=0.9925
+  sfm run "scenarios=[$stationary]" "${misled[@]}"
+  sfm run scenario=tracking "${misled[@]}" methods.tnwl_{high,low}.forgetting=0.9925
   sfm run "scenarios=[$stationary,tracking]" params=tuned 'only=[tnwl]' trials=100 out=comparison/tuned
   sfm run "scenarios=[$stationary]" params=tuned_final 'only=[tnwl]' trials=100 out=comparison/tuned_final
 
   from_zero=("scenarios=[$noisy]" scenario.start=zeros scenario.steps=5000 trials=100)
   sfm run "${from_zero[@]}" 'only=[tnwl]' out=from_zero/defaults
-  sfm run "${from_zero[@]}" 'only=[hrlsa,hrlsb,l0_rls,occd]' out=from_zero/author
   sfm run "${from_zero[@]}" params=tuned 'only=[hrlsa,hrlsb,l0_rls,occd,tnwl,auto_hrls]' out=from_zero/tuned
   python "$root/scripts/compare.py" . "$results"
 }

@@ -36,8 +36,11 @@ def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
     return [path for stem in stems for path in drawn_files(stem)]
 
 
-def preface(results: Results, exhibits: list[Exhibit], pictures: list[Picture]) -> Preface:
-    """The verdicts, each beside its figure, unless the results hold no scenario of the paper."""
+def preface(results: Results, exhibits: list[Exhibit], pictures: list[Picture], beyond: str) -> Preface:
+    """The verdicts, each beside its figure, unless the results hold no scenario of the paper.
+
+    `beyond` is a finding on methods that the paper leaves out, or empty.
+    """
     if not (sets := claims.parameter_sets(results)):
         return Preface()
 
@@ -54,7 +57,8 @@ def preface(results: Results, exhibits: list[Exhibit], pictures: list[Picture]) 
     if opening := next(filter(None, map(of_run, runs)), None):  # a logarithmic n shows the start and the end
         opening = replace(opening, charts=[replace(c, log_x=c.log_x or not c.ticks) for c in opening.charts])
     context = {"claims": claims.judge(results), "sets": sets, "opening": opening, "beside": beside}
-    return Preface(Path(__file__).parent / "templates", "replication", context | {"wording": wording})
+    words = {"wording": wording, "beyond": beyond}
+    return Preface(Path(__file__).parent / "templates", "replication", context | words)
 
 
 def in_order(runs: Sequence[Run]) -> list[Run]:

@@ -48,6 +48,10 @@ class Measured:
     def of(self, scenario: str, method: str) -> pd.DataFrame:
         return self.rows[(self.rows["scenario"] == scenario) & (self.rows["method"] == method)]
 
+    def by_scenario(self, column: str) -> pd.DataFrame:
+        """Methods by scenarios, for a table with one row for each pair."""
+        return self.rows.pivot(index="method", columns="scenario", values=column)[list(self.scenarios)]
+
     def only(self, scenarios: list[str]) -> "Measured":
         rows = self.rows[self.rows["scenario"].isin(scenarios)]
         return Measured(rows, {name: self.scenarios[name] for name in scenarios})

@@ -1,4 +1,4 @@
-"""For `sfm verify`: recompute the first trial of some rows of fronts.csv and of study.csv."""
+"""For `sfm verify`: recompute the first trial of some rows of fronts.csv and of our own study's tables."""
 
 import json
 from collections.abc import Callable
@@ -25,6 +25,7 @@ from experiments.simulation.data import Draw
 from experiments.simulation.method import Method
 from experiments.simulation.scenario import Scenario
 from experiments.simulation.trial import Curves
+from experiments.study import comparison
 from experiments.study import table as study
 
 Agreement = Callable[[Method, float, float], bool]  # of a stored level and a recomputed one, in dB
@@ -35,6 +36,7 @@ _NUDGES_DB = [step * 1e-12 for step in range(9)]
 
 def tables_in(out: Path) -> list[Path]:
     places = [out / fronts.FILE, out / study.FILE, out / "study" / study.FILE]
+    places += [out / comparison.FILE, out / comparison.FROM_ZERO]
     return [path for path in places if path.exists()]
 
 

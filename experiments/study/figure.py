@@ -12,7 +12,7 @@ from experiments.reporting.measured import Measured
 from experiments.study.table import FILE, SCENARIOS
 
 # isort: split
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import Normalize, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
@@ -30,9 +30,7 @@ def save(out: Path) -> list[Path]:
 
 
 def draw(table: Measured) -> Figure:
-    def by_scenario(column: str) -> pd.DataFrame:
-        return table.rows.pivot(index="method", columns="scenario", values=column)[list(table.scenarios)]
-
+    by_scenario = table.by_scenario
     gaps = by_scenario("above_best_db")
     order = gaps.clip(upper=_DARKEST_DB).mean(axis=1).sort_values(kind="stable").index
     first = next(iter(table.scenarios.values()))
@@ -48,21 +46,25 @@ def draw(table: Measured) -> Figure:
     return figure
 
 
-def _draw_gaps(axes: "Axes", gaps: pd.DataFrame, diverged: pd.DataFrame, best: pd.Series) -> None:
-    shade = PowerNorm(0.6, 0, _DARKEST_DB, clip=True)
-    axes.imshow(gaps.clip(upper=_DARKEST_DB), cmap="YlOrBr", norm=shade, aspect="auto")
-    for (row, column), gap in np.ndenumerate(gaps.to_numpy()):
-        lost = diverged.iloc[row, column]
-        text = f"{lost:g} diverged" if lost else f"{gap:.1f}" if gap < 100 else "over 100"
-        colour = "white" if shade(min(gap, _DARKEST_DB)) > 0.65 else "black"
-        axes.text(
-            column, row, text, ha="center", va="center", color=colour, weight="bold" if gap == 0 else None
-        )
-    names = [f"{wrap(SCENARIOS.get(name, name), 12)}\n({level:.1f} dB)" for name, level in best.items()]
-    axes.set_xticks(range(len(names)), [name.replace("(-", "(−") for name in names])
+def draw_cells(axes: "Axes", values: pd.DataFrame, texts: pd.DataFrame, shade: Normalize) -> None:
+    """A table whose cells darken with their values, with its headings on top."""
+    darkness = shade(values.clip(shade.vmin, shade.vmax).fillna(shade.vmin).to_numpy())
+    axes.imshow(darkness, cmap="YlOrBr", vmin=0, vmax=1, aspect="auto")
+    for (row, column), text in np.ndenumerate(texts.to_numpy()):
+        colour = "white" if darkness[row, column] > 0.65 else "black"
+        weight = "bold" if values.iloc[row, column] == values.iloc[:, column].min() else None
+        axes.text(column, row, text, ha="center", va="center", color=colour, weight=weight)
     axes.xaxis.tick_top()
     axes.tick_params(length=0)
     axes.grid(False)
+
+
+def _draw_gaps(axes: "Axes", gaps: pd.DataFrame, diverged: pd.DataFrame, best: pd.Series) -> None:
+    texts = gaps.map("{:.1f}".format).mask(gaps >= 100, "over 100")
+    texts = texts.mask(diverged > 0, diverged.map("{:g} diverged".format))
+    draw_cells(axes, gaps, texts, PowerNorm(0.6, 0, _DARKEST_DB))
+    names = [f"{wrap(SCENARIOS.get(name, name), 12)}\n({level:.1f} dB)" for name, level in best.items()]
+    axes.set_xticks(range(len(names)), [name.replace("(-", "(−") for name in names])
 
 
 def _draw_costs(axes: "Axes", microseconds: pd.Series) -> None:

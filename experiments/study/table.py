@@ -34,7 +34,7 @@ def write(source: Path, out: Path) -> Path:
     if len({(frozenset(run.methods), run.count) for run in runs}) > 1:
         raise UserError(f"the runs in {source} differ in their methods or their number of trials")
     rows = pd.DataFrame(row for run in runs for row in _rows(run))
-    measured.write(out / FILE, Measured(rows, {run.name: _record(run) for run in runs}))
+    measured.write(out / FILE, Measured(rows, {run.name: record(run) for run in runs}))
     return out / FILE
 
 
@@ -57,7 +57,8 @@ def _rows(run: Run) -> list[dict[str, Any]]:
     return rows
 
 
-def _record(run: Run) -> dict[str, Any]:
+def record(run: Run) -> dict[str, Any]:
+    """How a run was made, as a table of measured settings keeps it."""
     methods = {
         key: {
             "label": label(run, key),

@@ -1,0 +1,98 @@
+"""Set TNWL beside the paper's best methods, in one table from runs that share their first trials."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from experiments.catalogue import ORACLE
+from experiments.errors import UserError
+from experiments.reporting import measured, statistics
+from experiments.reporting.measured import Measured
+from experiments.reporting.results import load
+from experiments.reporting.runs import Run
+from experiments.study import table as study
+
+FILE, FROM_ZERO = Path("comparison/comparison.csv"), Path("comparison/from_zero.csv")
+CAPTION = (
+    "TNWL, which the paper leaves out, beside its best methods and AutoHRLS. It is no part of the verdicts. "
+    "TNWL and OCCD are told the noise's variance, and the rows with a wrong one have fewer trials."
+)
+_METHODS = ["hrlsa", "hrlsb", "l0_rls", "occd", "tnwl", "tnwl_high", "tnwl_low", "auto_hrls"]
+_SETS = {  # by the name of a run's output folder
+    "defaults": "untuned",
+    "misled": "untuned",
+    "author": "author's",
+    "tuned": "tuned for the whole run",
+    "tuned_final": "tuned for the final error",
+}
+
+
+def write(sources: list[Path], path: Path) -> Path:
+    """A row for each scenario, method and set under `sources`, on at most as many trials as `defaults` has."""
+    runs = [run for source in sources for run in load(source).runs if run.path.parent.name in _SETS]
+    runs.sort(key=lambda run: list(_SETS).index(run.path.parent.name))
+    count, rows, scenarios = runs[0].count, [], {}
+    for name in dict.fromkeys(run.name for run in runs):
+        first, *others = alike = [run for run in runs if run.name == name]
+        for run in others:
+            oracles = (
+                statistics.final_errors(each, ORACLE)[: min(count, run.count)] for each in (first, run)
+            )
+            if run.scenario != first.scenario or not np.allclose(*oracles, rtol=1e-4, atol=0):
+                raise UserError(f"{run.path} and {first.path} are not of the same trials")
+        methods, tnwl = {}, next(r for r in alike if r.path.parent.name == "tuned" and "tnwl" in r.methods)
+        for key, run in ((key, run) for key in _METHODS for run in alike if key in run.methods):
+            folder, about = run.path.parent.name, study.record(run)["methods"][key]
+            label = f"{about['label'].partition(' (')[0]}, {_SETS[folder]}"
+            methods[f"{key}_{folder}"] = about | {"label": label, "commit": run.meta["commit"]}
+            rows.append(_row(run, key, count, tnwl) | {"method": f"{key}_{folder}"})
+        scenarios[name] = study.record(first) | {"trials": count, "methods": methods}
+        del scenarios[name]["params"], scenarios[name]["commit"]  # each row has its own
+    measured.write(path, Measured(pd.DataFrame(rows), scenarios))
+    return path
+
+
+def _row(run: Run, key: str, count: int, tnwl: Run) -> dict[str, Any]:
+    trials, values = run.trials[key][:count], run.values()[key][:count]
+    waits = trials["recovery" if run.change_at else "reach"].to_numpy()
+    steady = values["steady"].where(trials["diverged"] == 0, np.inf).to_numpy()
+    final = statistics.final_errors(run, key)[:count]
+    gap = statistics.compare(final, statistics.final_errors(run, ORACLE)[:count])
+    lag = statistics.compare(values["whole_run"], tnwl.values()["tnwl"]["whole_run"], factor=None)
+    return measured.row(run.name, key, run.meta["methods"][key]["parameters"], waits, steady) | {
+        "final_db": statistics.decibels(final.mean()),
+        "above_oracle_db": gap.size,
+        "above_oracle_ci_db": gap.half_width,
+        "whole_run_db": values["whole_run"].mean(),
+        "behind_tuned_tnwl_db": lag.size,
+        "behind_tuned_tnwl_ci_db": lag.half_width,
+    }
+
+
+def in_noise(table: Measured) -> Measured:
+    """Its noisy stationary scenarios."""
+    settings = {name: entry["settings"] for name, entry in table.scenarios.items()}
+    return table.only(
+        [name for name, s in settings.items() if s["snr_db"] is not None and not s["change_at"]]
+    )
+
+
+def finding(out: Path) -> str:
+    """TNWL against HRLS, in sentences for the head of the report. Empty if the folder has no comparison."""
+    if (table := measured.read(out / FILE)) is None:
+        return ""
+    column, hrls = in_noise(table).by_scenario, ["hrlsa_tuned", "hrlsb_tuned"]
+    lag, doubt = (column(f"behind_tuned_tnwl_{each}").loc[hrls] for each in ("db", "ci_db"))
+    wins = ((lag >= statistics.TIE_DB) & (lag > doubt)).all()
+    sooner = column("samples").loc[hrls].min() / column("samples").loc["tnwl_tuned"]
+    gap = column("above_oracle_db").loc["tnwl_tuned"].max()
+    advice = ", and they do not make HRLS the method to use" if wins.mean() > 0.5 else ""
+    return (
+        f"Those verdicts are against the paper's own baselines{advice}. The paper leaves out TNWL, a "
+        "norm-weighted lasso that is told the noise's variance. With all methods tuned for the whole run's "
+        f"error, TNWL beats both HRLSa and HRLSb by that error in {wins.sum()} of the {len(wins)} noisy "
+        f"stationary scenarios. It ends within {np.ceil(10 * gap) / 10:.1f} dB of the oracle, and reaches "
+        f"−20 dB {sooner.min():.1f} to {sooner.max():.1f} times sooner than the quicker of the two."
+    )

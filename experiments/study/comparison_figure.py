@@ -1,0 +1,43 @@
+"""The comparison's picture: settings by scenarios, for the final error and for the speed."""
+
+from pathlib import Path
+
+import numpy as np
+
+from experiments.reporting import measured, measured_figure
+from experiments.reporting.lettering import as_text
+from experiments.reporting.measured import Measured
+from experiments.study.comparison import FILE
+from experiments.study.figure import draw_cells
+
+# isort: split
+from matplotlib.colors import LogNorm, PowerNorm
+from matplotlib.figure import Figure
+
+_WIDTH, _ROW_HEIGHT = 7.16, 0.17  # in inches
+
+
+def save(out: Path) -> list[Path]:
+    """Write comparison.pdf and comparison.png, unless they are current or the folder has no comparison."""
+    table = measured.read(out / FILE)
+    return measured_figure.save((out / FILE).with_suffix(""), table, draw) if table else []
+
+
+def draw(table: Measured) -> Figure:
+    first = next(iter(table.scenarios.values()))
+    keys = list(first["methods"])
+    labels = [as_text(about["label"]) for about in first["methods"].values()]
+    figure = Figure((_WIDTH, 2 * (0.8 + _ROW_HEIGHT * len(keys))), layout="constrained")
+    panels = {
+        "above_oracle_db": ("Final NRMSD in dB above the oracle's", PowerNorm(0.6, 0, 20), "z.1f"),
+        "samples": ("Samples to −20 dB; in tracking, from the change", LogNorm(20, 20_000), ",.0f"),
+    }
+    for axes, (column, (title, shade, form)) in zip(figure.subplots(2), panels.items(), strict=True):
+        values = table.by_scenario(column).loc[keys]
+        texts = values.map(f"{{:{form}}}".format).mask(values.isna(), "–")
+        texts = texts.mask(np.isinf(values), "never" if column == "samples" else "diverged")
+        draw_cells(axes, values, texts.replace("-", "−", regex=True), shade)
+        axes.set_xticks(range(values.shape[1]), [name.replace("_", "\n") for name in values.columns])
+        axes.set_yticks(range(len(keys)), labels)
+        axes.set_title(f"{title} (means of {first['trials']} paired trials)")
+    return figure
