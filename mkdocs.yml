@@ -49,7 +49,9 @@ nav:
   - Findings:
       - The report: project/results/report.html
       - findings/claims.md
+      - Against TNWL: findings/tnwl.md
       - findings/trade-offs.md
+      - When HRLS starts: findings/timing.md
       - findings/study.md
       - Differences: findings/differences.md
       - findings/auto-hrls.md

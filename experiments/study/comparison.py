@@ -30,7 +30,7 @@ _SETS = {  # by the name of a run's output folder
 
 
 def write(sources: list[Path], path: Path) -> Path:
-    """A row for each scenario, method and set under `sources`, on at most as many trials as `defaults` has."""
+    """A row for each scenario, method and set under `sources`, on no more trials than `defaults` has."""
     runs = [run for source in sources for run in load(source).runs if run.path.parent.name in _SETS]
     runs.sort(key=lambda run: list(_SETS).index(run.path.parent.name))
     count, rows, scenarios = runs[0].count, [], {}
