@@ -73,7 +73,8 @@ study() {
 }
 
 # TNWL's trials pair with those in results/, so this part follows the copy. Its threshold goes with the root of the
-# noise's variance. Untuned, it forgets in `tracking` as the author's OCCD does.
+# noise's variance. Untuned, it forgets in `tracking` as the author's OCCD does. Its values in tuned_final are those
+# in tuned, so they are run once.
 comparison() {
   sfm run "scenarios=[$stationary]" 'only=[tnwl]' trials=100 out=comparison/defaults
   sfm run scenario=tracking 'only=[tnwl]' methods.tnwl.forgetting=0.9925 trials=100 out=comparison/defaults
@@ -83,7 +84,6 @@ comparison() {
   sfm run "scenarios=[$stationary]" "${misled[@]}"
   sfm run scenario=tracking "${misled[@]}" methods.tnwl_{high,low}.forgetting=0.9925
   sfm run "scenarios=[$stationary,tracking]" params=tuned 'only=[tnwl]' trials=100 out=comparison/tuned
-  sfm run "scenarios=[$stationary]" params=tuned_final 'only=[tnwl]' trials=100 out=comparison/tuned_final
 
   from_zero=("scenarios=[$noisy]" scenario.start=zeros scenario.steps=5000 trials=100)
   sfm run "${from_zero[@]}" 'only=[tnwl]' out=from_zero/defaults

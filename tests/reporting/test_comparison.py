@@ -77,5 +77,5 @@ def test_the_published_comparison_is_that_of_todays_configs(published):
     for name in published.scenarios:
         for params in ["tuned", "tuned_final"][: 1 if name == "tracking" else 2]:
             today = build(compose({"scenario": name, "params": params, "only": ["tnwl"]}, Path("nowhere")))
-            stored = published.of(name, f"tnwl_{params}")["parameters"].item()
+            stored = published.of(name, "tnwl_tuned")["parameters"].item()
             assert json.loads(stored) == today.methods[0].parameters
