@@ -17,15 +17,15 @@ from experiments.study import table as study
 FILE, FROM_ZERO = Path("comparison/comparison.csv"), Path("comparison/from_zero.csv")
 CAPTION = (
     "TNWL, which the paper leaves out, beside its best methods and AutoHRLS. It is no part of the verdicts. "
-    "TNWL and OCCD are told the noise's variance, and the rows with a wrong one have fewer trials."
+    "TNWL and OCCD are told the noise's variance, and the rows with a wrong one are untuned."
 )
 _METHODS = ["hrlsa", "hrlsb", "l0_rls", "occd", "tnwl", "tnwl_high", "tnwl_low", "auto_hrls"]
-_SETS = {  # by the name of a run's output folder
-    "defaults": "untuned",
-    "misled": "untuned",
-    "author": "author's",
-    "tuned": "tuned for the whole run",
-    "tuned_final": "tuned for the final error",
+_SETS = {  # what follows a method's label, by the name of its run's output folder
+    "defaults": ", untuned",
+    "misled": "",
+    "author": ", author's",
+    "tuned": ", tuned for the whole run",
+    "tuned_final": ", tuned for the final error",
 }
 
 
@@ -45,7 +45,7 @@ def write(sources: list[Path], path: Path) -> Path:
         methods, tnwl = {}, next(r for r in alike if r.path.parent.name == "tuned" and "tnwl" in r.methods)
         for key, run in ((key, run) for key in _METHODS for run in alike if key in run.methods):
             folder, about = run.path.parent.name, study.record(run)["methods"][key]
-            label = f"{about['label'].partition(' (')[0]}, {_SETS[folder]}"
+            label = about["label"].partition(" (")[0] + _SETS[folder]
             methods[f"{key}_{folder}"] = about | {"label": label, "commit": run.meta["commit"]}
             rows.append(_row(run, key, count, tnwl) | {"method": f"{key}_{folder}"})
         scenarios[name] = study.record(first) | {"trials": count, "methods": methods}

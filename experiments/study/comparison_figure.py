@@ -14,7 +14,7 @@ from experiments.study.figure import draw_cells
 from matplotlib.colors import LogNorm, PowerNorm
 from matplotlib.figure import Figure
 
-_WIDTH, _ROW_HEIGHT = 7.16, 0.17  # in inches
+_WIDTH, _ROW_HEIGHT = 8.0, 0.17  # in inches
 
 
 def save(out: Path) -> list[Path]:
@@ -26,7 +26,11 @@ def save(out: Path) -> list[Path]:
 def draw(table: Measured) -> Figure:
     first = next(iter(table.scenarios.values()))
     keys = list(first["methods"])
-    labels = [as_text(about["label"]) for about in first["methods"].values()]
+    counts = table.by_scenario("trials").min(axis=1)
+    labels = [
+        as_text(about["label"]) + f" ({counts[key]:g} trials)" * bool(counts[key] < first["trials"])
+        for key, about in first["methods"].items()
+    ]
     figure = Figure((_WIDTH, 2 * (0.8 + _ROW_HEIGHT * len(keys))), layout="constrained")
     panels = {
         "above_oracle_db": ("Final NRMSD in dB above the oracle's", PowerNorm(0.6, 0, 20), "z.1f"),
@@ -37,7 +41,13 @@ def draw(table: Measured) -> Figure:
         texts = values.map(f"{{:{form}}}".format).mask(values.isna(), "–")
         texts = texts.mask(np.isinf(values), "never" if column == "samples" else "diverged")
         draw_cells(axes, values, texts.replace("-", "−", regex=True), shade)
-        axes.set_xticks(range(values.shape[1]), [name.replace("_", "\n") for name in values.columns])
+        axes.set_xticks(range(values.shape[1]), [_heading(name) for name in values.columns])
         axes.set_yticks(range(len(keys)), labels)
         axes.set_title(f"{title} (means of {first['trials']} paired trials)")
     return figure
+
+
+def _heading(scenario: str) -> str:
+    words = {"iid": "IID", "ar": "AR", "noiseless": "no\nnoise", "tracking": "Track-\ning"}
+    parts = scenario.replace("db", " dB").replace("pct", "%").split("_")
+    return "\n".join(words.get(part, part) for part in parts)

@@ -52,8 +52,7 @@ def draw_cells(axes: "Axes", values: pd.DataFrame, texts: pd.DataFrame, shade: N
     axes.imshow(darkness, cmap="YlOrBr", vmin=0, vmax=1, aspect="auto")
     for (row, column), text in np.ndenumerate(texts.to_numpy()):
         colour = "white" if darkness[row, column] > 0.65 else "black"
-        weight = "bold" if values.iloc[row, column] == values.iloc[:, column].min() else None
-        axes.text(column, row, text, ha="center", va="center", color=colour, weight=weight)
+        axes.text(column, row, text, ha="center", va="center", color=colour)
     axes.xaxis.tick_top()
     axes.tick_params(length=0)
     axes.grid(False)
@@ -63,6 +62,8 @@ def _draw_gaps(axes: "Axes", gaps: pd.DataFrame, diverged: pd.DataFrame, best: p
     texts = gaps.map("{:.1f}".format).mask(gaps >= 100, "over 100")
     texts = texts.mask(diverged > 0, diverged.map("{:g} diverged".format))
     draw_cells(axes, gaps, texts, PowerNorm(0.6, 0, _DARKEST_DB))
+    for text, gap in zip(axes.texts, gaps.to_numpy().flat, strict=True):
+        text.set_fontweight("bold" if gap == 0 else "normal")
     names = [f"{wrap(SCENARIOS.get(name, name), 12)}\n({level:.1f} dB)" for name, level in best.items()]
     axes.set_xticks(range(len(names)), [name.replace("(-", "(−") for name in names])
 

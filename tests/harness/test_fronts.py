@@ -201,6 +201,6 @@ def test_a_row_that_differs_is_tried_again_under_other_rounding(published):
 def test_the_manual_gives_the_published_fronts(published):
     lines = (ROOT / "docs" / "findings" / "trade-offs.md").read_text("utf-8").replace("−", "-").splitlines()
     for samples in (200, 330, 900):
-        keys = ["hrlsa", "hrlsb", "asvb_mpl", "sda", "l0_rls", "occd"]
+        keys = ["hrlsa", "hrlsb", "asvb_mpl", "sda", "l0_rls", "occd", "tnwl"]
         errors = [fronts.error_at(fronts.front(published, "tracking", key), samples)[0] for key in keys]
         assert f"| {samples} | " + " | ".join(f"{error:.1f}" for error in errors) + " |" in lines

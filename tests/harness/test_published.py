@@ -133,7 +133,7 @@ def test_what_is_said_of_the_set_for_the_final_error(results):
     noisy = final.drop(columns=setting.FIGURES[4])
     last = noisy.loc[THREE].max()
     gap, lead = (last - noisy.loc["oracle"]).max(), (noisy.drop([*THREE, "oracle"]).min() - last).min()
-    statement = "within 0.2 dB of the oracle, and 4.9 dB or more ahead of every other method"
+    statement = "within 0.2 dB of the oracle, and 4.9 dB or more ahead of the paper's other ten methods"
     assert gap < 0.2 and 4.9 <= lead < 5 and says(statement) and says(statement, TRADE_OFFS)
     assert says("no method diverges, and none ends more than 0.4 dB above", TRADE_OFFS)
     assert all(
@@ -153,7 +153,7 @@ def test_the_manual_says_what_the_rule_for_varpi_changes(results):
 
 
 def test_the_readmes_figure_on_the_fronts_is_theirs(results):
-    assert says("the three named methods are within 1 dB of the best rival, which is SDA or ℓ₀-RLS")
+    assert says("the three named methods are within 1 dB of the paper's best rival, which is SDA or ℓ₀-RLS")
     table = fronts.read(results.root)
     for samples in USUAL.recoveries:
         errors = {
@@ -162,6 +162,8 @@ def test_the_readmes_figure_on_the_fronts_is_theirs(results):
         named = [errors.pop(key) for key in ("hrlsa", "hrlsb", "asvb_mpl")]
         rival = min(errors, key=errors.get)
         assert rival in ("sda", "l0_rls") and named == pytest.approx([errors[rival]] * 3, abs=1)
+        tnwl = fronts.error_at(fronts.front(table, "tracking", "tnwl"), samples)[0]
+        assert 0 < min(named) - tnwl < 0.5 and says("TNWL is level with the best of them, or slightly ahead")
 
 
 @pytest.fixture(scope="module")

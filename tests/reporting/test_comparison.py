@@ -14,6 +14,7 @@ from experiments.config.compose import compose
 from experiments.errors import UserError
 from experiments.paper import setting
 from experiments.reporting import measured
+from experiments.reporting.runs import read_run
 from experiments.study import comparison
 
 ROOT = Path(__file__).parents[2]
@@ -79,3 +80,69 @@ def test_the_published_comparison_is_that_of_todays_configs(published):
             today = build(compose({"scenario": name, "params": params, "only": ["tnwl"]}, Path("nowhere")))
             stored = published.of(name, "tnwl_tuned")["parameters"].item()
             assert json.loads(stored) == today.methods[0].parameters
+
+
+def says(statement, page="docs/findings/tnwl.md"):
+    return statement in " ".join((ROOT / page).read_text("utf-8").split())
+
+
+def table_rows(published):
+    def span(table, column, key, form):
+        if key not in table.by_scenario(column).index:
+            return "–"
+        values = table.by_scenario(column).loc[key]
+        ends = dict.fromkeys(format(end, form).replace("-", "−") for end in (values.min(), values.max()))
+        return " to ".join(ends)
+
+    noisy, zero = comparison.in_noise(published), measured.read(ROOT / "results" / comparison.FROM_ZERO)
+    for key, about in noisy.scenarios["iid_20db_10pct"]["methods"].items():
+        cells = [about["label"], "yes" if "noise_var" in about["told"] else "no"]
+        cells += [span(noisy, column, key, "z.1f") for column in ("above_oracle_db", "behind_tuned_tnwl_db")]
+        yield f"| {' | '.join([*cells, *(span(each, 'samples', key, ',.0f') for each in (noisy, zero))])} |"
+
+
+def test_the_manuals_table_and_the_headline_are_those_of_the_published_comparison(published):
+    assert [row for row in table_rows(published) if not says(row)] == []
+    finding = comparison.finding(ROOT / "results")
+    assert says(finding, "README.md") and says(finding, "results/report.md")
+
+
+def test_the_manuals_statements_follow_from_the_published_comparison(published):
+    noisy, hrls = comparison.in_noise(published).by_scenario, ["hrlsa_tuned", "hrlsb_tuned"]
+    gap, samples, lag = map(noisy, ["above_oracle_db", "samples", "behind_tuned_tnwl_db"])
+    untuned, low, every_lag = (
+        gap.loc["tnwl_defaults"],
+        gap.loc["tnwl_low_misled"],
+        published.by_scenario("behind_tuned_tnwl_db"),
+    )
+    zero = measured.read(ROOT / "results" / comparison.FROM_ZERO).by_scenario("samples")
+    sooner = zero.loc[hrls].min() / zero.loc["tnwl_tuned"]
+    slower = (samples.loc["tnwl_high_misled"] / samples.loc["tnwl_defaults"]).max()
+    oracle = {
+        name: read_run(ROOT / "results/tuned" / name).trials["oracle"]["mean_db"].mean() for name in gap
+    }
+    papers = lag.filter(regex="^(hrls|l0|occd)", axis=0).filter(like="10pct")
+    statements = {
+        "does as well without being told": lag.loc["auto_hrls_tuned"].abs().max() < 0.1,
+        "closest of the paper's methods with 10%": papers.idxmin().str.startswith("l0_rls").all(),
+        "at least D samples": samples.filter(like="l0_rls", axis=0).min(axis=None) >= 100,
+        "within 0.6 dB of the oracle with IID": untuned.filter(like="iid").max() < 0.6,
+        f"up to {untuned.max():.1f} dB above it with AR": untuned.idxmax().startswith("ar"),
+        "parameters then ends lower": (gap.loc[["hrlsa_author", "hrlsb_author"]].max() < untuned)
+        .filter(like="ar")
+        .all(),
+        f"ends {low.min():.1f} to {low.max():.1f} dB above": True,
+        f"within 0.2 dB, and needs up to {slower:.1f} times": gap.loc["tnwl_high_misled"].max() < 0.2,
+        "TNWL and HRLSb are within 1 dB": every_lag.loc["hrlsb_tuned"].filter(like="noiseless").abs().max()
+        < 1,
+        "1.6 dB or more ahead of both HRLS": every_lag.loc[hrls, "tracking"].min() >= 1.6,
+        f"{sooner.min():.1f} to {sooner.max():.1f} times sooner": sooner.min() > 1,
+        "above 1 in every noisy": all(
+            json.loads(each)["growth"] > 1 for each in noisy("parameters").loc["tnwl_tuned"]
+        ),
+        "within 0.3 dB of the oracle over": (
+            noisy("whole_run_db").loc["tnwl_tuned"] - pd.Series(oracle)
+        ).max()
+        < 0.3,
+    }
+    assert [text for text, holds in statements.items() if not (holds and says(text))] == []

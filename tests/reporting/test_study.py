@@ -69,31 +69,34 @@ def test_the_published_study_is_that_of_todays_configs(published):
 
 def test_the_manuals_statements_follow_from_the_published_study(published):
     def column(name):
-        values = published.rows.pivot(index="method", columns="scenario", values=name)
-        return values.rename(columns=lambda scenario: scenario.removeprefix("study_"))
+        return published.by_scenario(name).rename(columns=lambda scenario: scenario.removeprefix("study_"))
 
     gap, level, samples = map(column, ["above_best_db", "error_db", "samples"])
     cost, theirs = column("seconds_per_sample").median(axis=1), gap.drop(["auto_hrls", "auto_options"])
     oracle = {name.removeprefix("study_"): entry["oracle_db"] for name, entry in published.scenarios.items()}
-    hrls, three, white = (
+    hrls, four, white = (
         ["hrlsa", "hrlsb"],
-        ["hrlsa", "hrlsb", "l0_rls"],
+        ["hrlsa", "hrlsb", "l0_rls", "tnwl"],
         ["reference", "gaussian", "varying"],
     )
     above_oracle, leaders = level.loc[hrls] - pd.Series(oracle), theirs.idxmin()
     near_the_best = theirs.index[theirs["drift"] < theirs["drift"].min() + 1]
     cheap, linear = gap.loc[["rza_lms", "ipnlms"]], gap.loc[catalogue.families()["lms_family"]]
     statements = {
-        "each 2.5 dB or more ahead": (theirs.drop(three).min() - theirs.loc[three].max())[white].min() >= 2.5,
+        "each 2.5 dB or more ahead": (theirs.drop(four).min() - theirs.loc[four].max())[white].min() >= 2.5,
         "1 to 3 dB above the oracle": above_oracle[white[1:]].stack().between(1, 3).all(),
         "which it reaches with ±1 taps": above_oracle["reference"].max() < 0.2,
         "more than 2.5 dB over both HRLS": gap.loc[hrls, "echo"].min() - gap.loc["asvb_mpl", "echo"] > 2.5,
         "more than 9 dB ahead of every other": np.diff(theirs["impulsive"].nsmallest(2)).item() > 9,
-        "nine methods are within 1 dB": len(near_the_best) == 9 and set(hrls) <= set(near_the_best),
+        "ten methods are within 1 dB": len(near_the_best) == 10 and set(hrls) <= set(near_the_best),
         "within 1 dB of the best in all six": gap.loc["auto_options"].max() < 1,
         "within 1 dB of each other there": (gap.loc["hrlsa"] - gap.loc["l0_rls"])[white].abs().max() < 1,
         "over 20 times as long": (samples.loc["hrlsa"] / samples.loc["l0_rls"])[white].max() > 20,
-        "ASVB-MPL for an echo or a drift": set(leaders[["echo", "drift"]]) == {"asvb_mpl"},
+        "ASVB-MPL for an echo or a drift": set(theirs.drop("tnwl").idxmin()[["echo", "drift"]])
+        == {"asvb_mpl"},
+        "ASVB-MPL is the best, by": leaders["echo"] == "asvb_mpl",
+        "TNWL is more than 1 dB ahead": (gap.loc[hrls].min() - gap.loc["tnwl"])[white[1:]].min() > 1,
+        "within 0.5 dB of the best of them": (gap.loc["tnwl"] - theirs.min()).drop("impulsive").max() < 0.5,
         "Correntropy RLS for impulses": leaders["impulsive"] == "correntropy_rls",
         "RZA-LMS for a white input": linear[white].mean(axis=1).idxmin() == "rza_lms",
         "IPNLMS for an echo": linear["echo"].idxmin() == "ipnlms",
@@ -105,6 +108,7 @@ def test_the_manuals_statements_follow_from_the_published_study(published):
     manual = " ".join((ROOT / "docs/findings/study.md").read_text("utf-8").split())
     assert [text for text, holds in statements.items() if not (holds and text in manual)] == []
     assert (
-        f"runs all {len(catalogue.methods())} methods on harder systems. HRLS keeps its lead with Gaussian "
-        "taps and with taps of varying size, and loses it on an echo path and with impulsive noise."
+        f"runs all {len(catalogue.methods())} methods on harder systems. TNWL is ahead of HRLS with "
+        "Gaussian taps, with taps of varying size and on an echo path. With impulsive noise both lose to a "
+        "robust method."
     ) in " ".join((ROOT / "README.md").read_text("utf-8").split())
