@@ -37,10 +37,10 @@ def write(sources: list[Path], path: Path) -> Path:
     for name in dict.fromkeys(run.name for run in runs):
         first, *others = alike = [run for run in runs if run.name == name]
         for run in others:
-            oracles = (
+            ours, theirs = (
                 statistics.final_errors(each, ORACLE)[: min(count, run.count)] for each in (first, run)
             )
-            if run.scenario != first.scenario or not np.allclose(*oracles, rtol=1e-4, atol=0):
+            if run.scenario != first.scenario or not np.allclose(ours, theirs, rtol=1e-4, atol=0):
                 raise UserError(f"{run.path} and {first.path} are not of the same trials")
         methods, tnwl = {}, next(r for r in alike if r.path.parent.name == "tuned" and "tnwl" in r.methods)
         for key, run in ((key, run) for key in _METHODS for run in alike if key in run.methods):

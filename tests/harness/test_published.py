@@ -37,12 +37,12 @@ def test_the_published_runs_are_those_of_todays_configs(results, folder, trials)
     published = runs(results, folder)
     others = {"extra": {"rank_deficient", "long_run"}, "tuned_final": setting.SETTINGS.keys() - {"tracking"}}
     assert set(published) == others.get(folder, set(setting.SETTINGS))
-    only = {"tuned": ["paper", "auto_hrls"], "tuned_final": ["paper"]}.get(folder)  # TNWL is published apart
     for name, run in published.items():
-        today = build(compose({"scenario": name, "params": run.params, "only": only}, Path("nowhere")))
+        today = build(compose({"scenario": name, "params": run.params}, Path("nowhere")))
         assert run.scenario == today.composed.effective and run.count >= trials and not run.meta["dirty"]
-        assert not run.changes and run.methods == [method.key for method in today.methods]
-        for method in today.methods[:-1]:  # a parameter that was added later has its default
+        methods = [method for method in today.methods if method.key != "tnwl"]  # which is published apart
+        assert not run.changes and run.methods == [method.key for method in methods]
+        for method in methods[:-1]:  # a parameter that was added later has its default
             stored = method.code.build(run.meta["methods"][method.key]["parameters"])
             assert stored.get_params() == method.code.build(method.parameters).get_params()
 
@@ -109,7 +109,7 @@ def test_the_readmes_figures_are_those_of_the_trials(results):
             yield from (found[key] / yardstick(found) for key in ("hrlsa", "hrlsb"))
 
     delay = max(ratios("author", [1, 2], "reach", lambda found: min(found.values())))
-    assert says(f"the quickest rival can reach −20 dB {int(delay)} times sooner")
+    assert says(f"the quickest of the paper's rivals can reach −20 dB {int(delay)} times sooner")
     lead = max(ratios("tuned", [1, 2, 5, 6], "final", lambda found: found["l0_rls"]))
     assert says(f"ℓ₀-RLS ends up to {20 * log10(lead):.0f} dB ahead of HRLS")
 
