@@ -176,7 +176,7 @@ def published():
 def test_the_published_fronts_are_of_the_papers_scenarios_and_methods(published):
     for entry in published.scenarios.values():
         assert changes.is_built_in(entry["settings"])
-        assert entry["methods"].keys() - {"tnwl"} == set(catalogue.families()["paper"])
+        assert sorted(entry["methods"]) == sorted([*catalogue.families()["paper"], "tnwl"])
 
 
 def test_a_row_that_differs_is_tried_again_under_other_rounding(published):

@@ -189,14 +189,16 @@ def samples_within(margin, found):
     return np.exp(pd.Series(logs))
 
 
-def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(stationary):
-    ratios = {}
+def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(results, stationary):
+    ratios, table = {}, fronts.read(results.root)
     for name, found in stationary.items():
         samples, errors = samples_within(3, found), ends(found)
         assert set(samples.index[samples < np.inf]) == set(THREE)
         cells = [f"{errors.min():.1f}".replace("-", "−"), *(f"{n:,.0f}" for n in samples[THREE])]
         row = f"| `{name}` | {' | '.join(cells)} | {errors.drop(THREE).min() - errors.min():.1f} |"
-        assert says(row, TRADE_OFFS), row
+        ((quick, level),) = table.of(name, "tnwl")[["samples", "error_db"]].to_numpy()
+        assert says(f"{row} {quick:,.0f} |", TRADE_OFFS), row
+        assert quick < samples.min() and abs(level - errors.min()) < 0.3
         assert samples_within(1, found).idxmin() == "l0_rls"
         ratios[name] = samples[["hrlsa", "hrlsb"]] / samples["l0_rls"]
 
@@ -205,9 +207,10 @@ def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(stationary):
         return f"{values.min():.1f} to {values.max():.1f} times as"
 
     assert says(f"within 3 dB of the best, HRLS needs {span('pct')} many samples as ℓ₀-RLS")
+    assert says("TNWL needs fewer than either") and says("a single point, within 0.3 dB of", TRADE_OFFS)
     assert says(f"{span('_10pct')} long as ℓ0-RLS with 10%", TRADE_OFFS)
     assert says(f"{span('_1pct')} long with 1%", TRADE_OFFS)
-    assert says("Within 1 dB of the lowest error, ℓ0-RLS is the quickest in all eight", TRADE_OFFS)
+    assert says("Within 1 dB of the lowest error, ℓ0-RLS is the quickest of the 13 in all eight", TRADE_OFFS)
 
 
 def test_what_is_said_of_the_ends_of_the_stationary_fronts(stationary):
