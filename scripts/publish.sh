@@ -89,6 +89,7 @@ comparison() {
   sfm run "${from_zero[@]}" 'only=[tnwl]' out=from_zero/defaults
   sfm run "${from_zero[@]}" params=tuned 'only=[hrlsa,hrlsb,l0_rls,occd,tnwl,auto_hrls]' out=from_zero/tuned
   python "$root/scripts/compare.py" . "$results"
+  sfm plot "out=$results"
 }
 
 search() {
