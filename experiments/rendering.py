@@ -22,6 +22,7 @@ from experiments.reporting.results import Results, Sweep, load
 from experiments.reporting.runs import Run
 from experiments.reporting.style import Styles, assign_styles
 from experiments.running.workers import in_parallel
+from experiments.study import comparison
 from experiments.study import table as study
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def render(out: Path, options: PlotOptions, jobs: int | None = 1, *, quick: bool
             written += report.write_tables(results, runs, options)
             pictures = _pictures(out)
             written += [path for paths in pictures.values() for path in paths]
-            preface = paper.preface(results, specs, [*pictures])
+            preface = paper.preface(results, specs, [*pictures], comparison.finding(out))
             written += report.write_report(results, runs, shown, [*pictures], styles, options, preface)
             for folder, stored in results.folders.items():
                 for path in paper.stale_files(folder, stored):
@@ -175,12 +176,17 @@ def _draw(job: FigureJob) -> list[Path]:
 
 
 def _pictures(out: Path) -> dict[Picture, list[Path]]:
-    """Draw those of the fronts and of our own study, if the folder has them, and return their new files."""
+    """Draw those of the fronts and of our own studies, if the folder has them, and return their new files."""
     found: dict[Picture, list[Path]] = {}
     if (out / fronts.FILE).is_file():
         from experiments.reporting import fronts_figure
 
         found |= fronts_figure.save(out)
+    if (table := out / comparison.FILE).is_file():
+        from experiments.study import comparison_figure
+
+        picture = Picture(table.with_suffix(""), "Against the norm-weighted lasso", comparison.CAPTION)
+        found[picture] = comparison_figure.save(out)
     if (table := out / "study" / study.FILE).is_file():
         from experiments.study import figure
 

@@ -34,6 +34,7 @@ from experiments.simulation.data import Draw
 from experiments.simulation.scenario import Method, Scenario, recorded
 from experiments.simulation.trial import Curves
 from experiments.statistics import decibels
+from experiments.study import comparison
 from experiments.study import table as study
 from experiments.values import whole_number
 
@@ -160,6 +161,7 @@ def _differences(run: Run, task: Task, method: Method, curves: Curves) -> Iterat
 
 def tables_in(out: Path) -> list[Path]:
     places = [out / fronts.FILE, out / study.FILE, out / "study" / study.FILE]
+    places += [out / comparison.FILE, out / comparison.FROM_ZERO]
     return [path for path in places if path.exists()]
 
 

@@ -181,7 +181,7 @@ def published():
 def test_the_published_fronts_are_of_the_papers_scenarios_and_methods(published):
     for entry in published.scenarios.values():
         assert scenarios.is_built_in(entry["settings"])
-        assert sorted(entry["methods"]) == sorted(catalogue.families()["paper"])
+        assert sorted(entry["methods"]) == sorted([*catalogue.families()["paper"], "tnwl"])
 
 
 def test_a_row_that_differs_is_tried_again_under_other_rounding(published, capsys):
@@ -209,6 +209,6 @@ def test_a_row_that_differs_is_tried_again_under_other_rounding(published, capsy
 def test_the_manual_gives_the_published_fronts(published):
     lines = (ROOT / "docs" / "findings" / "trade-offs.md").read_text("utf-8").replace("−", "-").splitlines()
     for samples in (200, 330, 900):
-        keys = ["hrlsa", "hrlsb", "asvb_mpl", "sda", "l0_rls", "occd"]
+        keys = ["hrlsa", "hrlsb", "asvb_mpl", "sda", "l0_rls", "occd", "tnwl"]
         errors = [fronts.error_at(fronts.front(published, "tracking", key), samples)[0] for key in keys]
         assert f"| {samples} | " + " | ".join(f"{error:.1f}" for error in errors) + " |" in lines

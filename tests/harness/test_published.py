@@ -37,12 +37,12 @@ def test_the_published_runs_are_those_of_todays_configs(results, folder, trials)
     published = runs(results, folder)
     others = {"extra": {"rank_deficient", "long_run"}, "tuned_final": setting.SETTINGS.keys() - {"tracking"}}
     assert set(published) == others.get(folder, set(setting.SETTINGS))
-    only = {"tuned": ["paper", "auto_hrls"], "tuned_final": ["paper"]}.get(folder)  # TNWL is published apart
     for name, run in published.items():
-        today = build(compose({"scenario": name, "params": run.params, "only": only}, Path("nowhere")))
+        today = build(compose({"scenario": name, "params": run.params}, Path("nowhere")))
         assert run.scenario == today.composed.effective and run.count >= trials and not run.meta["dirty"]
-        assert not run.changes and run.methods == [method.key for method in today.methods]
-        for method in today.methods[:-1]:  # a parameter that was added later has its default
+        methods = [method for method in today.methods if method.key != "tnwl"]  # which is published apart
+        assert not run.changes and run.methods == [method.key for method in methods]
+        for method in methods[:-1]:  # a parameter that was added later has its default
             stored = method.code.build(run.meta["methods"][method.key]["parameters"])
             assert stored.get_params() == method.code.build(method.parameters).get_params()
 
@@ -109,7 +109,7 @@ def test_the_readmes_figures_are_those_of_the_trials(results):
             yield from (found[key] / yardstick(found) for key in ("hrlsa", "hrlsb"))
 
     delay = max(ratios("author", [1, 2], "reach", lambda found: min(found.values())))
-    assert says(f"the quickest rival can reach −20 dB {int(delay)} times sooner")
+    assert says(f"the quickest of the paper's rivals can reach −20 dB {int(delay)} times sooner")
     lead = max(ratios("tuned", [1, 2, 5, 6], "final", lambda found: found["l0_rls"]))
     assert says(f"ℓ₀-RLS ends up to {20 * log10(lead):.0f} dB ahead of HRLS")
 
@@ -133,7 +133,7 @@ def test_what_is_said_of_the_set_for_the_final_error(results):
     noisy = final.drop(columns=setting.FIGURES[4])
     last = noisy.loc[THREE].max()
     gap, lead = (last - noisy.loc["oracle"]).max(), (noisy.drop([*THREE, "oracle"]).min() - last).min()
-    statement = "within 0.2 dB of the oracle, and 4.9 dB or more ahead of every other method"
+    statement = "within 0.2 dB of the oracle, and 4.9 dB or more ahead of the paper's other ten methods"
     assert gap < 0.2 and 4.9 <= lead < 5 and says(statement) and says(statement, TRADE_OFFS)
     assert says("no method diverges, and none ends more than 0.4 dB above", TRADE_OFFS)
     assert all(
@@ -153,7 +153,7 @@ def test_the_manual_says_what_the_rule_for_varpi_changes(results):
 
 
 def test_the_readmes_figure_on_the_fronts_is_theirs(results):
-    assert says("the three named methods are within 1 dB of the best rival, which is SDA or ℓ₀-RLS")
+    assert says("the three named methods are within 1 dB of the paper's best rival, which is SDA or ℓ₀-RLS")
     table = fronts.read(results.root)
     for samples in USUAL.recoveries:
         errors = {
@@ -162,6 +162,8 @@ def test_the_readmes_figure_on_the_fronts_is_theirs(results):
         named = [errors.pop(key) for key in ("hrlsa", "hrlsb", "asvb_mpl")]
         rival = min(errors, key=errors.get)
         assert rival in ("sda", "l0_rls") and named == pytest.approx([errors[rival]] * 3, abs=1)
+        tnwl = fronts.error_at(fronts.front(table, "tracking", "tnwl"), samples)[0]
+        assert 0 < min(named) - tnwl < 0.5 and says("TNWL is level with the best of them, or slightly ahead")
 
 
 @pytest.fixture(scope="module")
@@ -187,14 +189,16 @@ def samples_within(margin, found):
     return np.exp(pd.Series(logs))
 
 
-def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(stationary):
-    ratios = {}
+def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(results, stationary):
+    ratios, table = {}, fronts.read(results.root)
     for name, found in stationary.items():
         samples, errors = samples_within(3, found), ends(found)
         assert set(samples.index[samples < np.inf]) == set(THREE)
         cells = [f"{errors.min():.1f}".replace("-", "−"), *(f"{n:,.0f}" for n in samples[THREE])]
         row = f"| `{name}` | {' | '.join(cells)} | {errors.drop(THREE).min() - errors.min():.1f} |"
-        assert says(row, TRADE_OFFS), row
+        ((quick, level),) = table.of(name, "tnwl")[["samples", "error_db"]].to_numpy()
+        assert says(f"{row} {quick:,.0f} |", TRADE_OFFS), row
+        assert quick < samples.min() and abs(level - errors.min()) < 0.3
         assert samples_within(1, found).idxmin() == "l0_rls"
         ratios[name] = samples[["hrlsa", "hrlsb"]] / samples["l0_rls"]
 
@@ -203,9 +207,10 @@ def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(stationary):
         return f"{values.min():.1f} to {values.max():.1f} times as"
 
     assert says(f"within 3 dB of the best, HRLS needs {span('pct')} many samples as ℓ₀-RLS")
+    assert says("TNWL needs fewer than either") and says("a single point, within 0.3 dB of", TRADE_OFFS)
     assert says(f"{span('_10pct')} long as ℓ0-RLS with 10%", TRADE_OFFS)
     assert says(f"{span('_1pct')} long with 1%", TRADE_OFFS)
-    assert says("Within 1 dB of the lowest error, ℓ0-RLS is the quickest in all eight", TRADE_OFFS)
+    assert says("Within 1 dB of the lowest error, ℓ0-RLS is the quickest of the 13 in all eight", TRADE_OFFS)
 
 
 def test_what_is_said_of_the_ends_of_the_stationary_fronts(stationary):
