@@ -12,6 +12,7 @@ from joblib import cpu_count, delayed
 
 from experiments import files
 from experiments.errors import UserError, listing
+from experiments.paper import comparison, study
 from experiments.paper import figures as paper
 from experiments.reporting import canvas, figures, fronts, report
 from experiments.reporting.charts import Chart, learning_curves, overlay, styled, taps_charts
@@ -22,8 +23,6 @@ from experiments.reporting.results import Results, Sweep, load
 from experiments.reporting.runs import Run
 from experiments.reporting.style import Styles, assign_styles
 from experiments.running.workers import in_parallel
-from experiments.study import comparison
-from experiments.study import table as study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,7 +80,7 @@ def galleries(results: Results, runs: Sequence[Run], options: PlotOptions) -> di
     found = {}
     for folder, stored in results.folders.items():
         if chosen := [run for run in stored if run in runs]:
-            specs = [] if folder == chosen[0].path else list(paper.exhibits(folder, chosen, options))
+            specs = [] if folder == chosen[0].path else list(paper.figure_specs(folder, chosen, options))
             in_paper = [run for spec in specs for run in spec.runs]
             specs += [spec for run in chosen for spec in figures.of_run(run, options, run in in_paper)]
             name = "Learning curves" if folder == results.root else results.relative(folder)
@@ -183,19 +182,19 @@ def _pictures(out: Path) -> dict[Picture, list[Path]]:
 
         found |= fronts_figure.save(out)
     if (table := out / comparison.FILE).is_file():
-        from experiments.study import comparison_figure
+        from experiments.paper import study_figures
 
         picture = Picture(table.with_suffix(""), "Against the norm-weighted lasso", comparison.CAPTION)
-        found[picture] = comparison_figure.save(out)
+        found[picture] = study_figures.save_comparison(out)
     if (table := out / "study" / study.FILE).is_file():
-        from experiments.study import figure
+        from experiments.paper import study_figures
 
         caption = (
             "Our own study, which is no part of the verdicts: each method's steady-state error in dB above "
             "the best, tuned alike in every scenario, beside its cost per sample."
         )
         picture = Picture(table.with_suffix(""), "Beyond the paper's setting", caption)
-        found[picture] = figure.save(table.parent)
+        found[picture] = study_figures.save_study(table.parent)
     return found
 
 

@@ -7,23 +7,24 @@ docs/reference/formats.md gives the reasons for the limits.
 import json
 from argparse import Namespace
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from experiments import catalogue, files, replay
-from experiments.catalogue import ORACLE
 from experiments.commands import chosen_scenarios, print_configs, read_overrides, reader_config
 from experiments.config import keys
 from experiments.config.build import Experiment, build
 from experiments.config.compose import Composed
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, listing, note, reworded
+from experiments.paper import comparison, study
 from experiments.plugins.finder import Finder
 from experiments.reporting import fronts, settings_table
 from experiments.reporting.options import PlotOptions
-from experiments.reporting.results import load
+from experiments.reporting.results import Results, load
 from experiments.reporting.runs import Run
 from experiments.reporting.settings_table import SettingsTable, record_of
 from experiments.reporting.stored import Stored, edited
@@ -34,8 +35,6 @@ from experiments.simulation.data import Draw
 from experiments.simulation.scenario import Method, Scenario, recorded
 from experiments.simulation.trial import Curves
 from experiments.statistics import decibels
-from experiments.study import comparison
-from experiments.study import table as study
 from experiments.values import whole_number
 
 # In dB, for a trial's final and whole-run errors. docs/reference/formats.md gives the reasons.
@@ -77,13 +76,21 @@ def _verify(out: Path, config: Config, selection: PlotOptions) -> None:
     execution = {key: config[key] for key in ("jobs", "backend", "address")}
     rows = sum(recheck(path, count, selection, execution, _agree) for path in tables)
     has_runs = not tables or any(out.glob(f"[!.]*/**/{files.RECORD}"))
-    runs = selection.runs_of(load(out)) if has_runs else []
-    agreeing = _verify_runs(out, runs, count, selection, execution) if has_runs else ""
-    if not (has_runs or rows):
+    runs = _chosen_runs(load(out), selection, rows > 0) if has_runs else []
+    agreeing = _verify_runs(out, runs, count, selection, execution) if runs else ""
+    if not (runs or rows):
         raise UserError(f"nothing in {out} can be recomputed")
     records = [(run.stored, files.RECORD) for run in runs]
     _refuse_edits(out, records + [(path.parent, record_of(path).name) for path in tables])
     print(agreeing, end="")
+
+
+def _chosen_runs(results: Results, selection: PlotOptions, has_rows: bool) -> list[Run]:
+    """A built-in method that no run has is no mistake if the tables have some of the chosen ones."""
+    stored = {key for run in results.runs + results.sweep_runs for key in run.methods}
+    absent = catalogue.methods().keys() - stored if has_rows else set()
+    only = tuple(name for name in selection.only if name not in absent)
+    return replace(selection, only=only).runs_of(results) if only or not selection.only else []
 
 
 def _refuse_edits(out: Path, records: list[tuple[Stored, str]]) -> None:
@@ -227,8 +234,13 @@ def _chosen_rows(
     entry = table.scenarios[name]
     if selection.scenarios and name not in selection.scenarios:
         return {}
+    named = catalogue.members(selection.only or ["all"], [*entry["methods"], *catalogue.methods()])
+    # The comparison has several settings of a method, each under a key of its own.
+    targets = [catalogue.methods()[key].target for key in named if key in catalogue.methods()]
     wanted = [
-        key for key in catalogue.members(selection.only or ["all"], list(entry["methods"])) if key != ORACLE
+        key
+        for key, about in entry["methods"].items()
+        if key in named or (key not in catalogue.methods() and about["target"] in targets)
     ]
     if theirs := [key for key in wanted if not (entry["ours"] and entry["methods"][key]["ours"])]:
         note(f"in {path}, {listing(theirs)} cannot be checked in {name}: that takes built-in code")

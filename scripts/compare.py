@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from experiments.errors import UserError
-from experiments.study import comparison, comparison_figure
+from experiments.paper import comparison, study_figures
 
 if __name__ == "__main__":
     if len(sys.argv) != 3:
@@ -13,6 +13,6 @@ if __name__ == "__main__":
     try:
         print(comparison.write([runs / "comparison", results], results / comparison.FILE))
         print(comparison.write([runs / "from_zero"], results / comparison.FROM_ZERO))
-        print(*comparison_figure.save(results), sep="\n")
+        print(*study_figures.save_comparison(results), sep="\n")
     except UserError as error:
         sys.exit(f"error: {error}")

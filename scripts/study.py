@@ -4,13 +4,13 @@ import sys
 from pathlib import Path
 
 from experiments.errors import UserError
-from experiments.study import figure, table
+from experiments.paper import study, study_figures
 
 if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     runs, out = map(Path, sys.argv[1:])
     try:
-        print(table.write(runs, out), *figure.save(out), sep="\n")
+        print(study.write(runs, out), *study_figures.save_study(out), sep="\n")
     except UserError as error:
         sys.exit(f"error: {error}")

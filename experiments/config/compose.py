@@ -8,10 +8,10 @@ from typing import Any
 from experiments.config import keys, scenarios, yaml_files
 from experiments.config.overrides import Overrides, set_aside
 from experiments.config.parameters import Layers, MethodConfig
-from experiments.config.scenarios import scenario_changes
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError
 from experiments.plugins.finder import Finder
+from experiments.simulation.parts import scenario_changes
 from experiments.values import as_list
 
 

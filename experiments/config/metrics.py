@@ -37,7 +37,7 @@ def build(config: Config, finder: Finder, scenario: Scenario) -> tuple[tuple[Met
     asked = named(config)
     own = _own_code([(name, target) for name, target in asked if is_target(target)], finder)
     for name, target in asked:
-        if not is_target(target) and name not in own and target not in BUILT_IN:
+        if not is_target(target) and name not in own and str(target) not in BUILT_IN:
             raise UserError(f"{unknown('metric', target, [*BUILT_IN, *own])} (your own is file.py:function)")
         if not is_target(target) and name != target:
             raise UserError(f"metrics: {target} is built in, and is always recorded under its own name")

@@ -14,11 +14,12 @@ from experiments import catalogue
 from experiments.catalogue import CONF
 from experiments.config import keys, scenarios, varpi_rule, yaml_files
 from experiments.config.overrides import Deletion, Overrides
-from experiments.config.scenarios import Changes, Composition, changes_between, scenario_changes
+from experiments.config.scenarios import Composition
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, listing, unknown
 from experiments.plugins.finder import Finder
 from experiments.simulation import parts
+from experiments.simulation.parts import Changes, changes_between, scenario_changes
 from experiments.values import as_list
 
 TUNED_FOR = "_tuned_for_"  # in a parameter set: scenario → method → the settings under which it was tuned

@@ -1,4 +1,4 @@
-"""Compose and check a scenario's settings, and say how they depart from those of its file."""
+"""Compose and check a scenario's settings: those of its file, under the overrides."""
 
 import re
 from collections.abc import Callable, Collection
@@ -12,7 +12,7 @@ from experiments.config import data_function, keys, yaml_files
 from experiments.errors import UserError, listing, reworded, unknown
 from experiments.plugins.finder import Finder, is_target
 from experiments.simulation import parts
-from experiments.simulation.parts import Settings
+from experiments.simulation.parts import Settings, scenario_changes
 from experiments.simulation.scenario import Layout
 from experiments.values import as_list, boolean, number, one_of, share, whole_number
 
@@ -21,9 +21,6 @@ _OPEN_TO_PARTS = ("dim", "steps", "snr_db")  # a user's part may ask for these, 
 _WITH_DATA = {"start": "zeros", "borrow_params": False}  # the defaults beside a data function
 _BESIDE_DATA = ("name", "data", "dim", "steps", "noise_var", "change_at", *_WITH_DATA)  # which still count
 _REPLACED_BY = {"ar_coefficient": "input_file", "decay": "response_file"}
-
-Changes = dict[str, Any]  # dotted config key → the value that ran; None where a parameter was removed
-_NO_EFFECT = ("name", "methods", "only", "_search_", "_label_")
 
 
 @dataclass(frozen=True)
@@ -279,17 +276,6 @@ def _why_unused(key: str, s: Settings, finder: Finder) -> str | None:
         if key in (field.name for field in fields(cls))
     ]
     return "without " + listing(takers).replace(" and ", " or ")
-
-
-def changes_between(stated: dict[str, Any], actual: dict[str, Any], prefix: str) -> Changes:
-    keys = [key for key in actual | stated if key not in _NO_EFFECT]
-    return {f"{prefix}.{key}": actual.get(key) for key in keys if stated.get(key) != actual.get(key)}
-
-
-def scenario_changes(stated: Settings, actual: Settings) -> Changes:
-    """Every key counts, and one that is missing has its default."""
-    defaults = parts.DEFAULTS | {name: field.default for name, field in parts.FIELDS.items()}
-    return changes_between(defaults | stated, defaults | actual, "scenario")
 
 
 def is_built_in(settings: Settings) -> bool:

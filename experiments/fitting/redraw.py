@@ -2,23 +2,23 @@
 
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from experiments import files
 from experiments.fitting.levels import power_db
 from experiments.fitting.stored import StoredFit, load
-from experiments.reporting import canvas
 
-# isort: split
-from matplotlib import colormaps
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MOST_NAMES = 30
 _MOST_CURVES = 6  # in colour; those of further methods are grey
-_PALETTE = [colormaps["tab20"](i) for i in (0, 2, 4, 6, 8, 10, 12, 16, 18, 1, 3, 5, 7, 9)]
+_PALETTE = [  # matplotlib's tab20 without its greys, the strong colours first
+    *("#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b", "#e377c2", "#bcbd22", "#17becf"),
+    *("#aec7e8", "#ffbb78", "#98df8a", "#ff9896", "#c5b0d5"),
+]
 
 
 def check(folder: Path) -> None:
@@ -33,6 +33,11 @@ def redraw(folder: Path) -> Path:
 
 def _picture(fit: StoredFit) -> bytes:
     """As a PNG file."""
+    from experiments.reporting import canvas  # it loads matplotlib, which a check does without
+
+    # isort: split
+    from matplotlib.figure import Figure
+
     with canvas.settings():
         figure = Figure(figsize=(9, 6.5), layout="constrained")
         top, bottom = figure.subplots(2)
@@ -44,7 +49,7 @@ def _picture(fit: StoredFit) -> bytes:
     return content.getvalue()
 
 
-def _coefficients(axes: Axes, fit: StoredFit) -> None:
+def _coefficients(axes: "Axes", fit: StoredFit) -> None:
     s, (key, best) = fit.structure, next(iter(fit.methods.items()))
     values = best.coefficients[s.intercept :]
     axes.axhline(0, color="0.6", linewidth=0.8)
@@ -69,7 +74,7 @@ def _coefficients(axes: Axes, fit: StoredFit) -> None:
         axes.legend(axes.lines[1:], names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 
 
-def _levels(axes: Axes, fit: StoredFit) -> None:
+def _levels(axes: "Axes", fit: StoredFit) -> None:
     def draw(levels: np.ndarray, **style: Any) -> np.ndarray:
         positions, power = levels
         axes.plot(positions / (fit.rate or 1), power_db(power), **style)

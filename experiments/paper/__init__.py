@@ -1,1 +1,1 @@
-"""What is about the paper: its scenarios, its six figures and its claims, on top of `reporting`."""
+"""What is about the paper: its scenarios, six figures and claims, and our own studies that go beyond them."""

@@ -7,19 +7,21 @@ from functools import partial
 from experiments.paper import setting, tracking_claim
 from experiments.paper.evidence import TUNED_FOR, Evidence
 from experiments.paper.figure_claims import are_best, hierarchy_wins
-from experiments.paper.readings import (
+from experiments.paper.sweep_claims import hrlsa_is_cheap, large_lam_is_fastest, small_alpha_is_fastest
+from experiments.paper.verdicts import (
     FINAL,
     FLOORS,
     MARGINS,
+    NOT_JUDGED,
     OF_FRONTS,
     OTHER_RULE,
     STEADY,
     USUAL,
     WHOLE_RUN,
-    Reading,
+    Criterion,
+    MissingData,
+    Verdict,
 )
-from experiments.paper.sweep_claims import hrlsa_is_cheap, large_lam_is_fastest, small_alpha_is_fastest
-from experiments.paper.verdicts import NOT_JUDGED, MissingData, Verdict
 from experiments.reporting import fronts
 from experiments.reporting.results import Results
 from experiments.reporting.settings_table import SettingsTable
@@ -35,8 +37,8 @@ class Claim:
     number: str
     section: str  # of the paper
     statement: str
-    test: Callable[[Evidence, Reading], Verdict]
-    alternatives: Sequence[Reading]
+    test: Callable[[Evidence, Criterion], Verdict]
+    alternatives: Sequence[Criterion]
     ranks: bool = False  # whether it ranks methods by an error, for which they should be tuned
     verdicts: dict[str, Verdict] = field(default_factory=dict)  # by parameter set
 
@@ -125,24 +127,24 @@ def judge(results: Results) -> list[Claim]:
 def _with_alternatives(claim: Claim, sets: list[Evidence], table: SettingsTable | None) -> Verdict:
     tuned = sets[0].params in TUNED_FOR
     on_fronts = tuned and claim.test is tracking_claim.on_figure
-    readings = [*MARGINS, *OF_FRONTS] if on_fronts else claim.alternatives
+    criteria = [*MARGINS, *OF_FRONTS] if on_fronts else claim.alternatives
 
-    def under(reading: Reading) -> Verdict:
-        if on_fronts and not reading.single_settings:
-            return _attempt(partial(tracking_claim.on_fronts, table, reading), fronts.FILE)
-        return _on_fittest_set(claim, sets, reading)
+    def under(criterion: Criterion) -> Verdict:
+        if on_fronts and not criterion.single_settings:
+            return _attempt(partial(tracking_claim.on_fronts, table, criterion), fronts.FILE)
+        return _on_fittest_set(claim, sets, criterion)
 
-    alternatives = {each: under(each) for each in readings if not (tuned and each.other_rule)}
+    alternatives = {each: under(each) for each in criteria if not (tuned and each.other_rule)}
     return replace(under(USUAL), alternatives=alternatives)
 
 
-def _on_fittest_set(claim: Claim, sets: list[Evidence], reading: Reading) -> Verdict:
+def _on_fittest_set(claim: Claim, sets: list[Evidence], criterion: Criterion) -> Verdict:
     """On the set that was tuned for the measure that is judged, or failing that on the other tuned one."""
-    measure = (reading.measure or "final") if claim.ranks else None
+    measure = (criterion.measure or "final") if claim.ranks else None
     fittest = "final" if measure in ("final", "steady") else "whole_run"
     verdicts = []
     for evidence in sorted(sets, key=lambda each: TUNED_FOR.get(each.params) != fittest):
-        verdict = _attempt(partial(claim.test, evidence, reading), f"params={evidence.params}")
+        verdict = _attempt(partial(claim.test, evidence, criterion), f"params={evidence.params}")
         if verdict.judged:
             tuned_for = TUNED_FOR.get(evidence.params, "")
             return replace(verdict, tuned_for=tuned_for) if measure not in (None, tuned_for) else verdict

@@ -1,22 +1,81 @@
-"""Find what a claim needs among the results of one parameter set, or say what is missing."""
+"""Find what a claim needs among the results of one parameter set, and compare two methods in them.
+
+Whatever is lacking raises `MissingData`, whose message the report shows in place of a verdict.
+"""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from experiments.config import varpi_rule
 from experiments.errors import listing
 from experiments.paper import setting
-from experiments.paper.entrants import Entrant
-from experiments.paper.readings import Reading
 from experiments.paper.setting import METHODS
-from experiments.paper.verdicts import MissingData, weigh_trials
+from experiments.paper.verdicts import MEASURES, Criterion, MissingData, weigh_trials
+from experiments.reporting.ranking import waiting_times
 from experiments.reporting.results import Results, Slice
 from experiments.reporting.runs import Run
+from experiments.statistics import Difference, compare
 
 TUNED_FOR = {"tuned": "whole_run", "tuned_final": "final"}  # our tuned sets, and the measure of each
 
+
+class Entrant(NamedTuple):
+    """A measure is one of `MEASURES`, or else `reach` or `recovery`."""
+
+    run: Run
+    method: str
+
+    @property
+    def label(self) -> str:
+        return METHODS[self.method]
+
+    def mean(self, measure: str, criterion: Criterion) -> float:
+        return float(_values(self, measure, criterion.floor).to_numpy().mean())
+
+    def minus(self, other: "Entrant", measure: str, criterion: Criterion) -> Difference:
+        return replace(_difference(self, other, measure, criterion.floor), tie=criterion.tie_db)
+
+    def wait(self, measure: str) -> str:
+        """The mean `reach` or `recovery`, in words. It is a lower bound if some trial never got there."""
+        return _wait(self, measure)
+
+
 Field = dict[str, Entrant]  # the methods in one scenario, by their keys
+
+
+def best(entrants: list[Entrant], measure: str, criterion: Criterion) -> Entrant:
+    return min(entrants, key=lambda entrant: entrant.mean(measure, criterion))
+
+
+# Most criteria share their values and their differences, so these are kept.
+@lru_cache(maxsize=4096)
+def _values(entrant: Entrant, measure: str, floor: float) -> pd.Series:
+    """One for each trial. Less is better, and the error of a diverged trial is infinite."""
+    run, method = entrant
+    if measure not in MEASURES:
+        return waiting_times(run, method, measure)
+    if measure == "steady" and not run.has_tables("nrmsd"):
+        raise MissingData("each trial's steady-state error, which version 1.0.0 did not record")
+    stored = run.values()[method][measure]
+    errors = stored.to_numpy() if measure == "whole_run" else np.maximum(stored.to_numpy(), floor)
+    return pd.Series(np.where(run.trials[method]["diverged"].to_numpy() == 0, errors, np.inf), stored.index)
+
+
+@lru_cache(maxsize=4096)
+def _difference(first: Entrant, second: Entrant, measure: str, floor: float) -> Difference:
+    factor = None if measure == "whole_run" else 20  # which is in dB already
+    return compare(_values(first, measure, floor), _values(second, measure, floor), factor)
+
+
+@lru_cache(maxsize=4096)
+def _wait(entrant: Entrant, measure: str) -> str:
+    cut_short = np.isinf(entrant.run.trials[entrant.method][measure].to_numpy()).any()
+    return f"{'≥ ' if cut_short else ''}{waiting_times(*entrant, measure).to_numpy().mean():,.0f}"
 
 
 @dataclass(frozen=True)
@@ -40,7 +99,7 @@ class Evidence:
         return self._ours(self.results.sweep_runs)
 
     def fields(
-        self, figures: Sequence[int], methods: Collection[str], reading: Reading
+        self, figures: Sequence[int], methods: Collection[str], criterion: Criterion
     ) -> tuple[list[Field], list[str]]:
         """These methods in the scenarios of these figures, and what makes a verdict on them provisional."""
         names = [name for figure in figures for name in setting.FIGURES[figure]]
@@ -49,9 +108,9 @@ class Evidence:
         runs = [self.runs[name] for name in names]
         for run in runs:
             _require(run, methods)
-        doubts = [*doubts_about(runs, reading), *setting.other_length([run.scenario for run in runs])]
+        doubts = [*doubts_about(runs, criterion), *setting.other_length([run.scenario for run in runs])]
         fields = [{method: Entrant(run, method) for method in methods} for run in runs]
-        if reading.other_rule:
+        if criterion.other_rule:
             for run, field in zip(runs, fields, strict=True):
                 if not (twin := self.under_other_rule(run)):
                     raise MissingData(f"a run of HRLSa under that rule, on the same trials of {run.name}")
@@ -86,10 +145,10 @@ class Evidence:
         return [run for run in runs if run.params == self.params and run.name in setting.SETTINGS]
 
 
-def doubts_about(runs: list[Run], reading: Reading) -> list[str]:
+def doubts_about(runs: list[Run], criterion: Criterion) -> list[str]:
     """What makes a verdict on these runs provisional, whatever the claim."""
     doubts = weigh_trials(min(run.count for run in runs), runs[0])
-    if not reading.other_rule and any(varpi_rule.KEY in run.changes for run in runs):
+    if not criterion.other_rule and any(varpi_rule.KEY in run.changes for run in runs):
         doubts.append("a rule for ϖ that the parameter set does not give")
     return doubts
 

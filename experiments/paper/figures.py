@@ -15,13 +15,13 @@ from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
 
 
-def exhibits(folder: Path, runs: list[Run], options: PlotOptions) -> Iterator[FigureSpec]:
+def figure_specs(folder: Path, runs: list[Run], options: PlotOptions) -> Iterator[FigureSpec]:
     """Each figure that these runs allow, on a linear and on a logarithmic axis. They are always in NRMSD."""
     if options.metric not in (None, "nrmsd"):  # the axis's options are meant for that metric
         options = replace(options, db=None, ylabel=None, ylim=(None, None))
     for number, shown in setting.panels(runs).items():
         stem, charts = folder / "figures" / f"fig{number}", [_panel(run, options) for run in shown]
-        title = f"Scenario{'s' * (len(shown) > 1)} of Fig. {number}"
+        title = f"Scenario{'s' if len(shown) > 1 else ''} of Fig. {number}"
         yield FigureSpec(stem, shown, [styled(chart, options) for chart in charts], title)
         yield FigureSpec(
             stem.with_name(f"{stem.name}_logn"),
@@ -37,7 +37,7 @@ def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
     return [path for stem in stems for path in drawn_files(stem)]
 
 
-def preface(results: Results, exhibits: list[FigureSpec], pictures: list[Picture], beyond: str) -> Preface:
+def preface(results: Results, specs: list[FigureSpec], pictures: list[Picture], beyond: str) -> Preface:
     """The verdicts, each beside its figure, unless the results hold no scenario of the paper.
 
     `beyond` is a finding on methods that the paper leaves out, or empty.
@@ -46,7 +46,7 @@ def preface(results: Results, exhibits: list[FigureSpec], pictures: list[Picture
         return Preface()
 
     def of_run(run: Run | None) -> FigureSpec | None:
-        showing = (each.narrowed_to(run) for each in exhibits if run and each.title and run in each.runs)
+        showing = (each.narrowed_to(run) for each in specs if run and each.title and run in each.runs)
         return next(showing, None)
 
     def beside(verdict: Verdict) -> FigureSpec | Picture | None:

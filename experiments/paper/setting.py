@@ -5,8 +5,8 @@ from typing import Any
 
 from experiments import catalogue
 from experiments.config import varpi_rule
-from experiments.config.scenarios import scenario_changes
 from experiments.reporting.runs import Run
+from experiments.simulation.parts import scenario_changes
 
 METHODS = {key: catalogue.methods()[key].label for key in catalogue.families()["paper"]}
 

@@ -9,12 +9,11 @@ import numpy as np
 from experiments.config import varpi_rule
 from experiments.errors import listing
 from experiments.paper import setting
-from experiments.paper.entrants import Entrant
-from experiments.paper.evidence import Evidence, doubts_about
-from experiments.paper.readings import Reading
+from experiments.paper.evidence import Entrant, Evidence, doubts_about
 from experiments.paper.verdicts import (
     FEWEST_TRIALS,
     Check,
+    Criterion,
     MissingData,
     Outcome,
     Verdict,
@@ -46,10 +45,10 @@ class _Race:
         )
         return reached and self.favourite in self.entrants and len(self.entrants) > 1
 
-    def check(self, symbol: str, reading: Reading) -> Check:
+    def check(self, symbol: str, criterion: Criterion) -> Check:
         favoured = self.entrants[self.favourite]
         delays = {
-            value: favoured.minus(entrant, reading.measure or "reach", reading)
+            value: favoured.minus(entrant, criterion.measure or "reach", criterion)
             for value, entrant in self.entrants.items()
             if value != self.favourite
         }
@@ -66,33 +65,33 @@ class _Race:
         return Check(cells, next(o for o in (Outcome.AGAINST, Outcome.FOR, Outcome.TIE) if o in outcomes))
 
 
-def small_alpha_is_fastest(evidence: Evidence, reading: Reading) -> Verdict:
+def small_alpha_is_fastest(evidence: Evidence, criterion: Criterion) -> Verdict:
     """No other α does better than 0.5."""
-    races = _races(evidence, reading, "alpha", lambda each: _Race(each, 0.5), "α that includes 0.5")
-    return _judge(races, reading, "α", "α = 0.5")
+    races = _races(evidence, criterion, "alpha", lambda each: _Race(each, 0.5), "α that includes 0.5")
+    return _judge(races, criterion, "α", "α = 0.5")
 
 
-def large_lam_is_fastest(evidence: Evidence, reading: Reading) -> Verdict:
+def large_lam_is_fastest(evidence: Evidence, criterion: Criterion) -> Verdict:
     """No smaller λ does better than the largest one allowed."""
-    races = _races(evidence, reading, "lam", _lam_race, "λ that reaches 20(1 − α)")
-    return _judge(races, reading, "λ", "The largest λ allowed")
+    races = _races(evidence, criterion, "lam", _lam_race, "λ that reaches 20(1 − α)")
+    return _judge(races, criterion, "λ", "The largest λ allowed")
 
 
-def hrlsa_is_cheap(evidence: Evidence, reading: Reading) -> Verdict:
+def hrlsa_is_cheap(evidence: Evidence, criterion: Criterion) -> Verdict:
     """HRLSa's time per sample grows as D², and is below HRLSb's at every D."""
     parts, spoilers = evidence.sweeps("scenario.dim", ["hrlsa", "hrlsb"])
     timed = [[run for run in part.runs if run.seconds("hrlsa") and run.seconds("hrlsb")] for part in parts]
     if not (timed := [runs for runs in timed if len(runs) >= 3 and _span(runs) >= 4]):
         raise _missing("D with HRLSa and HRLSb, over three sizes or more and a factor of 4", spoilers)
     runs = max(timed, key=lambda runs: (min(run.count for run in runs) >= FEWEST_TRIALS, _span(runs)))
-    doubts = doubts_about(runs, reading)
+    doubts = doubts_about(runs, criterion)
     costs = [(run.scenario["dim"], run.seconds("hrlsa"), run.seconds("hrlsb")) for run in runs]
     dim, hrlsa, hrlsb = np.array(costs).T
     power, ratios = np.polyfit(np.log(dim), np.log(hrlsa), 1)[0], hrlsb / hrlsa
     factors = f"{ratios.min():.2f} to {ratios.max():.2f}"
     findings = [
-        ("The power of D in HRLSa's time", f"{power:.2f}", power < reading.steepest),
-        ("HRLSb's time over HRLSa's", factors, decibels(ratios.min()) >= reading.tie_db),
+        ("The power of D in HRLSa's time", f"{power:.2f}", power < criterion.steepest),
+        ("HRLSb's time over HRLSa's", factors, decibels(ratios.min()) >= criterion.tie_db),
     ]
     checks = [
         Check({"Check": what, "Value": value}, Outcome.FOR if supported else Outcome.AGAINST)
@@ -106,36 +105,36 @@ def hrlsa_is_cheap(evidence: Evidence, reading: Reading) -> Verdict:
 
 
 def _races(
-    evidence: Evidence, reading: Reading, parameter: str, race_of: Callable[[Entrants], _Race], needs: str
+    evidence: Evidence, criterion: Criterion, parameter: str, race_of: Callable[[Entrants], _Race], needs: str
 ) -> list[_Race]:
     races, spoilers = [], []
     for method in ("hrlsa", "hrlsb", "cregls"):
         parts, changed = evidence.sweeps(f"methods.{method}.{parameter}", [method])
         found = [race_of(_entrants(part, method)) for part in parts]
         found = [race for race in found if race.informative]
-        races += _under_rule(found, reading) if method == "hrlsa" else found
+        races += _under_rule(found, criterion) if method == "hrlsa" else found
         spoilers += changed
     if not races:
         raise _missing(needs, spoilers)
     return races
 
 
-def _under_rule(races: list[_Race], reading: Reading) -> list[_Race]:
+def _under_rule(races: list[_Race], criterion: Criterion) -> list[_Race]:
     """HRLSa's races under the rule for ϖ that its parameter set gives, or under the other one."""
     usual = min((race.runs[0] for race in races), key=lambda run: varpi_rule.KEY in run.changes, default=None)
     chosen = [
         race
         for race in races
-        if usual and (setting.rule(race.runs[0]) != setting.rule(usual)) == reading.other_rule
+        if usual and (setting.rule(race.runs[0]) != setting.rule(usual)) == criterion.other_rule
     ]
-    if reading.other_rule and not chosen:
+    if criterion.other_rule and not chosen:
         raise MissingData("HRLSa's sweep under both rules")
     return chosen
 
 
-def _judge(races: list[_Race], reading: Reading, symbol: str, favourite: str) -> Verdict:
-    doubts = doubts_about([run for race in races for run in race.runs], reading)
-    checks = [race.check(symbol, reading) for race in races]
+def _judge(races: list[_Race], criterion: Criterion, symbol: str, favourite: str) -> Verdict:
+    doubts = doubts_about([run for race in races for run in race.runs], criterion)
+    checks = [race.check(symbol, criterion) for race in races]
     findings = [
         f"{words} for {listing(methods)}"
         for outcome, words in zip(Outcome, ("does best", "makes no difference", "is beaten"), strict=True)

@@ -5,15 +5,13 @@ from math import hypot, inf, isinf
 from typing import Any
 
 from experiments import catalogue
-from experiments.config.scenarios import scenario_changes
 from experiments.errors import listing
 from experiments.paper import setting
-from experiments.paper.entrants import best
-from experiments.paper.evidence import Evidence
-from experiments.paper.readings import Reading
+from experiments.paper.evidence import Evidence, best
 from experiments.paper.setting import METHODS
 from experiments.paper.verdicts import (
     Check,
+    Criterion,
     MissingData,
     Outcome,
     Verdict,
@@ -27,6 +25,7 @@ from experiments.paper.verdicts import (
 )
 from experiments.reporting import fronts
 from experiments.reporting.settings_table import SettingsTable
+from experiments.simulation.parts import scenario_changes
 from experiments.statistics import Difference, decibels, median
 
 SCENARIO = "tracking"
@@ -35,26 +34,28 @@ _RIVALS = [method for method in METHODS if method not in _NAMED]
 
 
 @dataclass(frozen=True)
-class _Duel:
+class _FrontsCompared:
     """Two methods' fronts at one recovery time."""
 
     samples: int
     method: str
     rival: str
     errors: dict[str, tuple[float, float, float]]  # in dB with its limits; infinite if a method is too slow
-    reading: Reading
+    criterion: Criterion
 
     @property
     def excess(self) -> Difference:
         (ours, _, our_high), (theirs, _, their_high) = self.errors[self.method], self.errors[self.rival]
         if isinf(ours) or isinf(theirs):
             return Difference(inf if isinf(ours) else -inf, 0.0)
-        return Difference(ours - theirs, hypot(our_high - ours, their_high - theirs), self.reading.tie_db)
+        return Difference(ours - theirs, hypot(our_high - ours, their_high - theirs), self.criterion.tie_db)
 
     @property
     def outcome(self) -> Outcome:
         return (
-            by_lead(self.excess) if self.reading.as_best else by_margin(self.excess, self.reading.accurate_db)
+            by_lead(self.excess)
+            if self.criterion.as_best
+            else by_margin(self.excess, self.criterion.accurate_db)
         )
 
     @property
@@ -75,17 +76,20 @@ class _Duel:
         return f"{METHODS[self.method]} is {standing} at an equal recovery time of {self.samples:,} samples"
 
 
-def on_figure(evidence: Evidence, reading: Reading) -> Verdict:
+def on_figure(evidence: Evidence, criterion: Criterion) -> Verdict:
     """Each named method is near the best rival in recovery time, and near the best one in error."""
-    (field,), doubts = evidence.fields([3], list(METHODS), reading)
-    measure, rivals = reading.measure or "final", [field[method] for method in _RIVALS]
-    quickest, closest = best(rivals, "recovery", reading), best(rivals, measure, reading)
+    (field,), doubts = evidence.fields([3], list(METHODS), criterion)
+    measure, rivals = criterion.measure or "final", [field[method] for method in _RIVALS]
+    quickest, closest = best(rivals, "recovery", criterion), best(rivals, measure, criterion)
     checks, agile, accurate = [], 0, 0
     for entrant in (field[method] for method in _NAMED):
-        delay, excess = entrant.minus(quickest, "recovery", reading), entrant.minus(closest, measure, reading)
+        delay, excess = (
+            entrant.minus(quickest, "recovery", criterion),
+            entrant.minus(closest, measure, criterion),
+        )
         recovers = median(entrant.run.trials[entrant.method]["recovery"]) < inf
-        agility = by_margin(delay, decibels(reading.agile)) if recovers else Outcome.AGAINST
-        accuracy = by_margin(excess, reading.accurate_db)
+        agility = by_margin(delay, decibels(criterion.agile)) if recovers else Outcome.AGAINST
+        accuracy = by_margin(excess, criterion.accurate_db)
         cells = {
             "Method": entrant.label,
             "Recovery (samples)": entrant.wait("recovery"),
@@ -101,20 +105,20 @@ def on_figure(evidence: Evidence, reading: Reading) -> Verdict:
     return decide(checks, reason, doubts, closest.run)
 
 
-def on_fronts(table: SettingsTable | None, reading: Reading) -> Verdict:
+def on_fronts(table: SettingsTable | None, criterion: Criterion) -> Verdict:
     """At each of a few recovery times, each named method's error is near that of the best rival."""
     if table is None or SCENARIO not in table.scenarios:
         raise MissingData(f"the fronts of {SCENARIO} in {fronts.FILE}")
     doubts = _weigh(table.scenarios[SCENARIO])
     points = {method: fronts.front(table, SCENARIO, method) for method in METHODS}
     duels = []
-    for samples in reading.recoveries:
+    for samples in criterion.recoveries:
         errors = {method: fronts.error_at(front, samples) for method, front in points.items()}
         rival = min(_RIVALS, key=lambda method: errors[method][0])
         if any(error < inf for error, _, _ in errors.values()):
-            duels += [_Duel(samples, method, rival, errors, reading) for method in _NAMED]
+            duels += [_FrontsCompared(samples, method, rival, errors, criterion) for method in _NAMED]
     if not duels:
-        raise MissingData(f"a front that recovers within {max(reading.recoveries):,} samples")
+        raise MissingData(f"a front that recovers within {max(criterion.recoveries):,} samples")
     worst = max(duels, key=lambda duel: badness(duel.outcome, duel.excess))
     return decide([duel.check for duel in duels], f"At worst, {worst}.", doubts, None)
 

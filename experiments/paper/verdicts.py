@@ -1,16 +1,57 @@
-"""What a verdict is made of, and the one rule that turns checks into a verdict."""
+"""What a verdict is made of, the criteria that it could hang on, and the rule that turns checks into it.
+
+The criteria are our choices and not the paper's, so each claim is judged again under the alternatives here.
+docs/findings/claims.md lists them.
+"""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
 from math import isinf
 
-from experiments.paper.readings import Reading
 from experiments.reporting.runs import Run
-from experiments.statistics import Difference
+from experiments.statistics import TIE_DB, Difference, rounding_floor
+
+MEASURES = {
+    "final": "the final error",
+    "steady": "the steady-state error",
+    "whole_run": "the whole run's error",
+}
 
 FEWEST_TRIALS = 4
 ENOUGH_TRIALS = 20
 HOLDS, IN_PART, FAILS, NOT_JUDGED = "holds", "holds in part", "fails", "not judged"
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """One way to judge a claim. The defaults are the usual one."""
+
+    phrase: str = "as usual"  # it follows a verdict, as in "fails with narrow margins"
+    measure: str | None = None  # in place of the claim's own
+    floor: float = rounding_floor(20)
+    tie_db: float = TIE_DB
+    accurate_db: float = 3.0  # twice the squared error of the most accurate rival
+    agile: float = 1.5  # times as long as the quickest rival
+    steepest: float = 2.5  # nearer to D² than to D³, which leaves room for cache effects
+    other_rule: bool = False  # for HRLSa's ϖ
+    recoveries: tuple[int, ...] = (200, 400, 800)  # at which fronts are compared
+    as_best: bool = False
+    single_settings: bool = False
+
+
+USUAL = Criterion()
+FINAL, STEADY, WHOLE_RUN = (Criterion(f"by {words}", measure) for measure, words in MEASURES.items())
+FLOORS = [Criterion(f"with a floor of {floor:g}", floor=floor) for floor in (1e-14, 1e-12)]
+MARGINS = [
+    Criterion("with narrow margins", tie_db=0.25, accurate_db=1.5, agile=1.25, steepest=2.25),
+    Criterion("with wide margins", tie_db=1.0, accurate_db=6.0, agile=2.0, steepest=2.75),
+]
+OTHER_RULE = Criterion("with the other rule for ϖ", other_rule=True)
+OF_FRONTS = [
+    Criterion("at other recovery times", recoveries=(150, 300, 600, 1200)),
+    Criterion("if read as “the best”", as_best=True),
+    Criterion("on one setting for each method", single_settings=True),
+]
 
 
 class Outcome(StrEnum):
@@ -36,21 +77,23 @@ class Verdict:
     shown: Run | None = None  # the run whose figure stands beside it
     basis: str = ""  # the parameter set that it rests on, or the file of the fronts
     tuned_for: str = ""  # the measure that its methods were tuned for, if another one is judged
-    alternatives: dict[Reading, "Verdict"] = field(default_factory=dict)
+    alternatives: dict[Criterion, "Verdict"] = field(default_factory=dict)
 
     @property
     def judged(self) -> bool:
         return self.word != NOT_JUDGED
 
     @property
-    def flips(self) -> dict[Reading, "Verdict"]:
+    def flips(self) -> dict[Criterion, "Verdict"]:
         """The alternatives that give another verdict."""
         others = self.alternatives.items() if self.judged else ()
-        return {reading: other for reading, other in others if other.judged and other.word != self.word}
+        return {criterion: other for criterion, other in others if other.judged and other.word != self.word}
 
     @property
-    def unavailable(self) -> list[Reading]:
-        return [reading for reading, other in self.alternatives.items() if self.judged and not other.judged]
+    def unavailable(self) -> list[Criterion]:
+        return [
+            criterion for criterion, other in self.alternatives.items() if self.judged and not other.judged
+        ]
 
 
 class MissingData(Exception):

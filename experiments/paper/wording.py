@@ -6,10 +6,18 @@ from experiments.config import varpi_rule
 from experiments.errors import listing
 from experiments.paper import setting
 from experiments.paper.claims import TUNED, Claim
-from experiments.paper.entrants import Entrant
-from experiments.paper.evidence import TUNED_FOR, Evidence
-from experiments.paper.readings import MEASURES, USUAL, Reading
-from experiments.paper.verdicts import FAILS, HOLDS, IN_PART, NOT_JUDGED, Outcome, Verdict
+from experiments.paper.evidence import TUNED_FOR, Entrant, Evidence
+from experiments.paper.verdicts import (
+    FAILS,
+    HOLDS,
+    IN_PART,
+    MEASURES,
+    NOT_JUDGED,
+    USUAL,
+    Criterion,
+    Outcome,
+    Verdict,
+)
 from experiments.reporting.labels import trial_counts
 from experiments.reporting.tables import PrintedTable
 from experiments.statistics import decibels
@@ -50,16 +58,16 @@ def explanation(verdict: Verdict) -> str:
 def readings_table(verdict: Verdict) -> PrintedTable:
     """The verdict as usual and under each alternative."""
     rows = []
-    for reading, each in ({USUAL: verdict} | verdict.alternatives).items():
+    for criterion, each in ({USUAL: verdict} | verdict.alternatives).items():
         counts = Counter(check.outcome for check in each.checks)
-        notes = [each.reason] if reading in verdict.flips or not each.judged else []
+        notes = [each.reason] if criterion in verdict.flips or not each.judged else []
         if each.judged and (each.basis, each.tuned_for) != (verdict.basis, verdict.tuned_for):
             notes.append(_basis(each))
         if each.judged and each.caveat != verdict.caveat:
             notes.append(each.caveat)
-        word = each.word if each.judged or reading is USUAL else "not available"
+        word = each.word if each.judged or criterion is USUAL else "not available"
         tally = " / ".join(str(counts[outcome]) for outcome in Outcome) if each.judged else "–"
-        rows.append([reading.phrase[0].upper() + reading.phrase[1:], word, tally, " ".join(notes)])
+        rows.append([criterion.phrase[0].upper() + criterion.phrase[1:], word, tally, " ".join(notes)])
     return PrintedTable(["Judged", "Verdict", "For / tie / against", "Note"], rows)
 
 
@@ -96,7 +104,7 @@ def rules_table(sets: list[Evidence]) -> PrintedTable:
             if not setting.departures(run, ["hrlsa"]) and (twin := evidence.under_other_rule(run)):
                 by_rule = {setting.rule(each): Entrant(each, "hrlsa") for each in (run, twin)}
                 pair = [by_rule[rule] for rule in varpi_rule.OWNERS]
-                finals = [f"{decibels(each.mean('final', Reading(floor=0))):.1f}" for each in pair]
+                finals = [f"{decibels(each.mean('final', Criterion(floor=0))):.1f}" for each in pair]
                 finals = [text.replace("inf", "diverges").replace("-", "−") for text in finals]
                 rows.append([evidence.params, run.name, *finals, *(each.wait("reach") for each in pair)])
     measures = ["Final error (dB)", "Samples to −20 dB"]
@@ -106,8 +114,8 @@ def rules_table(sets: list[Evidence]) -> PrintedTable:
 
 def _flips(verdict: Verdict) -> list[str]:
     by_word: dict[str, list[str]] = {}
-    for reading, other in verdict.flips.items():
-        by_word.setdefault(other.word, []).append(reading.phrase)
+    for criterion, other in verdict.flips.items():
+        by_word.setdefault(other.word, []).append(criterion.phrase)
     return [f"{word} {' or '.join(phrases)}" for word, phrases in by_word.items()]
 
 
@@ -124,7 +132,10 @@ def _on_main_claim(claims: list[Claim]) -> str:
     main = {_MAIN_CLAIMS[claim.number]: claim.verdicts for claim in claims if claim.number in _MAIN_CLAIMS}
 
     def under(column: str) -> str:
-        words = {kind: "is " * (not each[column].judged) + each[column].word for kind, each in main.items()}
+        words = {
+            kind: ("is " if not each[column].judged else "") + each[column].word
+            for kind, each in main.items()
+        }
         if len(set(words.values())) == 1:
             return words["IID"]
         return listing([f"{word} for {kind} input" for kind, word in words.items()])
@@ -136,7 +147,7 @@ def _on_main_claim(claims: list[Claim]) -> str:
     changes = [change for kind, verdicts in main.items() for change in _changes(kind, verdicts)]
     return (
         "The paper's main claim is that HRLSa, HRLSb and ℓ₀-RLS perform best in noise: by the final error it "
-        f"{outcome}{', but ' * bool(changes)}{listing(changes)}."
+        f"{outcome}{', but ' if changes else ''}{listing(changes)}."
     )
 
 
@@ -147,7 +158,7 @@ def _changes(kind: str, verdicts: dict[str, Verdict]) -> list[str]:
         for change in _flips(verdict):
             columns.setdefault(change, []).append(_with(column))
     return [
-        f"for {kind} input{f' {listing(where)}' * (len(where) < len(verdicts))} it {change}"
+        f"for {kind} input{f' {listing(where)}' if len(where) < len(verdicts) else ''} it {change}"
         for change, where in columns.items()
     ]
 
@@ -161,20 +172,20 @@ def _on_all_claims(claims: list[Claim]) -> str:
         for column, each in counts.items()
     ]
     others = [words for word, words in _OTHERS.items() if any(each[word] for each in counts.values())]
-    rest = f"; the others {' or '.join(others)}" * bool(others)
+    rest = f"; the others {' or '.join(others)}" if others else ""
     return f"Of its {len(claims)} claims, {', and '.join(tallies)}{rest}."
 
 
 def _on_firmness(given: list[Verdict]) -> str:
     changes = _counted(sum(bool(verdict.flips) for verdict in given), "change")
     doubted = sum(bool(verdict.caveat) for verdict in given)
-    verdicts = f"{len(given)} verdict{'s' * (len(given) > 1)} given" + f" ({doubted} provisional)" * bool(
-        doubted
-    )
+    verdicts = f"{len(given)} verdict{'s' if len(given) > 1 else ''} given"
+    if doubted:
+        verdicts += f" ({doubted} provisional)"
     lacking = any(verdict.unavailable for verdict in given)
-    undecided = ", and some of those alternatives cannot be decided from these results" * lacking
+    undecided = ", and some of those alternatives cannot be decided from these results" if lacking else ""
     return f"Of the {verdicts}, {changes} when we vary one of our own choices{undecided}."
 
 
 def _counted(count: int, verb: str) -> str:
-    return f"{count or 'none'} {verb}{'s' * (count <= 1)}"
+    return f"{count or 'none'} {verb}{'s' if count <= 1 else ''}"

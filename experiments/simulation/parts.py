@@ -1,4 +1,4 @@
-"""The built-in inputs, systems and noises by their keys, and a scenario's settings in words."""
+"""The built-in inputs, systems and noises by their keys, and a scenario's settings, in words and compared."""
 
 from collections.abc import Collection
 from dataclasses import Field, fields
@@ -17,6 +17,9 @@ ROLES = (*BUILT_IN, "data")  # the keys that may name a user's code
 FIELDS: dict[str, Field[Any]] = {
     field.name: field for classes in BUILT_IN.values() for cls in classes.values() for field in fields(cls)
 }
+
+Changes = dict[str, Any]  # dotted config key → the value that ran; None where a parameter was removed
+_NO_EFFECT = ("name", "methods", "only", "_search_", "_label_")
 
 
 class Key(NamedTuple):
@@ -147,3 +150,14 @@ def describe(settings: Settings, own: dict[str, str]) -> str:
         phrases.append(f"D = {s['dim']:,}")
     text = ", ".join(filter(None, phrases))
     return text[0].upper() + text[1:]
+
+
+def changes_between(stated: dict[str, Any], actual: dict[str, Any], prefix: str) -> Changes:
+    keys = [key for key in actual | stated if key not in _NO_EFFECT]
+    return {f"{prefix}.{key}": actual.get(key) for key in keys if stated.get(key) != actual.get(key)}
+
+
+def scenario_changes(stated: Settings, actual: Settings) -> Changes:
+    """Every key counts, and one that is missing has its default."""
+    defaults = DEFAULTS | {name: field.default for name, field in FIELDS.items()}
+    return changes_between(defaults | stated, defaults | actual, "scenario")

@@ -155,7 +155,7 @@ def write_fronts(out: Path, old: SettingsTable | None, found: dict[Subject, list
     rows = dict(list(old.rows.groupby(["scenario", "method"]))) if old else {}
     for (experiment, key), points in found.items():
         name, conditions = experiment.scenario.name, _conditions(experiment)
-        alike = conditions.items() <= scenarios.get(name, {}).items()
+        alike = name in scenarios and _alike(scenarios[name], conditions)
         methods = scenarios[name]["methods"] if alike else {}
         scenarios[name] = conditions | {"methods": methods | {key: _about(experiment, points)}}
         rows[name, key] = pd.DataFrame(
@@ -169,6 +169,12 @@ def write_fronts(out: Path, old: SettingsTable | None, found: dict[Subject, list
         note(f"this replaces fronts in {path}; a copy of the old ones is in {copy}")
     settings_table.write(path, table)
     return path
+
+
+def _alike(stored: dict[str, Any], now: dict[str, Any]) -> bool:
+    """A key that an earlier release did not have counts with its default."""
+    same = all(stored.get(key) == value for key, value in now.items() if key != "settings")
+    return same and not parts.scenario_changes(stored["settings"], now["settings"])
 
 
 def _conditions(experiment: Experiment) -> dict[str, Any]:

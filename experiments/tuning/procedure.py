@@ -32,6 +32,7 @@ from experiments.workflow import Plan
 if TYPE_CHECKING:
     from experiments.tuning.driver import Subject
     from experiments.tuning.front import Point
+    from experiments.tuning.search import Effort
 
 
 def tune(plan: Plan) -> record.Record:
@@ -41,7 +42,7 @@ def tune(plan: Plan) -> record.Record:
     new: record.Record = {}
     for out in plan.outs:
         experiments = [experiment for experiment in plan.experiments if experiment.out == out]
-        with_fronts = whole_number("tune.front", experiments[0].composed.config["tune"]["front"], 0) > 0
+        with_fronts = _settings(experiments[0])[2] > 0
         if with_fronts and not all(experiment.scenario.has_system for experiment in experiments):
             raise UserError("tune.front goes by the NRMSD, so it needs the true system")
         with folder.claim(out):
@@ -63,7 +64,7 @@ def at_each_point(plan: Plan) -> list[Overrides]:
 
     A parameter that an override gives, such as a swept one, is held fixed.
     """
-    if any(each.config["tune"]["front"] for each in plan.runs.values()):
+    if any(_settings(experiment)[2] for experiment in plan.experiments):
         raise UserError("tune.front is for sfm tune: a tuned run has one setting of each method")
     with folder.claim(*plan.outs):
         outcomes, _ = _search(plan.experiments, {e: plan.overrides[e.folder] for e in plan.experiments})
@@ -75,22 +76,30 @@ def at_each_point(plan: Plan) -> list[Overrides]:
     return points
 
 
-def _search(
-    experiments: list[Experiment], fixed: dict[Experiment, Overrides]
-) -> tuple[dict["Subject", dict[str, Any]], dict["Subject", list["Point"]]]:
-    """Each method's entry for the record, and the points of its front if that is asked for."""
+def _settings(first: Experiment) -> tuple[Objective, "Effort", int]:
+    """The `tune.` keys, checked. The last is the number of further candidates for a front."""
     if not find_spec("optuna"):
         raise UserError("tuning needs the tune extra: pip install '.[tune]' in a clone, or use make tune")
-    from experiments.tuning import front
-    from experiments.tuning.driver import drive
-    from experiments.tuning.search import Effort, search
-    from experiments.tuning.space import search_space
+    from experiments.tuning.search import Effort
 
-    first = experiments[0]
     settings = dict(first.composed.config["tune"])
     objective = Objective(first.metric, one_of("tune.measure", settings.pop("measure"), MEASURES))
     further = whole_number("tune.front", settings.pop("front"), 0)
     effort = Effort(**{key: whole_number(f"tune.{key}", value) for key, value in settings.items()})
+    return objective, effort, further
+
+
+def _search(
+    experiments: list[Experiment], fixed: dict[Experiment, Overrides]
+) -> tuple[dict["Subject", dict[str, Any]], dict["Subject", list["Point"]]]:
+    """Each method's entry for the record, and the points of its front if that is asked for."""
+    from experiments.tuning import front
+    from experiments.tuning.driver import drive
+    from experiments.tuning.search import search
+    from experiments.tuning.space import search_space
+
+    first = experiments[0]
+    objective, effort, further = _settings(first)
     methods = {(e, each.key): each for e in experiments for each in e.methods if each.key != ORACLE}
     spaces, notes = {}, [message for e in experiments for message in e.notes]
     for (e, key), method in methods.items():

@@ -55,10 +55,8 @@ def remark(found: dict[str, Any]) -> str:
         return "diverged with the first candidate and with the winner"
     first, tuned = ((-1 if found.get("negated") else 1) * found[key] for key in ("first_db", "tuned_db"))
     text = f"{first:.2f} to {tuned:.2f} dB" if found.get("in_db", True) else f"{first:.4g} to {tuned:.4g}"
-    if (objective := (found.get("metric", "nrmsd"), found.get("measure", "whole_run"))) != (
-        "nrmsd",
-        "whole_run",
-    ):
+    objective = found.get("metric", "nrmsd"), found.get("measure", "whole_run")
+    if objective != ("nrmsd", "whole_run"):
         text += f" ({', '.join(objective)})"
     return text + (f"; at an edge: {', '.join(found['at_edge'])}" if found["at_edge"] else "")
 

@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from experiments.paper.claims import judge
-from experiments.paper.figures import exhibits
+from experiments.paper.figures import figure_specs
 from experiments.reporting.labels import conditions, label
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import load
@@ -221,7 +221,7 @@ def test_a_curve_that_still_moves_at_the_end_is_marked(sfm):
     line = f"run scenario.dim=20 scenario.steps=3000 trials=8 only=[rls,{','.join(steps)}] {methods}"
     printed = sfm(line, draw=True).out
     rows = pd.read_csv("outputs/metrics.csv").query("metric != 'support' and method != 'oracle'")
-    assert rows.query("settled == 1").method.tolist() == ["settled"] * 3
+    assert rows.query("settled == 1").method.tolist() == ["settled"] * 4
     assert "† Not settled" in printed and r"\dag{} Not settled" in read("outputs/rankings.tex")
     assert ["†" in row for row in printed.splitlines() if "LMS" in row] == [False, True, True]
 
@@ -315,6 +315,6 @@ def test_the_rivals_stay_out_of_the_papers_figures_and_are_called_untuned(sfm):
     assert not {"nlms", "auto_hrls"} & yaml.safe_load(sfm("run --cfg job").out)["methods"].keys()
     done = sfm(f"{SMALL} trials=1 only=[rls,lms_family]")
     assert "has no values for lms, nlms" in done.err
-    (figure, _) = exhibits(Path("outputs"), load(Path("outputs")).runs, PlotOptions())
+    (figure, _) = figure_specs(Path("outputs"), load(Path("outputs")).runs, PlotOptions())
     assert [series.method for series in figure.charts[0].shown] == ["rls", "oracle"]
     assert len(figure.charts[0].series) == 10

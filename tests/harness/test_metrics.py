@@ -43,6 +43,7 @@ def test_the_metrics_of_a_drifting_system_are_those_of_their_definitions():
         expected = {
             "nrmsd": np.linalg.norm(x - theta) / np.linalg.norm(theta),
             "nmsd": np.sum((x - theta) ** 2) / np.sum(theta**2),
+            "msd": np.sum((x - theta) ** 2),
             "emse": np.sum((x - theta) ** 2) * 10**0.5,
             "support": f1_score(theta != 0, x != 0),
         }
@@ -83,7 +84,7 @@ def test_a_users_metrics_get_curves_rankings_and_a_sweep(sfm):
     line = f"{RUN} metric=own.py:worst_tap metrics=[own.zeros] -m scenario.snr_db=0,40"
     sfm(f"{line} jobs=2", draw=True)
     table = pd.read_csv("outputs/sweep.csv").set_index(["scenario.snr_db", "metric", "method"])
-    assert len(table) == 2 * 6 * 3
+    assert len(table) == 2 * 7 * 3
     assert table.final[0, "worst_tap", "oracle"] == pytest.approx(
         100 * table.final[40, "worst_tap", "oracle"], rel=1e-4
     )

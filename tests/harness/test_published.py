@@ -10,7 +10,7 @@ import pytest
 from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.paper import claims, setting, wording
-from experiments.paper.readings import OTHER_RULE, USUAL, WHOLE_RUN
+from experiments.paper.verdicts import OTHER_RULE, USUAL, WHOLE_RUN
 from experiments.reporting import fronts
 from experiments.reporting.results import load
 

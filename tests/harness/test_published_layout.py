@@ -7,12 +7,11 @@ import numpy as np
 import pytest
 
 from experiments.errors import UserError
-from experiments.paper import wording
+from experiments.paper import study, wording
 from experiments.paper.claims import judge, parameter_sets
-from experiments.paper.readings import OTHER_RULE, STEADY
+from experiments.paper.verdicts import OTHER_RULE, STEADY
 from experiments.reporting import publishing
 from experiments.reporting.results import load
-from experiments.study import table as study
 
 
 def test_hrlsa_alone_under_the_other_rule_decides_that_alternative(sfm):

@@ -12,10 +12,9 @@ from experiments import cli, workflow
 from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.errors import UserError
-from experiments.paper import setting
+from experiments.paper import comparison, setting
 from experiments.reporting import settings_table
 from experiments.reporting.runs import read_run
-from experiments.study import comparison
 
 ROOT = Path(__file__).parents[2]
 RUN = "run scenario.dim=30 scenario.steps=1500 jobs=1"

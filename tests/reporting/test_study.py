@@ -12,8 +12,8 @@ from experiments.config import scenarios
 from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.errors import UserError
+from experiments.paper import study, study_figures
 from experiments.reporting import settings_table
-from experiments.study import figure, table
 
 ROOT = Path(__file__).parents[2]
 
@@ -22,21 +22,21 @@ ROOT = Path(__file__).parents[2]
 def runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(workflow, "draw", lambda *_, **__: None)
-    line = f"run scenarios=[{','.join(table.SCENARIOS)}] scenario.dim=30 scenario.steps=1500 trials=3 jobs=1"
+    line = f"run scenarios=[{','.join(study.SCENARIOS)}] scenario.dim=30 scenario.steps=1500 trials=3 jobs=1"
     assert cli.main([*line.split(), "only=[rls,nlms,lms]", "methods.lms.step=1"]) == 0
     return Path("outputs")
 
 
 def test_the_table_and_the_picture_give_each_methods_gap_to_the_best(runs, capsys):
-    study = settings_table.read(table.write(runs, Path("study")))
+    table = settings_table.read(study.write(runs, Path("study")))
     trials = pd.read_csv(runs / "study_gaussian" / "metric_trials.csv.gz").query("metric == 'nrmsd'")
     level = 20 * np.log10(trials.groupby("method")["steady"].mean())
-    rows = study.rows.query("scenario == 'study_gaussian'").set_index("method")
+    rows = table.rows.query("scenario == 'study_gaussian'").set_index("method")
     assert rows["error_db"].to_dict() == pytest.approx(level.drop("oracle").to_dict(), abs=1e-3)
     gap = level["nlms"] - level["rls"]
     assert rows["above_best_db"].to_dict() == pytest.approx({"rls": 0, "nlms": gap, "lms": np.inf}, abs=1e-3)
 
-    axes = figure.draw(study).axes[0]
+    axes = study_figures.draw_study(table).axes[0]
     names = [text.get_text() for text in axes.get_yticklabels()]
     cells = {text.get_position(): text.get_text() for text in axes.texts}
     assert names == ["RLS", "NLMS", "LMS (step=1)"]
@@ -47,18 +47,18 @@ def test_the_table_and_the_picture_give_each_methods_gap_to_the_best(runs, capsy
 def test_a_study_that_lacks_a_scenario_is_refused(runs):
     (runs / "study_drift" / "run.json").unlink()
     with pytest.raises(UserError, match="lacks study_drift"):
-        table.write(runs, Path("study"))
+        study.write(runs, Path("study"))
 
 
 @pytest.fixture(scope="module")
 def published():
-    return settings_table.read(ROOT / "results/study" / table.FILE) or pytest.skip(
+    return settings_table.read(ROOT / "results/study" / study.FILE) or pytest.skip(
         "a source distribution has no results"
     )
 
 
 def test_the_published_study_is_that_of_todays_configs(published):
-    assert list(published.scenarios) == list(table.SCENARIOS)
+    assert list(published.scenarios) == list(study.SCENARIOS)
     for name, entry in published.scenarios.items():
         assert scenarios.is_built_in(entry["settings"]) and entry["trials"] >= 100 and not entry["dirty"]
         today = build(compose({"scenario": name, "params": "study"}, Path("nowhere"))).methods[:-1]

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from experiments import statistics
 from experiments.catalogue import ORACLE
 from experiments.errors import UserError
-from experiments import statistics
+from experiments.paper import study
 from experiments.reporting import settings_table
 from experiments.reporting.ranking import final_errors
-from experiments.reporting.settings_table import SettingsTable
 from experiments.reporting.results import load
 from experiments.reporting.runs import Run
-from experiments.study import table as study
+from experiments.reporting.settings_table import SettingsTable
 
 FILE, FROM_ZERO = Path("comparison/comparison.csv"), Path("comparison/from_zero.csv")
 CAPTION = (
@@ -39,9 +39,7 @@ def write(sources: list[Path], path: Path) -> Path:
     for name in dict.fromkeys(run.name for run in runs):
         first, *others = alike = [run for run in runs if run.name == name]
         for run in others:
-            ours, theirs = (
-                final_errors(each, ORACLE)[: min(count, run.count)] for each in (first, run)
-            )
+            ours, theirs = (final_errors(each, ORACLE)[: min(count, run.count)] for each in (first, run))
             if run.scenario != first.scenario or not np.allclose(ours, theirs, rtol=1e-4, atol=0):
                 raise UserError(f"{run.path} and {first.path} are not of the same trials")
         methods, tnwl = {}, next(r for r in alike if r.path.parent.name == "tuned" and "tnwl" in r.methods)

@@ -1,4 +1,7 @@
-"""Sum up the study's runs in one small table, study.csv."""
+"""Our own study of all methods beyond the paper's setting, summed up in study.csv.
+
+docs/findings/study.md describes it, and scripts/publish.sh makes its runs.
+"""
 
 from pathlib import Path
 from typing import Any
