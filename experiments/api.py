@@ -11,7 +11,8 @@ import pandas as pd
 
 from experiments import workflow
 from experiments.config import keys
-from experiments.config.overrides import Overrides, parse, set_aside
+from experiments.config.keys import Overrides
+from experiments.config.overrides import parse, set_aside
 from experiments.errors import UserError, listing, note
 from experiments.files import require_ours
 from experiments.reporting import results, tables

@@ -7,9 +7,9 @@ from pathlib import Path
 import yaml
 
 from experiments import files, workflow
-from experiments.config import keys, overrides, yaml_files
+from experiments.config import hydra_steps, keys, overrides
 from experiments.config.compose import compose
-from experiments.config.overrides import Overrides
+from experiments.config.keys import Overrides
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, note
 from experiments.plugins.finder import name_of
@@ -93,7 +93,7 @@ def reader_config(point: Overrides, args: Namespace) -> Config:
     if "${scenario." in str(config["out"]) or "${methods." in str(config["out"]):
         composable = {key: value for key, value in point.items() if key != "only"}
         config["out"] = compose(composable, args.config_dir).config["out"]
-    return yaml_files.resolve(config, list(config), datetime.now())
+    return hydra_steps.resolve(config, list(config), datetime.now())
 
 
 def chosen_scenarios(config: Config, point: Overrides) -> tuple[str, ...]:

@@ -15,8 +15,8 @@ from experiments import files
 from experiments.catalogue import ORACLE
 from experiments.config import varpi_rule
 from experiments.config.compose import Composed, compose, each_scenario
-from experiments.config.keys import output_folder
-from experiments.config.overrides import Overrides, set_aside
+from experiments.config.keys import Overrides, output_folder
+from experiments.config.overrides import set_aside
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, first_line, note
 from experiments.reporting.options import PlotOptions

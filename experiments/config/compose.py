@@ -5,8 +5,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from experiments.config import keys, scenarios, yaml_files
-from experiments.config.overrides import Overrides, set_aside
+from experiments.config import hydra_steps, keys, scenarios, yaml_files
+from experiments.config.keys import Overrides
+from experiments.config.overrides import set_aside
 from experiments.config.parameters import Layers, MethodConfig
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError
@@ -46,7 +47,7 @@ def compose(
     finder = Finder()
     overrides = set_aside(keys.flattened(overrides), finder.objects)
     config = keys.top_level(overrides)
-    config |= yaml_files.resolve(config, ["scenario", "params"], now)
+    config |= hydra_steps.resolve(config, ["scenario", "params"], now)
     files = {group: yaml_files.find(group, str(config[group]), folder) for group in ("scenario", "params")}
     notes = [
         f"{group}={file.stem} is the built-in one: for your own, write {group}={theirs}"
@@ -67,18 +68,18 @@ def compose(
             Path("custom"),
             set_aside({"scenario": own}, finder.objects)["scenario"],
         )
-    in_file = yaml_files.join(files["scenario"], content, folder, notes)
+    in_file = hydra_steps.join(files["scenario"], content, folder, notes)
     its_methods, its_only = in_file.pop("methods", None) or {}, in_file.pop("only", None)
     given = {key.removeprefix("scenario."): v for key, v in overrides.items() if key.startswith("scenario.")}
 
     def resolved(settings: Config) -> Config:
-        return yaml_files.resolve(config | {"scenario": settings}, ["scenario"], now)["scenario"]
+        return hydra_steps.resolve(config | {"scenario": settings}, ["scenario"], now)["scenario"]
 
     scenario = scenarios.compose(files["scenario"], in_file, given, resolved, finder)
     config["scenario"] = scenario.settings
     if scenario.layout and not scenario.layout.has_system and overrides.get("metric") is None:
         config["metric"] = "mse"
-    config |= yaml_files.resolve(config, ["only", "add"], now)
+    config |= hydra_steps.resolve(config, ["only", "add"], now)
 
     layers = Layers(config["params"], files["params"], scenario, finder)
     added = [Path(str(path)).expanduser() for path in as_list(config["add"])]
@@ -87,7 +88,7 @@ def compose(
     config["methods"] = {key: method.entry for key, method in selected.items()}
     if "only" not in overrides:
         config["only"] = its_only
-    config = yaml_files.resolve(config, list(config), now, {k: m.entry for k, m in layers.methods.items()})
+    config = hydra_steps.resolve(config, list(config), now, {k: m.entry for k, m in layers.methods.items()})
 
     changes = scenario_changes(scenario.stated, scenario.effective)
     for key, name in layers.changed_keys(selected):

@@ -1,12 +1,12 @@
 """The top-level config: its defaults, how overrides apply to it, and which keys each command takes."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from experiments.catalogue import CONF
 from experiments.config import yaml_files
-from experiments.config.overrides import Deletion, Overrides
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, listing, unknown
 from experiments.simulation import parts
@@ -19,6 +19,8 @@ _READERS = {
     "verify": [*_EXECUTION, "trials", "only", "scenario", "scenarios"],
 }
 _NOT_FOR = {"run": ["tune"], "figures": ["tune"], "tune": ["trials", "plot"]}
+
+Overrides = dict[str, Any]  # dotted key → value
 
 
 def defaults() -> Config:
@@ -111,3 +113,10 @@ def _unknown_key(config: Config, key: str) -> UserError:
     if moved := [name for name in nested if name.endswith(f".{key}")]:
         return UserError(f"unknown key '{key}': did you mean '{moved[0]}'?")
     return unknown("key", key, [*config, "methods", *nested])
+
+
+@dataclass(frozen=True)
+class Deletion:
+    """`~key`, or `~key=value`, which also requires the key to have that value."""
+
+    value: Any = None

@@ -13,9 +13,8 @@ from hydra.core.override_parser.types import Override
 from hydra.errors import HydraException
 
 from experiments.config import yaml_files
+from experiments.config.keys import Deletion, Overrides
 from experiments.errors import UserError, first_line
-
-Overrides = dict[str, Any]  # dotted key → value
 
 # Hydra's grammar refuses many file names and labels, such as those with an accent or a dollar sign.
 # So an unquoted value of these keys is taken as it stands. A comma still separates the files of a sweep.
@@ -29,13 +28,6 @@ _TEXT = re.compile(
 )
 
 _PARTS = ("scenario.input", "scenario.system", "scenario.noise", "scenario.data")
-
-
-@dataclass(frozen=True)
-class Deletion:
-    """`~key`, or `~key=value`, which also requires the key to have that value."""
-
-    value: Any = None
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from typing import Any
 from experiments import catalogue
 from experiments.catalogue import CONF
 from experiments.config import keys, scenarios, varpi_rule, yaml_files
-from experiments.config.overrides import Deletion, Overrides
+from experiments.config.keys import Deletion, Overrides
 from experiments.config.scenarios import Composition
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, listing, unknown

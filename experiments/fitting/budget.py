@@ -10,7 +10,8 @@ from sklearn.base import clone
 from experiments.errors import UserError, note
 from experiments.fitting.least_squares import MANY_TAPS
 from experiments.fitting.methods import DEFAULT_METHOD
-from experiments.fitting.problem import Batch, Structure
+from experiments.fitting.problem import Batch
+from experiments.fitting.structure import Structure
 from experiments.machine import cpu_time, free_memory
 from experiments.reading.table import block_rows
 from sfm import AdaptiveFilter, AutoHRLS, DivergenceError

@@ -8,9 +8,10 @@ from experiments.errors import UserError, note
 from experiments.fitting import advice, budget, choosing, methods, outputs, preprocessing, summary, suspects
 from experiments.fitting.least_squares import Solution
 from experiments.fitting.methods import DEFAULT_METHOD
-from experiments.fitting.problem import Problem, Structure
+from experiments.fitting.problem import Problem
 from experiments.fitting.samples import Samples
 from experiments.fitting.streaming import Fit, first_later_window, folds_held_out, stream
+from experiments.fitting.structure import Structure
 from experiments.reading.opening import open_table
 from experiments.reading.table import Table
 from sfm import DivergenceError

@@ -14,8 +14,9 @@ from numpy.typing import NDArray
 
 from experiments.errors import UserError, note
 from experiments.fitting.least_squares import Solution, Sums, sums
-from experiments.fitting.problem import Batch, Past, Problem, Structure
+from experiments.fitting.problem import Batch, Past, Problem
 from experiments.fitting.samples import Samples, Spool
+from experiments.fitting.structure import Structure
 from experiments.reading.table import Floats, abridge, block_rows
 
 _OPERATING_POINT = 0.5  # a signal has one if its mean exceeds this share of its spread

@@ -1,6 +1,4 @@
-"""The regression that `sfm fit` solves: what is regressed on what, its samples at unit power, and the way
-back to the user's units.
-"""
+"""The samples as a regression at unit power, and the way back to the user's units."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.fitting.samples import Samples, Spool
+from experiments.fitting.structure import Structure
 from experiments.reading.table import Floats, block_rows
 from sfm import DelayLine
 
@@ -18,33 +17,6 @@ from sfm import DelayLine
 Past = Literal["rest", "steady", "unknown"]
 
 _FEWEST_ROWS = 256  # in a batch of signals, however many taps they have
-
-
-@dataclass(frozen=True)
-class Structure:
-    """A target and its inputs: a table's columns, or with `taps` the recent past of its signals."""
-
-    target: str
-    inputs: list[str]
-    taps: int | None
-    delay: int
-    intercept: bool  # whether the coefficients begin with one. A filter's are its taps alone.
-
-    @property
-    def slopes(self) -> int:
-        """The number of coefficients, the intercept apart."""
-        return len(self.inputs) * (self.taps or 1)
-
-    @property
-    def reach(self) -> int:
-        """The largest lag."""
-        return self.delay + (self.taps or 1) - 1
-
-    def coefficient_names(self) -> list[str]:
-        if self.taps:
-            return [f"{name}[n-{lag}]" for name in self.inputs for lag in range(self.delay, self.reach + 1)]
-        constant = "(intercept)" if "intercept" in self.inputs else "intercept"
-        return [constant, *self.inputs] if self.intercept else self.inputs
 
 
 class Batch(NamedTuple):

@@ -14,7 +14,7 @@ import soundfile
 
 from experiments.errors import UserError, first_line
 from experiments.fitting.levels import WINDOWS, merged, window_sums
-from experiments.fitting.problem import Structure
+from experiments.fitting.structure import Structure
 from experiments.reading.table import Floats, block_rows
 from experiments.reporting.escaping import spreadsheet
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from experiments.catalogue import ORACLE
 from experiments.config.build import Experiment
-from experiments.config.overrides import Overrides
+from experiments.config.keys import Overrides
 from experiments.errors import UserError, listing, note
 from experiments.machine import versions
 from experiments.reporting import fronts

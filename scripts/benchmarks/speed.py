@@ -156,7 +156,7 @@ def _process() -> None:
         rows.append(
             [f"Largest process, `{' '.join(overrides)}`", f"{commands.peak_megabytes(*overrides):.0f} MB"]
         )
-    show("The command", ["What", "SettingsTable"], rows)
+    show("The command", ["What", "Measured"], rows)
 
 
 def recording() -> None:

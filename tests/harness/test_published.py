@@ -7,12 +7,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from experiments import cli, verify
 from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.paper import claims, setting, wording
 from experiments.paper.verdicts import OTHER_RULE, USUAL, WHOLE_RUN
 from experiments.reporting import fronts
 from experiments.reporting.results import load
+from experiments.reporting.settings_table import record_of
+from experiments.reporting.stored import edited
 
 ROOT = Path(__file__).parents[2]
 TRADE_OFFS = "docs/findings/trade-offs.md"
@@ -28,6 +31,19 @@ def results():
 
 def runs(results, folder):
     return {run.name: run for run in results.folders[ROOT / "results" / folder]}
+
+
+def test_every_published_table_has_a_checksum_that_holds(results):
+    records = [(run.stored, "run.json") for run in results.runs + results.sweep_runs]
+    records += [(path.parent, record_of(path).name) for path in verify.tables_in(results.root)]
+    assert len(records) > 100 and all(edited(*record) == [] for record in records)
+
+
+def test_a_method_that_only_the_tables_have_can_be_verified_alone(results, capsys):
+    line = ["verify", f"out={results.root}", "only=[tnwl]", "scenario=tracking", "trials=1", "jobs=1"]
+    assert cli.main(line) == 0
+    printed = capsys.readouterr().out
+    assert "fronts.csv" in printed and "comparison.csv" in printed and "curves" not in printed
 
 
 @pytest.mark.parametrize(
