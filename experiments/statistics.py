@@ -4,6 +4,7 @@ These work on plain values, so that the runner, the report and `sfm fit` can sha
 """
 
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,6 +24,7 @@ def rounding_floor(decibels: int) -> float:
     return _ROUNDING ** (20 / decibels)
 
 
+@cache
 def student_factor(count: int) -> float:
     """The half-width of the interval for a mean of `count` values, in units of their standard deviation."""
     return float(stdtrit(count - 1, 0.975) / np.sqrt(count))
@@ -35,13 +37,13 @@ def mean_and_half_width(values: NDArray[np.float64]) -> tuple[NDArray[np.float64
         return nothing, nothing
     with np.errstate(all="ignore"):
         largest = np.abs(values).max(axis=0)
-        scale = np.where(
-            np.isfinite(largest) & (largest > 0), largest, 1.0
-        )  # a transient's square would overflow
-        mean = scale * (values / scale).mean(axis=0)
+        scale = np.where(np.isfinite(largest) & (largest > 0), largest, 1.0)
+        scaled = values / scale  # since a transient's square would overflow
+        mean = scaled.sum(axis=0) / count
         if count == 1:
-            return mean, nothing
-        return mean, student_factor(count) * (values / scale).std(axis=0, ddof=1) * scale
+            return scale * mean, nothing
+        deviation = np.sqrt(np.square(scaled - mean).sum(axis=0) / (count - 1))
+        return scale * mean, student_factor(count) * deviation * scale
 
 
 def decibels(ratio: Any, factor: int = 20, floor: float = 1e-300) -> Any:

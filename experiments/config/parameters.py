@@ -280,7 +280,7 @@ def changes_of_record(record: dict[str, Any]) -> Changes:
 @cache
 def _built_in_methods(scenario: str, params: str) -> dict[str, MethodConfig]:
     """What two built-in names stand for. Nothing if the set is not ours, or if the scenario borrows."""
-    if not yaml_files.built_in("params", params):
+    if params not in yaml_files.options("params", CONF):
         return {}
     in_file = yaml_files.built_in("scenario", scenario)
     settings = parts.DEFAULTS | {"name": scenario} | in_file

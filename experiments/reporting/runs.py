@@ -227,9 +227,8 @@ class Run:
     def _check_same_trials(self, values: Tables) -> None:
         for method, rows in values.items():
             for ours, theirs in (("final", "final"), ("whole_run", "mean_db")):
-                if not np.allclose(
-                    rows[ours], self.trials[method][theirs], rtol=1e-4, atol=0, equal_nan=True
-                ):
+                here, there = rows[ours].to_numpy(), self.trials[method][theirs].to_numpy()
+                if not np.allclose(here, there, rtol=1e-4, atol=0, equal_nan=True):
                     raise ValueError(f"its trials of {method} are not those of {files.TRIALS}")
 
 

@@ -89,7 +89,9 @@ def by_method(table: pd.DataFrame, methods: list[str], index: Any, what: str) ->
     """Each of `methods` must have the rows `index`, which `what` names, and no other may have any."""
     table = table.sort_index(kind="stable")
     codes, keys = pd.factorize(table.pop("method"))
-    found = {str(key): table.take(np.flatnonzero(codes == code)) for code, key in enumerate(keys)}
+    numbers, found = table.to_numpy(), {}
+    for code, key in enumerate(keys):
+        found[str(key)] = pd.DataFrame(numbers[codes == code], table.index[codes == code], table.columns)
     if absent := [method for method in methods if method not in found]:
         raise ValueError(f"it lacks {listing(absent)}, which {RECORD} lists")
     if extra := [method for method in found if method not in methods]:

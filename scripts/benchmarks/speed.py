@@ -182,7 +182,7 @@ def recording() -> None:
         times = np.array(
             [[_trial_seconds(e) for e in (plain, asking)] for _ in range(3 * _RECORDING_REPEATS)]
         )
-        rows.append([name, only, f"{times[:, 1].min() / times[:, 0].min() - 1:.0%}"])
+        rows.append([name, only, f"{np.median(times[:, 1] / times[:, 0]) - 1:.0%}"])
     show("Asking for the three metrics of errors", ["Scenario", "Methods", "Added to a trial"], rows)
 
 
