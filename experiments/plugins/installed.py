@@ -2,6 +2,7 @@
 
 import ast
 import sys
+import warnings
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -60,9 +61,9 @@ def _read_libraries(folder: Path, _: int) -> dict[str, list[str]]:
 def installed_digest(module: str) -> str:
     """The version of a module's distribution, and the code of its own file."""
     file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
-    return ",".join(
-        [*installed_versions(module), code_digest(file.read_bytes()) if file.suffix == ".py" else ""]
-    )
+    with warnings.catch_warnings(action="ignore"):  # those about another library's syntax are not the user's
+        digest = code_digest(file.read_bytes()) if file.suffix == ".py" else ""
+    return ",".join([*installed_versions(module), digest])
 
 
 def library_digests(package: str) -> list[str]:

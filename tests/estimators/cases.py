@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from benchmarks.processors import AVX2
 
 import baselines
 import sfm
@@ -35,6 +34,8 @@ def path(model, A, b):
 
 def for_avx2():
     """The environment in which numba compiles for AVX2. It skips a test where that could not run."""
+    from benchmarks.processors import AVX2  # other processes import this module, and lack pytest's path
+
     if not {"+avx2", "+fma"} < set(FEATURES):
         pytest.skip("needs a processor with AVX2, and numba compiling for that very processor")
     return AVX2
