@@ -14,6 +14,7 @@ from tests.estimators.cases import for_avx2, path, sparse_problem
 
 PROGRAM = """
 import pickle, sys
+sys.path.append("scripts")
 from sfm.kernels.jit import STRIP
 from tests.estimators.test_processors import estimates
 pickle.dump((STRIP, estimates()), sys.stdout.buffer)
