@@ -57,7 +57,7 @@ def write(sources: list[Path], path: Path) -> Path:
 def _row(run: Run, key: str, count: int, tnwl: Run) -> dict[str, Any]:
     trials, values = run.trials[key][:count], run.values()[key][:count]
     waits = trials["recovery" if run.change_at else "reach"].to_numpy()
-    steady = values["steady"].where(trials["diverged"] == 0, np.inf).to_numpy()
+    steady = study.steady_errors(run, key)[:count].to_numpy()
     final = final_errors(run, key)[:count]
     gap = statistics.compare(final, final_errors(run, ORACLE)[:count])
     lag = statistics.compare(values["whole_run"], tnwl.values()["tnwl"]["whole_run"], factor=None)

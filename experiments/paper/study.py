@@ -42,12 +42,13 @@ def write(source: Path, out: Path) -> Path:
     return out / FILE
 
 
+def steady_errors(run: Run, method: str) -> pd.Series:
+    """Each trial's steady-state NRMSD, which is infinite if the trial diverged."""
+    return run.values()[method]["steady"].where(run.trials[method]["diverged"] == 0, np.inf)
+
+
 def _rows(run: Run) -> list[dict[str, Any]]:
-    errors = {
-        key: values["steady"].where(run.trials[key]["diverged"] == 0, np.inf)
-        for key, values in run.values().items()
-        if key != ORACLE
-    }
+    errors = {key: steady_errors(run, key) for key in run.values() if key != ORACLE}
     best, rows = min(errors.values(), key=pd.Series.mean), []
     for key, steady in errors.items():
         parameters, waits = run.meta["methods"][key]["parameters"], run.trials[key]["reach"]

@@ -1,5 +1,6 @@
 """The pictures of our study and of the comparison with TNWL: tables whose cells darken with the error."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,8 +29,12 @@ _COMPARISON_WIDTH, _COMPARISON_ROW_HEIGHT = 8.0, 0.17  # in inches
 
 def save_study(out: Path) -> list[Path]:
     """Write study.pdf and study.png, unless they are current or the folder has no study."""
-    table = settings_table.read(out / study.FILE)
-    return images.save_table_picture((out / study.FILE).with_suffix(""), table, draw_study) if table else []
+    return _save(out / study.FILE, draw_study)
+
+
+def _save(path: Path, draw: Callable[[SettingsTable], Figure]) -> list[Path]:
+    table = settings_table.read(path)
+    return images.save_table_picture(path.with_suffix(""), table, draw) if table else []
 
 
 def draw_study(table: SettingsTable) -> Figure:
@@ -84,12 +89,7 @@ def _draw_costs(axes: "Axes", microseconds: pd.Series) -> None:
 
 def save_comparison(out: Path) -> list[Path]:
     """Write comparison.pdf and comparison.png, unless they are current or the folder has no comparison."""
-    table = settings_table.read(out / comparison.FILE)
-    return (
-        images.save_table_picture((out / comparison.FILE).with_suffix(""), table, draw_comparison)
-        if table
-        else []
-    )
+    return _save(out / comparison.FILE, draw_comparison)
 
 
 def draw_comparison(table: SettingsTable) -> Figure:
