@@ -36,6 +36,7 @@ docs: .venv/.docs
 
 docs-update: .venv/.dev
 	$(BIN)/python scripts/manual/tables.py
+	$(BIN)/python scripts/manual/api.py
 	$(BIN)/pytest -q -n 2 tests/test_docs.py tests/harness/test_gallery.py -k "test_examples or test_gallery" --write-figures
 
 plots: .venv/.base

@@ -1,13 +1,16 @@
 # `make docs` builds the site into site/. It needs no server and no network: open site/index.html.
 site_name: sfm-hsdm
 strict: true
-use_directory_urls: false
 theme:
   name: material
   font: false
   features: [navigation.sections, navigation.footer, content.code.copy]
+  palette:
+    - {media: "(prefers-color-scheme: light)", scheme: default}
+    - {media: "(prefers-color-scheme: dark)", scheme: slate}
 extra:
   generator: false
+  polyfills: [assets/iframe-worker.js]  # hooks.py writes it; under another name the theme would fetch its own
 extra_css: [style.css]
 hooks: [scripts/manual/hooks.py]
 validation: {omitted_files: warn, anchors: warn, unrecognized_links: warn}
@@ -17,21 +20,8 @@ markdown_extensions:
   - pymdownx.superfences
   - toc: {permalink: true, toc_depth: 2, slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}}
 plugins:
-  - mkdocstrings:
-      handlers:
-        python:
-          paths: [.]
-          options:
-            heading_level: 3
-            show_root_heading: true
-            show_source: false
-            show_bases: false
-            merge_init_into_class: true
-            separate_signature: true
-            members_order: source
-            filters: ["!^_"]
-            docstring_section_style: list
-            docstring_options: {warn_missing_types: false}
+  - search: {separator: '[\s\-,.:=()\[\]]+'}
+  - offline
 nav:
   - Home: index.md
   - tutorial.md

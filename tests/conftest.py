@@ -1,3 +1,6 @@
+import shutil
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -18,6 +21,23 @@ def measured_data():
     folder = Path(__file__).parents[2] / "shared" / "data"
     require(folder.is_dir(), "the measured signals are not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """A window of Chromium that has no network."""
+    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    flags = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--disable-background-networking",
+        "--disable-component-update",
+    ]
+    require(program and find_spec("playwright"), "this needs Playwright, and Chromium on PATH")
+    with import_module("playwright.sync_api").sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=flags)
+        yield chromium.new_context(offline=True)
+        chromium.close()
 
 
 def pytest_addoption(parser):

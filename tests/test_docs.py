@@ -1,6 +1,7 @@
 """The manual's examples run, its links lead somewhere, and its reference is whole and current."""
 
 import doctest
+import html
 import inspect
 import json
 import re
@@ -103,9 +104,19 @@ def test_every_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch)
 
 
 @pytest.mark.parametrize("package", [sfm, baselines, experiments], ids=lambda package: package.__name__)
-def test_the_reference_has_every_public_name(package):
-    page = (ROOT / "docs" / "reference" / f"{package.__name__}.md").read_text("utf-8")
-    assert sorted(re.findall(r"^::: \w+\.(\w+)", page, re.MULTILINE)) == sorted(package.__all__)
+def test_the_reference_is_current_and_has_every_public_name_and_method(package):
+    page = ROOT / "docs" / "reference" / f"{package.__name__}.md"
+    text = page.read_text("utf-8")
+    assert runpy.run_path(str(ROOT / "scripts/manual/api.py"))["filled"](page) == text, (
+        "run `make docs-update`"
+    )
+    assert sorted(re.findall(r"^## (\w+)", text, re.MULTILINE)) == sorted(package.__all__)
+    for name in package.__all__:
+        item = getattr(package, name)
+        assert inspect.getdoc(item).splitlines()[0] in html.unescape(text)
+        for key, member in vars(item).items() if inspect.isclass(item) else ():
+            if inspect.isfunction(member) and key[0] != "_" and member.__module__ == item.__module__:
+                assert f"### {name}.{key}\n" in text
 
 
 def test_the_tables_of_the_configuration_are_current():

@@ -3,6 +3,7 @@
 A page may link to any file of the repository. The site gets a copy of each such file under `project/`.
 """
 
+import json
 import posixpath
 import re
 from pathlib import Path
@@ -17,6 +18,12 @@ _ROOT = Path(__file__).resolve().parents[2]
 _LINK = re.compile(r"(?<=\]\()(?!https?:)[^)#\s]+")  # the path in a link or an image
 _IN_THE_SITE = {"results/report.md": "results/report.html"}
 _SHOWN_BY_BROWSERS = (".md", ".html", ".png")  # any other file is renamed, or it would be downloaded
+# The search runs in a worker, whose script a browser will not load from a file, but will from memory.
+_WORKER_FROM_MEMORY = """if (location.protocol === "file:") {
+  const script = URL.createObjectURL(new Blob([%s]));
+  window.Worker = class extends Worker { constructor() { super(script); } };
+}
+"""
 
 
 def on_config(config: MkDocsConfig) -> None:
@@ -26,6 +33,10 @@ def on_config(config: MkDocsConfig) -> None:
 
 
 def on_files(files: Files, config: MkDocsConfig) -> None:
+    (search,) = (file for file in files if re.search(r"workers/search\..*\.js$", file.src_uri))
+    stand_in = _WORKER_FROM_MEMORY % json.dumps(search.content_string)
+    files.append(File.generated(config, config.extra["polyfills"][0], content=stand_in))
+
     waiting = [f"docs/{file.src_uri}" for file in files.documentation_pages()]
     while waiting:
         page = waiting.pop()

@@ -1,19 +1,14 @@
 """The page in a real browser: offline, from a file:// URL, with no other file beside it."""
 
 import shutil
-from importlib import import_module
-from importlib.util import find_spec
 
 import pytest
 
 from experiments.rendering import render
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import load
-from tests.needs import require
 from tests.reporting.made_up import write_cost_sweep, write_fronts, write_run
 
-BROWSER = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 LABEL = "</script><img src=x onerror=document.title=1> & {{ 7 * 7 }} <!-- \"λ'"
 
 
@@ -28,12 +23,8 @@ def results(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser_page():
-    require(BROWSER and find_spec("playwright"), "this needs Playwright, and Chromium on PATH")
-    with import_module("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER, args=FLAGS)
-        yield browser.new_context(offline=True).new_page()
-        browser.close()
+def browser_page(browser):
+    return browser.new_page()
 
 
 @pytest.fixture
