@@ -55,6 +55,8 @@ tune:
   measure: whole_run
   # The number of further candidates for each free parameter, to find the front of speed against accuracy.
   front: 0
+  # Whether each method gets one setting for all of `scenarios`, which then applies to any scenario.
+  together: false
 
 plot:
   # Draws one figure into this PDF, SVG or PNG file, in place of the usual figures and the report. A PDF embeds

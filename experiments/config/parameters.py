@@ -23,6 +23,7 @@ from experiments.simulation.parts import Changes, changes_between, scenario_chan
 from experiments.values import as_list
 
 TUNED_FOR = "_tuned_for_"  # in a parameter set: scenario → method → the settings under which it was tuned
+ANY_SCENARIO = "_any_"  # in a parameter set: for the methods that a scenario's own entry lacks
 DEFAULTS = "library defaults"
 
 
@@ -53,6 +54,9 @@ class Layers:
         renamed = scenario.settings["name"]
         has_new_name = renamed in self._set and not yaml_files.is_ours(set_file)
         self._name = renamed if has_new_name else scenario.stated["name"]
+        if ANY_SCENARIO in self._set:
+            anywhere, own = (self._set.get(name) or {} for name in (ANY_SCENARIO, self._name))
+            self._set[self._name] = _check_layout(anywhere, set_file) | _check_layout(own, set_file)
         self._notes: list[str] = []
         self._deleted: set[str] = set()
         self.methods = {

@@ -1,8 +1,10 @@
 """Advance many searches in step. Their curves go through the store, so a repeated search replays at once."""
 
 from collections import defaultdict
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from typing import TypeVar
+
+import numpy as np
 
 from experiments.config.build import Experiment
 from experiments.running.pools import Pool
@@ -23,8 +25,12 @@ def drive(
     score: Callable[[Scenario, list[Curves]], Array],
     pool: Pool,
     on_candidate: Callable[[Subject, Method], object],
+    together: Sequence[Experiment] = (),
 ) -> dict[Subject, Found]:
-    """Run the searches to their end. `on_candidate` hears of each new candidate once it has been tried."""
+    """Run the searches to their end. `on_candidate` hears of each new candidate once it has been tried.
+
+    With `together`, every candidate is tried in all of those, and its scores have a column for each.
+    """
     outcomes: dict[Subject, Found] = {}
     scores: dict[Subject, Array | None] = dict.fromkeys(searches)
     while scores:
@@ -36,12 +42,13 @@ def drive(
                 )
             except StopIteration as end:
                 outcomes[subject] = end.value
-        stored = {
-            (e, key): StoredTrials(e, request.method, request.stream)
-            for (e, key), request in requests.items()
+        wanted = {(e, key): request for (own, key), request in requests.items() for e in together or [own]}
+        stored = {s: StoredTrials(s[0], request.method, request.stream) for s, request in wanted.items()}
+        list(compute(pool, list(_tasks(wanted, stored)), "; is its _search_ within the valid range?"))
+        found = {s: score(s[0].scenario, stored[s].first(request.trials)) for s, request in wanted.items()}
+        scores = {
+            s: np.column_stack([found[e, s[1]] for e in together]) if together else found[s] for s in requests
         }
-        list(compute(pool, list(_tasks(requests, stored)), "; is its _search_ within the valid range?"))
-        scores = {s: score(s[0].scenario, stored[s].first(request.trials)) for s, request in requests.items()}
         for subject, request in requests.items():
             if request.new:
                 on_candidate(subject, request.method)

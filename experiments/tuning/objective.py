@@ -35,11 +35,14 @@ class Objective:
         return np.where(blown_up(trials), inf, self._sign * scores)
 
     def mean(self, scores: Array) -> float:
-        """Over trials. As in the rankings, a final or a steady value is averaged before its logarithm."""
+        """Over trials, and then over the scenarios if there is a column for each.
+
+        As in the rankings, a final or a steady value is averaged over trials before its logarithm.
+        """
         if self.measure == "whole_run" or not self.metric.decibels or np.isinf(scores).any():
             return float(scores.mean())
         factor = self._sign * self.metric.decibels
-        return float(factor * np.log10(np.mean(10 ** (scores / factor))))
+        return float(np.mean(factor * np.log10(np.mean(10 ** (scores / factor), axis=0))))
 
     @property
     def cuts(self) -> dict[int, float]:

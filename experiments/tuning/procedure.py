@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any
 from experiments.catalogue import ORACLE
 from experiments.config.build import Experiment
 from experiments.config.keys import Overrides
+from experiments.config.parameters import ANY_SCENARIO
 from experiments.errors import UserError, listing, note
 from experiments.machine import versions
 from experiments.reporting import fronts
@@ -26,7 +27,7 @@ from experiments.simulation.data import Draw
 from experiments.simulation.scenario import Method
 from experiments.tuning import record
 from experiments.tuning.objective import Objective
-from experiments.values import one_of, whole_number
+from experiments.values import boolean, one_of, whole_number
 from experiments.workflow import Plan
 
 if TYPE_CHECKING:
@@ -45,13 +46,21 @@ def tune(plan: Plan) -> record.Record:
         with_fronts = _settings(experiments[0])[2] > 0
         if with_fronts and not all(experiment.scenario.has_system for experiment in experiments):
             raise UserError("tune.front goes by the NRMSD, so it needs the true system")
+        together = experiments if _is_joint(experiments[0]) else []
+        if together and with_fronts:
+            raise UserError("tune.together finds one setting of each method, so it excludes tune.front")
+        fixed: dict[Experiment, Overrides] = {e: {} for e in experiments}
+        if together:  # a null stands for a default that scales with the scenario, as no number can
+            lead = _lead(together)
+            fixed = {lead: {key: None for key, value in plan.overrides[lead.folder].items() if value is None}}
         with folder.claim(out):
             found, old_fronts = record.read(out), fronts.read(out) if with_fronts else None
-            outcomes, points = _search(experiments, {e: {} for e in experiments})
+            outcomes, points = _search(fixed, together)
             for (experiment, key), outcome in outcomes.items():
+                name = ANY_SCENARIO if together else experiment.scenario.name
                 for each in (found, new):
-                    each.setdefault(experiment.scenario.name, {})[key] = outcome
-                print(f"{experiment.scenario.name:16} {key:10} {record.remark(outcome)}")
+                    each.setdefault(name, {})[key] = outcome
+                print(f"{name:16} {key:10} {record.remark(outcome)}")
             path = record.write(out, found)
             if with_fronts:
                 _write_fronts(out, old_fronts, points)
@@ -66,8 +75,10 @@ def at_each_point(plan: Plan) -> list[Overrides]:
     """
     if any(_settings(experiment)[2] for experiment in plan.experiments):
         raise UserError("tune.front is for sfm tune: a tuned run has one setting of each method")
+    if any(map(_is_joint, plan.experiments)):
+        raise UserError("tune.together is for sfm tune: a tuned run has a search of its own")
     with folder.claim(*plan.outs):
-        outcomes, _ = _search(plan.experiments, {e: plan.overrides[e.folder] for e in plan.experiments})
+        outcomes, _ = _search({e: plan.overrides[e.folder] for e in plan.experiments}, [])
         points: list[Overrides] = []
         for e in plan.experiments:
             found = {key: outcome for (experiment, key), outcome in outcomes.items() if experiment is e}
@@ -82,31 +93,59 @@ def _settings(first: Experiment) -> tuple[Objective, "Effort", int]:
         raise UserError("tuning needs the tune extra: pip install '.[tune]' in a clone, or use make tune")
     from experiments.tuning.search import Effort
 
-    settings = dict(first.composed.config["tune"])
+    settings = {key: value for key, value in first.composed.config["tune"].items() if key != "together"}
     objective = Objective(first.metric, one_of("tune.measure", settings.pop("measure"), MEASURES))
     further = whole_number("tune.front", settings.pop("front"), 0)
     effort = Effort(**{key: whole_number(f"tune.{key}", value) for key, value in settings.items()})
     return objective, effort, further
 
 
+def _is_joint(experiment: Experiment) -> bool:
+    return boolean("tune.together", experiment.composed.config["tune"]["together"])
+
+
+def _lead(together: list[Experiment]) -> Experiment:
+    """The one that gives a joint search its first candidates and its ranges: the first that may move."""
+    from experiments.tuning.space import may_move
+
+    lead = max(together, key=lambda e: may_move(e.scenario))
+    for e in together:
+        if e.scenario.has_system != lead.scenario.has_system or _entrants(e) != _entrants(lead):
+            raise UserError(
+                f"{e.scenario.name} and {lead.scenario.name} cannot be tuned together: they need the same "
+                "methods, as with only=[...], and a true system in both or in neither"
+            )
+    return lead
+
+
+def _entrants(experiment: Experiment) -> dict[str, object]:
+    return {method.key: (method.code.digest, method.told) for method in experiment.methods}
+
+
 def _search(
-    experiments: list[Experiment], fixed: dict[Experiment, Overrides]
+    fixed: dict[Experiment, Overrides], together: list[Experiment]
 ) -> tuple[dict["Subject", dict[str, Any]], dict["Subject", list["Point"]]]:
-    """Each method's entry for the record, and the points of its front if that is asked for."""
+    """Each method's entry for the record, and the points of its front if that is asked for.
+
+    `fixed` has the experiments that get a search, with the keys to leave alone. A joint search has only one.
+    """
     from experiments.tuning import front
     from experiments.tuning.driver import drive
     from experiments.tuning.search import search
     from experiments.tuning.space import search_space
 
+    experiments = together or list(fixed)
     first = experiments[0]
     objective, effort, further = _settings(first)
-    methods = {(e, each.key): each for e in experiments for each in e.methods if each.key != ORACLE}
+    nulls = {}
+    methods = {(e, each.key): each for e in fixed for each in e.methods if each.key != ORACLE}
     spaces, notes = {}, [message for e in experiments for message in e.notes]
     for (e, key), method in methods.items():
         axes = search_space(method, e.composed.config["methods"][key].get("_search_"), e.scenario)
         spaces[e, key] = {
             name: axis for name, axis in axes.items() if f"methods.{key}.{name}" not in fixed[e]
         }
+        nulls[e, key] = dict.fromkeys(name for name in axes if name not in method.told)
         if not axes and not method.code.is_ours:
             notes.append(f"{key} has no _search_, so it is not tuned: give it ranges, to be fair to it")
     for message in dict.fromkeys(notes):
@@ -129,7 +168,7 @@ def _search(
         searches = {
             s: search(method, spaces[s], effort, objective, seeds[s]) for s, method in methods.items()
         }
-        outcomes = drive(searches, objective.scores, pool, count)
+        outcomes = drive(searches, objective.scores, pool, count, together)
         traces = {
             s: front.trace(list(tried[s]), spaces[s], replace(effort, budget=further), seeds[s])
             for s in (methods if further else ())
@@ -139,10 +178,14 @@ def _search(
     if any(outcome.at_edge for outcome in outcomes.values()):
         note("a winner at an edge of its range may gain from a wider _search_")
     shared = {**asdict(effort), **objective.facts, "versions": versions("optuna")}
-    entries = {
-        (e, key): asdict(outcome) | shared | {"seed": e.seed, "scenario": e.composed.effective}
-        for (e, key), outcome in outcomes.items()
-    }
+    entries = {}
+    for (e, key), outcome in outcomes.items():
+        entries[e, key] = asdict(outcome) | shared | {"seed": e.seed}
+        if together:  # nulls are spelt out, or a scenario would keep the values that it borrows for them
+            entries[e, key]["parameters"] = nulls[e, key] | outcome.parameters
+            entries[e, key]["together"] = [each.composed.effective for each in together]
+        else:
+            entries[e, key]["scenario"] = e.composed.effective
     return entries, points
 
 

@@ -82,11 +82,16 @@ def search_space(method: Method, declared: Any, scenario: Scenario) -> dict[str,
             raise UserError(f"{where}: {unknown('parameter', name, names)}")
         axes[name] = Axis(_distribution(f"{where}.{name}", entry, scenario))
     if "forgetting" in (names or method.parameters) and "forgetting" not in axes:
-        if scenario.change_at or scenario.drift or scenario.layout:  # a function's system may move
+        if may_move(scenario):
             axes["forgetting"] = Axis(FloatDistribution(1e-5, 0.1, log=True), complement=True)
         elif (given := method.parameters.get("forgetting", 1.0)) != 1:
             axes["forgetting"] = Axis(CategoricalDistribution([given, 1.0]))
     return axes
+
+
+def may_move(scenario: Scenario) -> bool:
+    """Whether the system changes or drifts, or comes from a function, of which that is not known."""
+    return bool(scenario.change_at or scenario.drift or scenario.layout)
 
 
 def _distribution(where: str, entry: Any, scenario: Scenario) -> BaseDistribution:

@@ -8,6 +8,7 @@ import pytest
 import yaml
 from optuna.distributions import CategoricalDistribution, FloatDistribution
 
+from experiments.reporting.results import load
 from experiments.simulation.scenario import Code, Method, Metric
 from experiments.tuning.objective import Objective
 from experiments.tuning.search import SEARCH_STREAM, Effort, search
@@ -118,3 +119,58 @@ def test_the_command_is_seeded_and_resumable_and_its_result_can_be_selected(sfm)
 def test_a_faulty_search_space(sfm, search_space, cause):
     Path("mine.yaml").write_text(f"mine: {{_target_: baselines.RLS, _search_: {search_space}}}")
     assert cause in sfm(f"{TUNE} add=mine.yaml only=[mine]", code=2).err
+
+
+def test_a_joint_objective_weighs_the_scenarios_alike():
+    scores = np.array([[-20.0, -60.0], [-40.0, -60.0]])  # trials by scenarios
+    assert Objective(NRMSD, "steady").mean(scores) == pytest.approx((20 * np.log10(0.055) - 60) / 2)
+
+
+@pytest.fixture
+def pair(sfm):
+    """A steady system and a drifting one, as the command's arguments."""
+    for name, drift in {"still": 0, "moving": 1e-3}.items():
+        Path(f"{name}.yaml").write_text(f"{{dim: 8, steps: 1500, sparsity: 1, drift: {drift}, start: zeros}}")
+    return "scenarios=[still.yaml,moving.yaml]"
+
+
+def test_one_setting_for_two_scenarios_is_the_best_compromise(sfm, pair):
+    sfm(f"tune {pair} tune.together=true tune.budget=12 only=[rls] out=joint")
+    found = yaml.safe_load(Path("joint/tuned.yaml").read_text())
+    assert list(found) == ["_any_"]
+
+    def level(change=""):
+        sfm(f"run {pair} params=joint/tuned.yaml only=[rls] trials=12 {change}")
+        runs = load(Path("outputs")).runs
+        return np.mean([run.values()["rls"]["whole_run"].mean() for run in runs]), runs
+
+    best, runs = level()
+    assert [run.meta["methods"]["rls"]["parameters"] for run in runs] == 2 * [found["_any_"]["rls"]]
+    grid = [level(f"methods.rls.forgetting={each}")[0] for each in (0.9, 0.97, 0.99, 0.997, 0.999, 1)]
+    assert best < min(grid) + 0.3 and best < grid[0] - 1
+
+
+def test_a_joint_search_leaves_a_null_alone_and_no_scenario_borrows_in_its_place(sfm, pair):
+    sfm(f"tune {pair} tune.together=true tune.budget=4 only=[sda] methods.sda.step=null out=joint")
+    sfm("run scenario=tracking params=joint/tuned.yaml only=[sda] trials=1")
+    parameters = load(Path("outputs")).runs[0].meta["methods"]["sda"]["parameters"]
+    found = yaml.safe_load(Path("joint/tuned.yaml").read_text())["_any_"]["sda"]
+    assert found.pop("step") is None and parameters == found
+
+
+def test_a_scenarios_own_entry_wins_over_that_for_any(sfm, pair):
+    Path("set.yaml").write_text("{_any_: {rls: {delta: 2}, nlms: {step: 0.1}}, still: {rls: {delta: 3}}}")
+    sfm(f"run {pair} params=set.yaml only=[rls,nlms] trials=1")
+    used = {run.name: run.meta["methods"] for run in load(Path("outputs")).runs}
+    assert {name: each["rls"]["parameters"]["delta"] for name, each in used.items()} == {
+        "still": 3,
+        "moving": 2,
+    }
+    assert used["still"]["nlms"]["parameters"]["step"] == 0.1
+
+
+def test_what_cannot_be_tuned_together_is_refused(sfm, pair):
+    assert "excludes tune.front" in sfm(f"tune {pair} tune.together=true tune.front=2", code=2).err
+    assert "tune.together must be" in sfm(f"tune {pair} tune.together=3", code=2).err
+    Path("still.yaml").write_text("{dim: 8, steps: 100, only: [rls]}")
+    assert "need the same methods" in sfm(f"tune {pair} tune.together=true", code=2).err
