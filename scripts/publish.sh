@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
 # Compute everything under results/ in outputs/publish, then copy it over: `make publish`. It can be resumed.
 # Arguments choose among the parts, which the last line lists. Further parts run only if they are named: search_tuned,
-# search_final and search_study write into a parameter set in conf/params, which is to be committed before its trials are run.
-# ONLY=key,... confines the searches and the fronts to those methods, and keeps what is published of the others.
+# search_final, search_study and search_together write into conf/params, which is to be committed before the trials are run.
+# ONLY=key,... confines the searches, the fronts, study and unseen to those methods, and keeps what is published of the others.
+# The part unseen needs the measured signals, in DATA or else in ../shared/data.
 # The part sizes measures time, so it needs a machine that does nothing else.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -10,6 +11,13 @@ results=$root/results
 noisy=$(echo {iid,ar}_{20,10}db_{10,1}pct | tr ' ' ,)
 stationary=$noisy,iid_noiseless,ar_noiseless
 studied=$(echo study_{reference,gaussian,varying,echo,impulsive,drift} | tr ' ' ,)
+rows=${ONLY:-all}
+rows=${rows/auto_hrls/auto_hrls,auto_options}
+options='methods.auto_options={_like_: auto_hrls, _label_: "AutoHRLS, both options", forgetting: auto, robust: true}'
+# The chosen methods among those with a default that scales with D or with the input.
+scaling=$(printf '%s\n' prox_svrg svrg_admm acsa sda sparls {,n,pn,ipn,za_,rza_,l0_}lms apa |
+  { grep -xE "$(tr , '|' <<< "${ONLY:-.*}")" || true; } | paste -sd ,)
+data=$(realpath -m "${DATA:-$root/../shared/data}")
 mkdir -p "${WORK:=outputs/publish}" && cd "$WORK"
 
 author() { sfm figures trials=500 out=author; }
@@ -67,9 +75,26 @@ stationary_fronts() {
 }
 
 study() {
-  sfm run "scenarios=[$studied]" params=study only=all trials=100 out=study \
-    'methods.auto_options={_like_: auto_hrls, _label_: "AutoHRLS, both options", forgetting: auto, robust: true}'
-  python "$root/scripts/study.py" study "$results/study"
+  sfm run "scenarios=[$studied]" params=study "only=[$rows]" "$options" trials=100 out=study
+  python "$root/scripts/study.py" study study "$results/study" ${ONLY:+--keep}
+}
+
+unseen() {
+  if [ ! -f "$data/echo-far.flac" ] || [ ! -f "$data/echo-mic.flac" ]; then
+    echo "skipping the part unseen: $data lacks echo-far.flac or echo-mic.flac, so set DATA to their folder" >&2
+    return
+  fi
+  ln -sfn "$data" recordings
+  run_unseen params=together "only=[$rows]" "$options" out=unseen/together
+  [ -z "$scaling" ] || run_unseen params=together_scaling "only=[$scaling]" out=unseen/scaling
+  python "$root/scripts/study.py" unseen unseen "$results/study" ${ONLY:+--keep}
+}
+
+run_unseen() {
+  for name in dense long noisy loud faint switch fading; do
+    sfm run "scenario=$root/scripts/unseen/unseen_$name.yaml" trials=40 "$@"
+  done
+  sfm run "scenario=$root/scripts/unseen/unseen_recorded.yaml" trials=1 "$@"
 }
 
 # TNWL's trials pair with those in results/, so this part follows the copy. Its threshold goes with the root of the
@@ -105,9 +130,18 @@ search_study() {
     tune.measure=steady tune.budget=32 tune.trials=6 tune.checks=50
 }
 
+# The second search leaves alone the defaults that scale with D or with the input.
+search_together() {
+  joint=("scenarios=[$studied]" tune.together=true tune.budget=32 tune.trials=3 tune.checks=12)
+  search together "${joint[@]}" "only=[${ONLY:-all}]" methods.{lms,za_lms,rza_lms,l0_lms}.step=0.005
+  [ -z "$scaling" ] || search together_scaling "${joint[@]}" "only=[$scaling]" \
+    methods.{prox_svrg,acsa,sda,sparls,lms,za_lms,rza_lms,l0_lms}.step=null methods.svrg_admm.penalty=null \
+    methods.{za_lms,rza_lms,l0_lms}.rho=null methods.{nlms,pnlms,ipnlms,apa}.delta=null
+}
+
 search_final() {
   search tuned_final "scenarios=[$stationary]" params=tuned "only=[${ONLY:-paper,tnwl}]" \
     tune.measure=final tune.budget=12 tune.trials=8 tune.checks=24
 }
 
-for part in ${*:-author other_rule tuned tuned_final extra sweeps sizes fronts stationary_fronts study copy comparison}; do "$part"; done
+for part in ${*:-author other_rule tuned tuned_final extra sweeps sizes fronts stationary_fronts study unseen copy comparison}; do "$part"; done

@@ -3,6 +3,7 @@
 docs/findings/study.md describes it, and scripts/publish.sh makes its runs.
 """
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import pandas as pd
 from experiments import statistics
 from experiments.catalogue import ORACLE
 from experiments.errors import UserError, listing
+from experiments.paper import standings
 from experiments.reporting import settings_table
 from experiments.reporting.labels import describe, label
 from experiments.reporting.results import load
@@ -29,37 +31,38 @@ SCENARIOS = {
 }
 
 
-def write(source: Path, out: Path) -> Path:
-    """`source` is the output folder that holds a run of each scenario, all with the same methods."""
+def write(source: Path, out: Path, *, keep: bool = False) -> Path:
+    """`source` is the output folder of the runs. With `keep`, other methods' rows in `out` stay."""
+    runs, rows, scores = runs_in(source, SCENARIOS), [], {}
+    for run in runs:
+        for key in (key for key in run.methods if key != ORACLE):
+            scores[run.name, key] = steady = steady_errors(run, key)
+            rows.append(row(run, key, steady) | {"seconds_per_sample": run.seconds(key)})
+    table = SettingsTable(pd.DataFrame(rows), {run.name: record(run) for run in runs})
+    return standings.write(out / FILE, table, scores, factor=20, keep=keep)
+
+
+def runs_in(source: Path, names: Collection[str]) -> list[Run]:
+    """A run of each scenario, all with the same methods."""
     stored = {run.name: run for run in load(source).runs}
-    if absent := [name for name in SCENARIOS if name not in stored]:
-        raise UserError(f"{source} lacks {listing(absent)}: run scripts/publish.sh study")
-    runs = [stored[name] for name in SCENARIOS]
-    if len({(frozenset(run.methods), run.count) for run in runs}) > 1:
-        raise UserError(f"the runs in {source} differ in their methods or their number of trials")
-    rows = pd.DataFrame(row for run in runs for row in _rows(run))
-    settings_table.write(out / FILE, SettingsTable(rows, {run.name: record(run) for run in runs}))
-    return out / FILE
+    if absent := [name for name in names if name not in stored]:
+        raise UserError(f"{source} lacks {listing(absent)}: run its part of scripts/publish.sh")
+    runs = [stored[name] for name in names]
+    if len({frozenset(run.methods) - {ORACLE} for run in runs}) > 1:
+        raise UserError(f"the runs in {source} differ in their methods")
+    if len({run.count for run in runs if run.has_system}) > 1:
+        raise UserError(f"the runs in {source} differ in their number of trials")
+    return runs
 
 
-def steady_errors(run: Run, method: str) -> pd.Series:
-    """Each trial's steady-state NRMSD, which is infinite if the trial diverged."""
-    return run.values()[method]["steady"].where(run.trials[method]["diverged"] == 0, np.inf)
+def steady_errors(run: Run, method: str, metric: str = "nrmsd") -> pd.Series:
+    """Each trial's steady-state error, which is infinite if the trial diverged."""
+    return run.values(metric)[method]["steady"].where(run.trials[method]["diverged"] == 0, np.inf)
 
 
-def _rows(run: Run) -> list[dict[str, Any]]:
-    errors = {key: steady_errors(run, key) for key in run.values() if key != ORACLE}
-    best, rows = min(errors.values(), key=pd.Series.mean), []
-    for key, steady in errors.items():
-        parameters, waits = run.meta["methods"][key]["parameters"], run.trials[key]["reach"]
-        gap = statistics.compare(steady, best)
-        more = {
-            "above_best_db": gap.size,
-            "above_best_ci_db": gap.half_width,
-            "seconds_per_sample": run.seconds(key),
-        }
-        rows.append(settings_table.row(run.name, key, parameters, waits.to_numpy(), steady.to_numpy()) | more)
-    return rows
+def row(run: Run, key: str, steady: pd.Series) -> dict[str, Any]:
+    parameters, waits = run.meta["methods"][key]["parameters"], run.trials[key]["reach"]
+    return settings_table.row(run.name, key, parameters, waits.to_numpy(), steady.to_numpy())
 
 
 def record(run: Run) -> dict[str, Any]:
@@ -73,6 +76,7 @@ def record(run: Run) -> dict[str, Any]:
         for key, entry in run.meta["methods"].items()
         if key != ORACLE
     }
+    oracle = statistics.decibels(run.values()[ORACLE]["steady"].mean()) if run.has_system else None
     return {
         "title": describe(run),
         "settings": run.scenario,
@@ -80,7 +84,7 @@ def record(run: Run) -> dict[str, Any]:
         "seed": run.meta["seed"],
         "stream": 0,
         "trials": run.count,
-        "oracle_db": round(statistics.decibels(run.values()[ORACLE]["steady"].mean()), 3),
+        "oracle_db": oracle and round(oracle, 3),
         **{name: run.meta[name] for name in ("params", "commit", "dirty", "processor")},
         "methods": methods,
     }

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from experiments.paper import comparison, study
+from experiments.paper import comparison, study, unseen
 from experiments.reporting import images, settings_table
 from experiments.reporting.legends import as_text, wrap
 from experiments.reporting.settings_table import SettingsTable
@@ -85,6 +85,38 @@ def _draw_costs(axes: "Axes", microseconds: pd.Series) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
     axes.tick_params(axis="y", length=0)
     axes.grid(False, axis="y")
+
+
+def save_unseen(out: Path) -> list[Path]:
+    """Write unseen.pdf and unseen.png, unless they are current or the folder has no such table."""
+    return _save(out / unseen.FILE, draw_unseen)
+
+
+def draw_unseen(table: SettingsTable) -> Figure:
+    gaps, failed = table.by_scenario("above_best_db"), table.by_scenario("failed") > 0
+    gaps.insert(len(unseen.SIMULATED), "mean", gaps[list(unseen.SIMULATED)].mean(axis=1))
+    gaps = gaps.sort_values("mean", kind="stable")
+    texts = gaps.map("{:.1f}".format)
+    first = next(iter(table.scenarios.values()))
+    figure = Figure((_WIDTH, 1.4 + _COMPARISON_ROW_HEIGHT * len(gaps)), layout="constrained")
+    axes = figure.subplots()
+    marked = texts.mask(failed.reindex_like(gaps).eq(True), texts + " ×")
+    _draw_cells(axes, gaps, marked, PowerNorm(0.6, 0, _DARKEST_DB))
+    for text, is_best in zip(axes.texts, (gaps == gaps.min()).to_numpy().flat, strict=True):
+        text.set_fontweight("bold" if is_best else "normal")
+    axes.vlines(len(unseen.SIMULATED) + np.array([-0.5, 0.5]), *axes.get_ylim(), color="black", linewidth=0.8)
+    headings = {
+        name: f"{wrap(unseen.SCENARIOS[name], 8)}\n({level:.1f})".replace("(-", "(−")
+        for name, level in table.by_scenario("score_db").min().items()
+    }
+    axes.set_xticks(range(gaps.shape[1]), [headings.get(name, "Mean\nof these") for name in gaps])
+    axes.set_yticks(range(len(gaps)), [as_text(first["methods"][key]["label"]) for key in gaps.index])
+    axes.set_xlabel(
+        "Error over the whole run, in dB above the best of each column, whose own is in brackets\n"
+        f"{first['trials']} trials of each simulation. AutoHRLS was developed on the real echo.\n"
+        "† keeps its scaling defaults.   × ended no better than an estimate of zero in some trial."
+    )
+    return figure
 
 
 def save_comparison(out: Path) -> list[Path]:

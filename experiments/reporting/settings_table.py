@@ -80,10 +80,13 @@ def record_of(path: Path) -> Path:
     return path.with_suffix(".json")
 
 
-def write(path: Path, table: SettingsTable) -> None:
+def write(path: Path, table: SettingsTable, beside: dict[str, bytes] | None = None) -> None:
+    """`beside` has further files for the same folder, by name, which the record's checksums cover too."""
     record = {"format_version": files.FORMAT_VERSION, "scenarios": table.scenarios}
-    files.write(path, table.text)
-    files.write_record(record_of(path), record, {path.name: table.text.encode()})
+    contents = {path.name: table.text.encode()} | (beside or {})
+    for name, content in contents.items():
+        files.write(path.with_name(name), content)
+    files.write_record(record_of(path), record, contents)
 
 
 def read(path: Path) -> SettingsTable | None:
