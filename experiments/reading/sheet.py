@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from experiments.errors import UserError, note
-from experiments.reading import clock, header
+from experiments.reading import clock, header, labview
 from experiments.reading.cells import Row, decimal_mark, is_missing, is_number, is_quantity, parse
 from experiments.reading.table import COMMENT_SIGNS, Block, Floats, Table, block_rows, fold, tidy
 
@@ -27,6 +27,9 @@ class Sheet(Table):
         self.label, self._decimal, self._delimiter = label, decimal, delimiter
         if not opening:
             raise UserError(f"{label} is empty")
+        self._labview_names = labview.names(opening)
+        if self._labview_names:
+            opening = [self._labview_names, *labview.samples(opening, self._labview_names, label, quiet=True)]
         self._body = header.Body(opening)
         named, start = header.locate(opening, self._body, target)
         self._sample = opening[start:]
@@ -82,7 +85,10 @@ class Sheet(Table):
         """The rows at the header's width, without settings, comments, footnotes and closing totals."""
         held: list[Row] = []  # these are summaries if no data follows
         skipped = list(self._above)
-        for line, cells in self._rows():
+        rows = self._rows()
+        if self._labview_names:
+            rows = labview.samples(rows, self._labview_names, self.label)
+        for line, cells in rows:
             if self._is_remark(cells, columns):
                 skipped.append(line)
                 continue

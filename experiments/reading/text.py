@@ -11,6 +11,7 @@ from typing import TextIO
 
 from experiments.errors import UserError, note
 from experiments.files import marked_encoding
+from experiments.reading import labview
 from experiments.reading.cells import Row, is_number
 from experiments.reading.header import mentions
 from experiments.reading.sheet import Sheet
@@ -30,7 +31,7 @@ class TextTable(Sheet):
         lines = self._first_lines()
         if any(line.startswith("# Created by Octave") for line in lines[:1]):
             raise UserError(f"{path} is in Octave's text format; save it with -v7 or -ascii")
-        delimiter = find_delimiter(lines, target)
+        delimiter = labview.delimiter(lines) or find_delimiter(lines, target)
         try:
             rows = list(split_rows(lines, delimiter))
         except csv.Error as error:

@@ -98,3 +98,47 @@ def test_real_exports(measured_data, tmp_path, by_name, file, names, delimiter, 
     found, values = read(path, *(names if by_name else "12"), tmp_path)
     assert_array_equal(values, expected)
     assert found == names
+
+
+def measurement(segments, times="No", rows=DATA):
+    """An LVM file after National Instruments' specification, with a header for each segment."""
+    pattern = {"No": "\t{1}\t{2}", "One": "{0}\t{1}\t{2}"}[times]
+    top = (
+        f"LabVIEW Measurement\t\nSeparator\tTab\nMulti_Headings\tYes\nX_Columns\t{times}\nDate\t2024/03/01\n"
+    )
+    return f"{top}***End_of_Header***\t\n" + "".join(
+        f"\t\nNotes\trun {i}\nChannels\t2\t\t\nSamples\t{len(part)}\t{len(part)}\t\n"
+        "Date\t2024/03/01\t2024/03/01\t\nTime\t09:18:17.5\t09:18:17.5\t\nY_Unit_Label\tg\tV\t\n"
+        "***Start_Special***\nPacket_Notes\n\t7\t8\n***End_Special***\n"
+        "X0\t0.0E+0\t0.0E+0\t\nDelta_X\t0.125\t0.125\t\n***End_of_Header***\t\t\t\nX_Value\tu\ty\tComment\n"
+        + lines(pattern, part)
+        for i, part in enumerate(np.array_split(rows, segments))
+    )
+
+
+@pytest.mark.parametrize("columns", [("u", "y"), ("1", "2")])
+@pytest.mark.parametrize("times", ["No", "One"])
+@pytest.mark.parametrize("marks", ["\t.", "\t,", ",."])
+@pytest.mark.parametrize(("count", "segments"), [(2, 1), (10, 1), (40, 2), (40, 40), (2400, 2)])
+def test_only_the_samples_of_a_labview_file_are_read(
+    tmp_path, capsys, count, segments, marks, times, columns
+):
+    rows = np.resize(DATA / 16, (count, 3))
+    (tmp_path / "a.lvm").write_text(measurement(segments, times, rows).translate(str.maketrans("\t.", marks)))
+    names, values = read(tmp_path / "a.lvm", *columns, tmp_path)
+    assert_array_equal(values, rows[:, 1:])
+    assert names == ["u", "y"]
+    assert capsys.readouterr().err.count("several segments") == (segments > 1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("X_Value\tu\ty", "X_Value\ty\tu", "line 56: this segment has the columns X_Value, y, u"),
+        ("\n4.75\t", "\nlost\t", "line 75: this is no sample"),
+    ],
+)
+def test_a_labview_file_whose_rows_are_not_one_table_is_refused(tmp_path, old, new, cause):
+    (tmp_path / "a.lvm").write_text(new.join(measurement(2, "One").rsplit(old, 1)))
+    with pytest.raises(UserError, match=cause):
+        read(tmp_path / "a.lvm", "u", "y", tmp_path)
