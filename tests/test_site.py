@@ -13,5 +13,6 @@ def test_the_search_finds_a_class_and_asks_no_server(browser, tmp_path):
     page.goto((tmp_path / "how-to/run.html").as_uri())
     page.get_by_role("textbox", name="Search").press_sequentially("DelayLine")
     page.locator('.md-search-result a[href$="#delayline"]').click()
+    page.wait_for_url("**/reference/sfm.html#delayline")
     assert "A streaming tapped delay line" in page.locator("article.md-content__inner").inner_text()
     assert [url for url in requests if not url.startswith(("file:", "blob:", "data:"))] == []
