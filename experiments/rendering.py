@@ -63,8 +63,9 @@ def render(out: Path, options: PlotOptions, jobs: int | None = 1, *, quick: bool
         if not options.scenarios:
             written += report.write_tables(results, runs, options)
             pictures = _pictures(out)
-            written += [path for paths in pictures.values() for path in paths]
-            preface = paper.preface(results, specs, [*pictures], comparison.finding(out))
+            opening = _trade_off(out)
+            written += [path for paths in (pictures | opening).values() for path in paths]
+            preface = paper.preface(results, specs, [*pictures], next(iter(opening), None))
             written += report.write_report(results, runs, shown, [*pictures], styles, options, preface)
             for folder, stored in results.folders.items():
                 for path in paper.stale_files(folder, stored):
@@ -196,6 +197,15 @@ def _pictures(out: Path) -> dict[Picture, list[Path]]:
         picture = Picture(table.with_suffix(""), "Beyond the paper's setting", caption)
         found[picture] = study_figures.save_study(table.parent)
     return found
+
+
+def _trade_off(out: Path) -> dict[Picture, list[Path]]:
+    """Likewise the picture beside the short answer."""
+    if not (out / fronts.FILE).is_file():
+        return {}
+    from experiments.paper import trade_off
+
+    return trade_off.save(out)
 
 
 def _one_scenario(results: Results, runs: list[Run], name: str, options: PlotOptions) -> Chart:

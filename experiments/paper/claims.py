@@ -36,6 +36,7 @@ _ON_ERRORS = [STEADY, WHOLE_RUN, *MARGINS, OTHER_RULE]
 class Claim:
     number: str
     section: str  # of the paper
+    topic: str  # it follows "the claim on"
     statement: str
     test: Callable[[Evidence, Criterion], Verdict]
     alternatives: Sequence[Criterion]
@@ -47,6 +48,7 @@ _CLAIMS = [
     Claim(
         "1",
         "IV-A",
+        "IID input",
         "With IID input and noise, HRLSa, HRLSb and ℓ₀-RLS perform best",
         partial(are_best, named=_WITH_NOISE, figures=[1, 2]),
         _ON_ERRORS,
@@ -55,6 +57,7 @@ _CLAIMS = [
     Claim(
         "2",
         "IV-A",
+        "the hierarchical task",
         "The hierarchical task (HRLSa, HRLSb) seems to suit sparse identification better than the "
         "regularised one (CRegLS)",
         hierarchy_wins,
@@ -64,6 +67,7 @@ _CLAIMS = [
     Claim(
         "3",
         "IV-A1",
+        "tracking",
         "After an abrupt change, HRLSa, HRLSb and ASVB-MPL seem to be both agile and accurate",
         tracking_claim.on_figure,
         _ON_ERRORS,
@@ -71,6 +75,7 @@ _CLAIMS = [
     Claim(
         "4",
         "IV-A2",
+        "noiseless data",
         "Without noise, CRegLS, HRLSa, HRLSb, SDA, Prox-SVRG and SVRG-ADMM perform best",
         partial(are_best, named=_WITHOUT_NOISE, figures=[4]),
         [*_ON_ERRORS, *FLOORS],
@@ -79,6 +84,7 @@ _CLAIMS = [
     Claim(
         "5",
         "IV-B",
+        "AR input",
         "With AR input and noise, HRLSa, HRLSb and ℓ₀-RLS perform best",
         partial(are_best, named=_WITH_NOISE, figures=[5, 6]),
         _ON_ERRORS,
@@ -87,6 +93,7 @@ _CLAIMS = [
     Claim(
         "6a",
         "IV",
+        "the choice of α",
         "As a general trend, α = 0.5 converges fastest",
         small_alpha_is_fastest,
         [FINAL, *_ON_ERRORS],
@@ -94,11 +101,12 @@ _CLAIMS = [
     Claim(
         "6b",
         "IV",
+        "the choice of λ",
         "The fastest convergence was observed for λ close to its limit 2(1 − α)/L",
         large_lam_is_fastest,
         [FINAL, *_ON_ERRORS],
     ),
-    Claim("7", "II-B", "HRLSa costs O(D²) per sample, and less than HRLSb", hrlsa_is_cheap, MARGINS),
+    Claim("7", "II-B", "cost", "HRLSa costs O(D²) per sample, and less than HRLSb", hrlsa_is_cheap, MARGINS),
 ]
 
 

@@ -79,20 +79,22 @@ def in_noise(table: SettingsTable) -> SettingsTable:
     )
 
 
-def finding(out: Path) -> str:
-    """TNWL against HRLS, in sentences for the head of the report. Empty if the folder has no comparison."""
-    if (table := settings_table.read(out / FILE)) is None:
-        return ""
-    column, hrls = in_noise(table).by_scenario, ["hrlsa_tuned", "hrlsb_tuned"]
-    lag, doubt = (column(f"behind_tuned_tnwl_{each}").loc[hrls] for each in ("db", "ci_db"))
-    wins = ((lag >= statistics.TIE_DB) & (lag > doubt)).all()
+def finding(out: Path) -> list[str]:
+    """Which method to use, in sentences for the head of the report. None if the folder has no comparison."""
+    table = settings_table.read(out / FILE)
+    if table is None or not (noisy := in_noise(table)).scenarios:
+        return []
+    column, hrls = noisy.by_scenario, ["hrlsa_tuned", "hrlsb_tuned"]
+    lag, doubt = (column(f"behind_tuned_tnwl_{each}") for each in ("db", "ci_db"))
+    wins = ((lag >= statistics.TIE_DB) & (lag > doubt)).loc[hrls].all()
     sooner = column("samples").loc[hrls].min() / column("samples").loc["tnwl_tuned"]
-    gap = column("above_oracle_db").loc["tnwl_tuned"].max()
-    advice = ", and they do not make HRLS the method to use" if wins.mean() > 0.5 else ""
-    return (
-        f"Those verdicts are against the paper's own baselines{advice}. The paper leaves out TNWL, a "
-        "norm-weighted lasso that is told the noise's variance. With all methods tuned for the whole run's "
-        f"error, TNWL beats both HRLSa and HRLSb by that error in {wins.sum()} of the {len(wins)} noisy "
-        f"stationary scenarios. It ends within {np.ceil(10 * gap) / 10:.1f} dB of the oracle, and reaches "
-        f"−20 dB {sooner.min():.1f} to {sooner.max():.1f} times sooner than the quicker of the two."
-    )
+    advice = ["The hierarchical RLS (HRLS) is not the method to use."] if wins.mean() > 0.5 else []
+    level = (lag.reindex(["auto_hrls_tuned"]) < statistics.TIE_DB).all(axis=None)
+    ours = "; our AutoHRLS does as well there without it" if level else ""
+    return [
+        *advice,
+        f"TNWL, a weighted lasso that the paper leaves out, beats HRLS in {wins.sum()} of the {len(wins)} "
+        "noisy stationary scenarios when both are tuned and judged over the whole run, and starts "
+        f"{sooner.min():.1f} to {sooner.max():.1f} times as fast.",
+        f"TNWL must be told the noise's variance{ours}.",
+    ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from experiments.paper import claims, setting, wording
+from experiments.paper import claims, comparison, setting, wording
 from experiments.paper.verdicts import Verdict
 from experiments.reporting import fronts
 from experiments.reporting.charts import Chart, learning_curves, styled
@@ -37,10 +37,12 @@ def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
     return [path for stem in stems for path in drawn_files(stem)]
 
 
-def preface(results: Results, specs: list[FigureSpec], pictures: list[Picture], beyond: str) -> Preface:
-    """The verdicts, each beside its figure, unless the results hold no scenario of the paper.
+def preface(
+    results: Results, specs: list[FigureSpec], pictures: list[Picture], trade_off: Picture | None
+) -> Preface:
+    """The short answer, the verdicts and their figures, unless the results hold no scenario of the paper.
 
-    `beyond` is a finding on methods that the paper leaves out, or empty.
+    Without a picture of the `trade_off`, the first learning curves stand beside the short answer.
     """
     if not (sets := claims.parameter_sets(results)):
         return Preface()
@@ -57,8 +59,13 @@ def preface(results: Results, specs: list[FigureSpec], pictures: list[Picture], 
     runs = [run for each in sets for run in in_order(list(each.runs.values())) + each.sweep_runs]
     if opening := next(filter(None, map(of_run, runs)), None):  # a logarithmic n shows the start and the end
         opening = replace(opening, charts=[replace(c, log_x=c.log_x or not c.ticks) for c in opening.charts])
-    context = {"claims": claims.judge(results), "sets": sets, "opening": opening, "beside": beside}
-    words = {"wording": wording, "beyond": beyond}
+    context = {
+        "claims": claims.judge(results),
+        "sets": sets,
+        "opening": trade_off or opening,
+        "beside": beside,
+    }
+    words = {"wording": wording, "beyond": comparison.finding(results.root)}
     return Preface(Path(__file__).parent / "templates", "replication", context | words)
 
 

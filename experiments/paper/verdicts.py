@@ -38,6 +38,10 @@ class Criterion:
     as_best: bool = False
     single_settings: bool = False
 
+    @property
+    def heading(self) -> str:
+        return self.phrase[0].upper() + self.phrase[1:]
+
 
 USUAL = Criterion()
 FINAL, STEADY, WHOLE_RUN = (Criterion(f"by {words}", measure) for measure, words in MEASURES.items())
@@ -52,6 +56,7 @@ OF_FRONTS = [
     Criterion("if read as “the best”", as_best=True),
     Criterion("on one setting for each method", single_settings=True),
 ]
+ALTERNATIVES = [FINAL, STEADY, WHOLE_RUN, *MARGINS, OTHER_RULE, *FLOORS, *OF_FRONTS]
 
 
 class Outcome(StrEnum):

@@ -8,6 +8,7 @@ from experiments.paper import setting
 from experiments.paper.claims import TUNED, Claim
 from experiments.paper.evidence import TUNED_FOR, Entrant, Evidence
 from experiments.paper.verdicts import (
+    ALTERNATIVES,
     FAILS,
     HOLDS,
     IN_PART,
@@ -22,8 +23,9 @@ from experiments.reporting.labels import trial_counts
 from experiments.reporting.tables import PrintedTable
 from experiments.statistics import decibels
 
-_MAIN_CLAIMS = {"1": "IID", "5": "AR"}  # by their input
-_OTHERS = {IN_PART: "hold in part", NOT_JUDGED: "are not judged"}
+SAME, UNAVAILABLE = "=", "?"  # in the grid
+_MAIN_CLAIMS = ("1", "5")
+_PLURALS = {HOLDS: "hold", IN_PART: "hold in part", FAILS: "fail", NOT_JUDGED: "are not judged"}
 _HEADINGS = {"author": "Author's", TUNED: "Tuned"}
 _WITH = {"author": "with the author's parameters", TUNED: "with tuned parameters"}
 
@@ -32,22 +34,46 @@ def heading(column: str) -> str:
     return _HEADINGS.get(column, f"params={column}")
 
 
-def finding(claims: list[Claim]) -> list[str]:
-    """Three sentences: on the paper's main claim, on all of its claims, and on how firm the verdicts are."""
+def short_answer(claims: list[Claim]) -> list[str]:
+    """Sentences on the paper's main claim, on its other claims, and on how firm the verdicts are."""
     given = [verdict for claim in claims for verdict in claim.verdicts.values() if verdict.judged]
     if not given:
         return ["These results decide none of the paper's claims. Each claim below says what it would need."]
-    return [_on_main_claim(claims), _on_all_claims(claims), _on_firmness(given)]
+    main = [claim for claim in claims if claim.number in _MAIN_CLAIMS]
+    others = [claim for claim in claims if claim not in main]
+    sentences = [_on_main_claim(main), f"Of its other claims, {_by_verdict(others)}.", _on_firmness(given)]
+    if doubted := sum(bool(verdict.caveat) for verdict in given):
+        are = "is" if doubted == 1 else "are"
+        sentences.insert(
+            0, f"This answer is provisional, as {are} {doubted} of the {len(given)} verdicts below."
+        )
+    return sentences
+
+
+def short(word: str) -> str:
+    """A verdict as a table gives it."""
+    return "in part" if word == IN_PART else word
 
 
 def marks(verdict: Verdict) -> list[str]:
-    """What the table of verdicts says below a verdict's word."""
-    found = [f"but {listing(_flips(verdict))}"] if verdict.flips else []
-    if verdict.tuned_for:
-        found.append(f"tuned for {MEASURES[verdict.tuned_for]}")
-    if verdict.unavailable:
-        found.append(f"{len(verdict.unavailable)} of {len(verdict.alternatives)} alternatives not available")
-    return found + ["provisional"] * bool(verdict.caveat)
+    """What a table says below a verdict's word."""
+    found = [f"tuned for {MEASURES[verdict.tuned_for]}"] if verdict.tuned_for else []
+    return [*found, "provisional"] if verdict.caveat else found
+
+
+def grid_columns(claims: list[Claim]) -> list[Criterion]:
+    """The alternatives that apply to any verdict that was given."""
+    given = [verdict for claim in claims for verdict in claim.verdicts.values() if verdict.judged]
+    return [each for each in ALTERNATIVES if any(each in verdict.alternatives for verdict in given)]
+
+
+def grid_cell(verdict: Verdict, criterion: Criterion) -> str:
+    """The verdict under an alternative if it is another one, or else a sign. Empty if that does not apply."""
+    if not verdict.judged or criterion not in verdict.alternatives:
+        return ""
+    if criterion in verdict.flips:
+        return short(verdict.flips[criterion].word)
+    return UNAVAILABLE if criterion in verdict.unavailable else SAME
 
 
 def explanation(verdict: Verdict) -> str:
@@ -67,7 +93,7 @@ def readings_table(verdict: Verdict) -> PrintedTable:
             notes.append(each.caveat)
         word = each.word if each.judged or criterion is USUAL else "not available"
         tally = " / ".join(str(counts[outcome]) for outcome in Outcome) if each.judged else "–"
-        rows.append([criterion.phrase[0].upper() + criterion.phrase[1:], word, tally, " ".join(notes)])
+        rows.append([criterion.heading, word, tally, " ".join(notes)])
     return PrintedTable(["Judged", "Verdict", "For / tie / against", "Note"], rows)
 
 
@@ -112,13 +138,6 @@ def rules_table(sets: list[Evidence]) -> PrintedTable:
     return PrintedTable(["Parameters", "Scenario", *header], rows)
 
 
-def _flips(verdict: Verdict) -> list[str]:
-    by_word: dict[str, list[str]] = {}
-    for criterion, other in verdict.flips.items():
-        by_word.setdefault(other.word, []).append(criterion.phrase)
-    return [f"{word} {' or '.join(phrases)}" for word, phrases in by_word.items()]
-
-
 def _basis(verdict: Verdict) -> str:
     tuned = f", which was tuned for {MEASURES[verdict.tuned_for]}" if verdict.tuned_for else ""
     return f"This rests on {verdict.basis}{tuned}."
@@ -128,64 +147,45 @@ def _with(column: str) -> str:
     return _WITH.get(column, f"with params={column}")
 
 
-def _on_main_claim(claims: list[Claim]) -> str:
-    main = {_MAIN_CLAIMS[claim.number]: claim.verdicts for claim in claims if claim.number in _MAIN_CLAIMS}
+def _on_main_claim(main: list[Claim]) -> str:
+    claim = "in noise, HRLSa, HRLSb and ℓ₀-RLS end on the smallest errors"
+    if {verdict.word for each in main for verdict in each.verdicts.values()} == {HOLDS}:
+        where = listing(map(_with, main[0].verdicts))
+        return f"The paper's main claim holds against its own baselines: {claim}, {where}."
+    outcomes = "; ".join(f"for {each.topic} it {_outcomes(each)}" for each in main)
+    return f"The paper's main claim is that {claim} of its 13 methods: {outcomes}."
 
-    def under(column: str) -> str:
-        words = {
-            kind: ("is " if not each[column].judged else "") + each[column].word
-            for kind, each in main.items()
-        }
-        if len(set(words.values())) == 1:
-            return words["IID"]
-        return listing([f"{word} for {kind} input" for kind, word in words.items()])
 
+def _outcomes(claim: Claim) -> str:
+    """Its verdicts, each with its parameters."""
     columns: dict[str, list[str]] = {}
-    for column in claims[0].verdicts:
-        columns.setdefault(under(column), []).append(_with(column))
-    outcome = ", and ".join(f"{words} {listing(where)}" for words, where in columns.items())
-    changes = [change for kind, verdicts in main.items() for change in _changes(kind, verdicts)]
-    return (
-        "The paper's main claim is that HRLSa, HRLSb and ℓ₀-RLS perform best in noise: by the final error it "
-        f"{outcome}{', but ' if changes else ''}{listing(changes)}."
+    for column, verdict in claim.verdicts.items():
+        columns.setdefault(_singular(verdict.word), []).append(_with(column))
+    return ", and ".join(f"{word} {listing(where)}" for word, where in columns.items())
+
+
+def _by_verdict(claims: list[Claim]) -> str:
+    """A claim whose verdict differs between the parameter sets that decide it holds in part."""
+    topics: dict[str, list[str]] = {word: [] for word in _PLURALS}
+    for claim in claims:
+        words = {verdict.word for verdict in claim.verdicts.values() if verdict.judged} or {NOT_JUDGED}
+        topics[words.pop() if len(words) == 1 else IN_PART].append(claim.topic)
+    *firsts, last = (
+        f"those on {listing(each)} {_PLURALS[word]}" if each[1:] else f"that on {each[0]} {_singular(word)}"
+        for word, each in topics.items()
+        if each
     )
+    return f"{', '.join(firsts)}, and {last}" if firsts else last
 
 
-def _changes(kind: str, verdicts: dict[str, Verdict]) -> list[str]:
-    """How the claim on this kind of input flips, and under which parameters if not under all."""
-    columns: dict[str, list[str]] = {}
-    for column, verdict in verdicts.items():
-        for change in _flips(verdict):
-            columns.setdefault(change, []).append(_with(column))
-    return [
-        f"for {kind} input{f' {listing(where)}' if len(where) < len(verdicts) else ''} it {change}"
-        for change, where in columns.items()
-    ]
-
-
-def _on_all_claims(claims: list[Claim]) -> str:
-    counts = {
-        column: Counter(claim.verdicts[column].word for claim in claims) for column in claims[0].verdicts
-    }
-    tallies = [
-        f"{_counted(each[HOLDS], 'hold')} and {_counted(each[FAILS], 'fail')} {_with(column)}"
-        for column, each in counts.items()
-    ]
-    others = [words for word, words in _OTHERS.items() if any(each[word] for each in counts.values())]
-    rest = f"; the others {' or '.join(others)}" if others else ""
-    return f"Of its {len(claims)} claims, {', and '.join(tallies)}{rest}."
+def _singular(word: str) -> str:
+    return f"is {word}" if word == NOT_JUDGED else word
 
 
 def _on_firmness(given: list[Verdict]) -> str:
-    changes = _counted(sum(bool(verdict.flips) for verdict in given), "change")
-    doubted = sum(bool(verdict.caveat) for verdict in given)
-    verdicts = f"{len(given)} verdict{'s' if len(given) > 1 else ''} given"
-    if doubted:
-        verdicts += f" ({doubted} provisional)"
+    count = sum(bool(verdict.flips) for verdict in given)
+    changes = f"{count or 'none'} change{'s' if count <= 1 else ''}"
     lacking = any(verdict.unavailable for verdict in given)
-    undecided = ", and some of those alternatives cannot be decided from these results" if lacking else ""
-    return f"Of the {verdicts}, {changes} when we vary one of our own choices{undecided}."
-
-
-def _counted(count: int, verb: str) -> str:
-    return f"{count or 'none'} {verb}{'s' if count <= 1 else ''}"
+    undecided = ", but these results cannot decide every alternative" if lacking else ""
+    verdicts = f"{len(given)} verdict{'s' if len(given) > 1 else ''}"
+    return f"Of the {verdicts} given, {changes} under other criteria than ours{undecided}."

@@ -53,7 +53,7 @@ def save(out: Path) -> dict[Picture, list[Path]]:
 
 
 def draw(table: SettingsTable) -> Figure:
-    entries = _legend_entries(table)
+    entries = method_labels(table)
     styles = assign_styles(entries)
     columns = fitting_columns(list(entries.values()), (_WIDTH - 0.1) / inches("medium"))
     legend_height = 1.45 * inches("medium") * ceil(len(entries) / columns)
@@ -61,13 +61,13 @@ def draw(table: SettingsTable) -> Figure:
     down = ceil(len(table.scenarios) / across)
     figure = Figure((_WIDTH, _HEIGHTS[across] * down + legend_height), layout="constrained")
     for index, scenario in enumerate(table.scenarios, start=1):
-        _draw_panel(figure.add_subplot(down, across, index), table, scenario, styles, across)
+        draw_panel(figure.add_subplot(down, across, index), table, scenario, styles, across)
     options = {"ncols": columns, "frameon": False, "columnspacing": 1.2, "labelspacing": 0.35}
     add_legend(figure, entries, styles, "", loc="outside lower center", **options)
     return figure
 
 
-def _legend_entries(table: SettingsTable) -> dict[str, str]:
+def method_labels(table: SettingsTable) -> dict[str, str]:
     """Each method's label, its caveats, and the scenarios in which it has nothing to draw."""
     entries = {}
     for key in in_order(table.rows["method"]):
@@ -84,7 +84,7 @@ def _legend_entries(table: SettingsTable) -> dict[str, str]:
     return entries
 
 
-def _draw_panel(axes: "Axes", table: SettingsTable, scenario: str, styles: Styles, across: int) -> None:
+def draw_panel(axes: "Axes", table: SettingsTable, scenario: str, styles: Styles, across: int) -> None:
     entry = table.scenarios[scenario]
     for key in entry["methods"]:
         points, look = fronts.front(table, scenario, key), line_options(styles[key])

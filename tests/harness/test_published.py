@@ -18,7 +18,7 @@ from experiments.reporting.settings_table import record_of
 from experiments.reporting.stored import edited
 
 ROOT = Path(__file__).parents[2]
-TRADE_OFFS = "docs/findings/trade-offs.md"
+TRADE_OFFS, CLAIMS = "docs/findings/trade-offs.md", "docs/findings/claims.md"
 THREE = ["hrlsa", "hrlsb", "l0_rls"]
 
 
@@ -88,33 +88,31 @@ def says(statement, page="README.md"):
 
 def test_the_readme_and_the_report_give_the_computed_verdicts(verdicts):
     report = (ROOT / "results/report.md").read_text("utf-8")
-    finding = " ".join(wording.finding(list(verdicts.values())))
-    assert says(finding) and finding in report
+    answer = wording.short_answer(list(verdicts.values()))
+    assert all(says(sentence.removesuffix(".")) for sentence in answer) and " ".join(answer) in report
     for claim in verdicts.values():
         row = f"| **{claim.number}.** {claim.statement} |"
         for verdict in claim.verdicts.values():
-            row += f" **{verdict.word}**{f', {wording.marks(verdict)[0]}' if verdict.flips else ''} |"
-        assert says(row), row
+            row += f" **{wording.short(verdict.word)}**{'†' if verdict.flips else ''} |"
+        assert says(row) and row in report, row
 
 
 def test_the_readme_says_what_the_verdicts_rest_on(results, verdicts):
     (author,), (tuned,) = (
         {run.count for run in runs(results, name).values()} for name in ("author", "tuned")
     )
-    assert says(f"run on {author} trials") and says(f"were run on {tuned}.") and says(f"from {author} trials")
-    assert says("a verdict on errors rests on the one that fits")
+    assert says(f"run on {author} trials") and says(f"were run on {tuned}.")
     for verdict in (verdicts[number].verdicts["tuned"] for number in "1245"):
         bases = verdict.basis, verdict.alternatives[WHOLE_RUN].basis
         assert bases == ("params=tuned_final", "params=tuned")
 
     every = [verdict for claim in verdicts.values() for verdict in claim.verdicts.values()]
     assert all(verdict.judged and not verdict.caveat and not verdict.unavailable for verdict in every)
-    assert says("With his parameters we run his rule, and no verdict depends on that")
     assert {setting.rule(run) for run in runs(results, "author").values()} == {"author"}
     assert not any(OTHER_RULE in verdict.flips for verdict in every)
 
 
-def test_the_readmes_figures_are_those_of_the_trials(results):
+def test_the_manuals_figures_are_those_of_the_trials(results):
     def means(folder, name, column):
         trials = runs(results, folder)[name].trials
         return {key: trials[key][column].mean(skipna=False) for key in setting.METHODS}
@@ -125,11 +123,11 @@ def test_the_readmes_figures_are_those_of_the_trials(results):
             yield from (found[key] / yardstick(found) for key in ("hrlsa", "hrlsb"))
 
     delay = max(ratios("author", [1, 2], "reach", lambda found: min(found.values())))
-    assert says(f"the quickest of the paper's rivals can reach −20 dB {int(delay)} times sooner")
+    assert says(f"the quickest of the paper's rivals can reach −20 dB {int(delay)} times sooner", CLAIMS)
     lead = max(ratios("tuned", [1, 2, 5, 6], "final", lambda found: found["l0_rls"]))
-    assert says(f"ℓ₀-RLS ends up to {20 * log10(lead):.0f} dB ahead of HRLS")
+    assert says(f"ℓ₀-RLS ends up to {20 * log10(lead):.0f} dB ahead of HRLS", TRADE_OFFS)
 
-    assert says("the six named methods reach rounding level, but so does ASVB-MPL and, tuned, RLS")
+    assert says("the six named methods reach rounding level, but so does ASVB-MPL and, tuned, RLS", CLAIMS)
     level = ["cregls", "hrlsa", "hrlsb", "sda", "prox_svrg", "svrg_admm", "asvb_mpl"]
     for name in setting.FIGURES[4]:
         for folder, methods in {"author": level, "tuned": [*level, "rls"]}.items():
@@ -150,7 +148,7 @@ def test_what_is_said_of_the_set_for_the_final_error(results):
     last = noisy.loc[THREE].max()
     gap, lead = (last - noisy.loc["oracle"]).max(), (noisy.drop([*THREE, "oracle"]).min() - last).min()
     statement = "within 0.2 dB of the oracle, and 4.9 dB or more ahead of the paper's other ten methods"
-    assert gap < 0.2 and 4.9 <= lead < 5 and says(statement) and says(statement, TRADE_OFFS)
+    assert gap < 0.2 and 4.9 <= lead < 5 and says(statement, TRADE_OFFS)
     assert says("no method diverges, and none ends more than 0.4 dB above", TRADE_OFFS)
     assert all(
         (final - finals(other).reindex_like(final) < 0.4).all(axis=None) for other in ("author", "tuned")
@@ -168,8 +166,11 @@ def test_the_manual_says_what_the_rule_for_varpi_changes(results):
     assert says(f"ends up to {higher:.1f} dB higher. No verdict depends on the rule", page)
 
 
-def test_the_readmes_figure_on_the_fronts_is_theirs(results):
-    assert says("the three named methods are within 1 dB of the paper's best rival, which is SDA or ℓ₀-RLS")
+def test_the_manuals_figure_on_the_fronts_is_theirs(results):
+    assert says(
+        "the three named methods are within 1 dB of the paper's best rival, which is SDA or ℓ₀-RLS",
+        TRADE_OFFS,
+    )
     table = fronts.read(results.root)
     for samples in USUAL.recoveries:
         errors = {
@@ -179,7 +180,8 @@ def test_the_readmes_figure_on_the_fronts_is_theirs(results):
         rival = min(errors, key=errors.get)
         assert rival in ("sda", "l0_rls") and named == pytest.approx([errors[rival]] * 3, abs=1)
         tnwl = fronts.error_at(fronts.front(table, "tracking", "tnwl"), samples)[0]
-        assert 0 < min(named) - tnwl < 0.5 and says("TNWL is level with the best of them, or slightly ahead")
+        assert 0 < min(named) - tnwl < 0.5
+    assert says("TNWL is level with the best of them, or slightly ahead", TRADE_OFFS)
 
 
 @pytest.fixture(scope="module")
@@ -222,8 +224,7 @@ def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(results, stationa
         values = pd.DataFrame(ratios).filter(like=ending).to_numpy()
         return f"{values.min():.1f} to {values.max():.1f} times as"
 
-    assert says(f"within 3 dB of the best, HRLS needs {span('pct')} many samples as ℓ₀-RLS")
-    assert says("TNWL needs fewer than either") and says("a single point, within 0.3 dB of", TRADE_OFFS)
+    assert says("a single point, within 0.3 dB of", TRADE_OFFS)
     assert says(f"{span('_10pct')} long as ℓ0-RLS with 10%", TRADE_OFFS)
     assert says(f"{span('_1pct')} long with 1%", TRADE_OFFS)
     assert says("Within 1 dB of the lowest error, ℓ0-RLS is the quickest of the 13 in all eight", TRADE_OFFS)

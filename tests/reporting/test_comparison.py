@@ -1,7 +1,9 @@
 """The comparison with TNWL follows from its runs, `sfm verify` covers it, and the manual follows from it."""
 
 import json
+import re
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +14,13 @@ from experiments import cli, workflow
 from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.errors import UserError
-from experiments.paper import comparison, setting
-from experiments.reporting import settings_table
+from experiments.paper import comparison, setting, trade_off
+from experiments.rendering import render
+from experiments.reporting import fronts, settings_table
+from experiments.reporting.options import PlotOptions
 from experiments.reporting.runs import read_run
+from experiments.reporting.style import assign_styles
+from tests.reporting.made_up import write_run
 
 ROOT = Path(__file__).parents[2]
 RUN = "run scenario.dim=30 scenario.steps=1500 jobs=1"
@@ -48,6 +54,7 @@ def test_the_table_has_the_trials_that_the_runs_share_and_heads_the_report(runs,
     assert cli.main(["plot", "out=tree", "jobs=1"]) == 0
     head, _, rest = (runs / "report.md").read_text("utf-8").partition("## Verdicts")
     assert "in 1 of the 1 noisy stationary scenarios" in head and "(comparison/comparison.png)" in rest
+    assert "AutoHRLS" not in head  # which did not run
 
 
 def test_runs_on_other_trials_are_refused(runs):
@@ -81,6 +88,25 @@ def test_the_published_comparison_is_that_of_todays_configs(published):
             assert json.loads(stored) == today.methods[0].parameters
 
 
+def test_the_trade_off_heads_a_report_only_while_its_fronts_have_the_methods_that_it_names(
+    published, tmp_path
+):
+    table = fronts.read(ROOT / "results").only(["iid_20db_10pct"])
+    lines = {line.get_color(): line for line in trade_off.draw(table).axes[0].lines}
+    tnwl = lines[assign_styles(["tnwl"])["tnwl"].colour].get_xydata()
+    assert tnwl.tolist() == table.of("iid_20db_10pct", "tnwl")[["samples", "error_db"]].to_numpy().tolist()
+    write_run(tmp_path, "tracking", only=["rls"])
+    for has_tnwl in (True, False):
+        if not has_tnwl:
+            del table.scenarios["iid_20db_10pct"]["methods"]["tnwl"]
+            table = replace(table, rows=table.rows.query("method != 'tnwl'"))
+        settings_table.write(tmp_path / fronts.FILE, table)
+        render(tmp_path, PlotOptions(), quick=True)
+        head = (tmp_path / "report.md").read_text("utf-8").partition("## Verdicts")[0]
+        assert ("(trade_off.png)" in head) == ("TNWL" in head) == has_tnwl
+        assert (tmp_path / "trade_off.png").exists() == has_tnwl
+
+
 def says(statement, page="docs/findings/tnwl.md"):
     return statement in " ".join((ROOT / page).read_text("utf-8").split())
 
@@ -102,8 +128,26 @@ def table_rows(published):
 
 def test_the_manuals_table_and_the_headline_are_those_of_the_published_comparison(published):
     assert [row for row in table_rows(published) if not says(row)] == []
-    finding = comparison.finding(ROOT / "results")
-    assert says(finding, "README.md") and says(finding, "results/report.md")
+    readme = re.sub(r"\[(\w+)\]\(.*?\)", r"\1", " ".join((ROOT / "README.md").read_text("utf-8").split()))
+    advice, tnwl, variance = finding = comparison.finding(ROOT / "results")
+    assert f"**{advice}** {tnwl} {variance}" in readme and says(" ".join(finding), "results/report.md")
+    assert says(re.search(r"starts (.* as fast)", tnwl)[1])
+
+
+@pytest.mark.parametrize(
+    ("method", "lag", "said"),
+    [
+        ("hrlsb_tuned", 0.2, {"0 of the 8", "AutoHRLS"}),
+        ("auto_hrls_tuned", 0.6, {"8 of the 8", "not the method to use"}),
+    ],
+)
+def test_the_advice_is_given_only_where_the_table_bears_it_out(published, tmp_path, method, lag, said):
+    rows = published.rows.copy()
+    rows.loc[rows["method"] == method, "behind_tuned_tnwl_db"] = lag
+    settings_table.write(tmp_path / comparison.FILE, replace(published, rows=rows))
+    finding = " ".join(comparison.finding(tmp_path))
+    phrases = ["0 of the 8", "8 of the 8", "AutoHRLS", "not the method to use"]
+    assert {phrase for phrase in phrases if phrase in finding} == said
 
 
 def test_the_manuals_statements_follow_from_the_published_comparison(published):

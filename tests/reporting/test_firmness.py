@@ -6,6 +6,7 @@ import pytest
 
 from experiments.paper import wording
 from experiments.paper.claims import judge, parameter_sets
+from experiments.paper.verdicts import ALTERNATIVES
 from experiments.reporting.results import load
 from tests.reporting.made_up import (
     AR,
@@ -29,6 +30,12 @@ def flips(found):
     return {reading.phrase: other.word for reading, other in found.flips.items()}
 
 
+def grid_row(found):
+    """The cells that say something else than "the same"."""
+    cells = {criterion.phrase: wording.grid_cell(found, criterion) for criterion in ALTERNATIVES}
+    return {phrase: cell for phrase, cell in cells.items() if cell not in ("", "=")}
+
+
 def under(found, phrase):
     return next(other for reading, other in found.alternatives.items() if phrase in reading.phrase)
 
@@ -36,7 +43,7 @@ def under(found, phrase):
 def test_what_old_results_cannot_decide_is_not_available(tmp_path):
     write_all(tmp_path, IID)
     found = verdict(tmp_path, 1)
-    assert wording.marks(found) == ["2 of 5 alternatives not available"]
+    assert grid_row(found) == {"by the steady-state error": "?", "with the other rule for ϖ": "?"}
     assert [row[:3] for row in wording.readings_table(found).rows] == [
         ["As usual", "holds", "12 / 0 / 0"],
         ["By the steady-state error", "not available", "–"],
@@ -60,8 +67,8 @@ def test_a_verdict_names_the_alternatives_that_overturn_it(tmp_path, change, exp
     write_all(tmp_path, IID, **{"steady": {}} | change)
     found = verdict(tmp_path, 1)
     assert (found.word, flips(found)) == ("holds", expected)
-    marks = [f"but {word} {phrase}" for phrase, word in expected.items()]
-    assert wording.marks(found) == [*marks, "1 of 5 alternatives not available"]
+    cells = {phrase: word.removeprefix("holds ") for phrase, word in expected.items()}
+    assert grid_row(found) == cells | {"with the other rule for ϖ": "?"}
 
 
 def test_the_whole_run_is_compared_in_its_own_decibels(tmp_path):
@@ -144,7 +151,11 @@ def test_each_measure_is_judged_on_the_set_that_was_tuned_for_it(tmp_path):
 
     write_all(tmp_path / "final", IID, params="tuned_final", steady={}, final={"occd": 0.001})
     found = verdict(tmp_path, 1, "tuned")
-    assert (found.word, wording.marks(found)) == ("fails", ["but holds by the whole run's error"])
+    assert (found.word, wording.marks(found), flips(found)) == (
+        "fails",
+        [],
+        {"by the whole run's error": "holds"},
+    )
     bases = [(each.basis, each.tuned_for) for each in (found, under(found, "steady"), under(found, "whole"))]
     assert bases == [("params=tuned_final", ""), ("params=tuned_final", "final"), ("params=tuned", "")]
 
@@ -167,26 +178,38 @@ def test_the_alternatives_on_fronts(tmp_path):
     }
 
 
-def test_the_finding_follows_the_verdicts(tmp_path):
+def test_the_short_answer_follows_the_verdicts(tmp_path):
     write_all(tmp_path / "author", IID + AR)
+    assert wording.short_answer(judge(load(tmp_path)))[0].endswith(
+        "holds against its own baselines: in noise, HRLSa, HRLSb and ℓ₀-RLS end on the smallest errors, "
+        "with the author's parameters."
+    )
     write_all(tmp_path / "tuned", IID, params="tuned", whole_run=dict.fromkeys(HRLS, 30))
     write_all(tmp_path / "tuned", AR, params="tuned", final={"occd": 0.001})
-    main, tally, firmness = wording.finding(judge(load(tmp_path)))
+    write_run(tmp_path / "author", "tracking")
+    write_fronts(tmp_path, behind=dict.fromkeys(HRLS, 9))
+    write_cost_sweep(tmp_path)
+    main, others, firmness = wording.short_answer(judge(load(tmp_path)))
     assert main.endswith(
-        "it holds with the author's parameters, and holds for IID input and fails for AR input with "
-        "tuned parameters, but for IID input with tuned parameters it fails by the whole run's error."
+        "for IID input it holds with the author's parameters and with tuned parameters; "
+        "for AR input it holds with the author's parameters, and fails with tuned parameters."
     )
-    assert tally == (
-        "Of its 8 claims, 3 hold and none fails with the author's parameters, "
-        "and 2 hold and 1 fails with tuned parameters; the others are not judged."
+    assert others == (  # tracking holds under one set, and fails under the other
+        "Of its other claims, those on the hierarchical task and cost hold, that on tracking holds in part, "
+        "and those on noiseless data, the choice of α and the choice of λ are not judged."
     )
-    assert firmness.startswith("Of the 6 verdicts given, 2 change when we vary one of our own choices, and")
+    assert firmness.startswith("Of the 9 verdicts given, 2 change under other criteria than ours, but")
 
 
 @pytest.mark.parametrize(
-    ("trials", "phrase"),
-    [(3, "decide none of the paper's claims"), (4, "given (1 provisional), none changes")],
+    ("arguments", "opening"),
+    [
+        ({"trials": 3}, "These results decide none"),
+        ({"changes": {"methods.hrlsa.lam": 3}}, "These results decide none"),
+        ({"trials": 4}, "This answer is provisional"),
+        ({"steps": 900}, "This answer is provisional"),
+    ],
 )
-def test_the_finding_says_when_it_rests_on_little(tmp_path, trials, phrase):
-    write_run(tmp_path, "tracking", trials=trials)
-    assert phrase in wording.finding(judge(load(tmp_path)))[-1]
+def test_the_short_answer_says_first_when_it_rests_on_little(tmp_path, arguments, opening):
+    write_all(tmp_path, IID + AR, **arguments)
+    assert wording.short_answer(judge(load(tmp_path)))[0].startswith(opening)

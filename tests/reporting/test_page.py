@@ -1,5 +1,6 @@
 """The page in a real browser: offline, from a file:// URL, with no other file beside it."""
 
+import re
 import shutil
 
 import pytest
@@ -42,14 +43,15 @@ def page(browser_page, results, tmp_path):
 def test_verdicts_come_first_and_a_users_label_stays_text(page):
     assert page.locator("h2").all_inner_texts() == [
         "Verdicts",
+        "Evidence",
         "Figures",
         "Rankings",
         "Parameters",
         "Provenance",
     ]
-    verdicts = page.locator(".summary .verdict").all_inner_texts()
+    verdicts = page.locator(".grid .usual .verdict").all_inner_texts()
     assert verdicts == ["holds" if row in (2, 7) else "not judged" for row in range(8)]
-    names = page.locator(".legend .name").all_inner_texts()
+    names = page.locator(".legend .name").all_text_contents()
     assert LABEL in names
     assert "SDA [2/40 diverged]" in names
     assert LABEL in page.locator(".ranking td").all_inner_texts()
@@ -70,7 +72,9 @@ def test_curves_can_be_hidden(page):
 
 
 def test_values_can_be_read_off_on_either_axis(page, results):
-    chart = page.locator("#claim-3 + .beside .chart")
+    chart = page.locator("#claim-3 .chart")
+    assert not chart.is_visible()
+    page.get_by_role("link", name="After an abrupt change").click()
     stored = results.runs[0].curves()["hrlsb"]["mean"]
 
     def read():
@@ -101,9 +105,21 @@ def test_on_a_phone_nothing_is_off_the_screen_and_charts_keep_their_letters(brow
     page = browser_page.context.new_page()
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(shutil.copy(tmp_path / "report.html", tmp_path / "author/alone.html").as_uri())
+    page.get_by_role("link", name="After an abrupt change").click()
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    boxes = [each.bounding_box() for each in page.locator(".summary td, .readings").all()]
-    assert len(boxes) == 8 * 3 + 2 and all(box["x"] + box["width"] <= 360 for box in boxes)
+    boxes = [each.bounding_box() for each in page.locator(".grid td, .readings").all()]
+    assert len(boxes) == 8 * (1 + 2 * (2 + 8)) + 2 and all(box["x"] + box["width"] <= 360 for box in boxes)
     plot = page.locator("#opening .plot")
     assert plot.bounding_box()["width"] == pytest.approx(int(plot.get_attribute("viewBox").split()[2]), abs=1)
-    assert page.locator("#claim-3 ~ .beside img").evaluate("image => image.naturalWidth") > 1000
+    assert page.locator("#claim-3 img").evaluate("image => image.naturalWidth") > 1000
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_text_stands_out_from_its_ground(page, scheme):
+    page.emulate_media(color_scheme=scheme)
+    for selector in ("body", ".holds", ".not-judged", ".chart"):
+        style = page.locator(selector).first.evaluate(
+            "node => [getComputedStyle(node).color, getComputedStyle(node).backgroundColor]"
+        )
+        ink, ground = (sum(map(int, re.findall(r"\d+", colour))) / 3 for colour in style)
+        assert abs(ink - ground) > 150 and (ground < 50) == (scheme == "dark" and selector == "body")

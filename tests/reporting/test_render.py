@@ -70,6 +70,7 @@ def test_a_tree_gets_one_report_whose_images_exist_even_after_a_quick_redraw(tmp
     assert images <= names(written, tmp_path)
     assert re.findall(r"^## (.*)", text, re.M) == [
         "Verdicts",
+        "Evidence",
         "Figures",
         "Rankings",
         "Parameters",
