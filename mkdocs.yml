@@ -59,3 +59,4 @@ nav:
       - reference/formats.md
       - reference/architecture.md
       - project/CONTRIBUTING.md
+      - project/CHANGELOG.md

@@ -23,7 +23,7 @@ from experiments import cli
 from tests.manual import BLOCK, run_examples
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 RUNNABLE = [page for page in PAGES if re.search(r"^```(python|sh)\b", page.read_text("utf-8"), re.MULTILINE)]
 FIGURE = re.compile(r'!\[.*?\]\((\S+) "(.+?)"\)')  # its title is the file that the examples above it save
 PUBLIC = {
@@ -84,9 +84,6 @@ def test_the_readmes_commands_work_on_short_runs(line, tmp_path, monkeypatch):
     np.savetxt("data.csv", np.c_[u, v, u + 0.1 * v], delimiter=",", header="u,v,y", comments="")
     soundfile.write("far.wav", u, 8000)
     soundfile.write("mic.wav", 0.5 * u + 0.01 * v, 8000)
-    for _, title, code in BLOCK.findall((ROOT / "docs" / "tutorial.md").read_text("utf-8")):
-        if title:
-            Path(title).write_text(code, "utf-8")
     short = [] if words[1] == "fit" else ["trials=1", "scenario.steps=300", "jobs=1"]
     given = [word for word in words[1:] if not word.startswith("trials=")]
     assert cli.main([*given, *short]) == 0

@@ -3,6 +3,7 @@
 import ast
 import runpy
 import sys
+import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -60,3 +61,9 @@ def test_no_two_classes_share_a_name():
     nodes = (node for file in files for node in ast.parse(file.read_bytes()).body)
     names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
     assert len(names) > 100 and [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_citation_and_the_changes_are_those_of_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
+    assert (ROOT / "CHANGELOG.md").read_text("utf-8").startswith(f"# Changes\n\n## {version}\n")
