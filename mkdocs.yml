@@ -6,8 +6,9 @@ theme:
   font: false
   features: [navigation.sections, navigation.footer, content.code.copy]
   palette:
-    - {media: "(prefers-color-scheme: light)", scheme: default}
-    - {media: "(prefers-color-scheme: dark)", scheme: slate}
+    - {media: "(prefers-color-scheme)", toggle: {icon: material/brightness-auto, name: Switch to light}}
+    - {media: "(prefers-color-scheme: light)", scheme: default, toggle: {icon: material/brightness-7, name: Switch to dark}}
+    - {media: "(prefers-color-scheme: dark)", scheme: slate, toggle: {icon: material/brightness-4, name: Follow the system}}
 extra:
   generator: false
   polyfills: [assets/iframe-worker.js]  # hooks.py writes it; under another name the theme would fetch its own
