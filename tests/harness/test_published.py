@@ -225,9 +225,9 @@ def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(results, stationa
         return f"{values.min():.1f} to {values.max():.1f} times as"
 
     assert says("a single point, within 0.3 dB of", TRADE_OFFS)
-    assert says(f"{span('_10pct')} long as ℓ0-RLS with 10%", TRADE_OFFS)
+    assert says(f"{span('_10pct')} long as ℓ₀-RLS with 10%", TRADE_OFFS)
     assert says(f"{span('_1pct')} long with 1%", TRADE_OFFS)
-    assert says("Within 1 dB of the lowest error, ℓ0-RLS is the quickest of the 13 in all eight", TRADE_OFFS)
+    assert says("Within 1 dB of the lowest error, ℓ₀-RLS is the quickest of the 13 in all eight", TRADE_OFFS)
 
 
 def test_what_is_said_of_the_ends_of_the_stationary_fronts(stationary):
