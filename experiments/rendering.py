@@ -17,7 +17,7 @@ from experiments.paper import figures as paper
 from experiments.reporting import canvas, figures, fronts, report
 from experiments.reporting.charts import Chart, learning_curves, overlay, styled, taps_charts
 from experiments.reporting.figures import FigureJob, FigureSpec, Picture
-from experiments.reporting.labels import assignments, conditions
+from experiments.reporting.labels import assignments, conditions, trial_counts
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import Results, Sweep, load
 from experiments.reporting.runs import Run
@@ -85,7 +85,8 @@ def galleries(results: Results, runs: Sequence[Run], options: PlotOptions) -> di
             in_paper = [run for spec in specs for run in spec.runs]
             specs += [spec for run in chosen for spec in figures.of_run(run, options, run in in_paper)]
             name = "Learning curves" if folder == results.root else results.relative(folder)
-            found[f"{name} ({conditions(chosen)})"] = specs
+            alike = len({conditions([run]) for run in chosen}) == 1  # or else each figure states its own
+            found[f"{name} ({conditions(chosen) if alike else trial_counts(chosen)})"] = specs
     if sweeps := [spec for sweep in results.sweeps for spec in figures.of_sweep(sweep, options, runs)]:
         found["Sweeps"] = sweeps
     return found

@@ -88,13 +88,14 @@ def finding(out: Path) -> list[str]:
     lag, doubt = (column(f"behind_tuned_tnwl_{each}") for each in ("db", "ci_db"))
     wins = ((lag >= statistics.TIE_DB) & (lag > doubt)).loc[hrls].all()
     sooner = column("samples").loc[hrls].min() / column("samples").loc["tnwl_tuned"]
-    advice = ["The hierarchical RLS (HRLS) is not the method to use."] if wins.mean() > 0.5 else []
     level = (lag.reindex(["auto_hrls_tuned"]) < statistics.TIE_DB).all(axis=None)
-    ours = "; our AutoHRLS does as well there without it" if level else ""
-    return [
-        *advice,
-        f"TNWL, a weighted lasso that the paper leaves out, beats HRLS in {wins.sum()} of the {len(wins)} "
-        "noisy stationary scenarios when both are tuned and judged over the whole run, and starts "
-        f"{sooner.min():.1f} to {sooner.max():.1f} times as fast.",
-        f"TNWL must be told the noise's variance{ours}.",
+    better, ours = ("TNWL or AutoHRLS", "; our AutoHRLS does as well without it") if level else ("TNWL", "")
+    advice = f"In the paper's scenarios, use {better} rather than the hierarchical RLS (HRLS)."
+    share = f"all {len(wins)}" if len(wins) > 1 and wins.all() else f"{wins.sum()} of the {len(wins)}"
+    evidence = [
+        "TNWL is a weighted lasso that the paper leaves out. With both tuned, it beats HRLS over the whole "
+        f"run in {share} noisy stationary scenarios, and starts {sooner.min():.1f} to {sooner.max():.1f} "
+        "times as fast.",
+        f"It must be told the noise's variance{ours}.",
     ]
+    return [advice, *evidence] if wins.mean() > 0.5 else evidence

@@ -138,7 +138,7 @@ def test_the_manuals_table_and_the_headline_are_those_of_the_published_compariso
     ("method", "lag", "said"),
     [
         ("hrlsb_tuned", 0.2, {"0 of the 8", "AutoHRLS"}),
-        ("auto_hrls_tuned", 0.6, {"8 of the 8", "not the method to use"}),
+        ("auto_hrls_tuned", 0.6, {"all 8", "use TNWL"}),
     ],
 )
 def test_the_advice_is_given_only_where_the_table_bears_it_out(published, tmp_path, method, lag, said):
@@ -146,7 +146,7 @@ def test_the_advice_is_given_only_where_the_table_bears_it_out(published, tmp_pa
     rows.loc[rows["method"] == method, "behind_tuned_tnwl_db"] = lag
     settings_table.write(tmp_path / comparison.FILE, replace(published, rows=rows))
     finding = " ".join(comparison.finding(tmp_path))
-    phrases = ["0 of the 8", "8 of the 8", "AutoHRLS", "not the method to use"]
+    phrases = ["0 of the 8", "all 8", "AutoHRLS", "use TNWL"]
     assert {phrase for phrase in phrases if phrase in finding} == said
 
 

@@ -254,3 +254,12 @@ def test_the_small_font_serves_only_where_it_has_every_letter(tmp_path, label, s
         letters = get_font(findfont(text.get_fontproperties())).get_charmap()
         assert {ord(letter) for letter in text.get_text().replace("\n", "")} <= letters.keys()
         assert (len(letters) < 200) == small
+
+
+def test_a_folders_heading_gives_its_parameters_only_if_its_runs_share_them(tmp_path):
+    for folder, params in {"alike": "author", "mixed": "tuned"}.items():
+        write_run(tmp_path / folder, "tracking", only=["rls"], trials=4)
+        write_run(tmp_path / folder, "iid_noiseless", only=["rls"], trials=4, params=params)
+    render(tmp_path, PlotOptions(), quick=True)
+    text = (tmp_path / "report.md").read_text("utf-8")
+    assert "### alike (4 trials, params=author)\n" in text and "### mixed (4 trials)\n" in text
