@@ -260,6 +260,6 @@ def test_a_folders_heading_gives_its_parameters_only_if_its_runs_share_them(tmp_
     for folder, params in {"alike": "author", "mixed": "tuned"}.items():
         write_run(tmp_path / folder, "tracking", only=["rls"], trials=4)
         write_run(tmp_path / folder, "iid_noiseless", only=["rls"], trials=4, params=params)
-    render(tmp_path, PlotOptions(), quick=True)
+    render(tmp_path, quick=True)
     text = (tmp_path / "report.md").read_text("utf-8")
     assert "### alike (4 trials, params=author)\n" in text and "### mixed (4 trials)\n" in text
