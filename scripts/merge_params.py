@@ -22,4 +22,5 @@ if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     found, target = map(Path, sys.argv[1:])
-    target.write_text(merged(target.read_text("utf-8"), found.read_text("utf-8")), "utf-8")
+    texts = [target.read_text("utf-8") if target.exists() else "", found.read_text("utf-8")]
+    target.write_text(merged(*texts), "utf-8")
