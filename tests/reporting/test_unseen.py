@@ -21,6 +21,7 @@ FOLDER = ROOT / "scripts/unseen"
 SIGNALS = runpy.run_path(str(FOLDER / "signals.py"))
 FAR = np.random.default_rng(0).uniform(-0.1, 0.1, 1500)
 MIC = 0.5 * np.pad(FAR, (503, 0))[:1500] + np.random.default_rng(1).uniform(-0.01, 0.01, 1500)
+THREE = "only=[rls,nlms,lms] methods.lms.step=500 methods.nlms.delta=1 out=runs/together"
 
 
 def run(line):
@@ -42,7 +43,7 @@ def measured(tmp_path_factory):
         soundfile.write(folder / f"recordings/echo-{name}.flac", signal, 16_000, "PCM_24")
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        run("only=[rls,nlms,lms] methods.lms.step=500 methods.nlms.delta=1 out=runs/together")
+        run(THREE)
         run("only=[lms] out=runs/scaling")
         unseen.write(Path("runs"), Path("table"))
     return folder
@@ -90,9 +91,7 @@ def test_the_picture_ranks_by_the_mean_gap_without_the_recording(table):
 def test_one_method_is_measured_again_alone_as_if_all_had_been(table):
     run("only=[rls] methods.rls.forgetting=0.98 out=runs/together")
     kept = settings_table.read(unseen.write(Path("runs"), Path("table"), keep=True))
-    run(
-        "only=[rls,nlms,lms] methods.lms.step=500 methods.nlms.delta=1 methods.rls.forgetting=0.98 out=runs/together"
-    )
+    run(f"{THREE} methods.rls.forgetting=0.98")
     whole = settings_table.read(unseen.write(Path("runs"), Path("whole")))
     pd.testing.assert_frame_equal(kept.by_scenario("parameters"), whole.by_scenario("parameters"))
     for column in ("score_db", "above_best_db", "above_best_ci_db"):
