@@ -87,7 +87,7 @@ unseen() {
   ln -sfn "$data" recordings
   run_unseen params=together "only=[$rows]" "$options" out=unseen/together
   [ -z "$scaling" ] || run_unseen params=together_scaling "only=[$scaling]" out=unseen/scaling
-  python "$root/scripts/study.py" unseen unseen "$results/study" ${ONLY:+--keep}
+  python "$root/scripts/study.py" unseen unseen "$results/study" --page "$root/docs/findings/study.md" ${ONLY:+--keep}
 }
 
 run_unseen() {
