@@ -101,15 +101,15 @@ def draw_unseen(table: SettingsTable) -> Figure:
     figure = Figure((_WIDTH, 1.4 + _COMPARISON_ROW_HEIGHT * len(gaps)), layout="constrained")
     axes = figure.subplots()
     marked = texts.mask(failed.reindex_like(gaps).eq(True), texts + " ×")
-    _draw_cells(axes, gaps, marked, PowerNorm(0.6, 0, _DARKEST_DB))
+    _draw_cells(axes, gaps, marked, PowerNorm(0.8, 0, 2 * _DARKEST_DB))
     for text, is_best in zip(axes.texts, (gaps == gaps.min()).to_numpy().flat, strict=True):
         text.set_fontweight("bold" if is_best else "normal")
     axes.vlines(len(unseen.SIMULATED) + np.array([-0.5, 0.5]), *axes.get_ylim(), color="black", linewidth=0.8)
     headings = {
-        name: f"{wrap(unseen.SCENARIOS[name], 8)}\n({level:.1f})".replace("(-", "(−")
+        name: f"{unseen.SCENARIOS[name]}\n({level:.1f})".replace("(-", "(−")
         for name, level in table.by_scenario("score_db").min().items()
     }
-    axes.set_xticks(range(gaps.shape[1]), [headings.get(name, "Mean\nof these") for name in gaps])
+    axes.set_xticks(range(gaps.shape[1]), [headings.get(name, "Mean of\nthe seven\n") for name in gaps])
     axes.set_yticks(range(len(gaps)), [as_text(first["methods"][key]["label"]) for key in gaps.index])
     axes.set_xlabel(
         "Error over the whole run, in dB above the best of each column, whose own is in brackets\n"

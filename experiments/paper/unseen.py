@@ -17,17 +17,17 @@ from experiments.reporting.runs import Run
 from experiments.reporting.settings_table import SettingsTable
 
 FILE = "unseen.csv"
-SIMULATED = {
-    "unseen_dense": "Short, dense",
-    "unseen_long": "Long, 40 dB",
-    "unseen_noisy": "SNR of 5 dB",
-    "unseen_loud": "Input × 10",
-    "unseen_faint": "Input × 0.1",
-    "unseen_switch": "Sudden change",
-    "unseen_fading": "Fading channel",
+SIMULATED = {  # with their headings in the picture
+    "unseen_dense": "Short,\ndense",
+    "unseen_long": "Long,\n40 dB",
+    "unseen_noisy": "SNR of\n5 dB",
+    "unseen_loud": "Input\n× 10",
+    "unseen_faint": "Input\n× 0.1",
+    "unseen_switch": "Sudden\nchange",
+    "unseen_fading": "Fading\nchannel",
 }
 RECORDED = "unseen_recorded"
-SCENARIOS = SIMULATED | {RECORDED: "Real echo"}
+SCENARIOS = SIMULATED | {RECORDED: "Real\necho"}
 _SETS = {"together": ("", ""), "scaling": ("_scaling", " †")}  # by folder: what follows a key and a label
 OURS = {"auto_options": "Both options, untuned", "auto_hrls": "No option, tuned forgetting"}
 _ON_THE_PAGE = re.compile(r"(?<=<!-- table: unseen -->\n).*?(?=<!-- end -->)", re.DOTALL)
@@ -43,7 +43,7 @@ def write(source: Path, out: Path, *, keep: bool = False) -> Path:
             for key, about in study.record(run)["methods"].items():
                 if key not in first[0].methods:  # left from a run of more methods
                     continue
-                name, (score, steady) = key + suffix, _measured(run, key)
+                name, (score, steady) = key + suffix, measured(run, key)
                 scenarios[run.name]["methods"][name] = about | {"label": about["label"] + mark}
                 scores[run.name, name] = score
                 mean, low, _ = statistics.mean_interval(score)
@@ -53,7 +53,7 @@ def write(source: Path, out: Path, *, keep: bool = False) -> Path:
     return standings.write(out / FILE, table, scores, factor=None, keep=keep)
 
 
-def _measured(run: Run, key: str) -> tuple[pd.Series, pd.Series]:
+def measured(run: Run, key: str) -> tuple[pd.Series, pd.Series]:
     """Each trial's score in dB, and its steady-state error as an amplitude.
 
     The recording has one trial and an output of unit power, so its mean squared error is a relative one.

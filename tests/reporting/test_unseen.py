@@ -1,5 +1,7 @@
 """The unseen scenarios are scored by the manual's rules, and the manual follows from the published table."""
 
+import json
+import re
 import runpy
 import shutil
 from pathlib import Path
@@ -11,13 +13,18 @@ import soundfile
 from numpy.testing import assert_allclose
 from scipy.special import j0
 
-from experiments import cli, workflow
+from experiments import catalogue, cli, workflow
+from experiments.config.build import build
+from experiments.config.compose import compose
 from experiments.errors import UserError
-from experiments.paper import study_figures, unseen
+from experiments.paper import standings, study_figures, unseen
 from experiments.reporting import settings_table
+from experiments.reporting.results import load
+from experiments.reporting.stored import edited
 
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "scripts/unseen"
+PUBLISHED, PAGE = ROOT / "results/study" / unseen.FILE, ROOT / "docs/findings/study.md"
 SIGNALS = runpy.run_path(str(FOLDER / "signals.py"))
 FAR = np.random.default_rng(0).uniform(-0.1, 0.1, 1500)
 MIC = 0.5 * np.pad(FAR, (503, 0))[:1500] + np.random.default_rng(1).uniform(-0.01, 0.01, 1500)
@@ -36,7 +43,7 @@ def run(line):
 
 
 @pytest.fixture(scope="module")
-def measured(tmp_path_factory):
+def small(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unseen")
     (folder / "recordings").mkdir()
     for name, signal in {"far": FAR, "mic": MIC}.items():
@@ -50,8 +57,8 @@ def measured(tmp_path_factory):
 
 
 @pytest.fixture
-def table(measured, tmp_path, monkeypatch):
-    shutil.copytree(measured, tmp_path, dirs_exist_ok=True)
+def table(small, tmp_path, monkeypatch):
+    shutil.copytree(small, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     return settings_table.read(Path("table", unseen.FILE))
 
@@ -118,3 +125,106 @@ def test_the_fading_channel_has_unit_power_and_clarkes_correlation():
     assert_allclose(np.vecdot(theta, theta[:, :1]).mean(axis=0), j0(0.02 * np.pi * np.arange(60)), atol=0.08)
     assert np.var(d - np.vecdot(X, theta)) == pytest.approx(0.01, rel=0.03)
     assert (np.count_nonzero(theta, axis=2) == 5).all() and (X[:, 1:, 1:] == X[:, :-1, :-1]).all()
+
+
+def test_the_manuals_table_gives_the_leads_over_the_best_of_the_others(table, monkeypatch):
+    monkeypatch.setattr(unseen, "OURS", {"nlms": "Ours"})
+    page = unseen.filled(
+        "Above\n<!-- table: unseen -->\nstale\n<!-- end -->\nBelow", Path("table", unseen.FILE)
+    )
+    assert page.startswith("Above\n") and page.endswith("\nBelow") and "stale" not in page
+    assert "Rank of 4 | Mean lead over RLS" in page
+    cells = page.partition("| Ours | ")[2].replace("−", "-").split("|")[:5]
+    score = table.by_scenario("score_db")
+    simulated, leads = score[list(unseen.SIMULATED)], score.drop("nlms").min() - score.loc["nlms"]
+    mean, each = simulated.mean(axis=1), leads[simulated.columns]
+    expected = [
+        1 + sum(mean < mean["nlms"]),
+        mean["rls"] - mean["nlms"],
+        each.min(),
+        each.max(),
+        leads.iloc[-1],
+    ]
+    assert_allclose([float(cell.split()[0]) for cell in cells], expected, atol=0.051)
+    assert each.idxmin() in cells[2] and each.idxmax() in cells[3]
+
+
+@pytest.fixture(scope="module")
+def published():
+    return settings_table.read(PUBLISHED) or pytest.skip("a source distribution has no results")
+
+
+def test_the_published_rows_are_those_of_todays_parameter_sets(published):
+    assert list(published.scenarios) == list(unseen.SCENARIOS)
+    assert edited(PUBLISHED.parent, "unseen.json") == []
+    for name, entry in published.scenarios.items():
+        assert entry["trials"] == (1 if name == unseen.RECORDED else 40)
+        assert not any(each.get("dirty") for each in [entry, *entry["methods"].values()])
+    keys = ["auto_options"]
+    for params, suffix in {"together": "", "together_scaling": "_scaling"}.items():
+        config = compose({"scenario": FOLDER / "unseen_dense.yaml", "params": params}, Path("nowhere"))
+        for method in build(config).methods[:-1]:
+            rows = published.rows[published.rows["method"] == method.key + suffix]
+            for text in set(rows["parameters"]):
+                stored = method.code.build(json.loads(text))
+                assert stored.get_params() == method.code.build(method.parameters).get_params()
+                keys.append(method.key + suffix)
+    assert sorted(keys) == sorted(published.by_scenario("score_db").index)
+    assert set(catalogue.methods()) < set(keys) and len(keys) == len(catalogue.methods()) + 1 + 13
+
+
+@pytest.mark.parametrize("name", unseen.SCENARIOS)
+def test_todays_scenarios_give_the_published_scores(published, name, request, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(workflow, "draw", lambda *_, **__: None)
+    if name == unseen.RECORDED:
+        Path("recordings").symlink_to(request.getfixturevalue("measured_data"))
+    line = "params=together only=[ipnlms] trials=1 jobs=1"
+    assert cli.main(["run", f"scenario={FOLDER / name}.yaml", *line.split()]) == 0
+    score, _ = unseen.measured(load(Path("outputs")).runs[0], "ipnlms")
+    assert score[0] == pytest.approx(standings.read_scores(PUBLISHED)[name, "ipnlms"][0], abs=0.05)
+
+
+def test_the_manuals_statements_follow_from_the_published_table(published):
+    def column(name):
+        table = published.by_scenario(name).drop(list(unseen.OURS))
+        return table.rename(columns=lambda scenario: scenario.removeprefix("unseen_"))
+
+    score, diverged, steady = map(column, ["score_db", "diverged", "error_db"])
+    gap, settings = score - score.min(), column("parameters")["dense"].map(json.loads)
+    mean, echo = gap.drop(columns="recorded").mean(axis=1).sort_values(), gap["recorded"]
+    forgetting = settings.map(lambda each: each.get("forgetting")).dropna()
+    moving, tries = gap[["switch", "fading"]], diverged[["loud", "recorded"]] > 0
+    plain = ["lms", "za_lms", "rza_lms", "l0_lms"]
+    methods = published.scenarios["unseen_dense"]["methods"]
+    told = {key for key, about in methods.items() if "noise_var" in about["told"]}
+    searches = (ROOT / "conf/params/together.yaml").read_text("utf-8")
+    statements = {
+        "TNWL, ASVB-MPL and HRLSb lead on average": list(mean.index[:3]) == ["tnwl", "asvb_mpl", "hrlsb"],
+        "within 1 dB of each other and": mean.iloc[2] - mean.iloc[0] < 1,
+        "more than 2 dB ahead of the fourth": mean.iloc[3] - mean.iloc[2] > 2,
+        "OSCD, OCCD and TNWL are told the noise's variance, and": told == {"oscd", "occd", "tnwl"},
+        "HRLSb is the best when the input": set(gap[["loud", "faint"]].idxmin()) == {"hrlsb"},
+        "more than 10 dB behind the best in some": gap.drop(columns="recorded").max(axis=1).min() > 10,
+        "HRLSa is about 10 dB behind": round(mean["hrlsa"] - mean.iloc[:3].mean()) == 10,
+        "chose the author's rule": settings["hrlsa"]["varpi_rule"] == "author",
+        "diverges on the loud input and on the real echo": tries.loc["hrlsa"].all(),
+        "with a tuned step diverge there too": tries.loc[plain].all(axis=None),
+        "those marked † do not": not tries.loc[[f"{key}_scaling" for key in plain]].any(axis=None),
+        "IPNLMS is more than 4 dB ahead": (moving.loc[forgetting.index] - moving.loc["ipnlms"]).min(axis=None)
+        > 4,
+        "a memory of more than 1,800 samples": forgetting.min() > 1 - 1 / 1800,
+        f"PNLMS removes {-score['recorded'].min():.1f} dB": echo.idxmin() == "pnlms",
+        "NLMS † is about 1 dB behind": round(echo["nlms_scaling"]) == 1,
+        "is RLS, which is more than 4 dB behind": echo[forgetting.index].idxmin() == "rls"
+        and echo["rls"] > 4,
+        "TNWL scores nothing": score.loc["tnwl", "recorded"] == 0,
+        "ends within 3 dB of RLS": abs(steady["recorded"]["tnwl"] - steady["recorded"]["rls"]) < 3,
+        "Eight of the published methods kept": len(re.findall(r"(?m)^  (?!auto).*# (\S+) to \1 dB", searches))
+        == 8,
+    }
+    page = PAGE.read_text("utf-8")
+    assert [
+        text for text, holds in statements.items() if not (holds and text in " ".join(page.split()))
+    ] == []
+    assert unseen.filled(page, PUBLISHED) == page
