@@ -74,4 +74,5 @@ def test_the_study_adds_one_picture_to_the_report_and_no_verdict(sfm):
     markdown, page = (Path("tree", name).read_text("utf-8") for name in ("report.md", "report.html"))
     assert set(re.findall(r"!\[.*\]\((.*)\)", markdown)) == {"author/figures/fig3.png", "study/study.png"}
     assert "study.png" not in markdown.partition("## Figures")[0] and page.count("data:image/png") == 1
-    assert sorted(path.suffix for path in Path("tree/study").iterdir()) == [".csv", ".json", ".pdf", ".png"]
+    kinds = sorted(path.suffix for path in Path("tree/study").iterdir())
+    assert kinds == [".csv", ".gz", ".json", ".pdf", ".png"]
