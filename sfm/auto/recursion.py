@@ -17,8 +17,8 @@ from sfm.kernels.jit import inlined, kernel
 from sfm.kernels.rls import Inverse, absorb, apply
 from sfm.kernels.samples import Moments, moments, take_in
 from sfm.kernels.simd import chunks
-from sfm.kernels.state import State, with_arrays
-from sfm.kernels.symmetric import corner_length, multiply, update
+from sfm.kernels.state import State
+from sfm.kernels.symmetric import multiply, update
 from sfm.kernels.vector import TINY, Array, accumulate, assign, clear, copy, dot, padded_length, peak, vector
 
 PASSES_PER_SAMPLE = 8.0  # a review waits until the last one is paid for at this rate
@@ -113,7 +113,7 @@ class AutoState(State):
     weights: Array  # of the taps, in the tableau's units
     envelope: Envelope
     tableau: Tableau  # between reviews its matrix is P, and its `taps` are the support
-    P: Inverse  # without its matrix, which is the tableau's: `support_inverse` joins the two
+    P: Inverse  # on the support
     work: Array
     gain: Array
     tally: Tally
@@ -127,6 +127,9 @@ class AutoState(State):
     next_check: float = FIRST_CHECK  # in spare samples
     search_debt: float = 0.0  # the passes of the last search from least squares that are not yet paid for
     review_asked: float = 0.0  # 1 if the next step is to make a review and ignore its sample
+
+    def __post_init__(self) -> None:
+        self.P.stored = self.tableau.M
 
 
 class Snapshot(State):
@@ -245,12 +248,6 @@ def check_is_due(s: AutoState) -> bool:
 
 
 @inlined
-def support_inverse(s: AutoState, size: int) -> Inverse:
-    """P, on the support."""
-    return with_arrays(s.P, (s.tableau.M[: corner_length(size)], s.P.w[: padded_length(size)]))
-
-
-@inlined
 def track(s: AutoState, a: Array, b: float, f: float) -> bool:
     """One step of RLS on the support. False if rounding has made P indefinite."""
     size, taps = int(s.size), s.tableau.taps
@@ -260,7 +257,7 @@ def track(s: AutoState, a: Array, b: float, f: float) -> bool:
     s.tally.growth /= f
     if s.tally.growth > _MOST_GROWTH:
         f = 1.0
-    if not -_MOST_NEGATIVE * f < absorb(support_inverse(s, size), inputs, f, gain, None, gain) < inf:
+    if not -_MOST_NEGATIVE * f < absorb(s.P, inputs, f, gain, None, gain) < inf:
         return False
     error = b - dot(a, s.x)
     for k in range(size):
@@ -275,7 +272,7 @@ def leverage(s: AutoState, a: Array) -> float:
     inputs, product = s.work[: padded_length(size)], s.gain[: padded_length(size)]
     for k in range(size):
         inputs[k] = a[s.tableau.taps[k]]
-    apply(support_inverse(s, size), 1.0, inputs, product)
+    apply(s.P, 1.0, inputs, product)
     return max(dot(inputs, product), 0.0)
 
 

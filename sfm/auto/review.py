@@ -19,7 +19,6 @@ from sfm.auto.recursion import (
     close_tally,
     effective_count,
     spend,
-    support_inverse,
     unexplained,
 )
 from sfm.auto.tableau import RESOLUTION, Tableau
@@ -27,7 +26,7 @@ from sfm.kernels import deferred_updates
 from sfm.kernels.jit import kernel
 from sfm.kernels.rls import apply
 from sfm.kernels.samples import Moments
-from sfm.kernels.symmetric import multiply
+from sfm.kernels.symmetric import corner_length, multiply
 from sfm.kernels.vector import TINY, Array, assign, clear, copy, dot, padded_length
 
 _NOTHING = 1e-17  # a tap that explains a smaller share of the output's energy is zero
@@ -234,16 +233,17 @@ def _adopt(s: AutoState, size: int, energy: float, unshrunk: bool) -> None:
         s.x[t.taps[k]] = sqrt(unit) * sqrt(energy) * t.y[k]
     s.size, s.P.keep = size, 1.0
     clear(s.P.w)
-    P = support_inverse(s, size)
-    deferred_updates.carry_out(P.stored, t.updates)
-    assign(P.stored, -unit, P.stored)
+    corner = t.M[: corner_length(size)]
+    deferred_updates.carry_out(corner, t.updates)
+    assign(corner, -unit, corner)
+    clear(t.M[len(corner) : corner_length(padded_length(size))])
 
     clear(s.work)
     for _ in range(_REFINEMENTS if unshrunk else 0):
         multiply(m.C, s.x, s.gain)
         for k in range(size):
             s.work[k] = m.c[t.taps[k]] - s.gain[t.taps[k]]
-        apply(P, 1.0, s.work[: padded_length(size)], s.gain[: padded_length(size)])
+        apply(s.P, 1.0, s.work[: padded_length(size)], s.gain[: padded_length(size)])
         for k in range(size):
             s.x[t.taps[k]] += s.gain[k]
     clear(s.gain)

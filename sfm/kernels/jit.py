@@ -11,11 +11,13 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numba import config, njit
-from numba.core.codegen import get_host_cpu_features
+from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
+from numba.core.compiler import Compiler
 from numba.core.serialize import dumps
 
 COMPILED = not getattr(config, "DISABLE_JIT", False)
@@ -34,17 +36,47 @@ STRIP = LANES if "+avx512f" in FEATURES else LANES // 2
 # Kernels allocate nothing, so reference counting is off: it would cost more than a vector operation.
 # Division by zero gives inf or NaN, which the estimator reports.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
-_INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+class _Part(JITCodeLibrary):
+    """A building block's code, which is only ever linked into its callers.
+
+    numba would optimise it and make machine code of it, with all its callees, at every level of calls. This
+    leaves both to the outermost function, where they happen once.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        """Through this numba would tell the machine code where its Python objects are. It has none."""
+        return SimpleNamespace(set_env=lambda name, environment: None)
+
+
+class _PartCompiler(Compiler):
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _Part(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _PartCompiler}
 
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a building block. It can be called from kernels only."""
-    return njit(**_INNER)(function) if COMPILED else uncompiled(function)
+    return njit(**INNER)(function) if COMPILED else uncompiled(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a small building block into each of its callers."""
-    return njit(forceinline=True, **_INNER)(function) if COMPILED else uncompiled(function)
+    return njit(forceinline=True, **INNER)(function) if COMPILED else uncompiled(function)
 
 
 def uncompiled(function: Any) -> Callable[..., Any]:

@@ -14,6 +14,7 @@ from sfm.kernels.jit import inlined, kernel
 from sfm.kernels.simd import chunks, maximum
 from sfm.kernels.state import State
 from sfm.kernels.symmetric import (
+    corner_length,
     multiply,
     position,
     read_column,
@@ -26,7 +27,10 @@ from sfm.kernels.vector import Array, accumulate, assign, dot, peak, vector
 
 
 class Inverse(State):
-    """P = keep·stored − w wᵀ. A sample's update waits, to ride on the next sample's pass."""
+    """P = keep·stored − w wᵀ. A sample's update waits, to ride on the next sample's pass.
+
+    Given shorter vectors, `absorb` and `apply` work on the leading corner of P.
+    """
 
     stored: Array
     w: Array
@@ -40,21 +44,22 @@ def inverse(dim: int) -> Inverse:
 @kernel
 def absorb(P: Inverse, a: Array, f: float, gain: Array, y: Array | None, Py: Array) -> float:
     """P = (f·P⁻¹ + a aᵀ)⁻¹, then gain = P a and Py = P y, in one pass. Returns aᵀ P a for the old P."""
-    traverse(P.stored, P.keep, -1.0, P.w, None, a, gain, y, Py)
+    w = P.w[: len(a)]
+    traverse(P.stored[: corner_length(len(a))], P.keep, -1.0, w, None, a, gain, y, Py)
     leverage = dot(a, gain)
     P.keep = 1.0 / f
-    assign(P.w, 1.0 / sqrt(f * (f + leverage)), gain)
+    assign(w, 1.0 / sqrt(f * (f + leverage)), gain)
     assign(gain, 1.0 / (f + leverage), gain)
     if y is not None:
-        accumulate(Py, P.keep, -dot(P.w, y), P.w)
+        accumulate(Py, P.keep, -dot(w, y), w)
     return leverage
 
 
 @inlined
 def apply(P: Inverse, factor: float, y: Array, out: Array) -> None:
     """out = factor·P y."""
-    along = dot(P.w, y)
-    multiply(P.stored, y, out)
+    along = dot(y, P.w)
+    multiply(P.stored[: corner_length(len(y))], y, out)
     accumulate(out, factor * P.keep, -factor * along, P.w)
 
 

@@ -16,13 +16,13 @@ from dataclasses import Field, dataclass, fields
 from typing import Any, ClassVar, Self, dataclass_transform
 
 import numpy as np
+from llvmlite import ir
 from numba import typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
     infer_getattr,
-    intrinsic,
     lower_getattr_generic,
     lower_setattr_generic,
     models,
@@ -30,7 +30,6 @@ from numba.extending import (
     unbox,
 )
 
-from sfm.kernels.jit import COMPILED
 from sfm.kernels.vector import Array, aligned_copy
 
 
@@ -94,14 +93,8 @@ def _float_at(index: int) -> property:
     return property(lambda state: state._floats[index], write)
 
 
-def _with_arrays(state: State, arrays: tuple[Array, ...]) -> State:
-    """The same state, floats included, with these as its first fields. Kernels call it as `with_arrays`."""
-    other = copy(state)
-    vars(other).update(zip(state._part_names, arrays, strict=False))
-    return other
-
-
-# In compiled code a state is a struct of its parts, followed by a pointer to its floats.
+# In compiled code a state is a pointer to a struct of its parts, which ends with a pointer to its floats. Passed
+# by value, a large state would be hundreds of arguments in every call, which are slow to compile.
 
 
 class _StateType(types.Type):
@@ -115,10 +108,11 @@ class _StateType(types.Type):
 
 
 @register_model(_StateType)
-class _StateModel(models.StructModel):
+class _StateModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _StateType) -> None:
-        pointer = [("_floats", types.CPointer(types.float64))] if kind.floats else []
-        super().__init__(manager, kind, [*kind.parts, *pointer])
+        members = [part for _, part in kind.parts] + [types.CPointer(types.float64)]
+        struct = ir.LiteralStructType([manager.lookup(each).get_value_type() for each in members])
+        super().__init__(manager, kind, struct.as_pointer())
 
 
 @infer_getattr
@@ -129,18 +123,35 @@ class _StateFields(AttributeTemplate):
         return types.float64 if name in kind.floats else dict(kind.parts).get(name)
 
 
+def _member(builder: Any, state: Any, index: int) -> Any:
+    """No member ever changes. LLVM is told so for each of its fields, or it would load them anew in loops."""
+
+    def load(*path: int) -> Any:
+        address = cgutils.gep_inbounds(builder, state, 0, *path)
+        kind = address.type.pointee
+        if isinstance(kind, ir.Aggregate):
+            value = kind(ir.Undefined)
+            for each in range(len(kind.elements)):
+                value = builder.insert_value(value, load(*path, each), each)
+            return value
+        value = builder.load(address)
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+
+    return load(index)
+
+
 def _address(builder: Any, kind: _StateType, state: Any, name: str) -> Any:
     if name not in kind.floats:
         raise TypeError(f"{kind}.{name} is not a float, so a kernel can change it only in place")
-    floats = builder.extract_value(state, len(kind.parts))
-    return builder.gep(floats, [cgutils.intp_t(kind.floats.index(name))], inbounds=True)
+    return cgutils.gep_inbounds(builder, _member(builder, state, len(kind.parts)), kind.floats.index(name))
 
 
 @lower_getattr_generic(_StateType)
 def _get(context: Any, builder: Any, kind: _StateType, state: Any, name: str) -> Any:
     if name in kind.floats:
         return builder.load(_address(builder, kind, state, name))
-    return builder.extract_value(state, list(dict(kind.parts)).index(name))
+    return _member(builder, state, list(dict(kind.parts)).index(name))
 
 
 @lower_setattr_generic(_StateType)
@@ -152,25 +163,12 @@ def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> No
 def _unbox(kind: _StateType, state: Any, c: Any) -> NativeValue:
     members, failed = [], cgutils.false_bit
     floats = types.float64[::1]
-    for name, part in [*kind.parts, ("_floats", floats)] if kind.floats else kind.parts:
+    for name, part in *kind.parts, ("_floats", floats):
         value = c.pyapi.object_getattr_string(state, name)
         native = c.unbox(part, value)
         c.pyapi.decref(value)  # the state itself keeps it alive
         members.append(native.value)
         failed = c.builder.or_(failed, native.is_error)
-    if kind.floats:
-        members[-1] = c.context.make_array(floats)(c.context, c.builder, members[-1]).data
-    return NativeValue(cgutils.make_anonymous_struct(c.builder, members), is_error=failed)
-
-
-def _compile_with_arrays(_: Any, state: Any, arrays: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        result = args[0]
-        for index, array in enumerate(cgutils.unpack_tuple(builder, args[1])):
-            result = builder.insert_value(result, array, index)
-        return result
-
-    return state(state, arrays), emit
-
-
-with_arrays: Callable[..., Any] = intrinsic(_compile_with_arrays) if COMPILED else _with_arrays
+    members[-1] = c.context.make_array(floats)(c.context, c.builder, members[-1]).data
+    struct = cgutils.make_anonymous_struct(c.builder, members)
+    return NativeValue(cgutils.alloca_once_value(c.builder, struct), is_error=failed)

@@ -14,7 +14,7 @@ from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from sfm.fingerprint import fingerprint, is_reproducible
-from sfm.kernels.jit import COMPILED, OPTIONS, inlined, keep_on_disk, uncompiled
+from sfm.kernels.jit import COMPILED, INNER, OPTIONS, inlined, keep_on_disk, uncompiled
 from sfm.kernels.simd import LANES, chunks, lanes, total
 from sfm.kernels.simd_numpy import Lanes
 from sfm.kernels.state import State
@@ -111,7 +111,7 @@ def _as_kernel_value(value: Any) -> Any:
 
 @cache
 def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) -> Any:
-    register_jitable(**OPTIONS)(step)
+    register_jitable(**INNER)(step)
     stream = _loop_around(step)
     module = step.__module__
     # A step from outside this project may use code that no digest covers, so it is compiled in each process.

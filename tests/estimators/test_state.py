@@ -16,7 +16,7 @@ from numpy.testing import assert_array_equal
 import sfm
 from sfm import AutoHRLS, pickling
 from sfm.kernels.jit import COMPILED, OPTIONS
-from sfm.kernels.state import State, with_arrays
+from sfm.kernels.state import State
 from sfm.kernels.vector import Array
 from tests.estimators.cases import ALL, sparse_problem
 
@@ -39,9 +39,9 @@ def test_a_kernel_changes_a_state_by_name():
     @njit(**OPTIONS)
     def change(s):
         s.first, s.second = s.second + s.dim, s.first > 0.0
-        tail = with_arrays(s.inner, (s.inner.values[1:],))
-        tail.values[0] = 7.0
-        tail.total += len(tail.values)
+        inner = s.inner
+        inner.values[1] = 7.0
+        inner.total += len(inner.values[1:])
 
     state = Outer(Inner(np.zeros(3), total=0.5), dim=10)
     change(state)
