@@ -15,7 +15,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from numba import config, njit
+from numba import config, njit, types
 from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
 from numba.core.compiler import Compiler
 from numba.core.serialize import dumps
@@ -71,12 +71,22 @@ INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipel
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a building block. It can be called from kernels only."""
-    return njit(**INNER)(function) if COMPILED else uncompiled(function)
+    return _building_block(function)
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a small building block into each of its callers."""
-    return njit(forceinline=True, **INNER)(function) if COMPILED else uncompiled(function)
+    return _building_block(function, forceinline=True)
+
+
+def _building_block(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
+    if not COMPILED:
+        return uncompiled(function)
+    block: Any = njit(**INNER, **options)(function)
+    # numba would compile it anew for each constant that it is called with.
+    template = block.get_call_template
+    block.get_call_template = lambda kinds, named: template(tuple(map(types.unliteral, kinds)), named)
+    return block
 
 
 def uncompiled(function: Any) -> Callable[..., Any]:
