@@ -18,8 +18,9 @@ from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sfm._validation import as_floats, as_samples, require_finite
+from sfm.kernels.jit import explained_wait
 from sfm.kernels.state import State
-from sfm.kernels.stream import BAD_DATA, OVERFLOW, compile_stream
+from sfm.kernels.stream import BAD_DATA, OVERFLOW, compile_stream, linear_prediction
 from sfm.kernels.vector import Array, padded, vector
 from sfm.pickling import Versioned
 from sfm.ranges import FORGETTING, Range
@@ -228,9 +229,9 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
                 f"features as input: its shape is {A.shape}, not {(len(A), self.n_features_in_)}"
             )
 
-    def _step_in_force(self) -> Callable[..., None]:
-        """A class whose options need another step, with the same arguments, chooses it here."""
-        return type(self)._step
+    def _kernels_in_force(self) -> tuple[Callable[..., None], Callable[..., float]]:
+        """The step and the prediction. A class whose options need others chooses them here."""
+        return type(self)._step, linear_prediction
 
     def _run(
         self,
@@ -240,10 +241,12 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         stops: NDArray[np.int64] = _NO_STOPS,
         path: Array = _NO_PATH,
     ) -> None:
-        step = self._step_in_force()
+        step, predict = self._kernels_in_force()
         stream = _streams.get((type(self), step))
         if stream is None:
-            stream = _streams[type(self), step] = compile_stream(step, self._state, self._arguments)
+            with explained_wait(type(self).__name__):
+                stream = compile_stream(step, predict, self._state, self._arguments)
+            _streams[type(self), step] = stream
         status = stream(
             self._state, self._arguments, self._row, A.ravel(), b.ravel(), predictions, stops, path
         )

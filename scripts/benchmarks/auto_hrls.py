@@ -1,156 +1,162 @@
-"""AutoHRLS against its goals, and every method at its defaults on speech."""
+"""AutoHRLS against its goals. It was developed on other seeds, and on the G.168 paths D.2 to D.5."""
 
 import argparse
-import io
-import json
-from contextlib import redirect_stderr, redirect_stdout
-from dataclasses import replace
+from collections.abc import Iterator
+from functools import partial
 from itertools import product
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
-import soundfile
-from joblib import cpu_count
-from scipy.signal import lfilter
+from joblib import parallel_config
 
-from benchmarks import auto_options, measured
-from benchmarks.common import experiment, show
-from experiments.config.build import build_scenario
-from experiments.config.keys import defaults
-from experiments.fitting import command
-from experiments.plugins.finder import Finder
-from experiments.running.pools import LocalPool
-from experiments.running.tasks import Task
-from experiments.simulation.data import Draw
-from experiments.simulation.scenario import Method, Scenario, recorded
-from experiments.simulation.trial import Curves
+from benchmarks import auto_scenarios, measured
+from benchmarks.auto_scenarios import AUTO, BOTH, JUMP, ROBUST, STEADY, impulses, mean
+from benchmarks.common import show
 from experiments.statistics import decibels
 
-_INPUTS = {"white": 0.0, "AR(0.9)": 0.9}
+Rows = Iterator[list[str]]
+
+curves = partial(auto_scenarios.curves, seed=2000)
+_UNORDERED = {"ordered": False}
+
+
+def _for_taps(trials: int, taps: int) -> int:
+    return trials * (5 if taps == 1 else 1)  # one tap's error varies far more
+
+
+def paper(trials: int) -> Rows:
+    """The paper's stationary scenarios: dB lost from n = 1,000 to 50,000, on average / at worst."""
+    yield ["Input", "SNR", "Taps", "Plain, over the oracle", "auto, over plain"]
+    for source, snr_db, taps in product(["iid", "ar"], [20, 10], [1, 10]):
+        scenario = STEADY | {"steps": 50_000, "input": source, "snr_db": snr_db, "sparsity": taps / 100}
+        m = mean(curves(scenario, {"plain": {}, "auto": AUTO}, _for_taps(trials, taps))).loc[1000:]
+        gaps = decibels(m.plain / m.oracle), decibels(m.auto / m.plain)
+        yield [source.upper(), str(snr_db), str(taps), *(f"{g.mean():+.2f} / {g.max():+.2f}" for g in gaps)]
+
+
+def against_rls(trials: int) -> Rows:
+    """The plain method: dB above RLS from n = 10·D on, at worst."""
+    dense = STEADY | {"steps": 10_000, "sparsity": 1}
+    settings = [dense | {"input": i, "snr_db": snr} for i, snr in product(["iid", "ar"], [10, 20, 40])]
+    cases: dict[str, list[auto_scenarios.Settings]] = {
+        "100 Gaussian taps": [each | {"system": "gaussian"} for each in settings],
+        "100 taps spread over 60 dB": [each | {"system": "varying", "spread_db": 60} for each in settings],
+    }
+    for taps, source in product([256, 512], ["white", "AR(0.9)", "speech"]):
+        echo = {"data": auto_scenarios.line_echo, "steps": 20 * taps, "taps": taps, "source": source}
+        cases[f"G.168 in {taps} taps, {source}"] = [echo | {"paths": [name]} for name in measured.HELD_OUT]
+    yield ["System", "Best case", "Worst case"]
+    for name, scenarios in cases.items():
+        means = (
+            mean(curves(s, {"plain": {}, "rls": {}}, trials)).loc[10 * s.get("taps", 100) :]
+            for s in scenarios
+        )
+        gaps = [decibels(m.plain / m.rls).max() for m in means]
+        yield [name, f"{min(gaps):+.1f}", f"{max(gaps):+.1f}"]
+
+
+def outliers(trials: int) -> Rows:
+    """robust=True: dB above the oracle at n = 5,000."""
+    yield ["Noise", "1 tap", "10 taps", "100 taps", "10 taps, not robust"]
+    noises = {"Gaussian": {}, "1% impulses": impulses(0.01), "10% impulses": impulses(0.1)}
+    noises |= {f"α-stable, α = {a}": {"noise": "alpha_stable", "stable_alpha": a} for a in (1.8, 1.5, 1)}
+    for name, noise in noises.items():
+        gaps = {}
+        for taps in 1, 10, 100:
+            scenario, count = STEADY | {"sparsity": taps / 100}, _for_taps(trials, taps)
+            methods = {"robust": ROBUST, "plain": {}, "m": auto_scenarios.robust_oracle(5000)}
+            final = mean(curves(scenario | noise, methods, count)).iloc[-1]
+            calm = mean(curves(scenario, {"plain": {}}, count)).oracle.iloc[-1]
+            gaps[taps] = decibels(final / (final.m if "stable_alpha" in noise else calm))
+        yield [name, *(f"{gap.robust:+.2f}" for gap in gaps.values()), f"{gaps[10].plain:+.1f}"]
+
+
+def jump(trials: int) -> Rows:
+    """The paper's Figure 3: samples from the change until the error is back at −20 dB."""
+    yield ["Options", "Impulses", "Mean curve", "Median / slowest trial", "End above the oracle (dB)"]
+    oracle = mean(curves(JUMP, {"plain": {}}, trials)).oracle.iloc[-1]
+    cases = [("auto", AUTO, 0.0), *(("auto, robust", BOTH, rate) for rate in (0.0, 0.01, 0.1))]
+    for name, options, rate in [*cases, ("all three", BOTH | _UNORDERED, 0.01)]:
+        errors = curves(JUMP | impulses(rate), {"ours": options}, trials).ours.loc[2501:]
+        back, each = (errors.mean(axis=1) < 0.1).idxmax() - 2500, (errors < 0.1).idxmax() - 2500
+        gap = decibels(errors.iloc[-1].mean() / oracle)
+        yield [name, f"{rate:.0%}", str(back), f"{each.median():.0f} / {each.max()}", f"{gap:+.2f}"]
+
+
+def random_walk(trials: int) -> Rows:
+    """Taps on a random walk: dB above the best fixed factor, from n = 4,000 to 8,000."""
+    variances = [1e-8, 1e-7, 1e-6, 1e-5, 1e-4]
+    yield ["Variance of a step", "10 taps, auto", "10 taps, both", "1 tap, auto", "1 tap, both"]
+    for variance in variances:
+        row = [f"{variance:.0e}"]
+        for taps in 10, 1:
+            ideal = float(np.sqrt(0.01 * taps / variance))  # the memory at which noise and lag cost the same
+            fixed = {f"fixed_{i}": {"forgetting": 1 - 2 / (ideal * 2**i)} for i in range(4)}
+            scenario = STEADY | {"steps": 8000, "sparsity": taps / 100, "drift": variance}
+            table = curves(scenario, {"auto": AUTO, "both": BOTH, **fixed}, trials, metric="msd")
+            msd = mean(table).loc[4000:].mean()
+            row += [f"{10 * np.log10(msd[key] / msd[list(fixed)].min()):+.1f}" for key in ("auto", "both")]
+        yield row
+
+
+def fast_clock(trials: int) -> Rows:
+    """An echo on a clock 120 ppm fast: the mean ERLE in dB, after the first tenth of the run."""
+    yield ["Input", "No forgetting", "Best fixed factor", "auto", "auto, robust"]
+    fixed = {f"fixed_{i}": {"forgetting": f} for i, f in enumerate([0.98, 0.99, 0.995, 0.998])}
+    for source, steps, taps, paths in (
+        ("low-passed", 64_000, 32, []),
+        ("speech", 20_000, 136, measured.HELD_OUT),
+    ):
+        echo = {"data": auto_scenarios.fast_clock, "steps": steps, "taps": taps, "source": source}
+        methods = {"plain": {}, "auto": AUTO, "both": BOTH, **fixed}
+        db = 10 * np.log10(mean(curves(echo | {"paths": paths}, methods, trials, metric="erle")))
+        db = db.loc[steps // 10 :].mean()
+        yield [source, *(f"{value:.1f}" for value in (db.plain, db[list(fixed)].max(), db.auto, db.both))]
+
+
+def double_talk(trials: int) -> Rows:
+    """Double talk, with both options: the largest rise of the taps' error, in dB."""
+    yield ["Far end", "Start", "Median / worst", "Above 10 dB", "Worst afterwards", "Median without options"]
+    for source, start in product(["white", "speech"], [2000, 4000, 12_000]):
+        ever, after, plain = [], [], []
+        for length in 500, 2000, 8000:
+            scenario = auto_scenarios.conversation(source, measured.HELD_OUT, start, length, [-20, 10])
+            table = curves(scenario, {"both": BOTH, "plain": {}}, 2 * trials)
+            rises = decibels(table.loc[start:] / table.loc[:start].iloc[-1])
+            ever += list(rises.both.max())
+            after += list(rises.both.loc[start + length + 500 :].max())
+            plain += list(rises.plain.max())
+        spread, share = f"{np.median(ever):.1f} / {max(ever):.1f}", np.mean(np.array(ever) > 10)
+        yield [source, f"{start:,}", spread, f"{share:.0%}", f"{max(after):.1f}", f"{np.median(plain):.1f}"]
+
+
+def cost(trials: int) -> Rows:
+    """CPU time, over that of the plain method."""
+    yield ["Data", "robust", "auto", "unordered", "auto, robust", "All three"]
+    cases = {
+        "A jump, with 1% impulses": JUMP | impulses(0.01),
+        "Steady, 1,000 samples": STEADY | {"steps": 1000},
+        "Steady, 50,000 samples": STEADY | {"steps": 50_000},
+        "A random walk": STEADY | {"steps": 20_000, "drift": 1e-5},
+    }
+    options = {"a": ROBUST, "b": AUTO, "c": _UNORDERED, "d": BOTH, "e": BOTH | _UNORDERED}
+    for name, scenario in cases.items():
+        with parallel_config(n_jobs=1):
+            seconds = curves(scenario, {"plain": {}, **options}, trials).attrs
+        yield [name, *(f"{seconds[key] / seconds['plain']:.1f}" for key in options)]
 
 
 def main() -> None:
+    tables = [paper, against_rls, outliers, jump, random_walk, fast_clock, double_talk, cost]
+    parts = {table.__name__: table for table in tables}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="a folder with g168.json and speech.wav")
     parser.add_argument("--trials", type=int, default=20)
-    parser.add_argument("--only", choices=["plain", "options"], help="measure one half only")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="make these tables only")
     options = parser.parse_args()
-    if options.only != "plain":
-        auto_options.measure(options.trials, options.data)
-    if options.only == "options":
-        return
-    _paper(options.trials)
-    _not_sparse(options.trials)
-    if options.data:
-        _echo_paths(options.data, options.trials)
-        _all_on_speech(options.data)
-
-
-def _mean_curves(scenarios: list[Scenario], methods: tuple[Method, ...]) -> np.ndarray:
-    """Each method's mean NRMSD, over one trial of each scenario."""
-    metrics = experiment("echo", only=["rls"]).metrics[:1]
-    tasks = [Task(scenario, methods, Draw(0, trial), metrics) for trial, scenario in enumerate(scenarios)]
-    trials = [outcomes for _, outcomes in sorted(LocalPool(cpu_count()).run(tasks), key=lambda done: done[0])]
-    return np.mean([[c.nrmsd for c in outcomes if isinstance(c, Curves)] for outcomes in trials], axis=0)
-
-
-def _with_a_path(name: str, **settings: object) -> Scenario:
-    return build_scenario({"name": name, "system": "echo", "start": "zeros", **settings}, Finder())
-
-
-def _given(scenario: Scenario, role: str, **fields: object) -> Scenario:
-    """With samples in place of a file's."""
-    part = getattr(scenario, role)
-    return replace(scenario, **{role: replace(part, fields=part.fields | fields)})
-
-
-def _paper(trials: int) -> None:
-    rows = []
-    for name in defaults()["scenarios"]:
-        if name == "tracking":
-            e = experiment(name, only=["hrlsa", "auto_hrls"], methods__auto_hrls__forgetting=0.9925)
-            hrlsa, auto, _ = _mean_curves([e.scenario] * trials, e.methods)
-            rows.append(
-                [name, "final error above the author's HRLSa", f"{decibels(auto[-1] / hrlsa[-1]):+.2f} dB"]
-            )
-            continue
-        e = experiment(name, only=["auto_hrls"])
-        auto, oracle = _mean_curves([e.scenario] * trials, e.methods)[:, recorded(e.scenario) >= 1000]
-        if e.scenario.snr_db is None:
-            rows.append([name, "largest NRMSD from n = 1,000", f"{auto.max():.1e}"])
-        else:
-            rows.append(
-                [name, "most above the oracle from n = 1,000", f"{decibels(auto / oracle).max():+.2f} dB"]
-            )
-    show("The paper's scenarios", ["Scenario", "Measure", "Result"], rows)
-
-
-def _against_rls(scenarios: list[Scenario]) -> np.ndarray:
-    """AutoHRLS's error above that of RLS at its defaults, in dB, at even steps from n = 10·D on."""
-    methods = experiment("echo", only=["rls", "auto_hrls"]).methods[:2]
-    rls, auto = _mean_curves(scenarios, methods)
-    s = scenarios[0]
-    return np.interp(np.arange(10 * s.dim, s.steps + 1), recorded(s), decibels(auto / rls))
-
-
-def _not_sparse(trials: int) -> None:
-    rng, rows = np.random.default_rng(0), []
-    kinds = {"Gaussian": 0, "spread over 60 dB": 3}
-    for (kind, decades), source, snr_db in product(kinds.items(), ["iid", "ar"], [10.0, 20.0, 40.0]):
-        base = _with_a_path("dense", steps=10_000, input=source, snr_db=snr_db)
-        systems = rng.standard_normal((trials, 100)) * 10 ** rng.uniform(-decades, 0, (trials, 100))
-        gap = _against_rls([_given(base, "system", response_file=theta) for theta in systems])
-        rows.append([kind, source.upper(), f"{snr_db:g}", f"{gap.max():+.2f}", f"{gap.mean():+.2f}"])
-    show("100 non-zero taps: dB above RLS", ["Taps", "Input", "SNR", "At worst", "On average"], rows)
-
-
-def _echo_paths(folder: Path, trials: int) -> None:
-    """Each trial has its own delay and noise, and starts at its own place in the speech, which repeats."""
-    rng, speech, rows = np.random.default_rng(0), measured.speech(folder), []
-    for dim, source in product([256, 512], [*_INPUTS, "speech"]):
-        base = _with_a_path(
-            "g168", dim=dim, steps=20 * dim, input="delay_line", ar_coefficient=_INPUTS.get(source, 0.0)
+    if not measured.FOLDER.is_dir() and {"against_rls", "fast_clock", "double_talk"} & set(options.only):
+        parser.error(
+            f"against_rls, fast_clock and double_talk need the measured signals in {measured.FOLDER}"
         )
-        cells = []
-        for name in measured.HELD_OUT:
-            path = measured.echo_path(folder, name)
-            scenarios = []
-            for _ in range(trials):
-                signal = (
-                    np.roll(speech, rng.integers(len(speech)))[: base.steps] if source == "speech" else None
-                )
-                delay = int(rng.integers(dim - len(path)))
-                scenario = _given(base, "system", response_file=path, delay=delay)
-                scenarios.append(_given(scenario, "input", input_file=signal))
-            gap = _against_rls(scenarios)
-            cells.append(f"{gap.max():+.1f} / {gap.mean():+.1f}")
-        rows.append([str(dim), source, *cells])
-    show("G.168 paths: dB above RLS, at worst / on average", ["Taps", "Input", *measured.HELD_OUT], rows)
-
-
-def _all_on_speech(folder: Path) -> None:
-    """`sfm fit --method all --taps 256` on all of the speech, at an SNR of 20 dB."""
-    rng, far = np.random.default_rng(0), measured.speech(folder)
-    scores: dict[str, list[list[float]]] = {}
-    for name in measured.HELD_OUT:
-        path = measured.echo_path(folder, name)
-        taps = np.r_[np.zeros(40), path, np.zeros(216 - len(path))]
-        echo = lfilter(taps, 1.0, far)
-        with TemporaryDirectory() as scratch, redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            out = Path(scratch)
-            soundfile.write(out / "far.wav", far, measured.RATE, "FLOAT")
-            mic = echo + 0.1 * echo.std() * rng.standard_normal(len(far))
-            soundfile.write(out / "mic.wav", mic, measured.RATE, "FLOAT")
-            command.main([f"{out}/far.wav", f"{out}/mic.wav", "--taps=256", "--method=all", f"--out={out}"])
-            for key, found in json.loads((out / "fit.json").read_text())["methods"].items():
-                estimate = np.loadtxt(out / key / "coefficients.csv", delimiter=",", skiprows=1, usecols=1)
-                error = np.linalg.norm(estimate - taps) / np.linalg.norm(taps)
-                scores.setdefault(key, []).append(
-                    [20 * np.log10(error), found["reduction_db"], found["nonzero"]]
-                )
-    means = sorted((*np.mean(values, axis=0), key) for key, values in scores.items())
-    rows = [
-        [key, f"{error:.1f}", f"{reduction:.1f}", f"{count:.0f}"] for error, reduction, count, key in means
-    ]
-    show("`sfm fit` on speech", ["Method", "Error of the taps (dB)", "Echo reduction (dB)", "Non-zero"], rows)
+    with parallel_config(n_jobs=-1):
+        for name in options.only:
+            header, *rows = parts[name](options.trials)
+            show(str(parts[name].__doc__), header, rows)

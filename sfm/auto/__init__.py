@@ -9,5 +9,5 @@ A review works on a `tableau` of penalised least squares, under the `prior` on t
 prepares the sums if the taps have no order, and `backlog` keeps them cheaply behind a long delay line.
 
 `robust=True` and `forgetting="auto"` put the plain method under the `supervisor`, which weights the samples
-(`noise`), chooses the memory (`forgetting`), and restarts after a jump (`changes`).
+(`noise`), combines it with quicker filters (`mixture`), and restarts after a jump (`changes`).
 """

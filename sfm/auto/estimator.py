@@ -5,7 +5,7 @@ This file has the public class and the plain method's step. The options swap in 
 
 from collections.abc import Callable
 from dataclasses import replace
-from math import isfinite, nan
+from math import inf, isfinite, nan
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -13,12 +13,17 @@ from sklearn.utils.validation import check_is_fitted
 
 from sfm.auto import supervisor
 from sfm.auto.columns import columns
-from sfm.auto.recursion import AutoState, auto_state, check_is_due, review_is_due, take, track
+from sfm.auto.recursion import AutoState, auto_state, check_is_due, is_wild, review_is_due, take, track
 from sfm.auto.review import review
 from sfm.auto.supervisor import AUTO, SupervisedState, supervised_state
 from sfm.base import AdaptiveFilter
-from sfm.kernels.vector import Array
+from sfm.kernels.vector import Array, dot
 from sfm.ranges import BOOLEAN, FORGETTING
+
+
+def _predict(s: AutoState, a: Array) -> float:
+    prediction = dot(a, s.x)
+    return 0.0 if is_wild(s, a, prediction) else prediction
 
 
 class AutoHRLS(AdaptiveFilter):
@@ -31,11 +36,12 @@ class AutoHRLS(AdaptiveFilter):
     in between, RLS runs on the support. That costs O(D²) per sample, amortised. Behind a long delay line
     it costs O(D + K²) for a support of K taps, unless `robust` is on or `ordered` is off.
 
-    Scaling the input or the output scales the estimate and changes nothing else.
+    Scaling the input or the output scales the estimate and changes nothing else. `adapt` predicts zero for
+    a row unlike all those in memory, if the estimate would predict over twice the loudest output so far.
 
     Args:
-        forgetting: The weight of the past, in (0, 1]. With "auto" it is chosen from the data: nothing is
-            forgotten while the system is steady, a drift shortens the memory, and a jump restarts it.
+        forgetting: The weight of the past, in (0, 1]. With "auto" the estimate is a mixture of filters with
+            long and short memories, weighted by how well each predicts, and a jump restarts them.
         robust: Whether to give outliers in the output, and bursts of noise such as double talk, little or no
             weight.
         ordered: Whether neighbouring taps are likelier to have similar sizes, as in an impulse response.
@@ -52,7 +58,7 @@ class AutoHRLS(AdaptiveFilter):
     """
 
     _ranges = {"forgetting": FORGETTING.or_named(auto=AUTO), "robust": BOOLEAN, "ordered": BOOLEAN}  # noqa: RUF012
-    _format = 3
+    _format = 4
 
     def __init__(
         self, *, forgetting: float | Literal["auto"] = 1.0, robust: bool = False, ordered: bool = True
@@ -69,12 +75,9 @@ class AutoHRLS(AdaptiveFilter):
         core = state.main if isinstance(state, SupervisedState) else state
         if not self.ordered and len(core.columns.order) == 0:
             state = core = replace(core, columns=columns(len(core.weights)))
-        options = bool(self.robust), self.forgetting == "auto"
-        if not any(options):
+        if not (self.robust or self.forgetting == "auto"):
             return core
-        if isinstance(state, SupervisedState) and (state.robust, state.auto) == options:
-            return state
-        return supervised_state(core, *options, self.ordered)
+        return state if isinstance(state, SupervisedState) else supervised_state(core, self.ordered)
 
     def review(self) -> Self:
         """Choose the weights anew from all samples so far, without waiting for the next review.
@@ -93,10 +96,12 @@ class AutoHRLS(AdaptiveFilter):
             self.n_samples_seen_ = seen
         return self
 
-    def _step_in_force(self) -> Callable[..., None]:
+    def _kernels_in_force(self) -> tuple[Callable[..., None], Callable[..., float]]:
         """The options have a step of their own, which spares the plain method the time to compile them."""
         self._state = self._with_room(self._state)
-        return supervisor.step if isinstance(self._state, SupervisedState) else type(self)._step
+        if isinstance(self._state, SupervisedState):
+            return supervisor.step, supervisor.predict
+        return type(self)._step, _predict
 
     @classmethod
     def _state_class(cls, stored: dict[str, Any]) -> type[AutoState | SupervisedState]:
@@ -110,30 +115,27 @@ class AutoHRLS(AdaptiveFilter):
 
     @classmethod
     def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        if "main" in s:  # up to format 3, the estimate was the filter's own, and it is all that goes on
+            main = AutoState.from_dict(cls._migrate_state(s["main"], version))
+            fresh = supervised_state(main, ordered=len(main.columns.order) == 0).as_dict()
+            return fresh | {"noise": s["noise"]}
         if version == 1:  # the state ended with the tally, and the tableau deferred no updates
             fresh = auto_state(len(s["weights"]), s["x"], ordered=True).as_dict()
-            return fresh | s | {"tableau": fresh["tableau"] | s["tableau"]}
-        if "main" not in s:
-            return s | {"P": {"stored": np.zeros(0), "w": s["waiting"], "keep": s["keep"]}}
-
-        def rolled(part: dict[str, Any], *names: str) -> dict[str, Any]:
-            """The buffer of format 2 held each sample one slot further on."""
-            return part | {name: np.roll(part[name], -1, axis=0) for name in names}
-
-        filters = {name: cls._migrate_state(s[name], version) for name in ("main", "challenger")}
-        options = dict(zip(("robust", "auto"), s["options"], strict=True))
-        samples = rolled(s["samples"], "rows", "outputs")
-        return rolled(s, "amplitudes", "challengers") | filters | options | {"samples": samples}
+            return fresh | s | {"tableau": fresh["tableau"] | s["tableau"], "loudest": inf}
+        if version == 2:
+            s = s | {"P": {"stored": np.zeros(0), "w": s["waiting"], "keep": s["keep"]}}
+        return s | {"loudest": inf}
 
     @staticmethod
     def _step(s: AutoState, a: Array, b: float, forgetting: float, robust: float, ordered: float) -> None:
         asked, s.review_asked = s.review_asked != 0.0, 0.0
         due = check = False
         if not asked:
+            s.loudest = max(s.loudest, abs(b))
             take(s, a, b, forgetting, ordered != 0.0)
             check = check_is_due(s)
             due = review_is_due(s, ordered != 0.0) or not track(s, a, b, forgetting)
         if not isfinite(s.moments.trace + s.energy):
             s.x[0] = nan  # the sums have overflowed, which the estimator reports
         elif asked or due or check:
-            review(s, ordered != 0.0, ordered == 0.0, not (asked or due))
+            review(s, ordered != 0.0, ordered == 0.0, not (asked or due), s.weights[:0])

@@ -1,10 +1,9 @@
 """AutoHRLS's state, and its work between reviews: the running sums, and RLS on the support.
 
-A step calls `take` and then `track`. This file also keeps the accounts that say when a review is due, and has
-the changes to the sums that the options make.
+A step calls `take` and then `track`. This file also keeps the accounts that say when a review is due.
 """
 
-from math import inf, log10, sqrt
+from math import inf, log10
 
 import numpy as np
 
@@ -18,8 +17,8 @@ from sfm.kernels.rls import Inverse, absorb, apply
 from sfm.kernels.samples import Moments, moments, take_in
 from sfm.kernels.simd import chunks
 from sfm.kernels.state import State
-from sfm.kernels.symmetric import multiply, update
-from sfm.kernels.vector import TINY, Array, accumulate, assign, clear, copy, dot, padded_length, peak, vector
+from sfm.kernels.symmetric import update
+from sfm.kernels.vector import TINY, Array, assign, clear, dot, padded_length, peak, vector
 
 PASSES_PER_SAMPLE = 8.0  # a review waits until the last one is paid for at this rate
 _NEW_SAMPLES = 0.1  # it is due once this share of the samples is new,
@@ -34,6 +33,7 @@ _MOST_GROWTH = 100.0  # how far forgetting may wind P up between reviews
 FIRST_CHECK, _LAST_CHECK = 2.0, 64.0
 LONG_FILTER = 256  # taps, up to which C stays in the cache, and so takes each sample at once
 _SMALL_SUPPORT = 128.0  # RLS on fewer taps costs no more than the O(D) work on a long filter's sample
+_LOUDER, _MOST_LEVERAGE = 2.0, 16.0  # a prediction is wild if it exceeds both of these, see `is_wild`
 CHECKS, SEARCHES = 0, 1  # the work on all D taps at once, for which a long filter must save up
 
 _BANDS = 32  # of 10 dB each, around the first sample's
@@ -61,16 +61,10 @@ def loudness() -> LoudnessBands:
 
 
 @inlined
-def _scale_bands(bands: LoudnessBands, factor: float) -> None:
-    assign(bands.samples, factor, bands.samples)
-    assign(bands.input, factor, bands.input)
-    assign(bands.output, factor, bands.output)
-
-
-@inlined
 def _add_to_band(bands: LoudnessBands, input_energy: float, output_energy: float, f: float) -> None:
     if f != 1.0:
-        _scale_bands(bands, f)
+        for each in bands.samples, bands.input, bands.output:
+            assign(each, f, each)
     if bands.origin == 0.0:
         bands.origin = max(input_energy, TINY)
     ratio = input_energy / bands.origin
@@ -126,25 +120,11 @@ class AutoState(State):
     size: float = 0.0  # of the support
     next_check: float = FIRST_CHECK  # in spare samples
     search_debt: float = 0.0  # the passes of the last search from least squares that are not yet paid for
+    loudest: float = 0.0  # the largest |b| so far
     review_asked: float = 0.0  # 1 if the next step is to make a review and ignore its sample
 
     def __post_init__(self) -> None:
         self.P.stored = self.tableau.M
-
-
-class Snapshot(State):
-    """The parts of a state from which a review can make the rest."""
-
-    x: Array
-    moments: Moments
-    weights: Array
-    loudness: LoudnessBands
-    energy: float = 0.0
-    V: float = 0.0
-
-
-def snapshot(dim: int) -> Snapshot:
-    return Snapshot(vector(dim), moments(dim), np.zeros(dim), loudness())
 
 
 def auto_state(dim: int, x: Array, ordered: bool) -> AutoState:
@@ -265,7 +245,7 @@ def track(s: AutoState, a: Array, b: float, f: float) -> bool:
     return True
 
 
-@inlined
+@kernel
 def leverage(s: AutoState, a: Array) -> float:
     """aᵀ P a: the variance of the prediction, over that of the noise."""
     size = int(s.size)
@@ -277,32 +257,12 @@ def leverage(s: AutoState, a: Array) -> float:
 
 
 @inlined
-def move(s: AutoState, shift: Array) -> None:
-    """Add to the estimate, as if each past output had been larger by a·shift. The residuals stay."""
-    m, product = s.moments, s.gain
-    catch_up(s)
-    multiply(m.C, shift, product)
-    s.energy = max(s.energy + 2.0 * dot(shift, m.c) + dot(shift, product), 0.0)
-    accumulate(m.c, 1.0, 1.0, product)
-    accumulate(s.x, 1.0, 1.0, shift)
+def is_wild(s: AutoState, a: Array, prediction: float) -> bool:
+    """Whether a prediction is far louder than any output so far, for a row unlike all those in memory.
 
-
-@kernel
-def discount(s: AutoState, factor: float) -> None:
-    """Multiply the weight of every sample so far. The estimate stays."""
-    m = s.moments
-    catch_up(s)
-    for each in m.C, m.c, s.columns.news:
-        assign(each, factor, each)
-    m.W *= factor
-    m.trace *= factor
-    s.energy *= factor
-    s.V *= factor * factor
-    _scale_bands(s.loudness, factor)
-    s.P.keep /= factor
-    assign(s.P.w, 1.0 / sqrt(factor), s.P.w)
-    clear(s.work)
-    clear(s.gain)
+    The method knows no absolute scale, so it can fit huge taps to coloured noise while the input is faint.
+    """
+    return abs(prediction) > _LOUDER * s.loudest and leverage(s, a) > _MOST_LEVERAGE
 
 
 @kernel
@@ -314,21 +274,3 @@ def empty(s: AutoState) -> None:
     m.W = m.trace = s.energy = s.V = 0.0
     backlog.drop(s.backlog)
     s.next_check = FIRST_CHECK
-
-
-@kernel
-def copy_sums(source: AutoState | Snapshot, target: AutoState | Snapshot) -> None:
-    """The `AutoState` among them must have caught up."""
-    m, n, bands, other = source.moments, target.moments, source.loudness, target.loudness
-    for old, new in (
-        (source.x, target.x),
-        (source.weights, target.weights),
-        (m.C, n.C),
-        (m.c, n.c),
-        (bands.samples, other.samples),
-        (bands.input, other.input),
-        (bands.output, other.output),
-    ):
-        copy(old, new)
-    n.W, n.trace, other.origin = m.W, m.trace, bands.origin
-    target.energy, target.V = source.energy, source.V

@@ -63,15 +63,13 @@ class _ReviewInputs(NamedTuple):
     ordered: bool
 
 
-# numba optimises a function's callees again at every level of calls, so these are kept to two levels.
-
-
 @kernel
-def review(s: AutoState, ordered: bool, afresh: bool, only_check: bool) -> None:
+def review(s: AutoState, ordered: bool, afresh: bool, only_check: bool, most: Array) -> None:
     """Choose the weights anew, and compute x and P from the running sums.
 
     With `afresh`, nothing of earlier reviews is used. Otherwise their weights are the start, and with
     `only_check` they stay unless least squares shows better ones. A check does not delay the next review.
+    No weight ends above its entry in `most`, unless that is empty.
     """
     t, dim, passes = s.tableau, len(s.weights), 0.0
     s.tally.growth, s.size = 1.0, 0.0
@@ -109,12 +107,16 @@ def review(s: AutoState, ordered: bool, afresh: bool, only_check: bool) -> None:
         size, residual, freedom = _fit(p, p.weights)
 
     unshrunk = residual < RESOLUTION * max(p.samples - freedom, 1.0)
-    if _is_overruled(p, residual, freedom, best):
+    overruled = _is_overruled(p, residual, freedom, best)
+    if overruled:
         size, unshrunk = _fit(p, t.least)[0], True
         if not ordered:
             copy(t.least, p.weights)
     if not ordered:
         columns.restore(s.columns, s.moments, s.weights)
+    for i in range(len(most)):
+        s.weights[i] = min(s.weights[i], most[i])
+    if not ordered or (len(most) > 0 and not overruled):
         size = tableau.load_support(t, s.moments, p.energy, s.weights, s.work)
         tableau.solve(t, size, s.work)
     _adopt(s, size, p.energy, unshrunk)
@@ -142,7 +144,7 @@ def _is_overruled(p: _ReviewInputs, residual: float, freedom: float, best: float
     if best == inf:
         return False
     doubt = _NOISE_DOUBT * (sqrt(2.0 / spare) + 1.0 / spare**2)  # the second term covers very few samples
-    most_noise = max(best / spare, RESOLUTION) * exp(doubt)
+    most_noise = max(best, RESOLUTION) / spare * exp(doubt)
     return residual - best > 2.0 * most_noise * (dim - freedom + p.strictness)
 
 
@@ -152,7 +154,7 @@ def _is_suspicious(p: _ReviewInputs, residual: float, freedom: float, best: floa
     if best == inf:
         return False
     spare, further = p.samples - len(p.weights), max(len(p.weights) - freedom, 1.0)
-    by_chance = further * max(best / spare, RESOLUTION)
+    by_chance = further * max(best, RESOLUTION) / spare
     return residual - best > by_chance * exp(_SUSPICIOUS * sqrt(2.0 / further + 2.0 / spare))
 
 
@@ -196,7 +198,7 @@ def _choose_weights(p: _ReviewInputs, rounds: float) -> float:
             loudest = max(loudest, t.diagonal[i])
             weights[i] = max(weights[i], t.least[i])
         residual, freedom = tableau.solve(t, dim, weights)
-        noise = max(residual / max(p.samples - freedom, 1.0), RESOLUTION)
+        noise = max(residual, RESOLUTION) / max(p.samples - freedom, 1.0)
         if abs(noise - before) < _SETTLED * noise:
             break
         before = noise

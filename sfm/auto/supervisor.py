@@ -1,9 +1,10 @@
-"""AutoHRLS's step with `robust=True` or `forgetting="auto"`: the plain filter, under supervision.
+"""AutoHRLS's step with `robust=True` or `forgetting="auto"`: the plain filter, with something on each side.
 
-The supervisor weights each sample before the filter sees it (`noise`), chooses the filter's memory
-(`forgetting`), restarts it after a change, and undoes either if that was a mistake (`changes`). While all of
-a filter's samples are still in the buffer it is *young*, and their weights are chosen again from time to
-time, since its first fits knew no outliers.
+Before it, `noise` weights each sample. After it, `mixture` combines it with filters of shorter memory. And
+when `changes` finds a jump, it starts again from the samples since then.
+
+A filter is *young* while all its samples are still in the buffer. Its first fits knew no outliers, so from
+time to time those samples are weighted again, and it is fitted anew. A challenger is such a young filter.
 """
 
 from math import inf, isfinite, nan, sqrt
@@ -11,21 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sfm.auto import changes, forgetting, noise
-from sfm.auto.changes import ChangeDetector, Fallback
-from sfm.auto.forgetting import ForgettingBank
-from sfm.auto.noise import NORMAL_MEDIAN, NoiseLevel
+from sfm.auto import changes, mixture, noise
+from sfm.auto.changes import Contest
+from sfm.auto.mixture import FORMER, RECENT, Mixture
+from sfm.auto.noise import NEWTON, NORMAL_MEDIAN, NoiseLevel
 from sfm.auto.recursion import (
     AutoState,
-    Tally,
     auto_state,
-    catch_up,
     check_is_due,
-    copy_sums,
     empty,
+    is_wild,
     leverage,
     review_is_due,
-    snapshot,
     take,
     track,
 )
@@ -40,106 +38,82 @@ _KEPT_PER_TAP, _KEPT_FURTHER = 3, 128  # enough samples for a dense fit whose re
 _EXACT = 1e-6  # for the level, an error is at least this share of the prediction, to stay above rounding
 _DOUBTFUL = 2.0  # in levels: only a larger error is worth the pass that sets it against the fit's uncertainty
 _UNTRIED = 4.0  # beyond this leverage on the taps at zero, as at the onset of speech, no error is an outlier
-_FIRST_JUDGEMENT = 8.0  # a young filter's samples are judged again after so many more,
-_GROWTH = 0.25  # or after this share if that is more, which costs five passes per sample
+_FIRST_FIT = 8.0  # a young filter is fitted anew after so many samples,
+_GROWTH, _CONTEST_GROWTH = 0.25, 0.125  # or after this share of them if that is more
 _CONTEST_CUTOFF = 3.0  # tight, untapered: a challenger's first errors hold the signal, which hides impulses
-_PROOF_RATE = 1 / 8  # of the running mean that shows whether a very young fit predicts anything
 _MOST_LEVERAGE = 0.99  # forgetting and rounding can make it seem to exceed 1
-_SETTLING = 32  # a filter's errors say nothing of a change until it has so many samples more than taps
-_DISTURBED = 2.0  # noise above so many calm levels is a burst,
-_TRUST_IN_BURST = 0.1  # which a short memory may predict well without being right
-_PROBATION = 2.0  # in lengths of the buffer: enough calm samples to show whether a fallback is better
-_PASSES_PER_SAMPLE = 2.0  # a short memory would call for reviews all the time, so they are paid for slowly,
-_GAP_PER_TAP, _LEAST_GAP = 0.25, 32  # and kept so many samples apart, to pay for their fixed cost
+_SETTLING = 32  # a filter's errors say nothing of a jump until it has so many samples more than taps
+_PROBATION = 2.0  # in lengths of the buffer: a younger filter may itself be a mistake, and is not kept
+_DRIFTING, _STEADY = 0.25, 0.5  # shares of the past that the mixture keeps, at which a drift begins and ends
+_RECENT_MEMORY = 0.5  # in lengths of the buffer. The recent filter is reviewed once in each memory
 
 
 class _Options(NamedTuple):
-    f: float  # the forgetting factor in force
+    f: float  # the filter's forgetting factor
     auto: bool
     robust: bool
     ordered: bool
 
 
 class SupervisedState(State):
-    x: Array  # the estimate: a copy of the filter's
+    x: Array  # the estimate
     main: AutoState
-    challenger: AutoState
+    second: AutoState  # the challenger in a contest, and the mixture's recent filter during a drift
     samples: SampleBuffer
     noise: NoiseLevel
-    bank: ForgettingBank
-    detector: ChangeDetector
-    fallback: Fallback
+    mixture: Mixture
+    contest: Contest
     amplitudes: Array  # the roots of the recent samples' weights in the filter's sums,
     challengers: Array  # and in the challenger's
     sizes: Array  # of the recent samples' residuals
     row: Array
     age: float = 0.0  # the samples since the filter's start
-    next_judgement: float = 0.0  # the age at which they are judged again; inf once it is no longer young
-    proof: float = 0.0  # positive while the predictions at least halve the output's power
-    robust: float = 0.0  # 1 or 0, like the next: the options that it was made for, to notice a change
-    auto: float = 0.0
+    next_fit: float = 0.0  # the age at which it is fitted anew
+    drifting: float = 0.0  # 1 or 0
 
 
-def supervised_state(main: AutoState, robust: bool, auto: bool, ordered: bool) -> SupervisedState:
-    """Put a filter under supervision. If it has seen samples already, they cannot be judged again."""
+def supervised_state(main: AutoState, ordered: bool) -> SupervisedState:
+    """Put a filter under supervision. If it has seen samples already, they cannot be weighted again."""
     dim, W = len(main.weights), main.moments.W
     length = _KEPT_PER_TAP * dim + _KEPT_FURTHER
     return SupervisedState(
         x=vector(dim, main.x[:dim]),
         main=main,
-        challenger=auto_state(dim, vector(dim), ordered),
+        second=auto_state(dim, vector(dim), ordered),
         samples=sample_buffer(dim, length),
-        noise=noise.noise_level(),
-        bank=forgetting.forgetting_bank(dim, W),
-        detector=ChangeDetector(),
-        fallback=Fallback(snapshot(dim)),
+        noise=NoiseLevel(),
+        mixture=mixture.mixture(dim, main.x[:dim]),
+        contest=Contest(),
         amplitudes=np.zeros(length),
         challengers=np.zeros(length),
         sizes=np.zeros(length),
         row=vector(dim),
         age=W,
-        next_judgement=inf if W else dim + _FIRST_JUDGEMENT,
-        robust=robust,
-        auto=auto,
+        next_fit=inf if W else dim + _FIRST_FIT,
     )
 
 
+def predict(s: SupervisedState, a: Array) -> float:
+    prediction = dot(a, s.x)
+    wild = is_wild(s.main, a, prediction) or (s.drifting != 0.0 and is_wild(s.second, a, prediction))
+    return 0.0 if wild else prediction
+
+
 def step(s: SupervisedState, a: Array, b: float, f: float, robust: float, ordered: float) -> None:
-    main, d, auto = s.main, s.detector, f == AUTO
-    o = _Options(forgetting.factor(s.bank) if auto else f, auto, robust != 0.0, ordered != 0.0)
+    main, length = s.main, len(s.sizes)
+    o = _Options(1.0 if f == AUTO else f, f == AUTO, robust != 0.0, ordered != 0.0)
     asked, main.review_asked = main.review_asked != 0.0, 0.0
-    due, check = asked, False
-    if not asked:
-        due, check = _learn(s, a, b, o)
-
-    won, length = changes.is_won(d), len(s.sizes)
-    if won or changes.fit_is_due(d):
-        cutoff = (s.noise.cutoff if won else _CONTEST_CUTOFF) if o.robust else inf
-        level = _judge(s.challenger, s.samples, int(d.age), s.challengers, s.sizes, cutoff, won)
-        if won:
-            _keep_fallback(s)
-            copy(s.challengers, s.amplitudes)
-            copy(s.challenger.weights, main.weights)
-            s.age, s.next_judgement = d.age, d.age + _FIRST_JUDGEMENT
-            changes.end_contest(d)
-            noise.set_level(s.noise, level)
-        else:
-            _rebuild(s.challenger, s.samples, int(d.age), s.challengers, s.row, o)
-            review(s.challenger, o.ordered, won, won)  # both false: a literal would compile it twice
-            changes.pay_for_fit(d, s.challenger.size)
-
-    age = s.age
-    young = age <= length and s.next_judgement < inf
-    judged = o.robust and young and not won and (asked or age >= s.next_judgement)
-    if judged:
-        s.next_judgement = min(age + max(_FIRST_JUDGEMENT, _GROWTH * age), length)
+    due, check, won = (True, False, False) if asked else _learn(s, a, b, o)
+    back = won and changes.former_is_back(s.contest)
+    if won:
+        _restart(s, back)
+    young = s.age <= length and s.next_fit < inf
+    if won or (o.robust and young and (asked or s.age >= s.next_fit)):
+        s.next_fit, due = min(s.age + max(_FIRST_FIT, _GROWTH * s.age), length), True
         noise.set_level(
-            s.noise, _judge(main, s.samples, int(age), s.amplitudes, s.sizes, s.noise.cutoff, judged)
+            s.noise, _judge(s.second if won else main, s, int(s.age), s.amplitudes, o.robust, True)
         )
-    if won or judged:
-        _rebuild(main, s.samples, int(age), s.amplitudes, s.row, o)
-        forgetting.restart(s.bank, main.moments.W)
-        due = True
+        _rebuild(main, s, int(s.age), s.amplitudes, o.f, o.ordered)
 
     if not isfinite(main.moments.trace + main.energy):
         s.x[0] = nan  # the sums have overflowed, which the estimator reports
@@ -147,100 +121,108 @@ def step(s: SupervisedState, a: Array, b: float, f: float, robust: float, ordere
     # Unordered taps are chosen from scratch once, as youth ends, to be rid of the first samples' accidents.
     afresh = not o.ordered and (asked or s.age == length)
     if due or check or afresh:
-        review(main, o.ordered, afresh, not (due or afresh))
-        forgetting.drop_zero_taps(s.bank, main.x)
-    # A fit to fewer samples than taps can be wild, and one burst spoils a whole run's echo reduction.
-    unproven = auto and not asked and s.age == s.samples.seen <= len(main.weights) and s.proof <= 0.0
-    assign(s.x, 0.0 if unproven else 1.0, main.x)
+        # Under a drift the filter's residual is no measure of the noise, so no tap may be dropped for it.
+        most = s.sizes[: len(main.weights) if o.auto and not young and s.mixture.kept < _STEADY else 0]
+        copy(main.weights, most)
+        review(main, o.ordered, afresh, not (due or afresh), most)
+        mixture.drop_zero_taps(s.mixture, main.x)
+    if won:
+        mixture.restart(s.mixture, main.x, back)
+    if o.auto:
+        mixture.blend(s.mixture, main, noise.novelty(s.noise), s.x)
+    else:
+        assign(s.x, 1.0, main.x)
 
 
 @inlined
-def _learn(s: SupervisedState, a: Array, b: float, o: _Options) -> tuple[bool, bool]:
-    """Weight a sample and take it in. Returns whether a review is due, and whether a check is."""
-    main, n, d = s.main, s.noise, s.detector
-    dim, length, W = len(main.weights), len(s.sizes), main.moments.W
-    newest = next_slot(s.samples)
+def _learn(s: SupervisedState, a: Array, b: float, o: _Options) -> tuple[bool, bool, bool]:
+    """Weight a sample and take it in. Returns whether a review is due, a check, and a restart."""
+    main, n = s.main, s.noise
+    dim, newest = len(main.weights), next_slot(s.samples)
     push(s.samples, a, b)
     s.age += 1.0
-    prediction = dot(a, main.x)
+    prediction = dot(a, s.x)
     error = b - prediction
-    if changes.has_fallback(s.fallback) and changes.fallback_is_better(s.fallback, a, b, error, n.level):
-        _fall_back(s)
-        return True, False
-    s.proof += _PROOF_RATE * (b * b - 2.0 * error * error - s.proof)
-    size, scale = abs(error), noise.amplitude(n) if o.robust else 1.0
+    size, amplitude = abs(error), noise.amplitude(n) if o.robust else 1.0
     if size > _DOUBTFUL * n.level:
-        size /= sqrt(1.0 + scale * scale * leverage(main, a))
-    noise.observe(n, error, max(size, _EXACT * abs(prediction)), max(W, length))
+        size /= sqrt(1.0 + amplitude * amplitude * leverage(main, a))
+    noise.observe(n, error, max(size, _EXACT * abs(prediction)))
+    s.challengers[newest] = 0.0
+    won = s.age > dim + _SETTLING and s.drifting == 0.0 and _challenge(s, a, b, error, size, o)
 
-    # With a fixed factor, a restart is only for a filter whose samples have become the minority.
-    changes.watch(d, prediction, size, n.calm, o.f, s.samples.seen)
-    if changes.contest_goes_on(d, length):
-        changes.score(d, b, prediction, dot(a, s.challenger.x), n.calm, noise.novelty(n))
-    elif s.age > dim + _SETTLING and (o.auto or d.disturbed > 0.5 * W) and changes.begin_contest(d, length):
-        _dismiss(s.challenger)
-
-    amplitude = scale
     if o.robust and s.samples.seen > dim:  # until then every sample tells something new
-        noise.compare_cutoffs(n, size)
-        root = noise.root_of_biweight(n, size)
-        if root > 0.0 or scale * scale * dim * _energy_at_zero(a, main.x) <= _UNTRIED * main.moments.trace:
-            # Newton's step for the robust loss is longer than that of weighted least squares.
-            amplitude, error = scale * root, error / n.slope
-        error, b = amplitude * error, amplitude * (prediction + error)
-    else:
-        error, b = amplitude * error, amplitude * b
-    s.amplitudes[newest], s.challengers[newest] = amplitude, 0.0
+        root = noise.root_of_biweight(size, n.level)
+        if root > 0.0 or amplitude**2 * dim * _energy_at_zero(a, main.x) <= _UNTRIED * main.moments.trace:
+            amplitude, b = amplitude * root, prediction + NEWTON * error
+    s.amplitudes[newest] = amplitude
     if amplitude == 0.0:
-        return False, False
+        return False, False, won
 
+    main.loudest = s.second.loudest = max(main.loudest, abs(b))
     assign(s.row, amplitude, a)
-    take(main, s.row, b, o.f, o.ordered)
-    tracked = track(main, s.row, b, o.f)
+    take(main, s.row, amplitude * b, o.f, o.ordered)
+    tracked = track(main, s.row, amplitude * b, o.f)
     if o.auto and tracked:
-        forgetting.follow(s.bank, main, error, _trust(n, d, o))
-        if d.age == 0.0 and forgetting.may_switch(s.bank):
-            winner = forgetting.winner(s.bank, main.moments.W, main.size)
-            if winner >= 0:
-                if winner < s.bank.current:
-                    _keep_fallback(s)
-                forgetting.switch(s.bank, main, winner)
-                s.next_judgement = inf
-    due = review_is_due(main, o.ordered) and (not o.auto or o.f == 1.0 or _is_paid(main.tally, dim))
-    return due or not tracked, check_is_due(main)
+        mixture.learn(s.mixture, main, s.row, amplitude * b)
+    _follow_drift(s, amplitude * b, o)
+    return review_is_due(main, o.ordered) or not tracked, check_is_due(main), won
 
 
 @inlined
-def _keep_fallback(s: SupervisedState) -> None:
-    """Before the past is dropped. A fallback that is still kept is from before the same disturbance."""
-    k = s.fallback
-    if not changes.has_fallback(k):
-        catch_up(s.main)
-        copy_sums(s.main, k.sums)
-        k.calm, k.unit, k.memory, k.age = s.noise.calm, s.noise.unit, s.bank.current, s.age
-        k.wait, k.lead = _PROBATION * len(s.sizes), 0.0
+def _challenge(s: SupervisedState, a: Array, b: float, error: float, size: float, o: _Options) -> bool:
+    """Take the contest a sample further, and tell whether the challenger has won."""
+    c, challenger = s.contest, s.second
+    changes.watch(c, size, s.noise.level, len(s.sizes))
+    if c.age == 0.0:
+        return False
+    if c.age == 1.0:
+        clear(challenger.x)
+        for i in range(len(challenger.weights)):
+            challenger.weights[i] = inf
+        challenger.size, c.next_fit = 0.0, _FIRST_FIT
+    formers = b - dot(a, s.mixture.now.taps[FORMER])
+    better = changes.challenger_wins(c, error, formers, b - dot(a, challenger.x), noise.novelty(s.noise))
+    # With a fixed factor, a restart is only for a filter whose older samples have become the minority.
+    if better and (o.auto or c.age > 0.5 * s.main.moments.W):
+        return True
+    if c.age >= c.next_fit:
+        _judge(challenger, s, int(c.age), s.challengers, o.robust, False)
+        _rebuild(challenger, s, int(c.age), s.challengers, o.f, o.ordered)
+        review(challenger, o.ordered, False, False, s.sizes[:0])
+        c.next_fit = c.age + max(_FIRST_FIT, _CONTEST_GROWTH * max(c.age, challenger.size))
+    return False
 
 
 @inlined
-def _fall_back(s: SupervisedState) -> None:
-    """Restore the fallback. A review must follow."""
-    k = s.fallback
-    catch_up(s.main)
-    copy_sums(k.sums, s.main)
-    s.noise.calm, s.noise.unit, s.bank.current, s.age = k.calm, k.unit, k.memory, k.age
-    s.next_judgement, k.wait = inf, 0.0
-    forgetting.restart(s.bank, s.main.moments.W)
-    changes.end_contest(s.detector)
+def _restart(s: SupervisedState, back: bool) -> None:
+    """Give the filter the challenger's place. It must then be fitted anew."""
+    if not back and s.age > _PROBATION * len(s.sizes):
+        copy(s.main.x, s.mixture.now.taps[FORMER])
+    copy(s.second.weights, s.main.weights)
+    copy(s.challengers, s.amplitudes)
+    s.age, s.next_fit = s.contest.age, 0.0
+    changes.end(s.contest)
 
 
 @inlined
-def _trust(n: NoiseLevel, d: ChangeDetector, o: _Options) -> float:
-    """How much a sample says about the memory. A short one predicts coloured noise, but spoils the taps."""
-    trust = noise.novelty(n)
-    if o.f == 1.0:  # starting to forget is the step that cannot be undone
-        trust *= trust
-    in_burst = o.robust and (changes.is_uneasy(d) or n.level > _DISTURBED * n.calm)
-    return _TRUST_IN_BURST * trust if in_burst else trust
+def _follow_drift(s: SupervisedState, b: float, o: _Options) -> None:
+    """While the mixture keeps little of the past, give the second filter the weighted sample, in `s.row`."""
+    recent, length, running = s.second, len(s.sizes), s.drifting != 0.0
+    free = o.auto and s.contest.age == 0.0 and s.age > length
+    s.drifting = free and s.mixture.kept < (_STEADY if running else _DRIFTING)
+    if s.drifting == 0.0:
+        return
+    memory = _RECENT_MEMORY * length
+    f, due = 1.0 - 1.0 / memory, True
+    if running:
+        take(recent, s.row, b, f, o.ordered)
+        due = not track(recent, s.row, b, f) or recent.tally.samples >= memory
+    else:
+        copy(s.main.weights, recent.weights)
+        _rebuild(recent, s, length, s.amplitudes, f, o.ordered)
+    if due:
+        review(recent, o.ordered, False, False, s.sizes[:0])
+    assign(s.mixture.now.taps[RECENT], 1.0, recent.x)
 
 
 @kernel
@@ -252,51 +234,39 @@ def _energy_at_zero(a: Array, x: Array) -> float:
     return energy
 
 
-@inlined
-def _is_paid(tally: Tally, dim: int) -> bool:
-    return tally.samples >= max(tally.passes / _PASSES_PER_SAMPLE, _GAP_PER_TAP * dim, min(dim, _LEAST_GAP))
-
-
-@inlined
-def _dismiss(s: AutoState) -> None:
-    clear(s.x)
-    s.size = 0.0
-    for i in range(len(s.weights)):
-        s.weights[i] = inf
-
-
 @kernel
 def _judge(
-    s: AutoState, r: SampleBuffer, count: int, amplitudes: Array, sizes: Array, cutoff: float, tapered: bool
+    fit: AutoState, s: SupervisedState, count: int, amplitudes: Array, robust: bool, tapered: bool
 ) -> float:
-    """Weight the latest samples anew, each by its error in a fit without it. Returns the errors' level.
-
-    The weight is zero beyond `cutoff` levels. Within, it is Tukey's biweight if `tapered`, or else one.
-    """
-    known = 0
+    """Weight the latest samples anew, each by its error in the fit without it. Returns the errors' level."""
+    r, known = s.samples, 0
     for age in range(count):
         k = slot(r, age)
-        prediction, spread = dot(r.rows[k], s.x), leverage(s, r.rows[k])
+        prediction, spread = dot(r.rows[k], fit.x), leverage(fit, r.rows[k])
         left = 1.0 - min(amplitudes[k] ** 2 * spread, _MOST_LEVERAGE)
         amplitudes[k] = abs(r.outputs[k] - prediction) / sqrt(left * (left + spread))
         size = max(amplitudes[k], _EXACT * abs(prediction))
         if size > 0.0:
-            sizes[known] = size
+            s.sizes[known] = size
             known += 1
-    level = noise.median(sizes[:known]) / NORMAL_MEDIAN if known else 0.0
+    level = noise.median(s.sizes[:known]) / NORMAL_MEDIAN if known else 0.0
     for age in range(count):
         k = slot(r, age)
-        share = amplitudes[k] / (cutoff * level) if amplitudes[k] != 0.0 and cutoff < inf else 0.0
-        amplitudes[k] = 1.0 - tapered * share * share if share < 1.0 else 0.0
+        if robust and tapered:
+            amplitudes[k] = noise.root_of_biweight(amplitudes[k], level)
+        else:
+            amplitudes[k] = not robust or amplitudes[k] <= _CONTEST_CUTOFF * level
     return level
 
 
 @kernel
-def _rebuild(s: AutoState, r: SampleBuffer, count: int, amplitudes: Array, row: Array, o: _Options) -> None:
+def _rebuild(
+    fit: AutoState, s: SupervisedState, count: int, amplitudes: Array, f: float, ordered: bool
+) -> None:
     """Make the running sums those of the latest samples."""
-    empty(s)
+    empty(fit)
     for age in range(count - 1, -1, -1):
-        k = slot(r, age)
+        k = slot(s.samples, age)
         if amplitudes[k] > 0.0:
-            assign(row, amplitudes[k], r.rows[k])
-            take(s, row, amplitudes[k] * r.outputs[k], o.f, o.ordered)
+            assign(s.row, amplitudes[k], s.samples.rows[k])
+            take(fit, s.row, amplitudes[k] * s.samples.outputs[k], f, ordered)

@@ -24,7 +24,7 @@ from sfm.kernels.symmetric import corner_length, position, symmetric
 from sfm.kernels.vector import Array, accumulate, assign, clear, padded_length, vector
 
 RESOLUTION = 1e-11  # a smaller share of an energy may be rounding error in the running sums
-_FAINTEST_COLUMN = 1e-9  # of the mean energy; it gives even a column of zeros a weight above zero
+_FAINTEST_COLUMN = 1e-60  # of the mean energy; it gives even a column of zeros a weight above zero
 
 
 class Tableau(State):

@@ -7,9 +7,11 @@ numba's cache gets a checksum here, since by itself it crashes on a damaged file
 import hashlib
 import math
 import pickle
+import sys
+import threading
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
@@ -21,6 +23,7 @@ from numba.core.compiler import Compiler
 from numba.core.serialize import dumps
 
 COMPILED = not getattr(config, "DISABLE_JIT", False)
+_PATIENCE_SECONDS = 3.0
 
 LANES = 8
 ROWS = 4
@@ -71,7 +74,7 @@ INNER = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipel
 
 def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile a building block. It can be called from kernels only."""
-    return _building_block(function)
+    return _building_block(function, forceinline=False)  # unset, it is inherited from the first caller
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -79,10 +82,10 @@ def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
     return _building_block(function, forceinline=True)
 
 
-def _building_block(function: Callable[..., Any], **options: bool) -> Callable[..., Any]:
+def _building_block(function: Callable[..., Any], *, forceinline: bool) -> Callable[..., Any]:
     if not COMPILED:
         return uncompiled(function)
-    block: Any = njit(**INNER, **options)(function)
+    block: Any = njit(**INNER, forceinline=forceinline)(function)
     # numba would compile it anew for each constant that it is called with.
     template = block.get_call_template
     block.get_call_template = lambda kinds, named: template(tuple(map(types.unliteral, kinds)), named)
@@ -100,6 +103,19 @@ def uncompiled(function: Any) -> Callable[..., Any]:
             function.__globals__[name] = getattr(np, name)
     function.py_func = function  # as a compiled function has
     return function
+
+
+@contextmanager
+def explained_wait(method: str) -> Iterator[None]:
+    """In a terminal, say what a wait for the compiler is for, once it has become noticeable."""
+    message = f"sfm-hsdm is compiling {method}. Later runs will find it on disk."
+    timer = threading.Timer(_PATIENCE_SECONDS, print, [message], {"file": sys.stderr})
+    if sys.stderr is not None and sys.stderr.isatty():
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 def keep_on_disk(function: Any) -> None:

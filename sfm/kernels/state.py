@@ -93,8 +93,8 @@ def _float_at(index: int) -> property:
     return property(lambda state: state._floats[index], write)
 
 
-# In compiled code a state is a pointer to a struct of its parts, which ends with a pointer to its floats. Passed
-# by value, a large state would be hundreds of arguments in every call, which are slow to compile.
+# In compiled code a state is a pointer to a struct of its parts, which ends with a pointer to its floats.
+# Passed by value, a large state would be hundreds of arguments in every call, which are slow to compile.
 
 
 class _StateType(types.Type):

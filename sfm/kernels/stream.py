@@ -46,19 +46,25 @@ def _fetch(row: Array, a: Array) -> bool:
     return row[0] * row[0] <= TINY and dot(a, a) <= TINY
 
 
-def compile_stream(step: Callable[..., None], state: State, arguments: tuple) -> Callable[..., int]:
-    """The loop around `step(state, a, b, *arguments)`; `state.x` is the estimate.
+def linear_prediction(state: Any, a: Array) -> float:
+    return dot(a, state.x)
+
+
+def compile_stream(
+    step: Callable[..., None], predict: Callable[..., float], state: State, arguments: tuple
+) -> Callable[..., int]:
+    """The loop around `step(state, a, b, *arguments)` and `predict(state, a)`; `state.x` is the estimate.
 
     It takes only a state and arguments of these types, and contiguous arrays, and does not check that.
     """
     if not COMPILED:
-        return _interpret(step)
-    compiled = _compile(step, typeof(state), typeof(arguments))
+        return _interpret(step, predict)
+    compiled = _compile(step, predict, typeof(state), typeof(arguments))
     # The machine code itself: numba's check of the arguments' types would be a fifth of a call with one row.
     return compiled.get_overload(compiled.signatures[0])
 
 
-def _loop_around(step: Callable[..., None]) -> Callable[..., int]:
+def _loop_around(step: Callable[..., None], predict: Callable[..., float]) -> Callable[..., int]:
     def stream(
         state: Any,
         arguments: tuple,
@@ -76,7 +82,7 @@ def _loop_around(step: Callable[..., None]) -> Callable[..., int]:
         for n in range(len(b)):
             silent = _fetch(rows[n * dim : (n + 1) * dim], a)
             if len(predictions):
-                predictions[n] = dot(a, state.x)
+                predictions[n] = predict(state, a)
             # A row of zeros says nothing about the system; forgetting through it would erase what is known.
             if not silent:
                 step(state, a, b[n], *arguments)
@@ -88,8 +94,8 @@ def _loop_around(step: Callable[..., None]) -> Callable[..., int]:
     return stream
 
 
-def _interpret(step: Callable[..., None]) -> Callable[..., int]:
-    stream = _loop_around(uncompiled(step))
+def _interpret(step: Callable[..., None], predict: Callable[..., float]) -> Callable[..., int]:
+    stream = _loop_around(uncompiled(step), predict)
 
     def run(*arguments: Any) -> int:
         with np.errstate(all="ignore"):
@@ -110,9 +116,12 @@ def _as_kernel_value(value: Any) -> Any:
 
 
 @cache
-def _compile(step: Callable[..., None], state_type: Any, arguments_type: Any) -> Any:
+def _compile(
+    step: Callable[..., None], predict: Callable[..., float], state_type: Any, arguments_type: Any
+) -> Any:
     register_jitable(**INNER)(step)
-    stream = _loop_around(step)
+    register_jitable(forceinline=True, **INNER)(predict)
+    stream = _loop_around(step, predict)
     module = step.__module__
     # A step from outside this project may use code that no digest covers, so it is compiled in each process.
     cached = is_reproducible(module) and is_reproducible(__name__)

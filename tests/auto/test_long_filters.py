@@ -125,9 +125,9 @@ def test_a_dense_second_fit_delays_the_next_one():
     b[2000:] += A[2000:] @ rng.normal(size=600)
     model.fit(A[:2000], b[:2000])
     for row, output in zip(A[2000:], b[2000:], strict=True):
-        detector, before = model._state.detector, model._state.detector.next_fit
-        size = model.partial_fit(row, output)._state.challenger.size
-        if detector.age >= before > 0 and detector.next_fit > before:
-            assert detector.next_fit - detector.age >= size / 16
+        contest, before = model._state.contest, model._state.contest.next_fit
+        size = model.partial_fit(row, output)._state.second.size
+        if contest.age >= before > 0 and contest.next_fit > before:
+            assert contest.next_fit - contest.age >= size / 8
             largest = max(largest, size)
-    assert largest > 16 * 16  # so that the delay was twice the usual one
+    assert largest > 16 * 8  # so that the delay was twice the usual one

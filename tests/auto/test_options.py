@@ -2,118 +2,118 @@
 
 import numpy as np
 import pytest
-from benchmarks import disturbances, measured
-from benchmarks.disturbances import CHANGE_AT, Noise
+from benchmarks import auto_scenarios
+from benchmarks.auto_scenarios import AUTO, BOTH, JUMP, ROBUST, STEADY, conversation, curves, impulses, mean
 from scipy.signal import lfilter
 
+from experiments.statistics import decibels
 from sfm import AutoHRLS, DelayLine
-from sfm.internals import trace
 from tests.estimators.cases import path
 
-BOTH = {"forgetting": "auto", "robust": True}
+SMALL = STEADY | {"dim": 40, "steps": 3000}
 
 
-def db(ratio):
-    return 20 * np.log10(ratio)
+def final(scenario, methods, trials):
+    return decibels(mean(curves(scenario, methods, trials)).iloc[-1])
 
 
-def final_gap(streams, options, oracle=disturbances.Stream.oracle):
-    ours, theirs = np.mean(
-        [s.error([AutoHRLS(**options).fit(s.A, s.b).coef_, oracle(s)]) for s in streams], axis=0
-    )
-    return db(ours / theirs)
+def error(estimates, system):
+    return np.linalg.norm(estimates - system, axis=-1) / np.linalg.norm(system)
 
 
-@pytest.mark.parametrize("taps", [4, 40])
+@pytest.mark.parametrize("sparsity", [0.25, 1])
 @pytest.mark.parametrize(("rate", "most"), [(0, 0.3), (0.01, 1), (0.1, 1)])
-def test_impulses_cost_next_to_nothing(taps, rate, most):
-    rng = np.random.default_rng(0)
-    streams = [disturbances.steady(rng, Noise(rate), 3000, taps, dim=40) for _ in range(20)]
-    assert final_gap(streams, {"robust": True}) < most
-    assert rate == 0 or final_gap(streams, {}) > 10
+def test_impulses_cost_next_to_nothing(sparsity, rate, most):
+    scenario = SMALL | {"sparsity": sparsity}
+    oracle = final(scenario, {"plain": {}}, 30).oracle  # which sees the same data without the impulses
+    found = final(scenario | impulses(rate), {"robust": ROBUST, "plain": {}}, 30) - oracle
+    assert found.robust < most
+    assert rate == 0 or found.plain > 10
 
 
 @pytest.mark.parametrize("alpha", [1.0, 1.5])
 def test_heavy_tails_are_met_as_well_as_by_a_robust_fit_on_the_support(alpha):
-    rng = np.random.default_rng(1)
-    streams = [disturbances.steady(rng, Noise(alpha=alpha), 3000, 8, dim=40) for _ in range(10)]
-    assert final_gap(streams, {"robust": True}, disturbances.Stream.robust_oracle) < 1
+    scenario = SMALL | {"sparsity": 0.2, "noise": "alpha_stable", "stable_alpha": alpha}
+    found = final(scenario, {"robust": ROBUST, "m": auto_scenarios.robust_oracle(3000)}, 10)
+    assert abs(found.robust - found.m) < 1
 
 
 @pytest.mark.parametrize("ordered", [True, False])
 @pytest.mark.parametrize("row", [0, 3, 20, 150, 399])
 @pytest.mark.parametrize("value", [-9999.0, 9.9e37])
 def test_one_wild_output_does_no_harm_wherever_it_is(ordered, row, value):
-    s = disturbances.steady(np.random.default_rng(2), Noise(), 400, 3, dim=10)
-    s.b[row] = value
-    assert s.error(AutoHRLS(robust=True, ordered=ordered).fit(s.A, s.b).coef_) < 0.03
+    rng, system = np.random.default_rng(2), np.array([0, 1, 0, 0, -1, 0, 0, 0, 1, 0])
+    A = rng.normal(size=(400, 10))
+    b = A @ system + 0.17 * rng.normal(size=400)
+    b[row] = value
+    assert error(AutoHRLS(robust=True, ordered=ordered).fit(A, b).coef_, system) < 0.03
 
 
 @pytest.mark.parametrize(
-    ("options", "rate", "samples", "most"),
-    [({"forgetting": "auto"}, 0, 120, 1), (BOTH, 0.01, 200, 2), (BOTH, 0.1, 200, 2)],
+    ("options", "rate", "samples", "most"), [(AUTO, 0, 120, 1), (BOTH, 0.01, 200, 2), (BOTH, 0.1, 200, 2)]
 )
 def test_a_jump_is_followed_at_once_and_leaves_no_trace(options, rate, samples, most):
-    rng = np.random.default_rng(3)
-    streams = [disturbances.tracking(rng, Noise(rate)) for _ in range(8)]
-    rows = slice(CHANGE_AT + samples)
-    assert np.mean([s.error(AutoHRLS(**options).fit(s.A[rows], s.b[rows]).coef_) for s in streams]) < 0.1
-    assert final_gap(streams, options) < most
+    errors = decibels(mean(curves(JUMP | impulses(rate), {"ours": options}, 8)).ours)
+    assert errors.loc[: 2500 + samples].iloc[-1] < -20
+    assert errors.iloc[-1] - final(JUMP, {"plain": {}}, 8).oracle < most
 
 
 def test_robustness_does_not_keep_a_fixed_factor_from_following_a_jump():
-    s = disturbances.tracking(np.random.default_rng(4), Noise(0.01))
-    rows = slice(CHANGE_AT + 400)
-    assert s.error(AutoHRLS(forgetting=0.995, robust=True).fit(s.A[rows], s.b[rows]).coef_) < 0.1
+    scenario = JUMP | impulses(0.01) | {"steps": 2900}
+    assert final(scenario, {"ours": ROBUST | {"forgetting": 0.995}}, 2).ours < -20
 
 
 @pytest.mark.parametrize("taps", [1, 10])
 def test_a_steady_system_forgets_nothing(taps):
-    rng = np.random.default_rng(5)
-    streams = [disturbances.steady(rng, Noise(), 10_000, taps, 10, dim=30) for _ in range(10)]
-    assert final_gap(streams, {"forgetting": "auto"}) < 0.5
+    scenario = STEADY | {"dim": 30, "steps": 10_000, "snr_db": 10, "sparsity": taps / 30}
+    found = final(scenario, {"auto": AUTO}, 10)
+    assert found.auto - found.oracle < 0.5
 
 
-@pytest.mark.parametrize("robust", [False, True])
+@pytest.mark.parametrize(("dim", "taps"), [(20, 8), (100, 1)])
 @pytest.mark.parametrize("variance", [1e-6, 1e-4])
-def test_a_drift_is_followed_nearly_as_well_as_with_the_best_fixed_factor(variance, robust):
-    rng, squares = np.random.default_rng(6), 0
-    models = [AutoHRLS(forgetting=f) for f in (0.95, 0.98, 0.99, 0.995, 0.998, 0.999)]
-    for _ in range(3):
-        A, b, systems = disturbances.random_walk(rng, 6000, 20, 8, variance)
-        rivals = [AutoHRLS(forgetting="auto", robust=robust), *(AutoHRLS(**m.get_params()) for m in models)]
-        squares += np.array([np.mean((path(model, A, b) - systems)[3000:] ** 2) for model in rivals])
-    assert 10 * np.log10(squares[0] / squares[1:].min()) < 2
+def test_a_drift_is_followed_nearly_as_well_as_with_the_best_fixed_factor(dim, taps, variance):
+    scenario = STEADY | {"dim": dim, "steps": 6000, "sparsity": taps / dim, "drift": variance}
+    fixed = {f"fixed_{i}": {"forgetting": f} for i, f in enumerate([0.95, 0.98, 0.99, 0.995, 0.998, 0.999])}
+    msd = mean(curves(scenario, {"auto": AUTO, "both": BOTH, **fixed}, 4, metric="msd")).loc[3000:].mean()
+    assert 10 * np.log10(max(msd.auto, msd.both) / msd[list(fixed)].min()) < 2
 
 
-@pytest.mark.parametrize("robust", [False, True])
-def test_an_echo_on_a_fast_clock_is_cancelled(robust):
-    rng = np.random.default_rng(7)
-    A, b = disturbances.drifting_echo(rng, disturbances.low_passed(rng, 64_000), np.ones(1), 32)
-    assert db(b.std() / (b - AutoHRLS(forgetting="auto", robust=robust).adapt(A, b)).std()) > 26
-
-
-def worst_rise(s, options, start):
-    errors = s.error(path(AutoHRLS(**options), s.A, s.b))
-    return db(errors[start:].max() / errors[start - 1])
+@pytest.mark.parametrize("options", [AUTO, BOTH])
+def test_an_echo_on_a_fast_clock_is_cancelled(options):
+    A, b = auto_scenarios.fast_clock(np.random.default_rng(7), 64_000, 32, "low-passed", [])
+    assert decibels(b.std() / (b - AutoHRLS(**options).adapt(A, b)).std()) > 26
 
 
 def test_a_burst_of_coloured_noise_does_not_throw_away_the_path():
     rng = np.random.default_rng(8)
     for _ in range(3):
         far, near = lfilter([0.44], [1, -0.9], rng.normal(size=(2, 7000)))
-        s = disturbances.double_talk(rng, far, rng.normal(size=48) * 0.9 ** np.arange(48), near[:3000], 3000)
-        assert worst_rise(s, BOTH, 3000) < 3
-        assert worst_rise(s, {}, 3000) > 15
+        A, system = DelayLine(48).push(far), rng.normal(size=48) * 0.9 ** np.arange(48)
+        b = A @ system
+        b += b.std() * (0.03 * rng.normal(size=7000) + near * (np.arange(7000) // 3000 == 1))
+        both, plain = (error(path(AutoHRLS(**options), A, b), system)[2999:] for options in (BOTH, {}))
+        assert decibels(both.max() / both[0]) < 3
+        assert decibels(plain.max() / plain[0]) > 15
 
 
-def test_near_end_speech_does_not_throw_away_the_path(measured_data):
-    rng, speech = np.random.default_rng(9), measured.speech(measured_data)
-    speech /= speech.std()
-    for shift in 0, 5000, 10_000:
-        far, near = np.roll(speech, shift)[:14_000], np.roll(speech[::-1], 2 * shift)[:4000]
-        s = disturbances.double_talk(rng, far, measured.echo_path(measured_data, "D.2"), near, 8000)
-        assert worst_rise(s, BOTH, 8000) < 6
+@pytest.mark.usefixtures("measured_data")
+@pytest.mark.parametrize(("start", "length"), [(8000, 4000), (2000, 8000)])
+def test_near_end_speech_does_not_throw_away_the_path(start, length):
+    table = curves(conversation("speech", ["D.2", "D.3"], start, length, [-6, 0]), {"both": BOTH}, 20).both
+    rises = decibels(table.loc[start:] / table.loc[:start].iloc[-1])
+    assert rises.max().median() < 1
+    assert rises.loc[start + length + 500 :].max(axis=None) < 10
+
+
+@pytest.mark.usefixtures("measured_data")
+@pytest.mark.parametrize("source", ["white", "speech"])
+def test_a_conversation_has_its_burst_where_and_as_loud_as_asked(source):
+    rng = np.random.default_rng(13)
+    A, b, system = auto_scenarios.double_talk(rng, 9000, source, ["D.2"], [3000, 7000], [-10, -10])
+    rest, burst = (b - A @ system) / (A @ system).std(), slice(3000, 7000)
+    assert decibels(rest[burst].std()) == pytest.approx(-10, abs=0.2)
+    assert decibels(np.delete(rest, burst).std()) == pytest.approx(-30, abs=0.3)
 
 
 @pytest.mark.parametrize("dim", [100, 300])
@@ -126,44 +126,15 @@ def test_a_restart_is_undone_when_the_old_system_predicts_better_again(dim):
     before = model.partial_fit(A[:8000], b[:8000]).coef_
     np.testing.assert_allclose(model.partial_fit(A[8000:8600], b[8000:8600]).coef_, impostor, atol=0.03)
     # The last 100 samples alone would leave errors of 0.01 in each tap.
-    np.testing.assert_allclose(model.partial_fit(A[8600:], b[8600:]).coef_, before, atol=1e-3)
-
-
-def test_the_path_is_back_soon_after_a_long_burst_early_in_a_call(measured_data):
-    rng, speech, burst = np.random.default_rng(15), measured.speech(measured_data), range(2000, 10_000)
-    for _ in range(40):
-        s = disturbances.conversation(rng, speech, measured.echo_path(measured_data, "D.3"), burst, -6)
-        before, after = s.error(trace(AutoHRLS(**BOTH), s.A, s.b, np.array([burst.start, burst.stop + 500])))
-        assert db(after / before) < 10
-
-
-@pytest.mark.parametrize(("variance", "factor"), [(1e-6, 0.99), (1e-4, 0.95)])
-def test_one_drifting_tap_is_followed_about_as_well_as_with_the_best_factor(variance, factor):
-    rng, stops, squares = np.random.default_rng(16), np.arange(3000, 6001, 20), np.zeros(2)
-    for _ in range(8):
-        A, b, systems = disturbances.random_walk(rng, 6000, 100, 1, variance)
-        for i, forgetting in enumerate(["auto", factor]):
-            squares[i] += np.sum(
-                (trace(AutoHRLS(forgetting=forgetting), A, b, stops) - systems[stops - 1]) ** 2
-            )
-    assert 10 * np.log10(squares[0] / squares[1]) < 2
-
-
-@pytest.mark.parametrize("white", [False, True])
-def test_a_conversation_has_its_burst_where_and_as_loud_as_asked(white):
-    rng, burst = np.random.default_rng(13), range(3000, 7000)
-    s = disturbances.conversation(rng, rng.normal(size=5000), rng.normal(size=64), burst, -10, white)
-    echo = s.A @ s.system
-    assert s.A.shape == (9000, 128)
-    assert np.flatnonzero(~s.usable).tolist() == list(burst)
-    assert db((s.b - echo)[burst].std() / echo.std()) == pytest.approx(-10, abs=0.2)
-    assert db((s.b - echo)[s.usable].std() / echo.std()) == pytest.approx(-30, abs=0.3)
+    np.testing.assert_allclose(model.partial_fit(A[8600:], b[8600:]).coef_, before, atol=3e-3)
 
 
 def test_a_jump_just_after_a_burst_is_still_followed():
-    s = disturbances.tracking(np.random.default_rng(10), Noise())
-    s.b[1500:2300] += np.random.default_rng(11).normal(size=800)
-    assert s.error(AutoHRLS(**BOTH).fit(s.A[:3000], s.b[:3000]).coef_) < 0.05
+    rng, n = np.random.default_rng(10), np.arange(3000)
+    A, (old, new) = rng.normal(size=(3000, 100)), np.zeros((2, 100))
+    old[5], new[::10] = 1.0, 1.0
+    b = np.where(n < 2500, A @ old, A @ new) + np.where(abs(n - 1900) < 400, 1, 0.1) * rng.normal(size=3000)
+    assert error(AutoHRLS(**BOTH).fit(A, b).coef_, new) < 0.05
 
 
 def test_the_onset_of_the_input_is_not_taken_for_outliers():

@@ -101,3 +101,16 @@ def test_unordered_taps_get_no_help_from_their_neighbours():
         errors.append([np.linalg.norm(AutoHRLS(ordered=o).fit(A, b).coef_ - system) for o in (True, False)])
     ordered, unordered = np.mean(errors, axis=0)
     assert ordered < 0.75 * unordered
+
+
+@pytest.mark.parametrize("options", [{}, {"ordered": False}, {"robust": True, "forgetting": "auto"}])
+@pytest.mark.parametrize("unit", [1.0, 1e-6, 1e3])
+def test_the_columns_units_do_not_spoil_the_fit(options, unit):
+    rng = np.random.default_rng(0)
+    x = rng.uniform(500, 50_000, 2000)
+    y = 2 + 5e-4 * x - 4e-9 * x**2 + 0.05 * rng.normal(size=2000)
+    A = np.vander(unit * x, 4, increasing=True)
+    model = AutoHRLS(**options).fit(A, y)
+    best = np.polynomial.Polynomial.fit(x, y, 3)(x)
+    assert np.std(y - model.predict(A)) < 1.01 * np.std(y - best)
+    assert model.coef_[0] == pytest.approx(2, abs=0.03)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import sfm
+from sfm.kernels import jit
 from tests.estimators.cases import for_avx2
 
 REPORT = """
@@ -147,3 +148,15 @@ def test_each_processor_has_its_own_code(library):
     (other,) = set(library.rglob("*.nbc")) - {native}
     other.write_bytes(native.read_bytes())  # as if both had compiled at once, and chosen the same file
     assert estimate_and_compilations(library.parent, **for_avx2()) == (0.5 - 0.125, 1)
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_long_wait_is_explained_in_a_terminal_only(terminal, monkeypatch, capsys):
+    timers = []
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setattr(jit.threading.Timer, "start", lambda timer: timers.append(timer))
+    with jit.explained_wait("RLS"):
+        for timer in timers:  # as if its time had come
+            timer.function(*timer.args, **timer.kwargs)
+    assert ("is compiling RLS" in capsys.readouterr().err) == terminal
+    assert all(timer.finished.is_set() for timer in timers)  # so that a short wait gets no message
