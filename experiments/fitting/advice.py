@@ -16,8 +16,8 @@ from experiments.fitting.streaming import Fit, adapt, stream
 from experiments.reading.table import Floats, abridge
 from sfm import DelayLine
 
-_CLEARLY = 1.1  # a ratio of squared errors, against least squares
-_CLEARLY_DB = 1.0  # the same for online errors
+_CLEARLY_DB = 1.0  # of online errors
+_BEYOND_RLS = 1e-5  # a share of the target; so small an RMSE may be out of the reach of RLS
 _BURST_DB = 10
 _FEW_SPARE_ROWS = 10
 _NLMS_STEPS = (1.0, 0.5, 0.1)
@@ -37,15 +37,16 @@ def notes(
     *,
     suspects: bool,
     no_intercept: bool,
+    has_chosen: bool,
 ) -> Iterator[str]:
-    """`suspects` says whether wild values have been pointed out already."""
+    """`suspects`: wild values have been pointed out. `has_chosen`: the command has tried a free memory."""
     best = fits[0]
     # Robust weights ignore wild values, whose squared errors then say nothing about the fit.
     comparable = not (suspects and best.parameters.get("robust"))
     yield from _too_little(problem, best, comparable)
     if solution and comparable:
         yield from _against_least_squares(problem, best, solution, no_intercept)
-    if not suspects:
+    if not suspects and not has_chosen:
         yield from _against_nlms(problem, best, later)
     if problem.structure.taps:
         yield from _outside_the_taps(problem, best)
@@ -53,13 +54,6 @@ def notes(
         yield from _outliers(problem, best)
     if comparable and not problem.shuffled:
         yield from _bursts(fits)
-
-
-def _is_behind(problem: Problem, fit: Fit, solution: Solution) -> bool:
-    """Whether the fit's error on its own rows is clearly above what least squares would make on new ones."""
-    residual = fit.rows * (fit.rmse / problem.unit) ** 2
-    expected = solution.noise * (solution.rows + solution.rank)  # Mallows's Cp
-    return residual > max(_CLEARLY * expected, 1e-6 * fit.rows) and solution.beats(residual, solution.rank)
 
 
 def _too_little(problem: Problem, best: Fit, comparable: bool) -> Iterator[str]:
@@ -84,8 +78,13 @@ def _against_least_squares(
 ) -> Iterator[str]:
     rmse = problem.unit * np.sqrt(solution.residual / solution.rows)
     figures = f"an RMSE of {rmse:.4g} against {best.rmse:.4g}"
-    flags = "--method rls --delta 1e-8" + (" (without --no-intercept)" if no_intercept else "")
-    if _is_behind(problem, best, solution):
+    flags = "--method rls --delta 1e-8"
+    if rmse < _BEYOND_RLS * problem.unit:
+        flags = f"--method {methods.DEFAULT_METHOD} --forgetting 1 --robust false"
+    flags += " (without --no-intercept)" if no_intercept else ""
+    if best.by_least_squares:
+        yield f"{best.key} fell short of least squares, so the coefficients are those of least squares"
+    elif solution.clearly_beats(best.squares(problem)):
         forgets = not problem.shuffled and best.parameters.get("forgetting") != 1
         if forgets and min(best.online_rmse, best.later_online_rmse) < rmse:
             yield (
@@ -128,12 +127,7 @@ def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
             f"in the file's order, {finding}. If that is the order in time, the system may change; "
             f"try --forgetting auto, or --method nlms --step {step:g} --keep-order"
         )
-    elif _nlms_predicts_noise(problem, best, start, step):
-        yield (
-            f"{finding}. That lead is gone once both residuals are whitened, so NLMS may only be following "
-            f"coloured noise or double talk; for the smaller online error, try --method nlms --step {step:g}"
-        )
-    else:
+    elif not _nlms_predicts_noise(problem, best, start, step):
         yield f"{finding}; try --method nlms --step {step:g}"
 
 

@@ -59,7 +59,8 @@ def cost_follows_support(model: AdaptiveFilter, structure: Structure) -> bool:
 
 def announce_duration(models: Models, rows: int, structure: Structure, task: str) -> None:
     """If `rows` updates of each model will take long, say how long, from a short trial at the full size."""
-    dim, models = structure.slopes, [each for each in models if not cost_follows_support(each[1], structure)]
+    watched = {key for key, model in models if cost_follows_support(model, structure)}  # by `watch_pace`
+    dim, models = structure.slopes, [(key, model) for key, model in models if key not in watched]
     if len(models) * rows * dim**2 * _SLOWEST < _LONG:
         return
     seconds = rows * sum(_seconds_per_row(model, dim, _TRIAL / len(models)) for _, model in models)

@@ -1,7 +1,7 @@
-"""The default method's options for signals, chosen by how well each predicts the later samples.
+"""The default method's options for signals: none, or both, whichever predicts the later samples better.
 
-Neither option is free. A short memory chases coloured noise, and robust weights discard the loud passages of
-a system that the taps describe only roughly. So each must earn its place against the plain method.
+Neither option is free. A short memory chases coloured noise, and robust weights can discard the few samples
+in which a step shows the system. So the options must earn their place against the plain method.
 """
 
 from collections.abc import Callable
@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from experiments.fitting.least_squares import foretells
 from experiments.fitting.levels import WINDOWS, power_db
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit
+from experiments.fitting.structure import Structure
 from experiments.reading.table import Floats
 from sfm import DelayLine
 
@@ -20,9 +22,12 @@ Options = dict[str, Any]
 _COMPARED = 1 << 19  # samples
 _FLOOR = 1e-10  # of the target's power; smaller errors are all alike
 _HEAVY_TAILS_DB = 7.5  # the mean square's lead over the geometric mean, which is 5.5 dB for Gaussian errors
-_TRACKING_GAIN_DB = 1.5
+_TRACKING_GAIN_DB, _AUDIO_GAIN_DB = 1.5, 0.5
 _LARGE_GAIN_DB = 10.0
+_AS_WELL = 1.1  # a ratio of final RMSEs, within which the options have discarded nothing of the system
+_FAR_WORSE = 3.0  # another such ratio, which is 2 after an even drift
 _WHITENING_TAPS = 8
+_LONG = 1024  # coefficients, beyond which robust weights can take many times as long
 
 
 class _Level(NamedTuple):
@@ -30,24 +35,32 @@ class _Level(NamedTuple):
     typical: float  # their geometric mean, which a few outliers hardly move
 
 
-def memories(given: Options) -> list[Options]:
-    """The options of the fits that are always made: the user's, with a fixed and with a free memory."""
-    return [given] if "forgetting" in given else [given, given | {"forgetting": "auto"}]
+def candidates(given: Options, structure: Structure) -> list[Options]:
+    """The user's options, and the same with those that they left open switched on."""
+    adaptive = {"forgetting": "auto", "robust": structure.slopes <= _LONG} | given
+    return [given] if {"forgetting": 1.0, "robust": False} | given == adaptive else [given, adaptive]
 
 
 def choose(run: Callable[[list[Options]], list[Fit]], given: Options, problem: Problem, later: int) -> Fit:
-    """The best of the fits that `run` makes with several options. Those in `given` are not varied."""
-    fits = run(memories(given))
+    """The better of the candidates' fits, which `run` makes."""
+    tried = candidates(given, problem.structure)
+    fits = run(tried)
+    plain, adaptive = fits[0], fits[-1]
     settled = min(4 * problem.dim, problem.samples.length // 2)  # large errors at the start are no outliers
-    if "robust" not in given and any(_has_outliers(_online_errors(fit, problem, settled)) for fit in fits):
-        robust_fits = run([options | {"robust": True} for options in memories(given)])
-        for i, (plain, robust) in enumerate(zip(fits, robust_fits, strict=True)):
-            errors = (later_errors(fit, problem, later) for fit in (plain, robust))
-            if _robustness_pays(*errors) and _is_safe(robust, plain):
-                fits[i] = robust
-    fixed, tracking = fits[0], fits[-1]
-    pays = _tracking_pays(later_errors(fixed, problem, later), later_errors(tracking, problem, later))
-    return tracking if pays else fixed
+    level = _level(_online_errors(adaptive, problem, settled))
+    has_outliers = level.mean - level.typical > _HEAVY_TAILS_DB
+    if has_outliers and "robust" not in given and not adaptive.parameters["robust"]:
+        (adaptive,) = run([tried[-1] | {"robust": True}])
+
+    errors = [later_errors(fit, problem, later) for fit in (plain, adaptive)]
+    gain = _gain(*errors)
+    if has_outliers and gain.typical > 0 and adaptive.rmse < _AS_WELL * plain.rmse:
+        return adaptive
+    if problem.samples.rate:  # an echo canceller is there to predict, all through the recording
+        pays = max(*gain, adaptive.reduction_db - plain.reduction_db) > _AUDIO_GAIN_DB
+    else:
+        pays = _tracking_pays(*errors) and not _has_forgotten(adaptive, plain, problem)
+    return adaptive if pays else plain
 
 
 def later_errors(fit: Fit, problem: Problem, later: int) -> Floats:
@@ -77,22 +90,6 @@ def _gain(errors: Floats, lower_errors: Floats) -> _Level:
     return _Level(*(np.subtract(_level(errors), _level(lower_errors)) - margin))
 
 
-def _has_outliers(errors: Floats) -> bool:
-    level = _level(errors)
-    return level.mean - level.typical > _HEAVY_TAILS_DB
-
-
-def _robustness_pays(plain: Floats, robust: Floats) -> bool:
-    gain = _gain(plain, robust)
-    return gain.typical > 0 and gain.mean > -1.0
-
-
-def _is_safe(robust: Fit, plain: Fit) -> bool:
-    """Whether robust weights keep the start calm and, for a fixed system, still fit the loud passages."""
-    moves = robust.parameters["forgetting"] != 1
-    return robust.online_rmse < 2 * plain.online_rmse and (moves or robust.rmse < 1.1 * plain.rmse)
-
-
 def _tracking_pays(fixed: Floats, tracking: Floats) -> bool:
     """A gain that comes from predicting the noise is gone once both residuals are whitened.
 
@@ -101,6 +98,12 @@ def _tracking_pays(fixed: Floats, tracking: Floats) -> bool:
     """
     gain, whitened = max(_gain(fixed, tracking)), whitened_gain(fixed, tracking)
     return min(gain, whitened) > _TRACKING_GAIN_DB or (gain > _LARGE_GAIN_DB and whitened > 0)
+
+
+def _has_forgotten(tracking: Fit, fixed: Fit, problem: Problem) -> bool:
+    """Whether the final taps fit the past far worse, though the last third cannot have shown a change."""
+    start = 2 * problem.samples.length // 3
+    return tracking.rmse > _FAR_WORSE * fixed.rmse and not foretells(problem, start, backwards=True)
 
 
 def _whitened(errors: Floats) -> Floats:

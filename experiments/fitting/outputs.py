@@ -96,7 +96,12 @@ def _write_audio(path: Path, problem: Problem, fit: Fit) -> None:
 
 
 def describe(
-    sources: list[Path], problem: Problem, fits: list[Fit], failures: dict[str, str], notes: list[str]
+    sources: list[Path],
+    problem: Problem,
+    fits: list[Fit],
+    ranked_by: str,
+    failures: dict[str, str],
+    notes: list[str],
 ) -> dict[str, Any]:
     """The content of fit.json."""
     best = fits[0]
@@ -110,7 +115,7 @@ def describe(
         "skipped_rows": problem.samples.length - best.rows,
         "warm_up": problem.warm_up,
         "method": best.key,
-        "ranked_by": "held_out_rmse" if problem.shuffled else "later_online_rmse",
+        "ranked_by": ranked_by,
         "methods": {
             fit.key: {
                 "parameters": {

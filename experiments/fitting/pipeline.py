@@ -5,7 +5,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from experiments.errors import UserError, note
-from experiments.fitting import advice, budget, choosing, methods, outputs, preprocessing, summary, suspects
+from experiments.fitting import (
+    advice,
+    budget,
+    choosing,
+    echo,
+    methods,
+    outputs,
+    preprocessing,
+    summary,
+    suspects,
+)
 from experiments.fitting.least_squares import Solution
 from experiments.fitting.methods import DEFAULT_METHOD
 from experiments.fitting.problem import Problem
@@ -21,15 +31,17 @@ def fit(options: Namespace, keys: list[str]) -> None:
     settings = methods.read_settings(keys, {name: getattr(options, name) for name in methods.parameters()})
     if DEFAULT_METHOD in settings and not options.taps:
         settings[DEFAULT_METHOD].setdefault("ordered", False)
-    planned = [
-        (key, methods.build(key, each))
-        for key, given in settings.items()
-        for each in (choosing.memories(given) if key == DEFAULT_METHOD and options.taps else [given])
-    ]
+    for key, given in settings.items():
+        methods.build(key, given)  # which checks the parameters
     outputs.check_destination(options.out, options.files, keys)
     with TemporaryDirectory(prefix="sfm-fit-") as folder:
         scratch = Path(folder)
         table, columns, structure = _open(options, scratch)
+        planned = [
+            (key, methods.build(key, each))
+            for key, given in settings.items()
+            for each in (choosing.candidates(given, structure) if _chooses(key, structure) else [given])
+        ]
         budget.check_memory(planned, structure)
         samples = Samples(table, columns, scratch, codes=options.missing, skip_missing=options.skip_missing)
         preprocessing.check_samples(samples, structure, constant=not options.no_intercept)
@@ -41,34 +53,57 @@ def fit(options: Namespace, keys: list[str]) -> None:
         failures: dict[str, str] = {}
         for key, given in settings.items():
             try:
-                fits.append(_fit_method(key, given, problem, later, scratch))
+                fits.append(_fit_method(key, given, problem, solution, later, scratch))
             except DivergenceError as error:
                 failures[key] = str(error)
         if not fits:
             raise UserError("; ".join(failures.values()))
         fits.sort(key=lambda fit: fit.ranked_rmse)
 
+        has_chosen = any(_chooses(key, structure) and "forgetting" not in settings[key] for key in keys)
         notes = list(failures.values())
+        ranked_by = "held_out_rmse" if problem.shuffled else "later_online_rmse"
+        is_open = has_chosen and samples.rate and not options.method
+        if is_open and (quicker := echo.quicker_fit(problem, fits[0], later, scratch)):
+            fits, ranked_by = [quicker, *fits], "online_rmse"
+            outputs.check_destination(options.out, options.files, [fit.key for fit in fits])
+            notes.append(
+                "no fixed taps describe this echo well, and the near end is silent, so the answer is that of "
+                f"{quicker.key}, which follows it from sample to sample; "
+                f"--method {DEFAULT_METHOD} prevents that"
+            )
         notes += advice.notes(
-            problem, fits, solution, later, suspects=has_suspects, no_intercept=options.no_intercept
+            problem,
+            fits,
+            solution,
+            later,
+            suspects=has_suspects,
+            no_intercept=options.no_intercept,
+            has_chosen=has_chosen,
         )
-        record = outputs.describe(options.files, problem, fits, failures, notes)
+        record = outputs.describe(options.files, problem, fits, ranked_by, failures, notes)
         outputs.write_all(options.out, problem, fits, record)
-        summary.show(options.out, problem, fits, failures, later)
+        summary.show(options.out, problem, fits, ranked_by, failures, later)
         for message in notes:
             note(message)
 
 
-def _fit_method(key: str, given: choosing.Options, problem: Problem, later: int, scratch: Path) -> Fit:
+def _chooses(key: str, structure: Structure) -> bool:
+    return key == DEFAULT_METHOD and bool(structure.taps)
+
+
+def _fit_method(
+    key: str, given: choosing.Options, problem: Problem, solution: Solution | None, later: int, scratch: Path
+) -> Fit:
     def run(variants: list[choosing.Options]) -> list[Fit]:
         models = [(key, methods.build(key, each)) for each in variants]
         if variants[0] != given:  # beyond those that were announced
             budget.announce_duration(
                 models, problem.samples.length, problem.structure, "trying --robust true as well"
             )
-        return stream(key, [model for _, model in models], problem, later, scratch)
+        return stream(key, [model for _, model in models], problem, later, scratch, solution)
 
-    if key == DEFAULT_METHOD and problem.structure.taps:
+    if _chooses(key, problem.structure):
         return choosing.choose(run, given, problem, later)
     return run([given])[0]
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from experiments.errors import UserError, note
-from experiments.fitting.least_squares import Solution, Sums, sums
+from experiments.fitting.least_squares import Factor, Solution, Sums, sums
 from experiments.fitting.problem import Batch, Past, Problem
 from experiments.fitting.samples import Samples, Spool
 from experiments.fitting.structure import Structure
@@ -76,7 +76,7 @@ def pose_signals(
     return problem, solution and _in_units_of(problem, full, solution)
 
 
-def _settle_past(problem: Problem, pasts: list[Past]) -> tuple[Problem, Sums]:
+def _settle_past(problem: Problem, pasts: list[Past]) -> tuple[Problem, Factor | Sums]:
     """Take the first past under which the opening samples obey the model of the later ones (Chow's test).
 
     Under none, the recording began in mid-action, and the opening samples only fill the delay line.
@@ -98,8 +98,7 @@ def _opening(problem: Problem) -> Iterator[Batch]:
     """The samples whose taps reach back before the first."""
     seen = 0
     for batch in problem.batches():
-        early = batch.positions < problem.structure.reach
-        yield batch._replace(A=batch.A[early], b=batch.b[early], positions=batch.positions[early])
+        yield batch.where(batch.positions < problem.structure.reach)
         if (seen := seen + len(batch.rows)) >= problem.structure.reach:
             return
 

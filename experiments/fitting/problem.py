@@ -27,6 +27,10 @@ class Batch(NamedTuple):
     b: Floats
     positions: NDArray[np.int64]  # of the usable rows, from 0
 
+    def where(self, kept: NDArray[np.bool_]) -> "Batch":
+        """With only these of the usable rows in `A`, `b` and `positions`."""
+        return self._replace(A=self.A[kept], b=self.b[kept], positions=self.positions[kept])
+
 
 @dataclass(frozen=True)
 class Problem:

@@ -1,9 +1,7 @@
 """One method's passes over the data, and the errors that it makes."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
 from math import ceil
@@ -17,8 +15,8 @@ from tqdm import tqdm
 
 from baselines import ACSA, ASVBMPL
 from baselines.asvb import start_with_ridge
-from experiments.errors import UserError, note_if_slow
-from experiments.fitting import budget
+from experiments.errors import UserError
+from experiments.fitting import budget, least_squares
 from experiments.fitting.levels import WINDOWS, power_db, window_sums
 from experiments.fitting.problem import Batch, Problem
 from experiments.fitting.samples import Spool
@@ -56,11 +54,16 @@ class Fit:
     r2: float
     online_rmse: float
     later_online_rmse: float
-    held_out_rmse: float
+    held_out_rmse: float | None  # None if no rows could be held out fairly
     reduction_db: float
     late_reduction_db: float
     ranked_rmse: float  # held out for a shuffled table, and otherwise online over the later samples
     empty_rmse: float  # the same for a model without coefficients
+    by_least_squares: bool  # whether batch least squares gave the coefficients, in place of the method
+
+    def squares(self, problem: Problem) -> float:
+        """The sum of the squared final residuals, in the problem's units."""
+        return self.rows * (self.rmse / problem.unit) ** 2
 
 
 def first_later_window(problem: Problem) -> int:
@@ -91,7 +94,8 @@ def adapt(
 
     Each model runs in a thread, as the kernels release the interpreter's lock. `errors` has a spool for each.
     """
-    _compile(key, models)
+    for model in models:  # compiled in this thread, which Ctrl-C can stop
+        clone(model).partial_fit([1.0], 0.0)
     models = [clone(model) for model in models]
     for model in models:
         safeguard(model, problem)
@@ -118,23 +122,33 @@ def adapt(
     return [Online(_final_weights(model), *totals) for model, totals in zip(models, sums, strict=True)]
 
 
-def _compile(key: str, models: list[AdaptiveFilter]) -> None:
-    """In this thread, which Ctrl-C can stop. Like the progress bar, the note is for a terminal only."""
-    message = f"compiling {key}, which happens only on its first use"
-    with note_if_slow(message) if sys.stderr.isatty() else nullcontext():
-        for model in models:
-            clone(model).partial_fit([1.0], 0.0)
+def stream(
+    key: str,
+    models: list[AdaptiveFilter],
+    problem: Problem,
+    later: int,
+    scratch: Path,
+    solution: least_squares.Solution | None = None,
+) -> list[Fit]:
+    """Fit the models, then go through the rows again with the final coefficients of each.
 
-
-def stream(key: str, models: list[AdaptiveFilter], problem: Problem, later: int, scratch: Path) -> list[Fit]:
-    """Fit the models, then go through the rows again with the final coefficients of each."""
+    Plain AutoHRLS takes least squares wherever that is clearly better, but its running sums hold only half
+    of the digits. So if it falls behind `solution`, its coefficients come from the batch fit.
+    """
     folders = [Path(mkdtemp(dir=scratch)) for _ in models]
     errors = [Spool(folder / "online", 1) for folder in folders]
     passes = adapt(key, models, problem, later, errors)
-    return [
-        _finish(key, model, problem, later, online, misses, Spool(folder / "residuals", 4))
-        for model, online, misses, folder in zip(models, passes, errors, folders, strict=True)
-    ]
+    fits = []
+    for model, online, misses, folder in zip(models, passes, errors, folders, strict=True):
+        finish = partial(_finish, key, model, problem, later, online, misses)
+        fit = finish(Spool(folder / "residuals", 4))
+        plain = isinstance(model, AutoHRLS) and model.forgetting == 1 and not model.robust
+        if plain and solution and solution.clearly_beats(fit.squares(problem)):
+            batch = least_squares.sums(problem, problem.batches()).solution
+            if batch.clearly_beats(fit.squares(problem)):  # `solution` may have a constant that this lacks
+                fit = finish(Spool(folder / "residuals", 4), batch.weights)
+        fits.append(fit)
+    return fits
 
 
 def _finish(
@@ -145,8 +159,12 @@ def _finish(
     online: Online,
     errors: Spool,
     residuals: Spool,
+    weights: Floats | None = None,
 ) -> Fit:
-    weights = _learn_shuffled(key, model, problem) if problem.shuffled else online.weights
+    """With the model's own final weights, unless those of least squares are given."""
+    by_least_squares = weights is not None
+    if weights is None:
+        weights = _learn_shuffled(key, model, problem) if problem.shuffled else online.weights
     rows, unit, length = int(online.counts.sum()), problem.unit, problem.samples.length
     sums = np.zeros((3, WINDOWS))
     with np.errstate(over="ignore", invalid="ignore"):  # an overflow is reported below
@@ -171,6 +189,8 @@ def _finish(
             held_out, empty = _cross_validate(key, model, problem)
         else:
             held_out, empty = rms(online.frozen_errors, later), rms(online.target, later)
+        trusted = problem.shuffled or problem.dim >= least_squares.MANY_TAPS  # where the check would be slow
+        fair = trusted or least_squares.foretells(problem, ceil(later * length / WINDOWS))
         slopes, constant = problem.in_user_units(weights)
         fit = Fit(
             key=key,
@@ -185,11 +205,12 @@ def _finish(
             r2=float(1 - final_squares.sum() / rows / max(variance, 1e-15)),
             online_rmse=rms(online.errors),
             later_online_rmse=rms(online.errors, later),
-            held_out_rmse=held_out,
+            held_out_rmse=held_out if fair and not by_least_squares else None,
             reduction_db=reduction(0),
             late_reduction_db=reduction(WINDOWS // 2),
             ranked_rmse=held_out if problem.shuffled else rms(online.errors, later),
             empty_rmse=empty,
+            by_least_squares=by_least_squares,
         )
     if not np.isfinite([*slopes, constant or 0.0, fit.rmse, fit.r2, fit.online_rmse, held_out]).all():
         raise DivergenceError(

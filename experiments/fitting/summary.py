@@ -12,9 +12,12 @@ from experiments.fitting.streaming import Fit
 from experiments.reading.table import abridge
 
 _MOST_PRINTED = 40
+_ERRORS = {"held_out_rmse": "held-out", "later_online_rmse": "later online", "online_rmse": "online"}
 
 
-def show(out: Path, problem: Problem, fits: list[Fit], failures: dict[str, str], later: int) -> None:
+def show(
+    out: Path, problem: Problem, fits: list[Fit], ranked_by: str, failures: dict[str, str], later: int
+) -> None:
     s, best = problem.structure, fits[0]
     lags = f", lags {s.delay} to {s.reach}" if s.taps else ""
     count = f"{best.rows:,} {'samples' if s.taps else 'rows'}"
@@ -31,8 +34,10 @@ def show(out: Path, problem: Problem, fits: list[Fit], failures: dict[str, str],
         print(
             f"Later: over the last {count} samples. Held out: there, with the coefficients from before them."
         )
+    if best.held_out_rmse is None and not best.by_least_squares:
+        print("There is no held-out error, since the samples before them say too little about them.")
     if compared:
-        print(f"The methods are ranked by the {'held-out' if problem.shuffled else 'later online'} error.")
+        print(f"The methods are ranked by the {_ERRORS[ranked_by]} error.")
     written = [f"residual.{'wav' if problem.samples.rate else 'csv'}", "fit.png", "fit.json"]
     files = ", ".join(["coefficients.csv", *(name for name in written if (out / name).exists())])
     others = f" (for {best.key}), and a folder for each method" if compared else ""
@@ -58,7 +63,9 @@ def _coefficients(problem: Problem, fit: Fit) -> None:
 
 
 def _errors(problem: Problem, fits: list[Fit], failures: dict[str, str]) -> None:
-    def reduction(fit: Fit, rmse: float) -> str:
+    def reduction(fit: Fit, rmse: float | None) -> str:
+        if rmse is None:
+            return "none"
         return (
             f"{power_db((fit.empty_rmse / problem.unit) ** 2) - power_db((rmse / problem.unit) ** 2):.1f} dB"
         )
@@ -75,7 +82,9 @@ def _errors(problem: Problem, fits: list[Fit], failures: dict[str, str]) -> None
         columns["final R2"] = lambda fit: f"{fit.r2:.4g}"
         if not problem.shuffled:
             columns["later online RMSE"] = lambda fit: f"{fit.later_online_rmse:.5g}"
-        columns["held-out RMSE"] = lambda fit: f"{fit.held_out_rmse:.5g}"
+        columns["held-out RMSE"] = lambda fit: (
+            "none" if fit.held_out_rmse is None else f"{fit.held_out_rmse:.5g}"
+        )
     lines = [["method", *columns], *([fit.key, *(cell(fit) for cell in columns.values())] for fit in fits)]
     lines += [[key, "diverged"] + [""] * (len(columns) - 1) for key in failures]
     first, *widths = (max(map(len, cells)) for cells in zip(*lines, strict=True))

@@ -121,8 +121,7 @@ def test_an_echo_on_a_fast_clock(fit):
         assert best(result)["reduction_db"] > 24
         assert "seems to change" in result.notes and "worse" not in result.notes
         assert "--no-intercept" not in result.notes
-    notes = fit("both.wav --target 1 --taps 32 --forgetting 1").notes
-    assert "NLMS predicts" in notes and "coloured noise" not in notes
+    assert "NLMS predicts" in fit("both.wav --target 1 --taps 32 --forgetting 1").notes
 
 
 @pytest.mark.parametrize("clicks", [False, True])
@@ -132,7 +131,7 @@ def test_the_options_suit_the_signals(fit, change, clicks):
     sign = np.where(change & (np.arange(4000) < 2000), -1, 1)
     save(u, sign * lfilter(H, 1, u) + np.where(loud, 5, 0.05) * noise(1))
     result = fit("data.csv --taps 4")
-    assert options(result) == ("auto" if change else 1, clicks)
+    assert options(result) == (("auto", True) if change or clicks else (1, False))
     assert_allclose(result.values, H, atol=0.01)
     assert options(fit("data.csv --taps 4 --forgetting 0.99 --robust no")) == (0.99, False)
 
@@ -143,7 +142,7 @@ def test_coloured_noise_is_not_taken_for_a_change(fit, pole):
     save(u, 3 + lfilter(H, 1, u) + lfilter([0.02], [1, -pole], noise(1)))
     result = fit("data.csv --taps 4")
     assert options(result) == (1, False) and "seems to change" not in result.notes
-    assert "NLMS" not in result.notes or "may only be following coloured noise" in result.notes
+    assert "NLMS" not in result.notes
     assert_allclose(result.values, H, atol=0.015)
 
 
@@ -168,3 +167,46 @@ def test_a_robot_arm(fit, measured_data):
     flags = "--input u,y --target y --taps 10 --delay 1"
     figures = best(fit([str(measured_data / "robot-arm.csv"), *flags.split()]))
     assert figures["rmse"] < 0.001 and figures["held_out_rmse"] < 0.001
+
+
+PAST = "data.csv --input u,y --target y --delay 1"
+
+
+@pytest.mark.parametrize(("gain", "pole"), [(1e-6, 0.998), (1e-8, 0.9998), (1e3, 0.99)])
+def test_a_motor_that_is_sampled_fast_keeps_its_input(fit, gain, pole):
+    t = np.arange(5000) / 1000
+    u = np.sin(2 * np.pi * 0.3 * t) + np.cos(2 * np.pi * 0.7 * t) + 0.3 * noise(0, 5000)
+    save(u, lfilter([0, gain], [1, -1 - pole, pole], u + 0.01 * noise(1, 5000)))
+    result = fit(f"{PAST} --taps 2")
+    assert result.coefficients["u[n-1]"] == pytest.approx(gain, rel=0.003)
+    assert_allclose(result.values[2:], [1 + pole, -pole], atol=1e-5)
+    assert best(result)["rmse"] == pytest.approx(0.01 * gain, rel=0.05)
+
+
+@pytest.mark.parametrize("share", [1e-6, 1e-9])
+def test_a_faint_column_of_a_table_is_found(fit, share):
+    a, b = noise(0), noise(1)
+    pd.DataFrame({"a": a, "b": b, "y": a + share * (b + 0.01 * noise(2))}).to_csv("data.csv", index=False)
+    result = fit("data.csv --target y")
+    assert result.coefficients["b"] == pytest.approx(share, rel=0.003)
+    assert ("least squares" in result.notes) == (best(result)["held_out_rmse"] is None)
+
+
+@pytest.mark.parametrize(("seed", "walk"), [(0, 1e-5), (1, 1e-5), (4, 1e-4), (7, 1e-4)])
+def test_a_step_is_not_forgotten_while_the_input_is_constant(fit, seed, walk):
+    u, pole = 3.0 + (np.arange(3000) >= 300), np.exp(-0.5)
+    y = 3 + lfilter([0, 1 - pole], [1, -pole], u - 3)
+    save(u, y + 1e-4 * noise(seed, 3000) + np.cumsum(walk * noise(seed + 10, 3000)))
+    values = fit(f"{PAST} --taps 2").values
+    assert sum(values[:2]) / (1 - sum(values[2:])) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("step_at", [60, 200])
+def test_the_quiet_before_a_step_gives_no_held_out_error(fit, step_at):
+    u = (np.arange(600) >= step_at).astype(float)
+    save(u, 20 + lfilter([0, 0.1], [1, -0.9], u) + 0.002 * noise(0, 600))
+    result = fit(f"{PAST} --taps 1")
+    assert_allclose(result.values, [0.1, 0.9], atol=0.003)
+    assert not result.notes
+    held_out = best(result)["held_out_rmse"]
+    assert held_out is None or held_out == pytest.approx(0.0027, rel=0.2)
