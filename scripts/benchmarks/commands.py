@@ -61,6 +61,20 @@ def _launch(overrides: list[str], environment: dict[str, str]) -> subprocess.Pop
     )
 
 
+def first_use() -> None:
+    """A program's time from its launch to its first fit, with an empty cache."""
+    models = ["baselines.RLS()", "sfm.AutoHRLS()", "sfm.AutoHRLS(forgetting='auto', robust=True)"]
+
+    def wait(model: str) -> float:
+        program = f"import sfm, baselines; {model}.fit([[1.0, 2.0]], [1.0])"
+        with TemporaryDirectory() as cache:
+            return _time([sys.executable, "-c", program], NUMBA_CACHE_DIR=cache)
+
+    waits = [min(each) for each in zip(*([*map(wait, models)] for _ in range(3)), strict=True)]
+    rows = [_cells(f"`{model}`", each, waits[0], "RLS") for model, each in zip(models, waits, strict=True)]
+    show("First use", ["Model", "Seconds", "Ratio", "To"], rows)
+
+
 def answering() -> None:
     with TemporaryDirectory() as scratch:
         rows = [_repeated_run(Path(scratch)), *_plots(Path(scratch))]
@@ -104,9 +118,9 @@ def _cells(name: str, measured: float, yardstick: float, against: str) -> list[s
     return [name, f"{measured:.1f}", f"{measured / yardstick:.2f} ×", against]
 
 
-def _time(command: list[str], code: Path = ROOT) -> float:
+def _time(command: list[str], code: Path = ROOT, **variables: str) -> float:
     """`code` is the checkout whose packages the command imports."""
-    environment = os.environ | {"PYTHONPATH": str(code)}
+    environment = os.environ | {"PYTHONPATH": str(code)} | variables
     return seconds(
         partial(subprocess.run, command, check=True, capture_output=True, cwd=code, env=environment)
     )

@@ -51,6 +51,20 @@ def long_filters() -> None:
     show(f"AutoHRLS on {_SAMPLES:,} samples. RLS takes {yardsticks}", header, rows)
 
 
+def real_echo() -> None:
+    """The whole of `sfm fit` on the recorded echo, against one pass of RLS over the same samples."""
+    files = [measured.FOLDER / f"echo-{end}.flac" for end in ("far", "mic")]
+    if not files[0].exists():
+        print(f"\n{files[0]} is absent, so the real echo is not timed.")
+        return
+    far, microphone = (soundfile.read(file)[0] for file in files)
+    echo = _Echo(np.r_[np.zeros(500), far[:-500]], microphone[: len(far)], np.zeros(512))
+    rls = min(_cost(RLS(), echo, len(far)) for _ in range(2)) * len(far)
+    command = _fit_seconds(*map(str, files), "--taps=512", "--delay=500")
+    cells = [f"{len(far) / _RATE:.1f}", f"{rls:.1f}", f"{command:.1f}", f"{command / rls:.1f} ×"]
+    show("A real echo, in seconds", ["Recording", "One pass of RLS", "`sfm fit`", "Against RLS"], [cells])
+
+
 def _signals() -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The echo path, and the far end's signals by name."""
     rng = np.random.default_rng(0)
@@ -90,11 +104,16 @@ def _adapt(echo: _Echo, **options: Any) -> tuple[float, str]:
 
 
 def _command_cost(echo: _Echo) -> float:
-    """The whole command at its defaults, from its launch to its picture. The first run may compile."""
     with TemporaryDirectory() as folder:
         file = Path(folder, "both.wav")
         soundfile.write(file, np.column_stack([echo.far, echo.microphone]), _RATE, "FLOAT")
-        command = [*COMMAND, "fit", str(file), "--target", "1", "--out", f"{folder}/out"]
-        command += ["--taps", str(len(echo.system))]
-        runs = (seconds(lambda: subprocess.run(command, check=True, capture_output=True)) for _ in range(2))
-        return min(runs) / _SAMPLES
+        return _fit_seconds(str(file), "--target=1", f"--taps={len(echo.system)}") / _SAMPLES
+
+
+def _fit_seconds(*arguments: str) -> float:
+    """The whole command at its defaults, from its launch to its picture. The first run may compile."""
+    with TemporaryDirectory() as out:
+        command = [*COMMAND, "fit", *arguments, f"--out={out}"]
+        return min(
+            seconds(lambda: subprocess.run(command, check=True, capture_output=True)) for _ in range(2)
+        )

@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks import commands, peers, rivals
 from benchmarks.commands import answering
 from benchmarks.common import experiment, show, trial_costs
-from benchmarks.long_filters import long_filters
+from benchmarks.long_filters import long_filters, real_echo
 from benchmarks.processors import avx2
 from experiments.config.build import Experiment
 from experiments.config.keys import defaults
@@ -49,6 +49,8 @@ def main(literal: Literal, parts: list[str]) -> None:
         "sizes": _sizes,
         "rivals": rivals.main,
         "long": long_filters,
+        "echo": real_echo,
+        "first": commands.first_use,
         "metrics": recording,
         "jobs": _jobs,
         "process": _process,
