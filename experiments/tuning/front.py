@@ -11,6 +11,7 @@ import pandas as pd
 
 from experiments import catalogue, machine
 from experiments.config.build import Experiment
+from experiments.config.keys import defaults
 from experiments.errors import note
 from experiments.reporting import fronts, settings_table
 from experiments.reporting.settings_table import SettingsTable
@@ -173,6 +174,7 @@ def write_fronts(out: Path, old: SettingsTable | None, found: dict[Subject, list
 
 def _alike(stored: dict[str, Any], now: dict[str, Any]) -> bool:
     """A key that an earlier release did not have counts with its default."""
+    stored = stored | {"effort": defaults()["tune"] | stored.get("effort", {})}
     same = all(stored.get(key) == value for key, value in now.items() if key != "settings")
     return same and not parts.scenario_changes(stored["settings"], now["settings"])
 
