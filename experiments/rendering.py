@@ -12,7 +12,7 @@ from joblib import cpu_count, delayed
 
 from experiments import files
 from experiments.errors import UserError, listing
-from experiments.paper import comparison, study
+from experiments.paper import comparison, study, unseen
 from experiments.paper import figures as paper
 from experiments.reporting import canvas, figures, fronts, report
 from experiments.reporting.charts import Chart, learning_curves, overlay, styled, taps_charts
@@ -197,6 +197,14 @@ def _pictures(out: Path) -> dict[Picture, list[Path]]:
         )
         picture = Picture(table.with_suffix(""), "Beyond the paper's setting", caption)
         found[picture] = study_figures.save_study(table.parent)
+    if (table := out / "study" / unseen.FILE).is_file():
+        from experiments.paper import study_figures
+
+        caption = (
+            "Each method with one setting, tuned on the study's six scenarios together, on eight others."
+        )
+        picture = Picture(table.with_suffix(""), "One setting on unseen scenarios", caption)
+        found[picture] = study_figures.save_unseen(table.parent)
     return found
 
 

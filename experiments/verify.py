@@ -20,7 +20,7 @@ from experiments.config.build import Experiment, build
 from experiments.config.compose import Composed
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, listing, note, reworded
-from experiments.paper import comparison, study
+from experiments.paper import comparison, study, unseen
 from experiments.plugins.finder import Finder
 from experiments.reporting import fronts, settings_table
 from experiments.reporting.options import PlotOptions
@@ -168,6 +168,7 @@ def _differences(run: Run, task: Task, method: Method, curves: Curves) -> Iterat
 
 def tables_in(out: Path) -> list[Path]:
     places = [out / fronts.FILE, out / study.FILE, out / "study" / study.FILE]
+    places += [out / unseen.FILE, out / "study" / unseen.FILE]
     places += [out / comparison.FILE, out / comparison.FROM_ZERO]
     return [path for path in places if path.exists()]
 
