@@ -115,10 +115,10 @@ class AutoHRLS(AdaptiveFilter):
 
     @classmethod
     def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
-        if "main" in s:  # up to format 3, the estimate was the filter's own, and it is all that goes on
+        if "main" in s:  # up to format 3 there was no mixture, so only the filter and the noise level go on
             main = AutoState.from_dict(cls._migrate_state(s["main"], version))
             fresh = supervised_state(main, ordered=len(main.columns.order) == 0).as_dict()
-            return fresh | {"noise": s["noise"]}
+            return fresh | {"x": s["x"], "noise": s["noise"]}
         if version == 1:  # the state ended with the tally, and the tableau deferred no updates
             fresh = auto_state(len(s["weights"]), s["x"], ordered=True).as_dict()
             return fresh | s | {"tableau": fresh["tableau"] | s["tableau"], "loudest": inf}

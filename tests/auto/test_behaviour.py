@@ -2,8 +2,12 @@
 
 import numpy as np
 import pytest
+from benchmarks.auto_scenarios import STEADY, curves
+from benchmarks.common import experiment
 from scipy.signal import lfilter
 
+from experiments.simulation.data import Draw
+from experiments.simulation.trial import run_trial
 from sfm import AutoHRLS, DelayLine, DivergenceError
 
 
@@ -119,3 +123,16 @@ def test_near_end_speech_over_a_quiet_far_end_does_not_count_as_noise(far_end_db
     b = A @ system + 0.003 * rng.normal(size=len(A))
     b[talk][40:] += near[talk][40:]
     assert gap_db([errors(A, b, system)]) < 1
+
+
+@pytest.mark.parametrize("source", ["iid", "ar"])
+def test_without_noise_only_rounding_remains(source):
+    errors = curves(STEADY | {"snr_db": None, "input": source}, {"plain": {}}, 3).plain
+    assert errors.loc[1000:].max(axis=None) < 1e-12
+
+
+def test_after_the_papers_jump_it_ends_no_worse_than_the_authors_hrlsa():
+    e = experiment("tracking", only=["hrlsa", "auto_hrls"], methods__auto_hrls__forgetting=0.9925)
+    trials = [run_trial(e.scenario, e.methods, Draw(0, trial), e.metrics) for trial in range(20)]
+    hrlsa, ours, _ = np.mean([[each.nrmsd[-1] for each in trial] for trial in trials], axis=0)
+    assert ours < hrlsa
