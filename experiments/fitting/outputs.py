@@ -1,4 +1,4 @@
-"""The files that `sfm fit` writes; docs/reference/fit.md describes them."""
+"""The files that `sfm fit` writes; docs/reference/formats.md describes them."""
 
 import csv
 import json

@@ -1,4 +1,4 @@
-"""A fit's folder, read back. docs/reference/fit.md describes its files."""
+"""A fit's folder, read back. docs/reference/formats.md describes its files."""
 
 import csv
 import hashlib
