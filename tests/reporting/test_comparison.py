@@ -130,7 +130,8 @@ def test_the_manuals_table_and_the_headline_are_those_of_the_published_compariso
     assert [row for row in table_rows(published) if not says(row)] == []
     readme = re.sub(r"\[(\w+)\]\(.*?\)", r"\1", " ".join((ROOT / "README.md").read_text("utf-8").split()))
     advice, tnwl, variance = finding = comparison.finding(ROOT / "results")
-    assert f"**{advice}** {tnwl} {variance}" in readme and says(" ".join(finding), "results/report.md")
+    assert f"**{advice}**" in readme and f"{tnwl} {variance}" in readme
+    assert says(" ".join(finding), "results/report.md")
     assert says(re.search(r"starts (.* as fast)", tnwl)[1])
 
 

@@ -228,3 +228,6 @@ def test_the_manuals_statements_follow_from_the_published_table(published):
         text for text, holds in statements.items() if not (holds and text in " ".join(page.split()))
     ] == []
     assert unseen.filled(page, PUBLISHED) == page
+    assert published.by_scenario("score_db")[list(unseen.SIMULATED)].mean(axis=1).idxmin() == "auto_options"
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert "AutoHRLS with both options comes first, and TNWL leads the published methods" in readme
