@@ -244,7 +244,8 @@ def _chosen_rows(
         if key in named or (key not in catalogue.methods() and about["target"] in targets)
     ]
     if theirs := [key for key in wanted if not (entry["ours"] and entry["methods"][key]["ours"])]:
-        note(f"in {path}, {listing(theirs)} cannot be checked in {name}: that takes built-in code")
+        which = listing(theirs) if entry["ours"] else "the methods"
+        note(f"in {path}, {which} cannot be checked in {name}: that takes built-in code")
     chosen = {}
     for key in (key for key in wanted if key not in theirs):
         rows = table.of(name, key)
