@@ -1,6 +1,7 @@
 """The steps of `sfm fit`: open, check, stream, write, summarise."""
 
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,7 +21,7 @@ from experiments.fitting.least_squares import Solution
 from experiments.fitting.methods import DEFAULT_METHOD
 from experiments.fitting.problem import Problem
 from experiments.fitting.samples import Samples
-from experiments.fitting.streaming import Fit, first_later_window, folds_held_out, stream
+from experiments.fitting.streaming import Fit, can_hold_out, first_later_window, folds_held_out, stream
 from experiments.fitting.structure import Structure
 from experiments.reading.opening import open_table
 from experiments.reading.table import Table
@@ -72,6 +73,8 @@ def fit(options: Namespace, keys: list[str]) -> None:
                 f"{quicker.key}, which follows it from sample to sample; "
                 f"--method {DEFAULT_METHOD} prevents that"
             )
+        if not can_hold_out(problem, later):
+            fits = [replace(fit, held_out_rmse=None) for fit in fits]
         notes += advice.notes(
             problem,
             fits,

@@ -83,6 +83,13 @@ def first_later_window(problem: Problem) -> int:
     return int(np.clip(np.searchsorted(energy, 2 / 3 * energy[-1]), earliest, latest))
 
 
+def can_hold_out(problem: Problem, later: int) -> bool:
+    """Whether a held-out error means anything, which depends on the data and not on the method."""
+    if problem.shuffled or problem.dim >= least_squares.MANY_TAPS:  # where the check would be slow
+        return True
+    return least_squares.foretells(problem, ceil(later * problem.samples.length / WINDOWS))
+
+
 def folds_held_out(rows: int) -> int:
     return min(FOLDS, rows, ceil(_ENOUGH_HELD_OUT * FOLDS / rows))
 
@@ -189,8 +196,6 @@ def _finish(
             held_out, empty = _cross_validate(key, model, problem)
         else:
             held_out, empty = rms(online.frozen_errors, later), rms(online.target, later)
-        trusted = problem.shuffled or problem.dim >= least_squares.MANY_TAPS  # where the check would be slow
-        fair = trusted or least_squares.foretells(problem, ceil(later * length / WINDOWS))
         slopes, constant = problem.in_user_units(weights)
         fit = Fit(
             key=key,
@@ -205,7 +210,7 @@ def _finish(
             r2=float(1 - final_squares.sum() / rows / max(variance, 1e-15)),
             online_rmse=rms(online.errors),
             later_online_rmse=rms(online.errors, later),
-            held_out_rmse=held_out if fair and not by_least_squares else None,
+            held_out_rmse=None if by_least_squares else held_out,
             reduction_db=reduction(0),
             late_reduction_db=reduction(WINDOWS // 2),
             ranked_rmse=held_out if problem.shuffled else rms(online.errors, later),
