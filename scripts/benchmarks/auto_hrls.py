@@ -94,7 +94,7 @@ def random_walk(trials: int) -> Rows:
             scenario = STEADY | {"steps": 8000, "sparsity": taps / 100, "drift": variance}
             table = curves(scenario, {"auto": AUTO, "both": BOTH, **fixed}, trials, metric="msd")
             msd = mean(table).loc[4000:].mean()
-            row += [f"{10 * np.log10(msd[key] / msd[list(fixed)].min()):+.1f}" for key in ("auto", "both")]
+            row += [f"{decibels(msd[key] / msd[list(fixed)].min(), 10):+.1f}" for key in ("auto", "both")]
         yield row
 
 
@@ -108,7 +108,7 @@ def fast_clock(trials: int) -> Rows:
     ):
         echo = {"data": auto_scenarios.fast_clock, "steps": steps, "taps": taps, "source": source}
         methods = {"plain": {}, "auto": AUTO, "both": BOTH, **fixed}
-        db = 10 * np.log10(mean(curves(echo | {"paths": paths}, methods, trials, metric="erle")))
+        db = decibels(mean(curves(echo | {"paths": paths}, methods, trials, metric="erle")), 10)
         db = db.loc[steps // 10 :].mean()
         yield [source, *(f"{value:.1f}" for value in (db.plain, db[list(fixed)].max(), db.auto, db.both))]
 
