@@ -1,0 +1,2 @@
+data: own.py:channel
+only: [rls, tnwl]
