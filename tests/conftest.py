@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from threadpoolctl import threadpool_limits
 
-from tests.needs import require
+from tests.needs import MeasuredData, require
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -17,10 +17,8 @@ def one_blas_thread():
 
 @pytest.fixture(scope="session")
 def measured_data():
-    """The folder of measured signals, which the project may not hold a copy of."""
-    folder = Path(__file__).parents[2] / "shared" / "data"
-    require(folder.is_dir(), "the measured signals are not beside this checkout")
-    return folder
+    """The measured signals, which the project may not hold a copy of."""
+    return MeasuredData(Path(__file__).parents[2] / "shared" / "data")
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +31,7 @@ def browser():
         "--disable-background-networking",
         "--disable-component-update",
     ]
-    require(program and find_spec("playwright"), "this needs Playwright, and Chromium on PATH")
+    require("browser", program and find_spec("playwright"), "this needs Playwright, and Chromium on PATH")
     with import_module("playwright.sync_api").sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=program, args=flags)
         yield chromium.new_context(offline=True)

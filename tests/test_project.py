@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.needs import require
+from tests.needs import MeasuredData
 
 ROOT = Path(__file__).parents[1]
 
@@ -48,12 +48,15 @@ def test_the_install_falls_back_to_other_wheels_and_never_compiles(monkeypatch, 
     assert all("--only-binary :all:" in " ".join(line) for line in lines)
 
 
-@pytest.mark.parametrize(("ci", "outcome"), [("", pytest.skip.Exception), ("true", pytest.fail.Exception)])
-def test_missing_data_skips_a_test_but_fails_it_in_ci(monkeypatch, ci, outcome):
-    monkeypatch.setenv("CI", ci)
-    with pytest.raises((pytest.skip.Exception, pytest.fail.Exception)) as raised:
-        require(False, "it is missing")
-    assert raised.type is outcome
+@pytest.mark.parametrize(("required", "fails"), [("", False), ("browser", False), ("browser,data", True)])
+def test_a_missing_file_skips_a_test_unless_the_data_is_required(monkeypatch, tmp_path, required, fails):
+    monkeypatch.setenv("CI", "true")
+    monkeypatch.setenv("SFM_REQUIRE", required)
+    (tmp_path / "speech.wav").touch()
+    assert MeasuredData(tmp_path) / "speech.wav" == tmp_path / "speech.wav"
+    with pytest.raises((pytest.skip.Exception, pytest.fail.Exception), match="g168") as raised:
+        MeasuredData(tmp_path).need("speech.wav", "g168.json")
+    assert raised.type is (pytest.fail.Exception if fails else pytest.skip.Exception)
 
 
 def test_no_two_classes_share_a_name():

@@ -97,18 +97,18 @@ def test_a_burst_of_coloured_noise_does_not_throw_away_the_path():
         assert decibels(plain.max() / plain[0]) > 15
 
 
-@pytest.mark.usefixtures("measured_data")
 @pytest.mark.parametrize(("start", "length"), [(8000, 4000), (2000, 8000)])
-def test_near_end_speech_does_not_throw_away_the_path(start, length):
+def test_near_end_speech_does_not_throw_away_the_path(start, length, measured_data):
+    measured_data.need("speech.wav", "g168.json")
     table = curves(conversation("speech", ["D.2", "D.3"], start, length, [-6, 0]), {"both": BOTH}, 20).both
     rises = decibels(table.loc[start:] / table.loc[:start].iloc[-1])
     assert rises.max().median() < 1
     assert rises.loc[start + length + 500 :].max(axis=None) < 10
 
 
-@pytest.mark.usefixtures("measured_data")
 @pytest.mark.parametrize("source", ["white", "speech"])
-def test_a_conversation_has_its_burst_where_and_as_loud_as_asked(source):
+def test_a_conversation_has_its_burst_where_and_as_loud_as_asked(source, measured_data):
+    measured_data.need("speech.wav", "g168.json")
     rng = np.random.default_rng(13)
     A, b, system = auto_scenarios.double_talk(rng, 9000, source, ["D.2"], [3000, 7000], [-10, -10])
     rest, burst = (b - A @ system) / (A @ system).std(), slice(3000, 7000)

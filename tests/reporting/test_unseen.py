@@ -174,11 +174,12 @@ def test_the_published_rows_are_those_of_todays_parameter_sets(published):
 
 
 @pytest.mark.parametrize("name", unseen.SCENARIOS)
-def test_todays_scenarios_give_the_published_scores(published, name, request, tmp_path, monkeypatch):
+def test_todays_scenarios_give_the_published_scores(published, name, measured_data, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(workflow, "draw", lambda *_, **__: None)
     if name == unseen.RECORDED:
-        Path("recordings").symlink_to(request.getfixturevalue("measured_data"))
+        measured_data.need("echo-far.flac", "echo-mic.flac")
+        Path("recordings").symlink_to(measured_data.folder)
     line = "params=together only=[ipnlms] trials=1 jobs=1"
     assert cli.main(["run", f"scenario={FOLDER / name}.yaml", *line.split()]) == 0
     score, _ = unseen.measured(load(Path("outputs")).runs[0], "ipnlms")
