@@ -28,5 +28,5 @@ wiener = [1 - H[:, LAG] @ np.linalg.solve(R, H[:, LAG]) for H, R in zip(channels
 axes = swept.plot(measure="steady", db=False, xlabel="Eigenvalue spread")
 axes.set_xticks(WIDTHS, [f"{np.linalg.cond(R):.0f}" for R in correlations])
 axes.plot(WIDTHS, wiener, "k:", label="Wiener filter")
-axes.legend(fontsize="small")
+axes.legend()
 axes.figure.savefig("equaliser.png", dpi=200, bbox_inches="tight")

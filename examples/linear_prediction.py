@@ -19,5 +19,5 @@ print(result)
 
 axes = result.plot(db=False, log_n=True)
 axes.axhline(INNOVATION, color="black", linestyle=":", label="Innovation")
-axes.legend(fontsize="small")
+axes.legend()
 axes.figure.savefig("prediction.png", dpi=200, bbox_inches="tight")

@@ -20,5 +20,5 @@ def theory(step):
 
 axes = swept.plot(measure="steady", db=False, oracle=False, bands=False)
 axes.plot(fine := np.geomspace(steps[0], steps[-1]), theory(fine), "k:", label="Theory")
-axes.legend(fontsize="small")
+axes.legend()
 axes.figure.savefig("step_size.png", dpi=200, bbox_inches="tight")

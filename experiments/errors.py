@@ -29,7 +29,8 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> UserError:
     names = {str(each).lower(): str(each) for each in valid}
     if nearest := get_close_matches(str(name).lower(), names, n=1, cutoff=0.5):
         return UserError(f"unknown {kind} '{name}': did you mean '{names[nearest[0]]}'?")
-    return UserError(f"unknown {kind} '{name}': choose from {', '.join(names.values()) or 'none'}")
+    choice = f"choose from {', '.join(names.values())}" if names else "there are none"
+    return UserError(f"unknown {kind} '{name}': {choice}")
 
 
 def reworded(error: UserError, before: str = "", after: str = "") -> UserError:

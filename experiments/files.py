@@ -6,11 +6,13 @@ import gzip
 import hashlib
 import json
 import os
+import shutil
 import time
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from experiments.errors import UserError
 
@@ -49,28 +51,73 @@ def holds_runs(out: Path) -> bool:
 def write(path: Path, content: bytes | str) -> Path:
     """Replace a file in one step, so that a viewer or an interrupted run never sees half of it."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
+    with _writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             partial.write_bytes(content.encode() if isinstance(content, str) else content)
             _replace(partial, path)
         finally:
             partial.unlink(missing_ok=True)
+    return path
+
+
+def move(source: Path, path: Path) -> None:
+    """Like `write`, for a file that is ready on the same drive."""
+    with _writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        _replace(source, path)
+
+
+def remove(path: Path) -> None:
+    with _writing(path):
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         advice = "; make room, and repeat the command to go on" if full else ""
         if isinstance(error, PermissionError) and path.exists():
             advice = "; close any program that shows it, and repeat the command to go on"
         raise UserError(f"cannot write {path}: {error.strerror}{advice}") from error
-    return path
+
+
+@contextmanager
+def all_or_none(folder: Path, paths: Iterable[Path]) -> Iterator[None]:
+    """If the block fails, put these files of the folder back as they were, in this order.
+
+    Windows refuses to replace a file that another program has open, which would leave old and new ones mixed.
+    """
+    with _writing(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        scratch = TemporaryDirectory(dir=folder, prefix=".previous-", ignore_cleanup_errors=True)
+    with scratch:
+        copies = {path: Path(scratch.name, str(number)) for number, path in enumerate(paths)}
+        for path in filter(Path.is_file, copies):
+            with _writing(path):
+                shutil.copy2(path, copies[path])
+        try:
+            yield
+        except BaseException:
+            for path, copy in copies.items():
+                with suppress(OSError):  # as for the open file, which is still the old one
+                    if copy.exists():
+                        copy.replace(path)
+                    else:
+                        path.unlink()
+            raise
 
 
 def write_run(folder: Path, tables: Mapping[str, bytes], record: Mapping[str, object]) -> None:
     """The record goes first and comes back last, so it never vouches for the tables of another run."""
-    remove(folder / RECORD)
-    for name, content in tables.items():
-        write(folder / name, content)
-    write_record(folder / RECORD, record, tables)
+    with all_or_none(folder, [folder / name for name in (*tables, RECORD)]):
+        remove(folder / RECORD)
+        for name, content in tables.items():
+            write(folder / name, content)
+        write_record(folder / RECORD, record, tables)
 
 
 def write_record(path: Path, record: Mapping[str, object], tables: Mapping[str, bytes]) -> None:
@@ -117,10 +164,3 @@ def _replace(source: Path, target: Path) -> None:
             return
         time.sleep(pause)
     source.replace(target)
-
-
-def remove(path: Path) -> None:
-    try:
-        path.unlink(missing_ok=True)
-    except OSError as error:
-        raise UserError(f"cannot replace {path}: {error.strerror}") from error

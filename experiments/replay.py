@@ -20,10 +20,10 @@ from experiments.plugins.code import blame
 from experiments.plugins.finder import Finder, is_stand_in, is_target
 from experiments.reporting.runs import Run
 from experiments.reporting.stored import reading
-from experiments.simulation import parts
+from experiments.simulation import checksum, parts
 from experiments.simulation.data import Draw
 from experiments.simulation.scenario import recorded
-from experiments.simulation.trial import trace_taps
+from experiments.simulation.trial import checksum_of, trace_taps
 from experiments.values import as_list, whole_number
 
 _HERE = {"jobs": 1, "backend": "loky", "address": None}
@@ -45,9 +45,19 @@ def rebuild(run: Run, methods: list[str], execution: Config = _HERE) -> Experime
         ours = built_in_metrics(run)
         config |= {"metric": ours[0], "metrics": ours}
         try:
-            return build(Composed(config, Finder(_search_paths(run))))
+            experiment = build(Composed(config, Finder(_search_paths(run))))
         except UserError as error:
             raise reworded(error, f"{run.path}: ") from None
+        _require_same_data(run, experiment.scenario.checksum)
+        return experiment
+
+
+def _require_same_data(run: Run, now: tuple[float, ...]) -> None:
+    if checksum.differ(run.meta.get("data_checksum"), now):
+        raise UserError(
+            f"the data of {run.path} has changed since that run, so its trials cannot be computed again: "
+            "restore the files and variables that it comes from, or repeat the run"
+        )
 
 
 def built_in_metrics(run: Run) -> list[str]:
@@ -62,6 +72,8 @@ def taps(run: Run, trial: int, experiment: Experiment | None = None) -> pd.DataF
     if not (e := experiment or rebuild(run, run.methods)):
         raise UserError(f"the taps of {run.path} need its code: repeat experiments.run, and ask its result")
     try:
+        if experiment and experiment.scenario.checksum:
+            _require_same_data(run, checksum_of(experiment.scenario))
         paths, system = trace_taps(e.scenario, e.methods, Draw(e.seed, trial))
     except (Exception, SystemExit) as error:
         raise blame(f"trial {trial} of {run.name}", error.__cause__ or error) from None

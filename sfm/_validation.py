@@ -7,11 +7,16 @@ import warnings
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from sklearn.exceptions import DataConversionWarning
 from sklearn.utils.validation import check_array
 
 from sfm.kernels.vector import Array
+
+_AS_REAL = (
+    "the solver is real-valued: write each vector x as np.concatenate([x.real, x.imag]), "
+    "and each matrix A as np.block([[A.real, -A.imag], [A.imag, A.real]])"
+)
 
 
 def as_floats(values: ArrayLike, name: str) -> Array:
@@ -22,7 +27,11 @@ def as_floats(values: ArrayLike, name: str) -> Array:
         values = np.asarray(values)
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiub":
         return np.asarray(values, dtype=np.float64, order="C")
-    require_real(values, name)
+    if getattr(getattr(values, "dtype", None), "kind", None) == "c":
+        raise ValueError(
+            f"Complex data not supported: {name} is complex, and these methods are real-valued. "
+            "sfm.ComplexFilter runs any of them on complex data."
+        )
     lenient: dict[str, Any] = {
         "ensure_2d": False,
         "allow_nd": True,
@@ -42,8 +51,16 @@ def finite_floats(values: ArrayLike, name: str) -> Array:
     return array
 
 
+def finite_numbers(values: Any, name: str) -> NDArray[Any]:
+    """`finite_floats`, but complex numbers stay complex."""
+    if np.iscomplexobj(values):
+        return finite_floats(np.real(values), name) + 1j * finite_floats(np.imag(values), name)
+    return finite_floats(values, name)
+
+
 def finite_copy(values: ArrayLike, name: str) -> Array:
-    """`finite_floats`, in memory of its own."""
+    """`finite_floats` for the solvers and their maps, in memory of its own."""
+    require_real_problem(values, name)
     return finite_floats(values, name).copy()
 
 
@@ -71,12 +88,9 @@ def as_samples(X: ArrayLike, y: ArrayLike | None) -> tuple[Array, Array]:
     return A, b
 
 
-def require_real(values: Any, name: str) -> None:
-    if getattr(getattr(values, "dtype", None), "kind", None) == "c":
-        raise ValueError(
-            f"Complex data not supported: {name} is complex, and these methods are real-valued. "
-            "sfm.ComplexFilter runs any of them on complex data."
-        )
+def require_real_problem(values: Any, name: str) -> None:
+    if np.iscomplexobj(values):
+        raise ValueError(f"{name} is complex, and {_AS_REAL}")
 
 
 def require_finite(**arrays: Array) -> None:
@@ -111,6 +125,6 @@ def _check_result(result: ArrayLike, argument: Array, name: str) -> None:
     if result is None:
         raise TypeError(f"{name} returned None instead of an array")
     if np.iscomplexobj(result):
-        raise ValueError(f"{name} returned complex values; only real data is supported")
+        raise ValueError(f"{name} returned complex values, and {_AS_REAL}")
     if np.shape(result) != argument.shape:
         raise ValueError(f"{name} returned shape {np.shape(result)} for an input of shape {argument.shape}")

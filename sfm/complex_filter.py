@@ -1,5 +1,6 @@
 """Any real estimator on complex data, so that no method needs a second, complex kernel."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import pairwise
@@ -7,7 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator, clone
+from sklearn.base import BaseEstimator, RegressorMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 from sfm._validation import as_samples, require_finite
@@ -18,7 +19,7 @@ Complex = NDArray[np.complex128]
 _BLOCK_ENTRIES = 50_000  # of X, which are turned into real rows at a time
 
 
-class ComplexFilter(Versioned, BaseEstimator):
+class ComplexFilter(Versioned, RegressorMixin, BaseEstimator):
     """Runs a real estimator on complex data. The model is y = X @ coef_, without a conjugate.
 
     The estimator gets the 2D coefficients [Re x, Im x], and each sample as two real rows:
@@ -33,7 +34,8 @@ class ComplexFilter(Versioned, BaseEstimator):
         estimator: Any estimator with `partial_fit` and `coef_`. A copy of it learns. Its `x0` may be complex.
 
     Attributes:
-        coef_: The complex estimate, of shape (features,).
+        coef_: The complex estimate, of shape (features,). `predict` uses any change that you make to it.
+            Learning does not: it warns, and goes on from its own estimate.
         estimator_: The copy that learns.
         n_features_in_: The number of complex columns.
         n_samples_seen_: The number of complex samples taken in since the last `fit`.
@@ -48,6 +50,8 @@ class ComplexFilter(Versioned, BaseEstimator):
         array([1.-3.j])
     """
 
+    coef_: Complex
+
     def __init__(self, estimator: Any) -> None:
         self.estimator = estimator
 
@@ -56,7 +60,7 @@ class ComplexFilter(Versioned, BaseEstimator):
         A, b = _as_samples(X, y)
         if len(b) == 0:
             raise ValueError(f"X has 0 sample(s) (shape={A.shape}) while a minimum of 1 is required.")
-        self.__dict__ = ComplexFilter(self.estimator).partial_fit(A, b).__dict__  # so a failure loses nothing
+        self.__dict__ |= ComplexFilter(self.estimator).partial_fit(A, b).__dict__  # a failure loses nothing
         return self
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -85,6 +89,15 @@ class ComplexFilter(Versioned, BaseEstimator):
         self._check_columns(A)
         return A @ self.coef_
 
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """R², which is 1 − Σ|y − prediction|²/Σ|y − mean|²."""
+        A, b = _as_samples(X, y)
+        true, predicted = (np.column_stack([each.real, each.imag]) for each in (b, self.predict(A)))
+        weights = None if sample_weight is None else np.asarray(sample_weight)
+        error = np.average((true - predicted) ** 2, axis=0, weights=weights).sum()
+        spread = np.average((true - np.average(true, 0, weights)) ** 2, axis=0, weights=weights).sum()
+        return float(1 - error / spread) if spread else float(error == 0)
+
     def _trace(self, X: Any, y: Any, stops: NDArray[np.int64], predictions: Complex | None = None) -> Complex:
         """As `AdaptiveFilter._trace`. Predictions need the estimate after every sample."""
         A, b = self._accept(X, y)
@@ -103,6 +116,8 @@ class ComplexFilter(Versioned, BaseEstimator):
     def _accept(self, X: ArrayLike, y: ArrayLike) -> tuple[Complex, Complex]:
         """Validate a call's data, start if it is the first, and pass on the parameters as they are now."""
         A, b = _as_samples(X, y)
+        if hasattr(self, "coef_"):
+            self._check_coef()
         if not hasattr(self, "estimator_"):
             self._begin(A.shape[1])
         self._check_columns(A)
@@ -114,12 +129,31 @@ class ComplexFilter(Versioned, BaseEstimator):
             setattr(self.estimator_, name, value)
         return A, b
 
+    def _check_coef(self) -> None:
+        """Warn if the caller has changed `coef_`, and put the estimator's own estimate back."""
+        own = self._own_estimate() if hasattr(self, "estimator_") else None
+        if own is None or not np.array_equal(self.coef_, own, equal_nan=True):
+            warnings.warn(
+                "ComplexFilter does not learn from a coef_ that you have set or edited, and overwrites it. "
+                "To start from w, give its estimator x0=w.",
+                stacklevel=4,
+            )
+        if own is not None:
+            self.coef_ = own
+
+    def _own_estimate(self) -> Complex:
+        """Before its first sample, an estimator has at most its start."""
+        for name in "coef_", "x0":
+            if (halves := getattr(self.estimator_, name, None)) is not None:
+                return _as_complex(np.ravel(halves))
+        return np.zeros(self.n_features_in_, complex)
+
     def _begin(self, dim: int) -> None:
         if isinstance(self.estimator, type) or not hasattr(self.estimator, "partial_fit"):
             raise TypeError(
                 f"estimator must be an object with partial_fit, such as RLS(), not {self.estimator!r}"
             )
-        learner, start = clone(self.estimator, safe=False), np.zeros(dim, complex)
+        learner = clone(self.estimator, safe=False)
         if getattr(learner, "x0", None) is not None:
             start = np.array(learner.x0, complex)
             if start.shape != (dim,):
@@ -127,11 +161,10 @@ class ComplexFilter(Versioned, BaseEstimator):
             learner.x0 = np.concatenate([start.real, start.imag])
         if isinstance(learner, AdaptiveFilter):  # so that a message names the values that the user gave
             learner._check_params()
-        elif hasattr(learner, "coef_"):
-            if np.size(learner.coef_) != 2 * dim:
-                raise ValueError(f"for {dim} complex columns, the estimator's coef_ needs {2 * dim} entries")
-            start = _as_complex(np.ravel(learner.coef_))
-        self.estimator_, self.coef_, self.n_features_in_, self.n_samples_seen_ = learner, start, dim, 0
+        elif hasattr(learner, "coef_") and np.size(learner.coef_) != 2 * dim:
+            raise ValueError(f"for {dim} complex columns, the estimator's coef_ needs {2 * dim} entries")
+        self.estimator_, self.n_features_in_, self.n_samples_seen_ = learner, dim, 0
+        self.coef_ = self._own_estimate()
 
     def _check_columns(self, A: Complex) -> None:
         if A.shape[1] != self.n_features_in_:
@@ -162,8 +195,7 @@ class ComplexFilter(Versioned, BaseEstimator):
             yield rows.reshape(2 * count, 2 * dim), outputs.ravel()
             self.n_samples_seen_ += count
         finally:
-            if hasattr(self.estimator_, "coef_"):
-                self.coef_ = _as_complex(np.ravel(self.estimator_.coef_))
+            self.coef_ = self._own_estimate()
 
 
 def _as_samples(X: Any, y: Any) -> tuple[Complex, Complex]:

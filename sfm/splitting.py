@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg, factorized
 
-from sfm._validation import finite_copy, require_real
+from sfm._validation import finite_copy, require_real_problem
 from sfm.maps import convex_combination
 from sfm.solver import SFMHSDM, Array, Map, Prox, apply_map, apply_prox
 
@@ -156,7 +156,7 @@ def _linear_map(G: Any, dim: int, name: str) -> Any:
         G = sparse.csr_array(G, copy=True)
         G.data = finite_copy(G.data, name)
     elif hasattr(G, "matvec"):
-        require_real(np.empty(0, G.dtype), name)
+        require_real_problem(np.empty(0, G.dtype), name)
         G = LinearOperator(G.shape, matvec=G.matvec, rmatvec=G.rmatvec, dtype=np.float64)
     else:
         G = finite_copy(G, name)

@@ -1,6 +1,7 @@
 """The project's own set-up and structure. `make lint` holds the direction of imports."""
 
 import ast
+import re
 import runpy
 import sys
 import tomllib
@@ -70,3 +71,8 @@ def test_the_citation_and_the_changes_are_those_of_this_version():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
     assert (ROOT / "CHANGELOG.md").read_text("utf-8").startswith(f"# Changes\n\n## {version}\n")
+
+
+def test_the_workflow_runs_the_quick_tests_of_the_makefile():
+    (quick,) = re.findall(r"QUICK_TESTS := (.*)", (ROOT / "Makefile").read_text("utf-8"))
+    assert f"pytest -q -n 2 {quick}\n" in (ROOT / ".github/workflows/checks.yml").read_text("utf-8")

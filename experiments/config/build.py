@@ -4,7 +4,8 @@ This is where names become code, so it is the first step that loads numba and sc
 """
 
 import os
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,14 +18,16 @@ from experiments.config.fairness import Findings
 from experiments.config.scenarios import keys_of_parts, part_fields
 from experiments.config.try_out import try_out
 from experiments.config.yaml_files import Config
-from experiments.errors import UserError, reworded
+from experiments.errors import UserError, listing, reworded
 from experiments.machine import free_memory
 from experiments.plugins.code import blame
 from experiments.plugins.finder import Finder, is_target
 from experiments.plugins.installed import our_code
-from experiments.simulation import parts
+from experiments.simulation import checksum, parts
+from experiments.simulation.data import PartError
 from experiments.simulation.parts import Settings
 from experiments.simulation.scenario import Array, Method, Metric, Part, Scenario
+from experiments.simulation.trial import checksum_of
 from experiments.values import as_list, one_of, whole_number
 from sfm import internals
 
@@ -64,6 +67,12 @@ class Experiment:
     def keys_of_parts(self) -> list[str]:
         return keys_of_parts(parts.DEFAULTS | self.composed.config["scenario"], self.composed.finder)
 
+    @property
+    def settings(self) -> Settings:
+        """The scenario, as a tuned set or a front records what it was made for."""
+        of_data = {checksum.KEY: list(self.scenario.checksum)} if self.scenario.checksum else {}
+        return self.composed.effective | of_data
+
 
 def build(composed: Composed, folder: Path | None = None) -> Experiment:
     """`folder` takes the curves. By default it is named after the scenario."""
@@ -83,6 +92,10 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     recompute = expand(config["recompute"], names, "recompute") if config.get("recompute") else []
     _check_memory(scenario, built, execution)
     notes = untold + try_out(scenario, built, recorded)
+    if scenario.has_outside_data:
+        with suppress(PartError):  # a trial will say what is wrong
+            scenario = replace(scenario, checksum=checksum_of(scenario))
+        notes += _on_sets_for_other_data(composed, scenario)
     findings = {method.key: fairness.examine(scenario, method) for method in built}
     return Experiment(
         scenario=scenario,
@@ -100,6 +113,18 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
         findings=findings,
         descriptions=_descriptions(scenario),
     )
+
+
+def _on_sets_for_other_data(composed: Composed, scenario: Scenario) -> list[str]:
+    """Other settings give other data too, but `composed` has a note on those."""
+    stale = [
+        key
+        for key, method in composed.methods.items()
+        if method.tuned_for and not parts.scenario_changes(method.tuned_for, composed.effective)
+        if checksum.differ(method.tuned_for.get(checksum.KEY), scenario.checksum)
+    ]
+    whose = f"the stored parameters of {listing(stale)}"
+    return [f"{whose} were chosen for another scenario's data and may no longer suit it"] if stale else []
 
 
 def _execution(config: Config) -> Execution:

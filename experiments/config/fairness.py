@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from experiments.simulation.adapters import build_model
+from experiments.simulation.adapters import build_model, has_learnt
 from experiments.simulation.data import Draw
 from experiments.simulation.scenario import Array, Method, Scenario, recorded
 from experiments.simulation.trial import data_of, facts, trace_any
@@ -27,14 +27,15 @@ _PAUSE = 50  # rows of zeros
 _ROUNDING = 1e-4  # of an estimate's norm, which allows for single precision
 _FAR = 1e6  # a start this far out is still in sight after any method's first shrinkage
 
-_START = (
-    "give its class an argument x0, start from that, and add _told_: [x0] to its entry; "
-    "or start every method from zero, with scenario.start=zeros"
-)
+_TAKE_START = "give its class an argument x0, start from that, and add _told_: [x0] to its entry"
+_OR_FROM_ZERO = "; or start every method from zero, with scenario.start=zeros"
 # Each caveat as a legend has it, and what a note adds to that.
 _ADVICE = {
-    "starts from zero": f"while the others start from N(0, I), so its curve is not comparable: {_START}",
-    "has its own start": f"and not the scenario's, so its curve is not comparable: {_START}",
+    "starts from zero": (
+        f"while the others start from N(0, I), so its curve is not comparable: {_TAKE_START}{_OR_FROM_ZERO}"
+    ),
+    "has its own start": f"and not the scenario's, so its curve is not comparable: {_TAKE_START}",
+    "has learnt before": "and the harness can reset only its taps: pass a new filter, or its class",
     "is not repeatable": (
         "since it gave two results on the same data: keep all its state in the object, and draw all its "
         "random numbers from a constructor argument random_state"
@@ -64,7 +65,7 @@ def examine(scenario: Scenario, method: Method) -> Findings:
         return Findings(list(_start_of_ours(scenario, method)))
     probe, caveats, interpreted = _Probe(scenario, method), [], True
     with np.errstate(all="ignore"):
-        for check in (probe.start, probe.feeding):
+        for check in (probe.start, probe.memory, probe.feeding):
             with suppress(Exception, SystemExit):  # a trial will say what is wrong
                 caveats += check()
         with suppress(Exception, SystemExit):
@@ -97,6 +98,9 @@ class _Probe:
         if self._first_estimate(x0, zeros).any():
             return ["has its own start"]
         return ["starts from zero"] if x0.any() else []
+
+    def memory(self) -> list[str]:
+        return ["has learnt before"] if has_learnt(self._method.code.load()) else []
 
     def feeding(self) -> list[str]:
         A, b = self._block.A[:_MOST_ROWS], self._block.b[:_MOST_ROWS]

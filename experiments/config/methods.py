@@ -75,6 +75,14 @@ def _arguments(loaded: Any) -> list[Parameter]:
     return list(signature(loaded).parameters.values()) if isinstance(loaded, type) else []
 
 
+def _takes_a_sample(function: Any) -> bool:
+    try:
+        signature(function).bind_partial("x", "a", "b")
+    except TypeError:
+        return False
+    return True
+
+
 def entry_for(value: Any) -> dict[str, Any]:
     """The config entry of a method that is given in Python, as an object, a class or an entry."""
     if isinstance(value, dict):
@@ -99,6 +107,11 @@ def _with_arguments(key: str, code: Code, entry: dict[str, Any]) -> Method:
     is_wrapped = is_step_function(loaded) or is_padasip(loaded)
     if not (is_wrapped or (hasattr(loaded, "partial_fit") and (isinstance(loaded, type) or code.pickled))):
         raise UserError(f"{code.name} has no partial_fit(A, b), and is no function step(x, a, b)")
+    if is_step_function(loaded) and not _takes_a_sample(loaded):
+        raise UserError(
+            f"{code.name} is a function, but no step(x, a, b): if it builds a filter, name the filter's "
+            "class in its place, such as padasip.filters.FilterLMS"
+        )
     parameters = {name: value for name, value in entry.items() if name not in _SPECIAL}
     told = as_list(entry.get("_told_"))
     for name in told:

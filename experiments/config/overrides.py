@@ -27,6 +27,9 @@ _TEXT = re.compile(
     re.S,
 )
 
+_CODE = re.compile(r"\+{0,2}([\w.-]+)=([^\[{'\"(,][^,]*\.py:\w+)")
+_FILES = re.compile(r"\+{0,2}(add|scenarios|metrics)=\[([^\[\]{}'\"]+)\]")
+
 _PARTS = ("scenario.input", "scenario.system", "scenario.noise", "scenario.data")
 
 
@@ -46,9 +49,12 @@ def parse(arguments: list[str], *, multirun: bool, folder: Path) -> tuple[list[s
     parser = OverridesParser.create(groups)
     choices: dict[str, list[Any]] = {}
     swept: dict[str, bool] = {}
-    for argument in arguments:
+    for argument in map(_unquoted, arguments):
         if plain := _as_it_stands(argument, multirun):
             choices[plain[1]], swept[plain[1]] = [None if plain[2] == "null" else plain[2]], False
+            continue
+        if listed := _FILES.fullmatch(argument):
+            choices[listed[1]], swept[listed[1]] = [[name.strip() for name in listed[2].split(",")]], False
             continue
         override = _parse(parser, argument)
         key = override.key_or_group
@@ -63,11 +69,16 @@ def parse(arguments: list[str], *, multirun: bool, folder: Path) -> tuple[list[s
     return [key for key in swept if swept[key]], points
 
 
+def _unquoted(argument: str) -> str:
+    """Windows's cmd.exe passes on the single quotes that other shells remove."""
+    return argument[1:-1] if argument.startswith("'") and argument.endswith("'") else argument
+
+
 def _as_it_stands(argument: str, multirun: bool) -> re.Match[str] | None:
     if file := _FILE.fullmatch(argument):
         several = "," in re.sub(r"\$\{.*?\}", "", argument) and (multirun or file[1] != "out")
         return None if several else file
-    return _TEXT.fullmatch(argument)
+    return _TEXT.fullmatch(argument) or _CODE.fullmatch(argument)
 
 
 def _parse(parser: OverridesParser, argument: str) -> Override:

@@ -39,6 +39,8 @@ class MethodConfig:
     named: bool = False  # by any layer, so that it runs without being asked for
     is_new: bool = False  # whether the user's `add` or override has brought it
     given_by: str = ""  # the `add` or the override by which the user has added or changed it
+    given: Config = field(default_factory=dict)  # the parameters that the user has written, outside a set
+    held: list[str] = field(default_factory=list)  # those that an entry with `_like_` sets
 
     @property
     def has_stored_values(self) -> bool:
@@ -200,6 +202,13 @@ class Layers:
                 raise UserError(f"{self._set_file}: {unknown('method', key, catalogue.methods())}")
             self._notes.append(f"{self._set_file} has values for {key}, which is neither built in nor added")
         known = {key: entry for key, entry in values.items() if key in self.methods}
+        self._notes += [
+            f"{origin} gives {key} {name}={value}, and not the {self.methods[key].entry[name]} of its entry"
+            for key, entry in known.items()
+            for name, value in (entry or {}).items()
+            if name in self.methods[key].held and value != self.methods[key].entry[name]
+            if not yaml_files.is_ours(self._set_file)
+        ]
         self._overlay(known, self._set_file, origin)
         tuned = self._set.get(TUNED_FOR, {}).get(scenario) or {}
         for key, entry in known.items():
@@ -226,6 +235,12 @@ class Layers:
             method.entry |= deepcopy(entry)
             method.borrowed = {name: lender for name, lender in method.borrowed.items() if name not in entry}
             method.named = True
+            if origin is None:
+                method.given |= {name: entry[name] for name in _parameters(entry)}
+            if "_like_" in entry:
+                method.held = [
+                    name for name in _parameters(entry) if name not in (entry.get("_search_") or {})
+                ]
             if origin and _parameters(entry):
                 method.origin = origin
 
@@ -305,6 +320,8 @@ def _make_alike(key: str, method: MethodConfig, others: dict[str, MethodConfig])
     inherited = [name for name, value in base.items() if (model.stated or base).get(name) != value]
     named = _parameters(dict.fromkeys([*entry, *inherited]))
     method.entry = base | entry | {"_derived_": {"label": label, "parameters": named}}
+    if method.held and isinstance(ranges := method.entry.get("_search_") or {}, dict):
+        method.entry["_search_"] = ranges | dict.fromkeys(method.held)
     method.borrowed = {name: lender for name, lender in model.borrowed.items() if name not in entry}
     method.origin, method.stated = method.origin or model.origin, None  # its label names its values
 

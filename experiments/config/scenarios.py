@@ -17,6 +17,7 @@ from experiments.simulation.scenario import Layout
 from experiments.values import as_list, boolean, number, one_of, share, whole_number
 
 _RESERVED = {"figures", "sweep", "sweeps"}
+_MOST_STEPS = 10**10  # at which one trial of the paper's methods takes three days
 _OPEN_TO_PARTS = ("dim", "steps", "snr_db")  # a user's part may ask for these, and gets the scenario's
 _WITH_DATA = {"start": "zeros", "borrow_params": False}  # the defaults beside a data function
 _BESIDE_DATA = ("name", "data", "dim", "steps", "noise_var", "change_at", *_WITH_DATA)  # which still count
@@ -195,7 +196,7 @@ def _general(s: Settings) -> Settings:
     return {
         "name": name,
         "dim": whole_number("scenario.dim", s["dim"], 1, 10**12),
-        "steps": whole_number("scenario.steps", s["steps"], 1, 10**12),
+        "steps": whole_number("scenario.steps", s["steps"], 1, _MOST_STEPS),
         "snr_db": None
         if noiseless
         else number("scenario.snr_db", s["snr_db"], -300, 400, hint=" (null means no noise)"),

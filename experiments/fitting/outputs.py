@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import soundfile
 
+from experiments import files
 from experiments.errors import UserError, first_line, note
 from experiments.fitting.levels import merged, power_db
 from experiments.fitting.problem import Problem
@@ -54,11 +55,11 @@ def write_all(out: Path, problem: Problem, fits: list[Fit], record: dict[str, An
         text = json.dumps(record, indent=2, allow_nan=False)
         text = re.sub(r"\[\n[-+\d\s.,e]+\]", lambda numbers: "".join(numbers[0].split()), text)  # on one line
         (staging / "fit.json").write_text(text + "\n", encoding="utf-8")
-        for file in [path for path in staging.rglob("*") if path.is_file()]:
-            final = out / file.relative_to(staging)
-            final.parent.mkdir(exist_ok=True)
-            file.replace(final)
-    (out / "fit.png").unlink(missing_ok=True)
+        moves = {out / path.relative_to(staging): path for path in staging.rglob("*") if path.is_file()}
+        with files.all_or_none(out, [*moves, out / "fit.png"]):
+            files.remove(out / "fit.png")
+            for final, path in moves.items():
+                files.move(path, final)
     try:
         redraw(out)
     except Exception as error:  # the numbers are safe, whatever went wrong in matplotlib

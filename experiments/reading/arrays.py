@@ -44,7 +44,7 @@ class ArrayTable(Table):
     def __init__(self, path: Path, sources: dict[str, ArraySource], *, named: bool = False) -> None:
         self.label, self.names, self.unusable = str(path), [], {}
         self._columns: dict[int, _Column] = {}
-        arrays = {name: self._map(source, alone=len(sources) == 1) for name, source in sources.items()}
+        arrays = {name: self._outline(source, alone=len(sources) == 1) for name, source in sources.items()}
         shapes = [array.shape for array in arrays.values() if not isinstance(array, str)]
         lengths = {shape[0] for shape in shapes if shape[1:] in ((), (1,)) and shape}
         for name, array in arrays.items():
@@ -76,16 +76,16 @@ class ArrayTable(Table):
         length, size = chosen[0].length, block_rows(len(self.names))
         files = {c.source: c.source.extract() if isinstance(c.source, Unread) else c.source for c in chosen}
         for start in range(0, length, size):
-            # Mapped afresh for each block, so that the pages read so far do not stay in memory.
-            arrays = {source: np.lib.format.open_memmap(file, mode="r") for source, file in files.items()}
-            parts = [_select(arrays[c.source], c.key, c.transposed)[start : start + size] for c in chosen]
-            yield np.arange(start, min(start + size, length)), np.column_stack(parts).astype(np.float64)
+            rows = np.arange(start, min(start + size, length))
+            yield rows, _read(files, chosen, slice(start, start + size))
 
-    def _map(self, source: ArraySource, *, alone: bool) -> np.ndarray | str:
-        if isinstance(source, Unread):  # its shape and type, without its values
-            return np.broadcast_to(np.zeros((), source.dtype), source.shape)
+    def _outline(self, source: ArraySource, *, alone: bool) -> np.ndarray | str:
+        """An array of the same shape and type, without the values."""
+        if isinstance(source, str):
+            return source
         try:
-            return source if isinstance(source, str) else np.lib.format.open_memmap(source, mode="r")
+            array = source if isinstance(source, Unread) else np.lib.format.open_memmap(source, mode="r")
+            return np.broadcast_to(np.zeros((), array.dtype), array.shape)
         except (ValueError, EOFError) as error:
             if alone:
                 raise UserError(
@@ -121,6 +121,13 @@ class ArrayTable(Table):
     def _refuse(self, name: str, reason: str) -> None:
         self.unusable[len(self.names)] = reason
         self.names.append(name)
+
+
+def _read(files: dict[Path | Unread, Path], columns: list[_Column], rows: slice) -> np.ndarray:
+    """No map outlives this call: its pages would stay in memory, and Windows could not remove its file."""
+    arrays = {source: np.lib.format.open_memmap(file, mode="r") for source, file in files.items()}
+    parts = [_select(arrays[column.source], column.key, column.transposed)[rows] for column in columns]
+    return np.column_stack(parts).astype(np.float64)
 
 
 def _lies_flat(array: np.ndarray, lengths: set[int]) -> bool:

@@ -43,7 +43,7 @@ def variables(path: Path, scratch: Path) -> dict[str, ArraySource]:
 def _parsing(path: Path) -> Iterator[None]:
     try:
         yield
-    except MemoryError:
+    except (MemoryError, UserError):
         raise
     except Exception as error:  # the parsers raise errors of many kinds on damaged files
         raise UserError(f"{path} is not a readable MAT file ({first_line(error)})") from None
@@ -114,6 +114,10 @@ def _unread(path: Path, dataset: Any, dtype: np.dtype, scratch: Path) -> Unread:
 
 
 def _open_hdf5(path: Path) -> Any:
-    import h5py  # slow to import
-
+    try:
+        import h5py  # slow to import
+    except ImportError:
+        raise UserError(
+            f"{path} is a MAT file of version 7.3, which needs h5py: pip install h5py, or save it with -v7"
+        ) from None
     return h5py.File(path, "r", locking=False)  # some network drives have no locks

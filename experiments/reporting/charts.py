@@ -247,12 +247,14 @@ def _cap(run: Run, metric: str) -> float:
     scale = run.scale(metric)
     if not scale.decibels or scale.higher_is_better:
         return np.inf
-    medians = [rows["median"] for rows in run.curves(metric).values()]
+    if metric in ("nrmsd", "nmsd"):
+        return 10 ** (_CAP_DB / scale.decibels)
+    medians = [rows["median"] for rows in run.curves(metric).values() if np.isfinite(rows["median"]).all()]
     # The error of a single first sample is no yardstick, least of all in a recording that opens in silence.
-    starts = [each.quantile(0.9) if metric in ("mse", "measured_emse") else each.iloc[0] for each in medians]
-    return 10 ** (_CAP_DB / scale.decibels) * (
-        1.0 if metric in ("nrmsd", "nmsd") else float(np.median(starts)) or np.inf
-    )
+    of_errors = metric in ("mse", "measured_emse")
+    starts = [each.quantile(0.9) if of_errors else each.iloc[0] for each in medians]
+    typical = float(np.median(starts)) if starts else 0.0
+    return 10 ** (_CAP_DB / scale.decibels) * (typical or np.inf)
 
 
 def _too_many(run: Run, metric: str, methods: list[str]) -> list[str]:

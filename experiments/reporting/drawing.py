@@ -1,6 +1,7 @@
 """Draw charts with matplotlib."""
 
 import textwrap
+from functools import partial
 from math import ceil
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +12,7 @@ from experiments.errors import UserError
 from experiments.reporting import canvas
 from experiments.reporting.charts import Chart
 from experiments.reporting.legends import (
+    HANDLE_LENGTH,
     add_legend,
     as_text,
     fitting_columns,
@@ -25,7 +27,7 @@ from experiments.reporting.legends import (
 from experiments.reporting.style import Styles
 
 # isort: split
-from matplotlib import rcParams
+from matplotlib import rc_context, rcParams
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
@@ -33,6 +35,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.legend import Legend
 
 SETTINGS = {
     "figure.dpi": 200,
@@ -64,8 +67,8 @@ _BELOW: dict[str, Any] = {  # the look of a legend under the panels
 }
 _CELL_WIDTH, _CELL_HEIGHT = 3.58, 3.1  # in inches; two panels fill the width of a two-column page
 _LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.45  # in units of the font's size
-_SMALLEST_PANEL = 0.5  # in inches
-_MARKERS, _BAND_POINTS, _LETTERS_ON_AN_AXIS = 6, 200, 44
+_SMALLEST_PANEL, _GAP = 0.5, 0.03  # in inches
+_MARKERS, _LETTERS_ON_AN_AXIS = 6, 44
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -108,13 +111,41 @@ def settle(figure: Figure) -> None:
 
 def hand_legend_to(axes: "Axes") -> None:
     """Make a settled figure's legend that of its first panel, in its place, so `legend()` replaces it."""
-    figure = axes.figure.figure
-    (legend,) = figure.legends
+    (legend,) = axes.figure.figure.legends
     names, title = [text.get_text() for text in legend.get_texts()], legend.get_title().get_text()
-    columns = _legend_columns(names, figure.get_figwidth())
-    place = {"loc": "lower center", "bbox_to_anchor": (0, 0, 1, 1), "bbox_transform": figure.transFigure}
-    named_legend(axes, legend.legend_handles, names, title, ncols=columns, **place, **_BELOW)
+    named_legend(axes, legend.legend_handles, names, title, **_place_below(axes, names))
     legend.remove()
+    style = {
+        name: value for name, value in rcParams.items() if name.startswith(("font.", "legend.", "text."))
+    }
+    vars(axes)["legend"] = partial(_legend_again, axes, style)
+
+
+def _place_below(axes: "Axes", names: list[str]) -> dict[str, Any]:
+    figure = axes.figure.figure
+    place = {"loc": "lower center", "bbox_to_anchor": (0, 0, 1, 1), "bbox_transform": figure.transFigure}
+    return place | _BELOW | {"ncols": _legend_columns(names, figure.get_figwidth())}
+
+
+def _legend_again(axes: "Axes", style: Any, *arguments: Any, **options: Any) -> "Legend":
+    """`axes.legend`, in the figure's own type. Unless it is given a place, the panels make room below."""
+    figure, old = axes.figure.figure, axes.get_legend()
+    with rc_context(style):
+        legend = type(axes).legend(axes, *arguments, **options)
+        if options.keys() & {"loc", "bbox_to_anchor"}:
+            return legend
+        below = _place_below(axes, [text.get_text() for text in legend.get_texts()])
+        usual = {"handlelength": HANDLE_LENGTH, "title_fontsize": "small"}
+        usual["title"] = old.get_title().get_text() if old else None
+        legend = type(axes).legend(axes, *arguments, **below | usual | options)
+    lowest = min(box.y0 for panel in figure.axes if (box := panel.xaxis.get_tightbbox()))
+    lacking = max(legend.get_window_extent().y1 + _GAP * figure.dpi - lowest, 0) / figure.bbox.height
+    boxes = [panel.get_position() for panel in figure.axes]
+    bottom, top = min(box.y0 for box in boxes), max(box.y1 for box in boxes)
+    shrink = max(1 - lacking / (top - bottom), 0.1)
+    for panel, box in zip(figure.axes, boxes, strict=True):
+        panel.set_position((box.x0, top - shrink * (top - box.y0), box.width, shrink * box.height))
+    return legend
 
 
 def _legend_columns(names: list[str], width: float) -> int:
@@ -141,8 +172,6 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
     position = np.log(chart.x) if chart.log_x else chart.x
     first, last = np.log(axes.get_xlim()) if chart.log_x else axes.get_xlim()
     position = (position - first) / (last - first)
-    # Points closer than a line's width add nothing to a band but bytes.
-    apart = np.r_[np.diff(np.floor(position * _BAND_POINTS)) > 0, True]
     by_height = np.argsort(np.argsort([series.y[-1] for series in chart.shown], kind="stable"))
     bands, colours = [], []
     for series, place in zip(chart.shown, by_height, strict=True):
@@ -151,7 +180,7 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
         # Neighbouring curves get their markers at different places, so that both show where they coincide.
         targets = (np.arange(_MARKERS) + (0.5 + 0.382 * place) % 1) / _MARKERS
         marks = None if chart.ticks else np.searchsorted(position, targets).clip(0, len(y) - 1).tolist()
-        for outline in _outlines(chart.x[apart], low[apart], high[apart]):
+        for outline in _outlines(chart.x, low, high):
             bands.append(outline)
             colours.append(visible_colour(style))
         layer = 4 if series.method == ORACLE else 2 + style.width

@@ -8,6 +8,17 @@ def _greek_name(letter: str) -> str:
     return unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
 
 
+_MATHEMATICS = {
+    "−": "-",
+    **{"±": r"\pm", "×": r"\times", "·": r"\cdot", "√": r"\surd", "‖": r"\|", "∞": r"\infty"},
+    **{"≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx", "∈": r"\in", "→": r"\to"},
+    **{"µ": r"\mu", "ℓ": r"\ell", "ϖ": r"\varpi", "ϵ": r"\epsilon", "∆": r"\Delta", "∇": r"\nabla"},
+    "°": r"^\circ",
+    **{letter: rf"\{_greek_name(letter)}" for letter in "αβγδεζηθικλμνξπρστυφχψω"},
+    **{letter: rf"\{_greek_name(letter).title()}" for letter in "ΓΔΘΛΞΠΣΥΦΨΩ"},
+    **{sign: f"^{{{plain}}}" for sign, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ⁿᵀ", "0123456789+-nT", strict=True)},
+    **{sign: f"_{plain}" for sign, plain in zip("₀₁₂₃₄₅₆₇₈₉ₙₚ", "0123456789np", strict=True)},
+}
 _LATEX = {
     **{character: rf"\{character}" for character in "&%$#_{}"},
     "\\": r"\textbackslash{}",
@@ -17,14 +28,11 @@ _LATEX = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "–": "--",
-    "−": "$-$",
-    "±": r"$\pm$",
+    "—": "---",
     "†": r"\dag{}",
     "‡": r"\ddag{}",
-    "µ": r"$\mu$",
-    "ℓ": r"$\ell$",
-    **{subscript: f"$_{digit}$" for digit, subscript in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **{letter: rf"$\{_greek_name(letter)}$" for letter in "αβγδεζηθικλμνξπρστυφχψω"},
+    "…": r"\dots{}",
+    **{sign: f"${code}$" for sign, code in _MATHEMATICS.items()},
 }
 # Markup, an underscore that is not inside a word, and what a code host would turn into a link or an emoji.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|&#~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=\S)|(?<=www)\.")
@@ -61,7 +69,15 @@ def _in_ascii(sign: str) -> str:
 
 
 def latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
+    return "".join(map(_in_latex, unicodedata.normalize("NFC", " ".join(text.split()))))
+
+
+def _in_latex(sign: str) -> str:
+    """A Latin letter stays. Any other sign that LaTeX may lack without a package is spelt in ASCII."""
+    if sign in _LATEX:
+        return _LATEX[sign]
+    is_latin = sign.isascii() or (sign.isalpha() and sign < "\u0180")
+    return sign if is_latin else latex(_in_ascii(sign))
 
 
 def markdown(text: object) -> str:

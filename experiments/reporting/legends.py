@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-_HANDLE_WIDTH = 4.7  # with its gaps, in units of the font's size
+HANDLE_LENGTH, _HANDLE_WIDTH = 2.8, 4.7  # without and with its gaps, in units of the font's size
 
 
 def legend_entries(charts: list[Chart]) -> dict[str, str]:
@@ -73,7 +73,9 @@ def add_legend(
 def named_legend(owner: "Axes | Figure", handles: Any, names: list[str], title: str, **options: Any) -> None:
     """The names are set afterwards, since a legend may drop one that starts with an underscore."""
     blanks = ["-"] * len(names)
-    legend = owner.legend(handles, blanks, handlelength=2.8, title=title, title_fontsize="small", **options)
+    legend = owner.legend(
+        handles, blanks, handlelength=HANDLE_LENGTH, title=title, title_fontsize="small", **options
+    )
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set_text(name)
 

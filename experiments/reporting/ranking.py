@@ -161,7 +161,7 @@ def _rank(run: Run, metric: str, methods: frozenset[str]) -> list[Standing]:
     shown = [method for method in errors if method in methods]
     groups: list[list[str]] = []
     for method in sorted((each for each in shown if each != ORACLE), key=lambda each: _merit(errors[each])):
-        if groups and not any(compare(errors[method], errors[other], factor).larger for other in groups[-1]):
+        if groups and all(_ties(compare(errors[method], errors[other], factor)) for other in groups[-1]):
             groups[-1].append(method)
         else:
             groups.append([method])
@@ -172,6 +172,11 @@ def _rank(run: Run, metric: str, methods: frozenset[str]) -> list[Standing]:
             gap = compare(errors[method], errors[ORACLE], factor) if ORACLE in errors else None
             standings.append(_standing(run, metric, method, place, len(group) > 1, gap))
     return standings + [_standing(run, metric, ORACLE, None, False, None) for each in shown if each == ORACLE]
+
+
+def _ties(behind: Difference) -> bool:
+    """A single trial gives no interval, and so no ground for calling two different values a tie."""
+    return behind.size == 0 if np.isinf(behind.half_width) else not behind.larger
 
 
 def _merit(errors: pd.Series) -> tuple[int, float]:

@@ -41,9 +41,15 @@ def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) ->
 
     texts = {}
     if plain := [run for run in runs if run in results.runs]:
-        everything = [record for run in plain for record in records(run)]
-        in_nrmsd = [tables.for_rankings(record) for record in everything if record["metric"] == "nrmsd"]
-        texts[results.root / "rankings.csv"] = tables.as_csv(in_nrmsd)
+        of_runs = {run: records(run) for run in plain}
+        everything = [record for each in of_runs.values() for record in each]
+        main = [
+            tables.for_rankings(record)
+            for run, each in of_runs.items()
+            for record in each
+            if record["metric"] == ("nrmsd" if run.has_system else run.metric)
+        ]
+        texts[results.root / "rankings.csv"] = tables.as_csv(main)
         texts[results.root / "metrics.csv"] = tables.as_csv(everything)
         texts[results.root / "rankings.tex"] = tables.as_latex(_ranking(run, options) for run in plain)
     for sweep in results.sweeps:

@@ -30,14 +30,14 @@ _MARKS = {
 }
 
 Record = dict[str, Any]
-# rankings.csv is in the NRMSD alone, and has these names for what is in dB there.
+# rankings.csv has these names for what is in dB there.
 _IN_RANKINGS = {
     "behind_oracle": "above_oracle_db",
     "behind_oracle_ci": "above_oracle_ci_db",
     "whole_run": "mean_db",
 }
 _LAST_IN_RANKINGS = ["worse_than_zero", "tied", "steady", "steady_ci_low", "steady_ci_high", "changes"]
-_LAST_IN_RANKINGS += ["settled", "interpreted", "caveats", "borrowed"]
+_LAST_IN_RANKINGS += ["settled", "interpreted", "caveats", "borrowed", "metric"]
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,8 @@ def as_table(standings: list[Standing], scale: Scale, columns: Sequence[str] = C
         for row in standings
         if row.caveats
     ]
+    if standings[0].trouble.trials == 1 and "rank" in chosen:
+        notes.append("The ranks go by the values of one trial, which does not show whether a gap is chance.")
     rows = [[row[column] for column in chosen] for row in cells]
     return PrintedTable([headings[column] for column in chosen], rows, notes).without_empty_columns()
 
@@ -199,13 +201,10 @@ def with_swept_values(values: dict[str, Any], record: Record) -> Record:
 
 
 def for_rankings(full: Record) -> Record:
-    """A record of the NRMSD, with the columns of the first release at their places."""
-    first = {
-        _IN_RANKINGS.get(key, key): value
-        for key, value in full.items()
-        if key not in ("metric", *_LAST_IN_RANKINGS)
-    }
-    first["final"] = math.inf if full["diverged"] == full["trials"] else full["final"]
+    """A record with the columns of the first release at their places."""
+    first = {_IN_RANKINGS.get(key, key): v for key, v in full.items() if key not in _LAST_IN_RANKINGS}
+    if full["metric"] == "nrmsd" and full["diverged"] == full["trials"]:
+        first["final"] = math.inf
     return first | {key: full[key] for key in _LAST_IN_RANKINGS}
 
 

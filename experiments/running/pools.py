@@ -16,7 +16,7 @@ from joblib import delayed
 from experiments.errors import UserError, note
 from experiments.running.store import simulation_digest
 from experiments.running.tasks import Finished, Outcomes, Task, perform
-from experiments.running.workers import in_parallel, renew_for
+from experiments.running.workers import in_parallel, renew_for, surroundings
 from experiments.simulation.data import Draw
 from experiments.simulation.scenario import beginning
 
@@ -42,7 +42,10 @@ class LocalPool:
 
     def prepare(self, tasks: Sequence[Task]) -> None:
         """Have each kernel compiled by one worker only. The others then find it in numba's cache."""
-        renew_for({code.dependency_digest for task in tasks for code in task.codes} - {""})
+        needs = {code.dependency_digest for task in tasks for code in task.codes} - {""}
+        if any(task.scenario.checksum for task in tasks):
+            needs.add(surroundings())
+        renew_for(needs)
         ours = {method.code: method for task in tasks for method in task.methods if method.code.is_ours}
         tiny = replace(beginning(tasks[0].scenario), snr_db=None)
         list(self.run([Task(tiny, (method,), Draw(0, 0), ()) for method in ours.values()]))

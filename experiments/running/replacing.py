@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments import files
+from experiments.catalogue import ORACLE
 from experiments.config.build import Experiment
 from experiments.errors import UserError, counted, listing, note
 from experiments.running.store import StoredTrials
@@ -77,7 +78,7 @@ def _summary_in_words(out: Path, folder: Path) -> str:
     old, name = _read(folder / files.RECORD), folder.relative_to(out).as_posix()
     if not isinstance(old.get("methods"), dict):
         return name
-    count = len(old["methods"]) - 1  # without the oracle
+    count = len(old["methods"].keys() - {ORACLE})
     return f"{name} ({counted(count, 'method')}, trials={old.get('trials')}, params={old.get('params')})"
 
 

@@ -19,6 +19,8 @@ from experiments.simulation.scenario import Method, Part, recorded
 from experiments.simulation.trial import Curves, curve_names, run_trial
 from sfm.fingerprint import fingerprint
 
+_OF_DATA = "data checksum"  # a name that no metric can have
+
 
 def simulation_digest() -> str:
     """Of the code that runs a trial, and of NumPy's random numbers, which a release of it may change."""
@@ -53,7 +55,8 @@ class StoredTrials:
         self._about = {**data, "method": settings}
         self._metrics = sorted(curve_names(metrics))
         curves = [(name, "<f8", (len(self._n),)) for name in self._metrics]
-        self._type = np.dtype([("crc32", "<u4"), ("seconds", "<f8"), *curves])
+        of_data = (_OF_DATA, "<f8", (len(scenario.checksum),))
+        self._type = np.dtype([("crc32", "<u4"), ("seconds", "<f8"), of_data, *curves])
         buffer = io.BytesIO()
         np.save(buffer, np.zeros((), self._type))
         self._header = buffer.getvalue()[: -self._type.itemsize]
@@ -73,7 +76,8 @@ class StoredTrials:
         record = np.frombuffer(content, self._type, offset=len(self._header))[0]
         if record["crc32"] != _checksum(content[len(self._header) :], trial):
             return None
-        return Curves({name: record[name] for name in self._metrics}, float(record["seconds"]))
+        values = {name: record[name] for name in self._metrics}
+        return Curves(values, float(record["seconds"]), tuple(record[_OF_DATA].tolist()))
 
     def first(self, trials: int) -> list[Curves]:
         """Trials 0, 1, …, which must have been computed."""
@@ -85,7 +89,8 @@ class StoredTrials:
     def put(self, trial: int, curves: Curves) -> None:
         if not (about := self.path / "about.json").exists():
             files.write(about, _text({**self._about, "n": self._n.tolist()}))
-        record = np.array((0, curves.seconds, *(curves.values[name] for name in self._metrics)), self._type)
+        values = (curves.values[name] for name in self._metrics)
+        record = np.array((0, curves.seconds, curves.checksum, *values), self._type)
         record["crc32"] = _checksum(record.tobytes(), trial)
         files.write(self.path / f"{trial}.npy", self._header + record.tobytes())
 

@@ -13,9 +13,11 @@ from experiments import files
 from experiments.config.build import Experiment
 from experiments.config.fairness import Findings
 from experiments.config.parameters import MethodConfig
+from experiments.errors import UserError
 from experiments.machine import provenance
 from experiments.running import measures
 from experiments.running.store import StoredTrials
+from experiments.simulation import checksum
 from experiments.simulation.scenario import Array, Method, Metric, recorded
 from experiments.simulation.trial import Curves
 from experiments.statistics import mean_and_half_width
@@ -25,6 +27,7 @@ def write(experiment: Experiment, trials: int) -> None:
     """Sum up the first so many trials in the store."""
     scenario, folder, n = experiment.scenario, experiment.folder, recorded(experiment.scenario)
     stored = {method.key: StoredTrials(experiment, method).first(trials) for method in experiment.methods}
+    _require_same_data(scenario.name, stored)
     tables = {
         files.CURVES: ["method,n,mean,ci_low,ci_high,median,trials,diverged"],
         files.TRIALS: ["method,trial,final,reach,recovery,mean_db,diverged"],
@@ -48,6 +51,18 @@ def write(experiment: Experiment, trials: int) -> None:
 
     contents = {name: _encoded(name, lines) for name, lines in tables.items()}
     files.write_run(folder, contents, _record(experiment, stored))
+
+
+def _require_same_data(name: str, stored: Mapping[str, Sequence[Curves]]) -> None:
+    """The store's key rests on one trial's data, so it misses a change in a file that only others read."""
+    first, *others = stored
+    for key in others:
+        for trial, (one, other) in enumerate(zip(stored[first], stored[key], strict=True)):
+            if checksum.differ(one.checksum, other.checksum):
+                raise UserError(
+                    f"{first} and {key} met different data in trial {trial} of {name}, so they cannot be "
+                    "compared: the data has changed since one of them ran; add recompute=all"
+                )
 
 
 def _encoded(name: str, lines: list[str]) -> bytes:
@@ -84,6 +99,7 @@ def _record(experiment: Experiment, stored: Mapping[str, Sequence[Curves]]) -> d
         "params": config["params"],
         "changes": composed.changes,
         "scenario": composed.effective,
+        "data_checksum": experiment.scenario.checksum,
         "keys_of_parts": experiment.keys_of_parts,
         "descriptions": experiment.descriptions,
         "methods": methods,

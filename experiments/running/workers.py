@@ -1,5 +1,6 @@
 """Start joblib's worker processes so that neither Ctrl-C nor a user's files disturb them."""
 
+import hashlib
 import os
 import signal
 import threading
@@ -16,10 +17,15 @@ _dependency_digests: set[str] = set()
 
 
 def renew_for(dependency_digests: set[str]) -> None:
-    """Workers stay between runs. Have new ones start if a user's modules differ from those that they met."""
+    """Workers stay between runs. Have new ones start if what a user's code rests on has changed."""
     if not dependency_digests <= _dependency_digests:
         _dependency_digests.clear()
         _dependency_digests.update(dependency_digests)
+
+
+def surroundings() -> str:
+    """A digest of the working folder and the environment, which a worker keeps from its start."""
+    return hashlib.sha256(ascii([os.getcwd(), sorted(os.environ.items())]).encode()).hexdigest()
 
 
 def in_parallel(jobs: int, calls: Iterable[Any], *, started: bool = False) -> Any:
@@ -29,6 +35,7 @@ def in_parallel(jobs: int, calls: Iterable[Any], *, started: bool = False) -> An
     """
     parallel = Parallel(
         jobs,
+        backend="loky",  # whatever the caller's `parallel_config` says
         return_as="generator_unordered",
         batch_size=1,
         max_nbytes=None,

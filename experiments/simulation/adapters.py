@@ -5,6 +5,8 @@ our own estimators run inside a `ComplexFilter`, while a user's method gets the 
 """
 
 from collections.abc import Callable
+from copy import deepcopy
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,19 @@ def is_padasip(loaded: Any) -> bool:
     """A class or an object, told without importing that library."""
     classes = (loaded if isinstance(loaded, type) else type(loaded)).__mro__
     return not hasattr(loaded, "partial_fit") and any(c.__module__.startswith("padasip.") for c in classes)
+
+
+def has_learnt(loaded: Any) -> bool:
+    """Whether it is a filter of padasip's that differs from a new one in what learning changes, besides w."""
+    if isinstance(loaded, type) or not is_padasip(loaded):
+        return False
+    given = vars(loaded)
+    taken = {name for cls in type(loaded).__mro__[:-1] for name in signature(cls).parameters}
+    used = deepcopy(new := type(loaded)(**{name: given[name] for name in taken & given.keys()}))
+    for row in np.random.default_rng(0).standard_normal((3, len(loaded.w))):
+        used.adapt(1.0, row)
+    state = [name for name, value in vars(new).items() if not np.array_equal(value, vars(used)[name])]
+    return any(not np.array_equal(given[name], vars(new)[name]) for name in state if name != "w")
 
 
 def build_model(method: Method, facts: dict[str, Any]) -> Any:

@@ -5,7 +5,7 @@ such as the sliding windows of a long recording, takes no more memory than it di
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -98,10 +98,11 @@ class GivenData:
 
     def _pieces(self, first: int, end: int) -> Iterator[tuple[int, Array, Array, Any]]:
         X, d, theta = self._arrays
+        copied = partial(np.array, dtype=self._type, order="C")
         for before in range(first, end, size := block_size(self._scenario.dim)):
             rows = slice(before, min(before + size, end))
-            taps = theta if theta is None else np.array(theta if theta.ndim == 1 else theta[rows], self._type)
-            yield before, np.array(X[rows], self._type, order="C"), np.array(d[rows], self._type), taps
+            taps = theta if theta is None else copied(theta if theta.ndim == 1 else theta[rows])
+            yield before, copied(X[rows]), copied(d[rows]), taps
 
     def _span(self, first: int, end: int) -> Span:
         """With a system, its taps are all that are ever non-zero, and the noise is what it leaves of d."""

@@ -19,7 +19,7 @@ FIELDS: dict[str, Field[Any]] = {
 }
 
 Changes = dict[str, Any]  # dotted config key → the value that ran; None where a parameter was removed
-_NO_EFFECT = ("name", "methods", "only", "_search_", "_label_")
+_NO_EFFECT = ("name", "methods", "only", "_search_", "_label_", "_checksum_")
 
 
 class Key(NamedTuple):

@@ -58,10 +58,19 @@ class Scenario:
     sparsity_after: float | None
     drift: float
     drift_pole: float
+    checksum: tuple[float, ...] = ()  # of one trial, if the data comes from a user's code or file
 
     @property
     def codes(self) -> list[Code]:
         return [part.code for part in self.parts.values()]
+
+    @property
+    def has_outside_data(self) -> bool:
+        """Whether a user's code or file has a part in the data."""
+        values = (value for part in self.parts.values() for value in part.fields.values())
+        return any(isinstance(value, np.ndarray) for value in values) or not all(
+            code.is_ours for code in self.codes
+        )
 
     @property
     def has_system(self) -> bool:
@@ -116,7 +125,7 @@ def recorded(scenario: Scenario) -> NDArray[np.int64]:
 
 def beginning(scenario: Scenario) -> Scenario:
     """The first few samples of a scenario."""
-    return replace(scenario, steps=_FIRST_STEPS, change_at=(), shift=())
+    return replace(scenario, steps=_FIRST_STEPS, change_at=(), shift=(), checksum=())
 
 
 def setting(default: Any, words: str, check: Callable[..., Any], **bounds: Any) -> Any:

@@ -5,7 +5,8 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 
 from experiments.machine import cpu_time
 from experiments.simulation.adapters import build_model, tell
+from experiments.simulation.checksum import Checksum
 from experiments.simulation.data import Block, Data, Draw, Span, failing_as, noiseless_output
 from experiments.simulation.given import GivenData
 from experiments.simulation.metrics import OUTPUT_POWER, Errors
@@ -33,6 +35,7 @@ class Curves:
 
     values: dict[str, Array]  # each metric at each recorded n; inf from where the estimate overflowed
     seconds: float  # of CPU time
+    checksum: tuple[float, ...] = ()  # of the trial's data, if the scenario has one
 
     @property
     def nrmsd(self) -> Array:
@@ -51,19 +54,30 @@ def data_of(scenario: Scenario, draw: Draw) -> Data | GivenData:
     return GivenData(scenario, draw) if scenario.layout else Data(scenario, draw)
 
 
+def checksum_of(scenario: Scenario) -> tuple[float, ...]:
+    """Of one trial's data. The scenario's name and the run's seed play no part in it."""
+    checksum = Checksum()
+    for block in data_of(replace(scenario, name=""), Draw(0, 0)).blocks():
+        checksum.add(block)
+    return checksum.sums
+
+
 def run_trial(
     scenario: Scenario, methods: Sequence[Method], draw: Draw, metrics: Sequence[Metric]
 ) -> list[Curves | BaseException]:
     """Each method's curves, or the error that it raised. An overflow is no error."""
     data, n = data_of(scenario, draw), recorded(scenario)
     of_errors = [metric for metric in metrics if metric.of_errors]
-    measures = {metric.name: _measure(metric, data) for metric in metrics if not metric.of_errors}
+    measures = {metric.name: _measure(metric, data, methods) for metric in metrics if not metric.of_errors}
     running = [_RunningMethod(method, data, predicts=bool(of_errors)) for method in methods]
     values = {name: np.empty((len(methods), len(n))) for name in measures}
     finite = np.empty((len(methods), len(n)), bool)
     errors = Errors(n, np.zeros(len(n)), *np.zeros((2, *finite.shape)))
+    checksum = Checksum()
     with np.errstate(all="ignore"):
         for block, within, estimates in _estimates(data, running, n):
+            if scenario.checksum:
+                checksum.add(block)
             if of_errors:
                 _add_errors(errors, block, within, np.array([method.predictions for method in running]))
             finite[:, within] = np.isfinite(estimates).all(axis=-1)
@@ -76,8 +90,9 @@ def run_trial(
     values = {name: np.where(finite, table, np.inf) for name, table in values.items()}
     if OUTPUT_POWER in curve_names(metrics):
         values[OUTPUT_POWER] = np.broadcast_to(errors.mean(errors.of_output), finite.shape)
+    sums = checksum.sums if scenario.checksum else ()
     return [
-        method.error or Curves({name: table[i] for name, table in values.items()}, method.seconds)
+        method.error or Curves({name: table[i] for name, table in values.items()}, method.seconds, sums)
         for i, method in enumerate(running)
     ]
 
@@ -126,14 +141,16 @@ def _add_errors(errors: Errors, block: Block, within: slice, predictions: Array)
         errors.of_excess[:, places] += np.add.reduceat(np.abs(excess) ** 2, starts, axis=1)
 
 
-def _measure(metric: Metric, data: Data | GivenData) -> Callable[[Array, Array], Array]:
+def _measure(
+    metric: Metric, data: Data | GivenData, methods: Sequence[Method]
+) -> Callable[[Array, Array], Array]:
     """The metric as a function of whole stacks of estimates. A user's is called with one at a time."""
     function, more = metric.code.load(), {"power": data.power} if metric.needs_power else {}
     if metric.code.is_ours:
         return lambda estimates, theta: np.fmin(function(estimates, theta, **more), np.inf)
 
-    def one(estimate: Array, theta: Array) -> float:
-        with failing_as(f"the metric {metric.name}"):
+    def one(key: str, estimate: Array, theta: Array) -> float:
+        with failing_as(f"the metric {metric.name} of {key}"):
             value = np.asarray(function(estimate.copy(), theta.copy(), **more))
             if value.shape or value.dtype.kind not in "fiub":
                 raise ValueError(f"it must return one real number, not {value.dtype} of shape {value.shape}")
@@ -141,7 +158,7 @@ def _measure(metric: Metric, data: Data | GivenData) -> Callable[[Array, Array],
                 raise ValueError(f"it returned {value}" + (", which has no decibels" if value < 0 else ""))
             return float(value)
 
-    return np.vectorize(one, signature="(d),(d)->()")
+    return partial(np.vectorize(one, signature="(),(d),(d)->()"), [[method.key] for method in methods])
 
 
 class _RunningMethod:

@@ -16,7 +16,7 @@ from experiments.errors import note
 from experiments.reporting import fronts, settings_table
 from experiments.reporting.settings_table import SettingsTable
 from experiments.running import measures, replacing
-from experiments.simulation import parts
+from experiments.simulation import checksum, parts
 from experiments.simulation.scenario import Array, Method, Scenario
 from experiments.simulation.trial import Curves
 from experiments.statistics import rounding_floor
@@ -176,11 +176,13 @@ def _alike(stored: dict[str, Any], now: dict[str, Any]) -> bool:
     """A key that an earlier release did not have counts with its default."""
     stored = stored | {"effort": defaults()["tune"] | stored.get("effort", {})}
     same = all(stored.get(key) == value for key, value in now.items() if key != "settings")
-    return same and not parts.scenario_changes(stored["settings"], now["settings"])
+    both = stored["settings"], now["settings"]
+    other_data = checksum.differ(*(settings.get(checksum.KEY) for settings in both))
+    return same and not other_data and not parts.scenario_changes(*both)
 
 
 def _conditions(experiment: Experiment) -> dict[str, Any]:
-    config, settings = experiment.composed.config, experiment.composed.effective
+    config, settings = experiment.composed.config, experiment.settings
     return {
         "title": parts.describe(parts.general(settings, experiment.keys_of_parts), experiment.descriptions),
         "settings": settings,

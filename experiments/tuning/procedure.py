@@ -6,7 +6,7 @@ Optuna is an extra, so the modules that need it are imported only once it is kno
 
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 from importlib.util import find_spec
@@ -148,6 +148,8 @@ def _search(
         nulls[e, key] = dict.fromkeys(name for name in axes if name not in method.told)
         if not axes and not method.code.is_ours:
             notes.append(f"{key} has no _search_, so it is not tuned: give it ranges, to be fair to it")
+        if method.code.is_ours:
+            notes += _on_given_values(key, e.composed.methods[key].given, spaces[e, key])
     for message in dict.fromkeys(notes):
         note(message)
     seeds = {(e, key): zlib.crc32(f"{e.seed} {e.scenario.name} {key}".encode()) for e, key in methods}
@@ -185,8 +187,17 @@ def _search(
             entries[e, key]["parameters"] = nulls[e, key] | outcome.parameters
             entries[e, key]["together"] = [each.composed.effective for each in together]
         else:
-            entries[e, key]["scenario"] = e.composed.effective
+            entries[e, key]["scenario"] = e.settings
     return entries, points
+
+
+def _on_given_values(key: str, given: dict[str, Any], searched: Collection[str]) -> Iterator[str]:
+    """A user may take a value that they gave one of our methods for fixed, as in an ablation."""
+    if moved := [f"{name}={value}" for name, value in given.items() if name in searched]:
+        yield (
+            f"the search for {key} only starts from {listing(moved)}: to hold a value, set it in an entry "
+            "with _like_, as in {_like_: za_lms, rho: 0}"
+        )
 
 
 def _write_fronts(out: Path, old: Any, points: dict["Subject", list["Point"]]) -> None:

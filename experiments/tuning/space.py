@@ -71,17 +71,21 @@ class Axis:
 
 
 def search_space(method: Method, declared: Any, scenario: Scenario) -> dict[str, Axis]:
-    """The axes of a method's `_search_`, and forgetting by the rule that holds for all methods."""
+    """The axes of a method's `_search_`, and forgetting by the rule that holds for all methods.
+
+    A range of null holds a parameter at its value.
+    """
     where = f"methods.{method.key}._search_"
     if not isinstance(declared or {}, dict):
         raise UserError(f"{where} must give a range for each parameter, as in step: {{low: 0.001, high: 1}}")
     names = accepted(method.code)
-    axes = {}
-    for name, entry in (declared or {}).items():
+    axes, declared = {}, declared or {}
+    for name, entry in declared.items():
         if names is not None and name not in names:
             raise UserError(f"{where}: {unknown('parameter', name, names)}")
-        axes[name] = Axis(_distribution(f"{where}.{name}", entry, scenario))
-    if "forgetting" in (names or method.parameters) and "forgetting" not in axes:
+        if entry is not None:
+            axes[name] = Axis(_distribution(f"{where}.{name}", entry, scenario))
+    if "forgetting" in (names or method.parameters) and "forgetting" not in declared:
         if may_move(scenario):
             axes["forgetting"] = Axis(FloatDistribution(1e-5, 0.1, log=True), complement=True)
         elif (given := method.parameters.get("forgetting", 1.0)) != 1:

@@ -161,14 +161,32 @@ def _set(context: Any, builder: Any, signature: Any, args: Any, name: str) -> No
 
 @unbox(_StateType)
 def _unbox(kind: _StateType, state: Any, c: Any) -> NativeValue:
-    members, failed = [], cgutils.false_bit
+    """The struct lies in a bytes object, since an invariant load needs memory that is never written.
+
+    On the stack it would have to be written first, and LLVM would be free to move the loads before that.
+    """
+    natives, failed = [], cgutils.false_bit
     floats = types.float64[::1]
     for name, part in *kind.parts, ("_floats", floats):
         value = c.pyapi.object_getattr_string(state, name)
-        native = c.unbox(part, value)
+        natives.append(c.unbox(part, value))
         c.pyapi.decref(value)  # the state itself keeps it alive
-        members.append(native.value)
-        failed = c.builder.or_(failed, native.is_error)
+        failed = c.builder.or_(failed, natives[-1].is_error)
+    members = [native.value for native in natives]
     members[-1] = c.context.make_array(floats)(c.context, c.builder, members[-1]).data
-    struct = cgutils.make_anonymous_struct(c.builder, members)
-    return NativeValue(cgutils.alloca_once_value(c.builder, struct), is_error=failed)
+    draft = cgutils.alloca_once_value(c.builder, cgutils.make_anonymous_struct(c.builder, members))
+    frozen = c.pyapi.bytes_from_string_and_size(
+        c.builder.bitcast(draft, c.pyapi.cstring), cgutils.sizeof(c.builder, draft.type)
+    )
+    failed = c.builder.or_(failed, cgutils.is_null(c.builder, frozen))
+    address = cgutils.alloca_once_value(c.builder, c.pyapi.cstring(None))
+    with c.builder.if_then(c.builder.not_(failed)):
+        c.builder.store(c.pyapi.bytes_as_string(frozen), address)
+
+    def release() -> None:
+        c.pyapi.decref(frozen)
+        for native in natives:
+            if native.cleanup:
+                native.cleanup()
+
+    return NativeValue(c.builder.bitcast(c.builder.load(address), draft.type), failed, release)

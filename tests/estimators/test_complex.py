@@ -1,15 +1,20 @@
 """`ComplexFilter` against the complex recursions of the textbooks, on a system that is not real."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.signal import lfilter
 from sklearn.base import clone
 from sklearn.linear_model import SGDRegressor
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
 
 from baselines import L0RLS, LMS, NLMS, OCCD, RLS
-from sfm import ComplexFilter, DivergenceError, HRLSb
+from sfm import SFMHSDM, ComplexFilter, DelayLine, DivergenceError, HRLSb
 
 rng = np.random.default_rng(0)
 
@@ -114,3 +119,38 @@ def test_other_mistakes_are_named():
     for call in "fit", "adapt":
         with pytest.raises(DivergenceError):
             getattr(ComplexFilter(LMS(step=100.0)), call)(A, b)
+
+
+def test_it_works_in_a_pipeline_and_a_grid_search():
+    pipeline = make_pipeline(FunctionTransformer(np.conj), ComplexFilter(RLS())).fit(A.conj(), b)
+    errors, spread = b - A @ pipeline[-1].coef_, b - b.mean()
+    assert pipeline.score(A.conj(), b) == pytest.approx(1 - np.vdot(errors, errors) / np.vdot(spread, spread))
+    grid = {"estimator__delta": [1e4, 0.01, 1e3]}
+    search = GridSearchCV(ComplexFilter(RLS()), grid, error_score="raise").fit(A, b)
+    assert search.best_params_ == {"estimator__delta": 0.01}
+    assert_allclose(search.best_estimator_.coef_, THETA, atol=0.01)
+
+
+@pytest.mark.parametrize("estimator", [RLS(x0=X0), SGD])
+def test_an_edited_estimate_draws_the_warning_and_changes_nothing(estimator):
+    edited, plain = (ComplexFilter(estimator).fit(A[:50], b[:50]) for _ in range(2))
+    edited.coef_[0] = 9
+    with pytest.warns(UserWarning, match="does not learn from a coef_"):
+        assert_array_equal(edited.adapt(A, b), plain.adapt(A, b))
+
+
+def test_a_delay_line_takes_complex_signals():
+    signal, line, model = A[:, 0], DelayLine(5), ComplexFilter(RLS(delta=1e-9))
+    output = lfilter(THETA, 1, signal)
+    predictions = [line.adapt(model, signal[part], output[part]) for part in (slice(7), slice(7, None))]
+    assert_allclose(model.coef_, THETA, atol=1e-8)
+    assert_allclose(np.concatenate(predictions)[20:], output[20:], atol=1e-7)
+    assert DelayLine(2).push([1j, 2]).tolist() == [[1j, 0], [2, 1j]]
+
+
+def test_the_solvers_advice_on_complex_data_works():
+    with pytest.raises(ValueError, match="x0 is complex") as refusal:
+        SFMHSDM(X0)
+    vector, matrix = re.findall(r"as (np\..*?\]\))", str(refusal.value))
+    real_A, real_b = eval(matrix, {"np": np, "A": A}), eval(vector, {"np": np, "x": A @ THETA})
+    assert_allclose(np.linalg.lstsq(real_A, real_b)[0], eval(vector, {"np": np, "x": THETA}), atol=1e-12)

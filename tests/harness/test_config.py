@@ -14,6 +14,7 @@ from experiments import catalogue
 from experiments.catalogue import CONF
 from experiments.config.build import build
 from experiments.config.compose import compose
+from experiments.config.overrides import parse
 from tests.harness.building import samples, write
 
 
@@ -294,3 +295,13 @@ def test_files_may_be_named_from_the_home_folder(sfm, monkeypatch, tmp_path):
 def test_a_method_called_all_hides_no_other():
     assert catalogue.members(["all"], ["rls", "all"]) == ["rls", "all"]
     assert catalogue.members(["paper"], ["rls", "paper"]) == ["paper"]
+
+
+def test_arguments_as_windows_passes_them(sfm):
+    assert list(config(sfm, "'only=[hrlsa,rls]'")["methods"]) == ["hrlsa", "rls"]
+    path = r"C:\Users\José\new (1)\f.py:g"
+    keys = ["scenario.data", "scenario.noise", "metric", "methods.mine._target_"]
+    lines = [*(f"{key}={path}" for key in keys), f"'metrics=[{path},mse]'", r"add=[D:\Ä\a.yaml,b.yaml]"]
+    assert parse(lines, multirun=False, folder=Path())[1] == [
+        dict.fromkeys(keys, path) | {"metrics": [path, "mse"], "add": [r"D:\Ä\a.yaml", "b.yaml"]}
+    ]

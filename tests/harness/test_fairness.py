@@ -5,6 +5,7 @@ from pathlib import Path
 
 import matplotlib
 import numpy as np
+import padasip
 import pandas as pd
 import pytest
 from matplotlib import pyplot
@@ -184,6 +185,22 @@ def test_an_object_that_has_learnt_or_was_given_a_start_is_named(run, own):
         assert "has its own start" in note
 
 
+@pytest.mark.parametrize("used", [False, True])
+@pytest.mark.parametrize("name", ["LMS", "NLMS", "RLS", "GNGD", "AP", "OCNLMS", "VSLMS_Ang"])
+def test_a_filter_of_padasips_that_has_run_is_reset_or_named(run, name, used):
+    keys = {"mu": 0.99 if name == "RLS" else 0.01} | ({"order": 2, "ifc": 0.1} if name == "AP" else {})
+    mine = getattr(padasip.filters, f"Filter{name}")(10, **keys)
+    for row in np.random.default_rng(0).standard_normal((20 * used, 10)):
+        mine.adapt(row[0], row)
+    found = [note for note in run(mine).notes if "has learnt before" in note]
+    assert len(found) == (used and name not in ("LMS", "NLMS"))  # whose only state is their taps
+
+
+def test_no_note_advises_the_start_that_is_in_force(run):
+    (note,) = run({"_target_": "own.py:FromOnes", "_told_": ["x0"]}, start="zeros").notes
+    assert "scenario.start" not in note
+
+
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_a_method_that_forgets_in_a_pause_is_named(run, own, name):
     signal = np.random.default_rng(0).standard_normal(300)
@@ -250,3 +267,19 @@ def test_the_axes_have_one_legend_whatever_the_user_does(run, own):
         assert legends(axes) == [[*names, "theory"]]
         axes.get_legend().remove()
         assert legends(axes) == []
+
+
+@pytest.mark.parametrize("size", ["ieee_column", None])
+def test_a_new_legend_has_the_figures_type_and_covers_nothing(run, own, size):
+    axes = run(own["LMS"]()).plot(size=size)
+    font = axes.get_legend().get_texts()[0].get_fontsize()
+    for number in range(6):
+        axes.axhline(0.1, label=f"A bound from theory, number {number}")
+    legend = axes.legend()
+    axes.figure.canvas.draw()
+    box = legend.get_window_extent()
+    assert {text.get_fontsize() for text in legend.get_texts()} == {font}
+    assert (
+        0 <= box.y0 < box.y1 < axes.xaxis.label.get_window_extent().y0 and box.width < axes.figure.bbox.width
+    )
+    assert axes.legend(loc="upper right").get_window_extent().overlaps(axes.bbox)

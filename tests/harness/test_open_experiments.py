@@ -4,6 +4,7 @@ import json
 import tracemalloc
 from pathlib import Path
 
+import joblib
 import matplotlib
 import numpy as np
 import padasip
@@ -217,6 +218,13 @@ X4, D4, _ = fixed_data(50)
             {"methods": {"mine": padasip.filters.FilterLMS(4, 0.1)}},
             "conjugate",
         ),
+        (
+            WHITE,
+            {"methods": {"mine": {"_target_": "padasip.filters.AdaptiveFilter", "mu": 1}}},
+            "filter's class",
+        ),
+        (WHITE | {"steps": 1e11}, {}, "scenario.steps must be"),
+        (WHITE, {"metric": lambda x, theta: np.nan, "methods": {"mine": step}}, "lambda of mine"),
         (WHITE, {"plot": {"measure": "steady"}}, "needs a sweep"),
     ],
 )
@@ -352,3 +360,43 @@ def test_the_new_names_give_way_to_a_users_own_of_release_1_1(sfm):
     assert (curve(result, "rls", "mse") == 7).all() and (curve(result, "rls", "msd") == 8).all()
     assert "SNR 20 dB" in result.plot().get_title() and "agree" in sfm("verify").out
     pyplot.close("all")
+
+
+def test_one_trial_ranks_by_value_and_a_run_without_a_system_has_its_rankings(sfm):
+    write({"data.py": DATA})
+    line = (
+        "run scenario.data=data.py:predict scenario.steps=500 trials=1 only=[rls,lms] methods.lms.step=1e-6"
+    )
+    done = sfm(line, draw=True)
+    table = pd.read_csv("outputs/rankings.csv")
+    assert table[["rank", "tied", "metric"]].values.tolist() == [[1, 0, "mse"], [2, 0, "mse"]]
+    assert table.final.tolist() == experiments.load("outputs").ranking.final.round(9).tolist()
+    assert "1=" not in done.out and "a tie" not in done.out and "values of one trial" in done.out
+    assert "(2 methods," in sfm(f"{line} seed=1").err
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("step", [3, 0.9])  # the estimate overflows, or only the square of its error
+@pytest.mark.parametrize("metric", ["mse", "erle"])
+def test_a_divergence_under_a_metric_of_errors_leaks_no_warning(sfm, metric, step):
+    write({"data.py": DATA})
+    line = f"scenario.data=data.py:predict scenario.steps=700 only=[rls,lms] methods.lms.step={step}"
+    line += f" metric={metric} scenario.order=4"
+    sfm(f"run {line} trials=4", draw=True)
+    assert pd.read_csv("outputs/rankings.csv").method.tolist() == ["rls", "lms"]
+    sfm("verify")
+    sfm(f"tune {line} scenario=iid_20db_10pct tune.budget=2 tune.measure=steady")
+
+
+def test_a_band_follows_the_stored_interval_through_two_changes(run):
+    result = run({"dim": 20, "steps": 1500, "change_at": [500, 1000]}, only=["rls"], trials=8)
+    stored = result.curves.query("method == 'oracle' and metric == 'nrmsd'").set_index("n").ci_high
+    outlines = [path.vertices for path in result.plot(only=["oracle"]).collections[0].get_paths()]
+    upper = pd.DataFrame(np.vstack(outlines)).groupby(0)[1].max()
+    before = stored.loc[400:500]
+    assert_allclose(np.interp(before.index, upper.index, upper), before)
+
+
+def test_a_callers_joblib_backend_does_not_matter(run):
+    with joblib.parallel_config(backend="multiprocessing"):
+        assert run(WHITE, jobs=2).curves.equals(run(WHITE, out="alone").curves)

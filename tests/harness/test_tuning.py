@@ -174,3 +174,43 @@ def test_what_cannot_be_tuned_together_is_refused(sfm, pair):
     assert "tune.together must be" in sfm(f"tune {pair} tune.together=3", code=2).err
     Path("still.yaml").write_text("{dim: 8, steps: 100, only: [rls]}")
     assert "need the same methods" in sfm(f"tune {pair} tune.together=true", code=2).err
+
+
+ABLATION = (
+    "scenario=iid_20db_10pct scenario.dim=20 scenario.steps=500 scenario.drift=1e-3 add=mine.yaml only=[mine]"
+)
+
+
+@pytest.mark.parametrize(
+    ("entry", "held", "moved"),
+    [
+        ("_like_: l0_rls, rho: 0", {"rho": 0}, "forgetting"),
+        ("_like_: l1_rls, forgetting: 0.5", {"forgetting": 0.5}, "rho"),
+        ("_like_: za_lms, rho: 0, step: 1e-4, _search_: {step: {low: 1e-4, high: 0.05}}", {"rho": 0}, "step"),
+        (
+            "_target_: baselines.L1RLS, rho: 9, forgetting: 0.5, "
+            "_search_: {forgetting: null, rho: {choices: [0]}}",
+            {"forgetting": 0.5},
+            "rho",
+        ),
+    ],
+)
+def test_what_an_entry_sets_is_held_unless_it_has_a_range(sfm, entry, held, moved):
+    Path("mine.yaml").write_text(f"mine: {{{entry}}}")
+    first = yaml.safe_load(sfm(f"run {ABLATION} --cfg job").out)["methods"]["mine"]
+    for again in "", "params=outputs/tuned.yaml":
+        sfm(f"tune {ABLATION} tune.budget=6 {again}")
+        found = yaml.safe_load(Path("outputs/tuned.yaml").read_text())["iid_20db_10pct"]["mine"]
+        assert held.items() <= found.items() and found[moved] != first.get(moved)
+    sfm(f"run {ABLATION} --tune tune.budget=6 trials=1 out=each")
+    assert held.items() <= load(Path("each")).runs[0].meta["methods"]["mine"]["parameters"].items()
+
+
+def test_a_given_value_that_is_not_held_draws_a_note(sfm):
+    line = "scenario=iid_20db_10pct scenario.steps=50 only=[za_lms] methods.za_lms.rho=0 tune.budget=1"
+    assert "the search for za_lms only starts from rho=0" in sfm(f"tune {line}").err
+    assert "only starts from" not in sfm(f"run --tune trials=1 {line}").err
+
+    Path("mine.yaml").write_text("mine: {_like_: za_lms, rho: 0}")
+    Path("set.yaml").write_text("iid_20db_10pct: {mine: {rho: 0.001}}")
+    assert "gives mine rho=0.001, and not the 0" in sfm(f"run {ABLATION} trials=1 params=set.yaml").err

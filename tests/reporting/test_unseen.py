@@ -170,7 +170,7 @@ def test_the_published_rows_are_those_of_todays_parameter_sets(published):
                 assert stored.get_params() == method.code.build(method.parameters).get_params()
                 keys.append(method.key + suffix)
     assert sorted(keys) == sorted(published.by_scenario("score_db").index)
-    assert set(catalogue.methods()) < set(keys) and len(keys) == len(catalogue.methods()) + 1 + 13
+    assert set(catalogue.families()["paper"]) < set(keys)
 
 
 @pytest.mark.parametrize("name", unseen.SCENARIOS)
