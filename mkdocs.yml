@@ -58,6 +58,7 @@ nav:
       - reference/fit.md
       - reference/tuning.md
       - reference/formats.md
+      - reference/data.md
       - reference/architecture.md
       - project/CONTRIBUTING.md
       - project/CHANGELOG.md

@@ -70,7 +70,7 @@ def test_no_two_classes_share_a_name():
 def test_the_citation_and_the_changes_are_those_of_this_version():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"]
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
-    assert (ROOT / "CHANGELOG.md").read_text("utf-8").startswith(f"# Changes\n\n## {version}\n")
+    assert re.findall(r"(?m)^## (\d.*)", (ROOT / "CHANGELOG.md").read_text("utf-8"))[0] == version
 
 
 def test_the_workflow_runs_the_quick_tests_of_the_makefile():

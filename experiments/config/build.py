@@ -26,7 +26,7 @@ from experiments.plugins.installed import our_code
 from experiments.simulation import checksum, parts
 from experiments.simulation.data import PartError
 from experiments.simulation.parts import Settings
-from experiments.simulation.scenario import Array, Method, Metric, Part, Scenario
+from experiments.simulation.scenario import Array, Layout, Method, Metric, Part, Scenario
 from experiments.simulation.trial import checksum_of
 from experiments.values import as_list, one_of, whole_number
 from sfm import internals
@@ -82,7 +82,7 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
         whole_number("seed", config["seed"], 0),
     )
     out, execution = keys.output_folder(config), _execution(config)
-    scenario = build_scenario(config["scenario"], finder)
+    scenario = build_scenario(config["scenario"], finder, composed.layout)
     built = [methods.build(key, entry, finder, scenario) for key, entry in config["methods"].items()]
     built, untold = methods.without_unknown_facts(built, scenario)
     recorded, metric = metrics.build(config, finder, scenario)
@@ -161,15 +161,16 @@ def _check_memory(scenario: Scenario, built: list[Method], execution: Execution)
         )
 
 
-def build_scenario(settings: Settings, finder: Finder) -> Scenario:
+def build_scenario(settings: Settings, finder: Finder, layout: Layout | None = None) -> Scenario:
+    """A known `layout` saves a call of the data function."""
     settings = parts.DEFAULTS | settings  # a stored config may lack the later keys
     s = parts.general(settings, keys_of_parts(settings, finder))
     changes, shifts = tuple(as_list(s["change_at"])), as_list(s["shift"])
-    layout = sparsity_after = None
+    sparsity_after = None
     try:
         if s["data"]:
             built = {"data": data_function.bound(s, finder)}
-            layout = data_function.try_call(built["data"]).layout
+            layout = layout or data_function.try_call(built["data"]).layout
         else:
             built = {role: _part(role, settings, finder) for role in parts.BUILT_IN}
             if changes and not all(shifts) and "sparsity" in built["system"].fields and s["sparsity_after"]:

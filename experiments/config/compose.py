@@ -13,6 +13,7 @@ from experiments.config.yaml_files import Config
 from experiments.errors import UserError
 from experiments.plugins.finder import Finder
 from experiments.simulation.parts import scenario_changes
+from experiments.simulation.scenario import Layout
 from experiments.values import as_list
 
 
@@ -25,6 +26,7 @@ class Composed:
     notes: list[str] = field(default_factory=list)
     unused: dict[str, str] = field(default_factory=dict)  # keys that were given and have no effect, and why
     effective: Config = field(default_factory=dict)  # the scenario, without the overrides that have no effect
+    layout: Layout | None = None  # of a data function's arrays, if it has been called
 
 
 def each_scenario(overrides: Overrides) -> list[Overrides]:
@@ -95,4 +97,4 @@ def compose(
         changes[f"methods.{key}.{name}"] = config["methods"][key].get(name)
     notes += [*scenario.notes, *layers.notes(selected)]
     unused = scenario.unused | layers.unused(selected)
-    return Composed(config, finder, changes, selected, notes, unused, scenario.effective)
+    return Composed(config, finder, changes, selected, notes, unused, scenario.effective, scenario.layout)

@@ -36,7 +36,7 @@ GENERAL = {
         "Names the results' folder, and enters the random numbers. By default it is the file's name.",
     ),
     "dim": Key(100, "Number of taps D", "The number of taps D."),
-    "steps": Key(50_000, "Number of samples", "The number of samples in a trial."),
+    "steps": Key(50_000, "Number of samples", "The number of samples in a trial, up to 10¹⁰."),
     "input": Key("iid", "Input", "A built-in input, or `FILE.py:CLASS`."),
     "system": Key("signs", "System", "A built-in system, or `FILE.py:CLASS`."),
     "noise": Key("gaussian", "Noise", "A built-in noise, or `FILE.py:CLASS`."),

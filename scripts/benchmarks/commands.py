@@ -20,7 +20,41 @@ COMMAND = [sys.executable, "-c", "import sys; from experiments.cli import main; 
 
 _REPEATS = 5
 _IMPORTS = [sys.executable, "-c", "import hydra, pandas, matplotlib.pyplot"]
-_FIRST_RELEASE = "2abe2d2"
+_RELEASES = {"1.0.0": "2abe2d2", "1.2.0": "8e2d28e"}
+
+# It prints the CPU time from the overrides to a checked experiment, and that of one trial's data.
+_START_UP = """
+import sys, time
+from pathlib import Path
+import numpy as np
+from experiments.config.build import build
+from experiments.config.compose import compose
+from experiments.simulation.data import Draw
+from experiments.simulation.trial import data_of
+
+signal = np.random.default_rng(0).standard_normal(200_000)
+
+def simulated(rng):
+    X = rng.standard_normal((50_000, 100))
+    return X, X[:, 0] + rng.standard_normal(50_000)
+
+def recorded(rng):
+    return np.lib.stride_tricks.sliding_window_view(signal, 512), signal[511:]
+
+def start_up():
+    return build(compose({"only": ["nlms"]}, Path(), own={"data": globals()[sys.argv[1]]})).scenario
+
+def least(work):
+    times = []
+    for _ in range(5):
+        began = time.thread_time()
+        work()
+        times.append(time.thread_time() - began)
+    return min(times)
+
+scenario = start_up()
+print(least(start_up), least(lambda: sum(1 for _ in data_of(scenario, Draw(0, 0)).blocks())))
+"""
 
 
 def first_trial_seconds(cache: str, jobs: int) -> float:
@@ -88,15 +122,45 @@ def _repeated_run(scratch: Path) -> list[str]:
     return _cells("Repeating a finished `sfm run`", repeat, imports, "importing Hydra, pandas and pyplot")
 
 
-def _plots(scratch: Path) -> list[list[str]]:
-    """Today's code against the first release's, both on the results that that release published."""
+def checking_data() -> None:
+    """What the checksum of a user's data costs, against the last release that had none."""
+    with TemporaryDirectory() as scratch:
+        if not (release := _unpacked("1.2.0", Path(scratch))):
+            return
+        rows = []
+        for function, words in {"simulated": "simulates", "recorded": "gives a view of a recording"}.items():
+            (before, _), (now, data) = (
+                map(float, _output([sys.executable, "-c", _START_UP, function], code).split())
+                for code in (release, ROOT)
+            )
+            name = f"Added to the start-up, if the function {words}"
+            rows.append([name, f"{now - before:.2f}", f"{(now - before) / data:.2f} ×", "one trial's data"])
+
+        def repeat(code: Path) -> float:
+            out = Path(scratch, "before" if code == release else "now")
+            return _time([*COMMAND, "run", "trials=20", "scenario.steps=2000", f"out={out}"], code)
+
+        times = [(repeat(release), repeat(ROOT)) for _ in range(3 * _REPEATS)]
+        before, now = map(min, zip(*times, strict=True))
+        rows.append(_cells("Repeating a finished run of a built-in scenario", now, before, "version 1.2.0"))
+    show("Checking a data function's output", ["What", "Seconds", "Ratio", "To"], rows)
+
+
+def _unpacked(version: str, scratch: Path) -> Path | None:
     release, archive = scratch / "release", scratch / "release.zip"
     try:
-        subprocess.run(["git", "-C", ROOT, "archive", "-o", archive, _FIRST_RELEASE], check=True)
+        subprocess.run(["git", "-C", ROOT, "archive", "-o", archive, _RELEASES[version]], check=True)
     except (OSError, subprocess.CalledProcessError):
-        print(f"`make plots` is not timed: that needs a clone with the commit {_FIRST_RELEASE}")
-        return []
+        print(f"The comparison with version {version} needs a clone with the commit {_RELEASES[version]}")
+        return None
     shutil.unpack_archive(archive, release)
+    return release
+
+
+def _plots(scratch: Path) -> list[list[str]]:
+    """Today's code against the first release's, both on the results that that release published."""
+    if not (release := _unpacked("1.0.0", scratch)):
+        return []
 
     def plot(code: Path, name: str, *overrides: str) -> float:
         if not (out := scratch / name).exists():
@@ -119,8 +183,10 @@ def _cells(name: str, measured: float, yardstick: float, against: str) -> list[s
 
 
 def _time(command: list[str], code: Path = ROOT, **variables: str) -> float:
+    return seconds(partial(_output, command, code, **variables))
+
+
+def _output(command: list[str], code: Path, **variables: str) -> bytes:
     """`code` is the checkout whose packages the command imports."""
     environment = os.environ | {"PYTHONPATH": str(code)} | variables
-    return seconds(
-        partial(subprocess.run, command, check=True, capture_output=True, cwd=code, env=environment)
-    )
+    return subprocess.run(command, check=True, capture_output=True, cwd=code, env=environment).stdout

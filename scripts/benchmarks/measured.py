@@ -1,4 +1,4 @@
-"""Speech, and the echo paths of ITU-T G.168. docs/findings/auto-hrls.md gives their sources."""
+"""Speech, and the echo paths of ITU-T G.168. docs/reference/data.md gives their sources."""
 
 import json
 from pathlib import Path

@@ -55,6 +55,7 @@ def main(literal: Literal, parts: list[str]) -> None:
         "jobs": _jobs,
         "process": _process,
         "commands": answering,
+        "data": commands.checking_data,
     }
     if wrong := set(parts) - set(every):
         raise SystemExit(f"unknown part {wrong.pop()}: choose from {', '.join(every)}")
