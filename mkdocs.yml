@@ -30,6 +30,7 @@ nav:
   - How to:
       - how-to/run.md
       - how-to/method.md
+      - how-to/compile.md
       - how-to/scenario.md
       - how-to/metric.md
       - how-to/tune.md

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from experiments import workflow
-from experiments.config import keys
+from experiments.config import keys, saved
 from experiments.config.keys import Overrides
 from experiments.config.overrides import parse, set_aside
 from experiments.errors import UserError, listing, note
 from experiments.files import require_ours
-from experiments.reporting import results, tables
+from experiments.reporting import ranking, results, tables
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.runs import Run, read_run
 from experiments.values import as_list
@@ -52,17 +52,22 @@ class Result:
         self.path = run.path
         self.curves = _stacked({metric: run.curves(metric) for metric in run.metrics})
         self.trials = _stacked({metric: run.values(metric) for metric in run.metrics})
-        self.ranking = self.ranking_by(run.metric)
+        self.ranking = self._ranked(run.metric)
 
     def ranking_by(self, metric: str) -> pd.DataFrame:
-        """The ranking by any of the recorded metrics."""
+        """The ranking by any of the recorded metrics. A note names the methods to which it does not apply."""
+        for sentence in ranking.left_out(self._run, metric, self._run.methods):
+            note(sentence)
+        return self._ranked(metric)
+
+    def _ranked(self, metric: str) -> pd.DataFrame:
         return _frame(tables.records_of(self.path.name, self._run, [metric], self._run.methods))
 
     def taps(self, trial: int = 0) -> pd.DataFrame:
         """Each method's estimate over one trial, and the system's. The trial is computed again.
 
         It has a row for each recorded `n`. `taps["rls"]` has a column for each tap of that method, and so has
-        `taps["system"]` if the system is known.
+        `taps["system"]` if the system is known. A method without taps is left out.
         """
         from experiments import replay  # slow to import
 
@@ -164,10 +169,11 @@ def run(
         scenario: A scenario's name or file, or a dict of what such a file would hold. There, an input,
             a system or a noise may be a class or an object, and `data` a function.
         methods: Further methods by their keys, which run beside those in `only`. Each is an object with
-            `partial_fit` and `coef_`, of which every trial gets a copy; a class; a function
+            `adapt` or `partial_fit`, of which every trial gets a copy; a class; a function
             `step(x, a, b)` that returns the new x; a filter of padasip's; or a config entry.
         overrides: Overrides as on the command line, or a dict from dotted keys to values.
-        config: Top-level keys, such as `trials`, `only`, `out`, `params`, `seed`, `jobs` and `metric`.
+        config: Top-level keys, such as `trials`, `only`, `out`, `params`, `seed`, `jobs` and `metric`, or
+            `experiment` for a saved one.
             `metric` and `metrics` also take functions.
 
     Raises:
@@ -187,6 +193,7 @@ def run(
         ['rls', 'slow', 'oracle']
     """
     point, own = _overrides_of_call(scenario, methods, overrides, config)
+    point = _in_full(point, methods, own, "run")
     keys.refuse_useless("run", point)
     plan = workflow.prepare([point], [], _CONFIG_DIR, all_scenarios=False, own=own)
     _execute(plan)
@@ -225,6 +232,7 @@ def sweep(
     if twice := [key for key in swept if key in fixed or (key == "scenario" and own is not None)]:
         raise UserError(f"{listing(twice)} is swept, so it cannot also be given one value")
     points = [fixed | dict(zip(swept, values, strict=True)) for values in product(*swept.values())]
+    points = [_in_full(point, methods, own, "run", tunes=tunes) for point in points]
     keys.refuse_useless("run", points[0], swept, tunes=tunes)
     plan = workflow.prepare(points, list(swept), _CONFIG_DIR, all_scenarios=False, own=own)
     if len(plan.outs) > 1:
@@ -260,6 +268,7 @@ def tune(
         'tuned.yaml'
     """
     point, own = _overrides_of_call(scenario, methods, overrides, config)
+    point = _in_full(point, methods, own, "tune")
     keys.refuse_useless("tune", point)
 
     from experiments.tuning import procedure, record  # slow to import
@@ -303,11 +312,19 @@ def _overrides_of_call(
         from experiments.config.methods import entry_for  # slow to import
 
         point = {f"methods.{key}": entry_for(value) for key, value in methods.items()} | point
-        if point.get("only") is not None:
-            point["only"] = [*as_list(point["only"]), *methods]
+    return point, own
+
+
+def _in_full(point: Overrides, methods: Any, own: Any, command: str, *, tunes: bool = False) -> Overrides:
+    """With the keys of its experiment, if it names one, and with the call's methods among `only`."""
+    given, point = point, saved.expand(point, _CONFIG_DIR, command, tunes=tunes)
+    if own is not None:  # which wins over the experiment's scenario
+        point = {key: v for key, v in point.items() if key in given or not key.startswith("scenario")}
+    if methods and point.get("only") is not None:
+        point = point | {"only": [*as_list(point["only"]), *methods]}
     if "scenarios" in point:
         raise UserError("a call runs one scenario: call it once for each of scenarios")
-    return point, own
+    return point
 
 
 def _swept_values(over: Any) -> dict[str, list[Any]]:

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from experiments import catalogue
-from experiments.errors import Parser, UserError, unknown
+from experiments.errors import Parser, UserError, lacking_hydra_feature, unknown
 from experiments.reporting import escaping
 
 _OVERVIEW = """\
@@ -61,6 +61,7 @@ keys (--cfg job shows them all):
   add=FILE.yaml                  methods of your own
   metric=nrmsd                   or nmsd, msd, emse, support, mse, measured_emse,
                                  erle, or FILE.py:FUNCTION
+  +experiment=NAME               any of these keys, from conf/experiment/NAME.yaml
   recompute=[NAME,...]           compute these methods' stored trials again
   backend=dask address=tcp://HOST:PORT
 
@@ -144,6 +145,8 @@ _MODULES = {
     "tune": "experiments.commands",
 }
 
+_HYDRAS_FLAGS = ("--config-name", "-cn", "--config-path", "-cp", "-cd", "--info", "-i", "--package", "-p")
+
 _signalled = threading.Event()
 
 
@@ -198,6 +201,8 @@ def _dispatch(arguments: list[str]) -> int:
         return import_module("experiments.fitting.command").main(rest)
     if name not in _MODULES:
         raise unknown("command", name, [*_MODULES, "fit"])
+    if flags := [flag for each in rest if (flag := each.partition("=")[0]) in _HYDRAS_FLAGS]:
+        raise lacking_hydra_feature(flags[0])
     args = _parser(name).parse_intermixed_args(rest)
     getattr(import_module(_MODULES[name]), name)(args)
     return 0
@@ -219,7 +224,7 @@ def _parser(name: str) -> Parser:
         add("--tune", action="store_true", help="first tune every method for each run, as sfm tune does")
     add("-c", "--cfg", choices=["job"], help="print the config and stop")
     add("--resolve", action="store_true", help=argparse.SUPPRESS)  # Hydra's flag; ours is always resolved
-    add("--config-dir", type=Path, metavar="DIR", help="your own scenario/ and params/ (default: conf)")
+    add("--config-dir", type=Path, metavar="DIR", help="your scenario/, params/, experiment/ (default: conf)")
     add("--traceback", action="store_true", help="show the full traceback of an error in your own code")
     return parser
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import yaml
 
 from experiments import files, workflow
-from experiments.config import hydra_steps, keys, overrides
+from experiments.config import hydra_steps, keys, overrides, saved
 from experiments.config.compose import compose
 from experiments.config.keys import Overrides
 from experiments.config.yaml_files import Config
@@ -77,13 +77,17 @@ def read_overrides(command: str, args: Namespace) -> tuple[list[str], list[Overr
     """The swept keys and the points of a command line, which holds nothing that the command would ignore."""
     if args.config_dir is None:
         args.config_dir = Path("conf")
-    elif not any((args.config_dir / group).is_dir() for group in ("scenario", "params")):
-        raise UserError(f"--config-dir {args.config_dir} is not a folder that holds scenario/ or params/")
+    elif not any((args.config_dir / group).is_dir() for group in ("scenario", "params", keys.EXPERIMENT)):
+        raise UserError(
+            f"--config-dir {args.config_dir} is not a folder that holds scenario/, params/ or experiment/"
+        )
     if args.resolve and not args.cfg:
         note("--resolve has no effect without --cfg job")
     swept, points = overrides.parse(args.overrides, multirun=args.multirun, folder=args.config_dir)
+    tunes = getattr(args, "tune", False)
+    points = [saved.expand(point, args.config_dir, command, tunes=tunes) for point in points]
     for point in points:
-        keys.refuse_useless(command, keys.flattened(point), swept, tunes=getattr(args, "tune", False))
+        keys.refuse_useless(command, keys.flattened(point), swept, tunes=tunes)
     return swept, points
 
 
@@ -131,6 +135,8 @@ def _simulate(command: str, args: Namespace) -> None:
         print(tables.as_text(runs.read_run(next(iter(plan.runs)))), end="\n\n")
     for out in plan.outs:
         _point_to(out)
+        if len({place.name for place, _ in plan.outs[out]}) > 1:
+            print(f"The table of methods by scenarios is {out / files.BY_SCENARIO}.csv, and .tex for LaTeX")
 
 
 def _plot_options(config: Config, point: Overrides) -> PlotOptions:

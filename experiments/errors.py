@@ -1,6 +1,7 @@
 """How the harness speaks to a user: one exception for every mistake that they can mend, and notes."""
 
 import argparse
+import re
 import sys
 import threading
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,15 @@ from difflib import get_close_matches
 from typing import NoReturn
 
 _PATIENCE_SECONDS = 8
+_IN_PLACE_OF_HYDRAS = {
+    r"launcher": "use jobs=N for this machine's cores, or backend=dask address=... for a cluster",
+    r"sweeper|\bmode\b": "use --multirun with KEY=A,B,C for a grid, or sfm tune for a search",
+    r"\b(run|sweep|dir|chdir|output_subdir)\b": "use out=FOLDER, as in 'out=outputs/${now:%H%M%S}'",
+    r"config-name|^-cn": "use +experiment=NAME, for conf/experiment/NAME.yaml",
+    r"config-path|^-cp|^-cd|searchpath": "use --config-dir DIR, for your scenario/, params/ and experiment/",
+    r"^--info|^-i$|^--package|^-p$": "use --cfg job to print the config",
+    r"logging|verbose": "the notes go to the standard error, and --traceback shows an error in full",
+}
 
 
 class UserError(Exception):
@@ -31,6 +41,13 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> UserError:
         return UserError(f"unknown {kind} '{name}': did you mean '{names[nearest[0]]}'?")
     choice = f"choose from {', '.join(names.values())}" if names else "there are none"
     return UserError(f"unknown {kind} '{name}': {choice}")
+
+
+def lacking_hydra_feature(words: str) -> UserError:
+    """The error for a key or a flag of Hydra's own, which names what to use in its place."""
+    remedies = [remedy for pattern, remedy in _IN_PLACE_OF_HYDRAS.items() if re.search(pattern, words)]
+    remedy = "; ".join(remedies) or "see sfm run --help for what there is"
+    return UserError(f"Hydra's {words.split()[0]} is not available here: {remedy}")
 
 
 def reworded(error: UserError, before: str = "", after: str = "") -> UserError:

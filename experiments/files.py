@@ -22,8 +22,10 @@ OUR_FOLDERS = [ROOT / package for package in OUR_PACKAGES]
 
 FORMAT_VERSION = 1  # of a run's and a sweep's files
 WITHOUT_SYSTEM = 3  # the version of a run that has no NRMSD and no oracle
+WITH_GAPS = 4  # that of a run in which some metric does not apply to some method
 STORE, STORE_VERSION = ".store", "v1"  # the folder of the stored trials
 SWEEP = "sweep.json"  # lists the points of a sweep
+BY_SCENARIO = "scenarios"  # the stem of the table of methods by scenarios
 # The files that sum up a run. A folder from the first release has the first three.
 RECORD, CURVES, TRIALS = "run.json", "curves.csv", "trials.csv.gz"
 METRIC_CURVES, METRIC_TRIALS = "metric_curves.csv.gz", "metric_trials.csv.gz"

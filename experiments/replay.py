@@ -5,6 +5,7 @@ A run stores errors and no estimates. But a trial's data follows from the seed, 
 
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,8 +23,8 @@ from experiments.reporting.runs import Run
 from experiments.reporting.stored import reading
 from experiments.simulation import checksum, parts
 from experiments.simulation.data import Draw
-from experiments.simulation.scenario import recorded
-from experiments.simulation.trial import checksum_of, trace_taps
+from experiments.simulation.scenario import Array, recorded
+from experiments.simulation.trial import Curves, checksum_of, run_trial
 from experiments.values import as_list, whole_number
 
 _HERE = {"jobs": 1, "backend": "loky", "address": None}
@@ -43,7 +44,8 @@ def rebuild(run: Run, methods: list[str], execution: Config = _HERE) -> Experime
         if not (config["methods"] or run.has_system):
             return None
         ours = built_in_metrics(run)
-        config |= {"metric": ours[0], "metrics": ours}
+        of_all = next(name for name in ours if run.methods_with(name) == run.methods)
+        config |= {"metric": of_all, "metrics": ours}
         try:
             experiment = build(Composed(config, Finder(_search_paths(run))))
         except UserError as error:
@@ -71,24 +73,37 @@ def taps(run: Run, trial: int, experiment: Experiment | None = None) -> pd.DataF
     trial = whole_number("trial", trial, 0, run.count - 1)
     if not (e := experiment or rebuild(run, run.methods)):
         raise UserError(f"the taps of {run.path} need its code: repeat experiments.run, and ask its result")
+    if not (methods := [method for method in e.methods if method.has_taps]):
+        raise UserError(f"no method of {run.path} has taps")
+    metric = e.metrics[0]  # the NRMSD, or else the MSE
+    blocks: list[tuple[Array, Any]] = []
     try:
         if experiment and experiment.scenario.checksum:
             _require_same_data(run, checksum_of(experiment.scenario))
-        paths, system = trace_taps(e.scenario, e.methods, Draw(e.seed, trial))
+        outcomes = run_trial(e.scenario, methods, Draw(e.seed, trial), [metric], blocks)
+        now = [_final(outcome, metric.name) for outcome in outcomes]
     except (Exception, SystemExit) as error:
         raise blame(f"trial {trial} of {run.name}", error.__cause__ or error) from None
-    tables = {method.key: path for method, path in zip(e.methods, paths, strict=True)}
-    if system is not None:
-        now = np.linalg.norm(paths[:, -1] - system[-1], axis=1) / np.linalg.norm(system[-1])
-        stored = [run.trials[key]["final"][trial] for key in tables]
-        close = np.isclose(now, stored, rtol=0.01, atol=1e-11) | ~np.isfinite(stored)
-        if differing := [key for key, agrees in zip(tables, close, strict=True) if not agrees]:
-            note(f"the taps of {listing(differing)} do not end at the stored error: has the code changed?")
-        tables["system" if "system" not in tables else "(system)"] = system
+    paths = np.concatenate([estimates for estimates, _ in blocks], axis=1)
+    tables = {method.key: path for method, path in zip(methods, paths, strict=True)}
+    stored = [run.values(metric.name)[key]["final"][trial] for key in tables]
+    close = np.isclose(now, stored, rtol=0.01, atol=1e-11) | ~np.isfinite(stored)
+    if differing := [key for key, agrees in zip(tables, close, strict=True) if not agrees]:
+        note(f"the taps of {listing(differing)} do not end at the stored error: has the code changed?")
+    if run.has_system:
+        tables["system" if "system" not in tables else "(system)"] = np.concatenate(
+            [np.broadcast_to(theta, (estimates.shape[1], theta.shape[-1])) for estimates, theta in blocks]
+        )
     n = pd.Index(recorded(e.scenario), name="n")
     return pd.concat(
         {key: pd.DataFrame(path, n) for key, path in tables.items()}, axis=1, names=["method", "tap"]
     )
+
+
+def _final(outcome: Curves | BaseException, metric: str) -> float:
+    if not isinstance(outcome, Curves):
+        raise outcome
+    return outcome.values[metric][-1]
 
 
 def _search_paths(run: Run) -> dict[str, list[Path]]:

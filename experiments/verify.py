@@ -153,7 +153,8 @@ def _differences(run: Run, task: Task, method: Method, curves: Curves) -> Iterat
     tolerance = _LOOSER_DB.get(method.code.name, _TOLERANCE_DB)
     for metric in task.metrics:
         stored_as_ours = metric.name in replay.built_in_metrics(run) and run.has_tables(metric.name)
-        if metric.decibels and (metric.name == "nrmsd" or stored_as_ours):
+        applies = method.key in run.methods_with(metric.name)
+        if applies and metric.decibels and (metric.name == "nrmsd" or stored_as_ours):
             values = curves.values[metric.name]
             stored = run.values(metric.name)[method.key].loc[task.draw.trial]
             with np.errstate(divide="ignore"):

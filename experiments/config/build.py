@@ -12,9 +12,10 @@ from typing import Any
 from joblib import cpu_count
 
 from experiments.catalogue import ORACLE, expand
-from experiments.config import data_function, fairness, keys, methods, metrics
+from experiments.config import data_function, fairness, forms, keys, methods, metrics
 from experiments.config.compose import Composed
 from experiments.config.fairness import Findings
+from experiments.config.sample import Sample
 from experiments.config.scenarios import keys_of_parts, part_fields
 from experiments.config.try_out import try_out
 from experiments.config.yaml_files import Config
@@ -85,18 +86,21 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     scenario = build_scenario(config["scenario"], finder, composed.layout)
     built = [methods.build(key, entry, finder, scenario) for key, entry in config["methods"].items()]
     built, untold = methods.without_unknown_facts(built, scenario)
-    recorded, metric = metrics.build(config, finder, scenario)
+    _check_memory(scenario, built, execution)
+    sample = Sample(scenario)
+    built = [forms.examined(sample, method) for method in built]
+    recorded, metric = metrics.build(config, finder, scenario, built)
     if not (built or scenario.has_system):
         raise UserError("there is no method to run: without a true system there is no oracle")
     names = [*config["methods"], ORACLE]
     recompute = expand(config["recompute"], names, "recompute") if config.get("recompute") else []
-    _check_memory(scenario, built, execution)
-    notes = untold + try_out(scenario, built, recorded)
+    notes = untold + try_out(sample, built, recorded)
+    predicts = any(each.of_errors for each in recorded)
+    findings = {method.key: fairness.examine(sample, method, predicts=predicts) for method in built}
     if scenario.has_outside_data:
         with suppress(PartError):  # a trial will say what is wrong
             scenario = replace(scenario, checksum=checksum_of(scenario))
         notes += _on_sets_for_other_data(composed, scenario)
-    findings = {method.key: fairness.examine(scenario, method) for method in built}
     return Experiment(
         scenario=scenario,
         methods=(*built, methods.oracle()) if scenario.has_system else tuple(built),

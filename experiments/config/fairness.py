@@ -9,22 +9,23 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from inspect import signature
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from experiments.simulation.adapters import build_model, has_learnt
+from experiments.config.sample import MOST_ROWS, Sample, differ
+from experiments.simulation.adapters import has_learnt
 from experiments.simulation.data import Draw
+from experiments.simulation.learner import NO_STOPS
 from experiments.simulation.scenario import Array, Method, Scenario, recorded
-from experiments.simulation.trial import data_of, facts, trace_any
+from experiments.simulation.trial import data_of
+from sfm.kernels.jit import COMPILED
 
-_MOST_ROWS = 2000
+_ROWS_WITHOUT_TAPS = 300  # such a method may take a millisecond for each
 _MOST_BLOCKS = 100  # that are searched for silence
 _PAUSE = 50  # rows of zeros
-_ROUNDING = 1e-4  # of an estimate's norm, which allows for single precision
 _FAR = 1e6  # a start this far out is still in sight after any method's first shrinkage
 
 _TAKE_START = "give its class an argument x0, start from that, and add _told_: [x0] to its entry"
@@ -41,7 +42,7 @@ _ADVICE = {
         "random numbers from a constructor argument random_state"
     ),
     "depends on block length": (
-        "since it gave two results for the same rows cut into other calls of partial_fit, and the harness "
+        "since it gave two results for the same rows cut into other calls, and the harness "
         "cuts them as it likes: update row by row, and keep counters and momentum in attributes"
     ),
     "adapts in silence": (
@@ -60,16 +61,17 @@ class Findings:
         return [f"{key} {caveat}, {_ADVICE[caveat]}" for caveat in self.caveats]
 
 
-def examine(scenario: Scenario, method: Method) -> Findings:
+def examine(sample: Sample, method: Method, *, predicts: bool) -> Findings:
+    """`predicts` says whether a metric of the run needs every sample's prediction."""
     if method.code.is_ours:
-        return Findings(list(_start_of_ours(scenario, method)))
-    probe, caveats, interpreted = _Probe(scenario, method), [], True
+        return Findings(list(_start_of_ours(sample.scenario, method)), interpreted=not COMPILED)
+    probe, caveats, interpreted = _Probe(sample, method), [], True
     with np.errstate(all="ignore"):
         for check in (probe.start, probe.memory, probe.feeding):
             with suppress(Exception, SystemExit):  # a trial will say what is wrong
                 caveats += check()
         with suppress(Exception, SystemExit):
-            interpreted = probe.is_interpreted()
+            interpreted = probe.is_interpreted(predicts=predicts)
     return Findings(caveats, interpreted)
 
 
@@ -85,14 +87,17 @@ def _start_of_ours(scenario: Scenario, method: Method) -> Iterator[str]:
 class _Probe:
     """New objects of one method, on the first block of the first trial."""
 
-    def __init__(self, scenario: Scenario, method: Method) -> None:
-        self._scenario, self._method, self._data = scenario, method, data_of(scenario, Draw(0, 0))
+    def __init__(self, sample: Sample, method: Method) -> None:
+        self._sample, self._scenario, self._method = sample, sample.scenario, method
 
     def start(self) -> list[str]:
-        x0, zeros = self._data.x0, np.zeros_like(self._data.x0)
+        if not self._method.has_taps:
+            return self._start_by_prediction()
+        x0 = self._sample.data.x0
+        zeros = np.zeros_like(x0)
         if x0.any() and "x0" in self._method.told:
-            holds_it = np.array_equal(getattr(self._new(), "coef_", None), x0)  # type: ignore[arg-type]
-            if holds_it or any(self._stays_at(scale * x0) for scale in (1, _FAR)):
+            coef: Any = getattr(self._sample.learner(self._method).model, "coef_", None)
+            if np.array_equal(coef, x0) or any(self._stays_at(scale * x0) for scale in (1, _FAR)):
                 return []
             return ["has its own start" if self._first_estimate(x0, zeros).any() else "starts from zero"]
         if self._first_estimate(x0, zeros).any():
@@ -103,41 +108,45 @@ class _Probe:
         return ["has learnt before"] if has_learnt(self._method.code.load()) else []
 
     def feeding(self) -> list[str]:
-        A, b = self._block.A[:_MOST_ROWS], self._block.b[:_MOST_ROWS]
-        stops = np.union1d((n := recorded(self._scenario))[n < len(b)], len(b))
-        as_in_a_trial = self._estimate(A, b, stops)
-        if _differ(as_in_a_trial, self._estimate(A, b, stops)):
+        A, b = self._sample.rows(MOST_ROWS if self._method.has_taps else _ROWS_WITHOUT_TAPS)
+        cuts = (n := recorded(self._scenario))[n < len(b)]
+        as_in_a_trial = self._result(A, b, cuts)
+        if differ(as_in_a_trial, self._result(A, b, cuts)):
             return ["is not repeatable"]
-        if _differ(as_in_a_trial, self._estimate(A, b)):
+        if differ(as_in_a_trial, self._result(A, b)):
             return ["depends on block length"]
         if self._has_silence():
             pause = [max(len(b) - 2, 0)] * _PAUSE  # so late that no memory is too short to show it
-            if _differ(as_in_a_trial, self._estimate(np.insert(A, pause, 0, axis=0), np.insert(b, pause, 0))):
+            if differ(as_in_a_trial, self._result(np.insert(A, pause, 0, axis=0), np.insert(b, pause, 0))):
                 return ["adapts in silence"]
         return []
 
-    def is_interpreted(self) -> bool:
-        """Whether each further row of a call runs a further line of Python."""
-        rows = min(len(self._block.b), 100)
-        _, one, many = map(self._lines_run, (rows, 1, rows))  # the first call may import or compile
+    def is_interpreted(self, *, predicts: bool) -> bool:
+        """Whether each further row runs a further line of Python, in the method or in the loop around it."""
+        rows = len(self._sample.rows(100)[1])
+        # The first call may import or compile.
+        _, one, many = (self._lines_run(count, predicts=predicts) for count in (rows, 1, rows))
         return many - one >= rows - 1
 
-    @cached_property
-    def _block(self) -> Any:
-        return next(self._data.blocks())
+    def _result(self, A: Array, b: Array, cuts: Any = NO_STOPS) -> Array:
+        """The last estimate. Without taps, the predictions for all but the rows of zeros."""
+        if self._method.has_taps:
+            return self._sample.estimates(self._method, A, b, [*cuts, len(b)])[-1]
+        return self._sample.predictions(self._method, A, b, cuts)[A.any(axis=1)]
 
-    def _new(self, **changes: Any) -> Any:
-        return build_model(self._method, facts(self._data, self._block.span) | changes)
-
-    def _estimate(self, A: Array, b: Array, stops: Any = None, **changes: Any) -> Array:
-        stops = np.array([len(b)]) if stops is None else stops
-        return trace_any(self._new(**changes), A, b, stops)[-1]
+    def _start_by_prediction(self) -> list[str]:
+        A, b = self._sample.rows()
+        row = A[[np.abs(A).sum(axis=1).argmax()]]
+        first = self._sample.predictions(self._method, row, b[:1])
+        if not differ(row @ self._sample.data.x0, first):
+            return []
+        return ["has its own start" if first.any() else "starts from zero"]
 
     def _first_estimate(self, x0: Array, theta: Array) -> Array:
         """After one sample that says next to nothing: it excites a single tap, and agrees with `theta`."""
-        estimate = np.zeros(len(x0))
+        estimate, row = np.zeros(len(x0)), np.eye(1, len(x0), dtype=x0.dtype)
         with suppress(Exception):  # it may need a fuller row, and then counts as starting from zero
-            estimate = self._estimate(np.eye(1, len(x0), dtype=x0.dtype), theta[:1], x0=x0)
+            (estimate,) = self._sample.estimates(self._method, row, theta[:1], x0=x0)
         return np.nan_to_num(estimate)
 
     def _stays_at(self, x0: Array) -> bool:
@@ -150,8 +159,9 @@ class _Probe:
         blocks = islice(data_of(self._scenario, Draw(0, 0)).blocks(), _MOST_BLOCKS)
         return not all(block.A.any(axis=1).all() for block in blocks)
 
-    def _lines_run(self, rows: int) -> int:
-        model, count, before = self._new(), 0, sys.gettrace()
+    def _lines_run(self, rows: int, *, predicts: bool) -> int:
+        learner, count, before = self._sample.learner(self._method), 0, sys.gettrace()
+        A, b = self._sample.rows(rows)
 
         def tally(*_: Any) -> Any:
             nonlocal count
@@ -160,13 +170,7 @@ class _Probe:
 
         sys.settrace(tally)
         try:
-            model.partial_fit(self._block.A[:rows].copy(), self._block.b[:rows].copy())
+            learner.trace(A, b, NO_STOPS, np.empty_like(b) if predicts else None)
         finally:
             sys.settrace(before)
         return count
-
-
-def _differ(one: Array, other: Array) -> bool:
-    if not (np.isfinite(one).all() and np.isfinite(other).all()):
-        return np.isfinite(one).all() != np.isfinite(other).all()
-    return bool(np.abs(one - other).max() > _ROUNDING * np.abs(one).max())

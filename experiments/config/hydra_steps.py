@@ -70,7 +70,7 @@ def _with_bases(file: Path, content: Config, folder: Path, notes: list[str]) -> 
             candidates = [options("scenario", folder).get(stem), *beside]
             if stem not in found and (files := [path for path in candidates if path and path.is_file()]):
                 base, *hidden = files
-                found[stem] = _seen_from(file.parent, base.parent, read(base))
+                found[stem] = seen_from(file.parent, base.parent, read(base))
                 waiting.append((base, found[stem]))
                 notes += [
                     f"{child} starts from {base}, and not from {other}: to use that one, rename it"
@@ -80,7 +80,7 @@ def _with_bases(file: Path, content: Config, folder: Path, notes: list[str]) -> 
     return found
 
 
-def _seen_from(folder: Path, home: Path, content: Config) -> Config:
+def seen_from(folder: Path, home: Path, content: Config) -> Config:
     """The settings of a file in `home`, such that a file in `folder` finds the data and code they name."""
 
     def moved(key: str, value: Any) -> Any:

@@ -1,5 +1,6 @@
 """The top-level config: its defaults, how overrides apply to it, and which keys each command takes."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,17 +9,19 @@ from typing import Any
 from experiments.catalogue import CONF
 from experiments.config import yaml_files
 from experiments.config.yaml_files import Config
-from experiments.errors import UserError, listing, unknown
+from experiments.errors import UserError, lacking_hydra_feature, listing, unknown
 from experiments.simulation import parts
 from experiments.values import whole_number
 
 _OPEN = ("plot.labels", "plot.colours")  # their keys are methods
 _EXECUTION = ["out", "jobs", "backend", "address"]
-_READERS = {
+READERS = {
     "plot": ["out", "jobs", "only", "scenario", "scenarios", "metric", "plot"],
     "verify": [*_EXECUTION, "trials", "only", "scenario", "scenarios"],
 }
 _NOT_FOR = {"run": ["tune"], "figures": ["tune"], "tune": ["trials", "plot"]}
+
+EXPERIMENT = "experiment"  # names a file of further overrides, and is no key of the config
 
 Overrides = dict[str, Any]  # dotted key → value
 
@@ -33,7 +36,7 @@ def top_level(overrides: Overrides) -> Config:
     """The defaults with the overrides, but for those below `scenario` and `methods`."""
     config = defaults()
     for key, value in overrides.items():
-        if not key.startswith(("scenario.", "methods.")):
+        if key != EXPERIMENT and not key.startswith(("scenario.", "methods.")):
             _override(config, key, value)
     return config
 
@@ -58,6 +61,13 @@ def after(key: str, value: Any, before: Any) -> Any:
     return None
 
 
+def is_for(command: str, key: str, *, tunes: bool = False) -> bool:
+    top = key.partition(".")[0]
+    if command in READERS:
+        return top in (*READERS[command], EXPERIMENT) and not key.startswith("scenario.")
+    return tunes or top not in _NOT_FOR[command]
+
+
 def refuse_useless(
     command: str, overrides: Overrides, swept: Collection[str] = (), *, tunes: bool = False
 ) -> None:
@@ -66,18 +76,16 @@ def refuse_useless(
         raise UserError("tuning replaces the parameter set, so params cannot be swept with it")
     top_level(overrides)  # a misspelt key gets its own message
     for key in overrides:
-        top = key.partition(".")[0]
-        if command in _READERS:
-            useless = top not in _READERS[command] or key.startswith("scenario.")
-            advice = f"it reads stored results, and takes {listing(_READERS[command])}"
+        if is_for(command, key, tunes=tunes) or "${" + key in str(overrides.get("out")):
+            continue
+        if command in READERS:
+            advice = f"it reads stored results, and takes {listing(READERS[command])}"
         else:
-            useless = top in _NOT_FOR[command] and not tunes
             advice = {
                 "trials": "set tune.trials or tune.checks",
                 "tune": "it is for sfm tune, or --tune",
-            }.get(top, "it draws nothing")
-        if useless and "${" + key not in str(overrides.get("out")):
-            raise UserError(f"sfm {command} has no use for {key}: {advice}")
+            }.get(key.partition(".")[0], "it draws nothing")
+        raise UserError(f"sfm {command} has no use for {key}: {advice}")
     if "scenario" in overrides and "scenarios" in overrides:
         raise UserError("scenario= names one scenario and scenarios= several: give only one of the two")
 
@@ -98,6 +106,8 @@ def _override(config: Config, key: str, value: Any) -> None:
     node = config
     for part in path.split(".") if path else []:
         node = node[part] if isinstance(node.get(part), dict) else {}
+    if re.match(r"hydra\b", key):
+        raise lacking_hydra_feature(f"{key} {value}")
     if key == "methods":
         raise UserError("set methods one by one, as in methods.hrlsa.lam=60, or choose them with only=[...]")
     if last not in node and path not in _OPEN:
@@ -112,7 +122,7 @@ def _unknown_key(config: Config, key: str) -> UserError:
     nested += [f"{top}.{name}" for top in ("tune", "plot") for name in config[top]]
     if moved := [name for name in nested if name.endswith(f".{key}")]:
         return UserError(f"unknown key '{key}': did you mean '{moved[0]}'?")
-    return unknown("key", key, [*config, "methods", *nested])
+    return unknown("key", key, [*config, "methods", EXPERIMENT, *nested])
 
 
 @dataclass(frozen=True)

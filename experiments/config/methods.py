@@ -3,7 +3,7 @@
 import re
 from copy import copy
 from dataclasses import replace
-from inspect import Parameter, signature
+from inspect import Parameter, isfunction, signature
 from typing import Any
 
 import numpy as np
@@ -75,14 +75,6 @@ def _arguments(loaded: Any) -> list[Parameter]:
     return list(signature(loaded).parameters.values()) if isinstance(loaded, type) else []
 
 
-def _takes_a_sample(function: Any) -> bool:
-    try:
-        signature(function).bind_partial("x", "a", "b")
-    except TypeError:
-        return False
-    return True
-
-
 def entry_for(value: Any) -> dict[str, Any]:
     """The config entry of a method that is given in Python, as an object, a class or an entry."""
     if isinstance(value, dict):
@@ -105,13 +97,12 @@ def entry_for(value: Any) -> dict[str, Any]:
 def _with_arguments(key: str, code: Code, entry: dict[str, Any]) -> Method:
     loaded = code.load()
     is_wrapped = is_step_function(loaded) or is_padasip(loaded)
-    if not (is_wrapped or (hasattr(loaded, "partial_fit") and (isinstance(loaded, type) or code.pickled))):
-        raise UserError(f"{code.name} has no partial_fit(A, b), and is no function step(x, a, b)")
-    if is_step_function(loaded) and not _takes_a_sample(loaded):
-        raise UserError(
-            f"{code.name} is a function, but no step(x, a, b): if it builds a filter, name the filter's "
-            "class in its place, such as padasip.filters.FilterLMS"
-        )
+    learns = hasattr(loaded, "partial_fit") or hasattr(loaded, "adapt")
+    if not (is_wrapped or (learns and (isinstance(loaded, type) or code.pickled))):
+        problem = f"{code.name} has no partial_fit(X, y) or adapt(X, y), and is no function step(x, a, b)"
+        if isfunction(loaded):
+            problem += ": if it builds a filter, name the filter's class, such as padasip.filters.FilterLMS"
+        raise UserError(problem)
     parameters = {name: value for name, value in entry.items() if name not in _SPECIAL}
     told = as_list(entry.get("_told_"))
     for name in told:

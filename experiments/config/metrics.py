@@ -2,19 +2,23 @@
 
 import re
 import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from inspect import signature
 from math import inf
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from experiments.config.yaml_files import Config
-from experiments.errors import UserError, unknown
+from experiments.errors import UserError, listing, unknown
 from experiments.plugins.code import Code
 from experiments.plugins.finder import Finder, is_target, name_of
 from experiments.plugins.installed import our_code
 from experiments.simulation.metrics import BUILT_IN
-from experiments.simulation.scenario import Metric, Scenario
+from experiments.simulation.scenario import Method, Metric, Scenario
 from experiments.values import as_list, boolean, number
 
 _ATTRIBUTES = ["label", "decibels", "higher_is_better", "ceiling"]
@@ -29,10 +33,13 @@ def named(config: Config) -> list[tuple[str, Any]]:
     return [*pairs, (name_of(chosen), chosen)]
 
 
-def build(config: Config, finder: Finder, scenario: Scenario) -> tuple[tuple[Metric, ...], Metric]:
+def build(
+    config: Config, finder: Finder, scenario: Scenario, methods: Sequence[Method]
+) -> tuple[tuple[Metric, ...], Metric]:
     """All that are recorded, and the one that `metric` names.
 
-    Metrics of errors cost time, so with a system they are recorded only if they are asked for.
+    Metrics of errors cost time, so they are recorded only if they are asked for, or if nothing else can
+    score a method.
     """
     asked = named(config)
     own = _own_code([(name, target) for name, target in asked if is_target(target)], finder)
@@ -41,28 +48,45 @@ def build(config: Config, finder: Finder, scenario: Scenario) -> tuple[tuple[Met
             raise UserError(f"{unknown('metric', target, [*BUILT_IN, *own])} (your own is file.py:function)")
         if not is_target(target) and name != target:
             raise UserError(f"metrics: {target} is built in, and is always recorded under its own name")
-        if not scenario.has_system and (name in own or _needs_system(name)):
-            raise UserError(
-                f"the metric {name} needs the true system, and scenario.data returns none: "
-                "return X, d, theta, or use metric=mse or metric=erle"
-            )
+    without_taps = [method.key for method in methods if not method.has_taps]
     wanted = {name for name, _ in asked}
+    needed = {"mse", "erle"} if without_taps or not scenario.has_system else set()
     if "erle" in wanted - own.keys():
-        if "mse" in own:
-            raise UserError("metrics: erle rests on the built-in mse, so give your own another name")
-        wanted.add("mse")
-    ours = {
-        name: our_code(function.__module__, name)
-        for name, function in BUILT_IN.items()
-        if name in wanted
-        or (not hasattr(function, "of_errors") if scenario.has_system else not _needs_system(name))
-    }
-    metrics = {name: _metric(name, code) for name, code in (ours | own).items()}
-    return tuple(metrics.values()), metrics[asked[-1][0]]
+        needed.add("mse")
+    if taken := needed & own.keys():
+        raise UserError(f"metrics: this run rests on the built-in {min(taken)}, so give yours another name")
+
+    codes = {name: our_code(function.__module__, name) for name, function in BUILT_IN.items()} | own
+    metrics = {}
+    for metric in (_metric(name, code, scenario.dim) for name, code in codes.items()):
+        if lack := _what_is_lacking(metric, scenario):
+            if metric.name in wanted:
+                raise UserError(f"the metric {metric.name} needs {lack}")
+        elif metric.name in wanted | needed or not metric.of_errors:
+            metrics[metric.name] = metric
+    chosen = metrics[asked[-1][0]]
+    if chosen.needs_taps and without_taps:
+        raise UserError(
+            f"the metric {chosen.name} needs taps, and there are none in {listing(without_taps)} (a coef_ of "
+            f"{scenario.dim} numbers, from the first sample on): rank by the errors, with metric=mse"
+        )
+    return tuple(metrics.values()), chosen
 
 
-def _needs_system(name: str) -> bool:
-    return getattr(BUILT_IN[name], "needs_system", True)
+def _what_is_lacking(metric: Metric, scenario: Scenario) -> str | None:
+    if metric.of_model:
+        needs_system = bool(metric.arguments.keys() & {"theta", "power"})
+    else:
+        needs_system = not metric.of_errors or getattr(metric.code.load(), "needs_system", True)
+    if needs_system and not scenario.has_system:
+        return (
+            "the true system, and scenario.data returns none: "
+            "return X, d, theta, or use metric=mse or metric=erle"
+        )
+    needs_all_inputs = metric.needs_power or (metric.of_errors and needs_system)
+    if needs_all_inputs and scenario.layout and scenario.layout.is_undermodelled:
+        return "the input of every tap, and theta is longer than a row of X: use mse, or a metric of the taps"
+    return None
 
 
 def _own_code(targets: list[tuple[str, str]], finder: Finder) -> dict[str, Code]:
@@ -76,10 +100,10 @@ def _own_code(targets: list[tuple[str, str]], finder: Finder) -> dict[str, Code]
     return codes
 
 
-def _metric(name: str, code: Code) -> Metric:
+def _metric(name: str, code: Code, dim: int) -> Metric:
     function = code.load()
     if isinstance(function, type) or not callable(function):
-        raise UserError(f"the metric {name} must be a function of (estimate, theta)")
+        raise UserError(f"the metric {name} must be a function of (estimate, theta), or of (model)")
     for attribute in getattr(function, "__dict__", {}).keys() - set(_ATTRIBUTES):
         if get_close_matches(attribute.lower(), _ATTRIBUTES, cutoff=0.8):
             raise UserError(f"the metric {name}: {unknown('attribute', attribute, _ATTRIBUTES)}")
@@ -93,4 +117,26 @@ def _metric(name: str, code: Code) -> Metric:
     ceiling = number(f"{name}.ceiling", getattr(function, "ceiling", sys.float_info.max), 0, inf)
     label = str(getattr(function, "label", name))
     of_errors = code.is_ours and hasattr(function, "of_errors")
-    return Metric(name, code, label, decibels, higher_is_better, needs_power, of_errors, ceiling)
+    arguments = _arguments_with_model(name, function, dim)
+    return Metric(name, code, label, decibels, higher_is_better, needs_power, of_errors, ceiling, arguments)
+
+
+def _arguments_with_model(name: str, function: Any, dim: int) -> dict[str, str]:
+    """Nothing for a function of the estimate and the system, even if it calls one of those `model`."""
+    parameters = signature(function).parameters
+    if "model" not in parameters:
+        return {}
+    with suppress(Exception), np.errstate(all="ignore"):
+        power = {"power": lambda taps: taps @ taps} if "power" in parameters else {}
+        if function(np.full(dim, 0.5), np.ones(dim), **power) is not None:
+            return {}
+    by_name = {role: role for role in ("model", "estimate", "theta", "power") if role in parameters}
+    others = [
+        each.name
+        for each in parameters.values()
+        if each.name not in by_name and each.default is each.empty and each.kind is each.POSITIONAL_OR_KEYWORD
+    ]
+    free = [role for role in ("estimate", "theta") if role not in by_name]
+    if len(others) > len(free):
+        raise UserError(f"the metric {name} may take model, estimate, theta and power, and not {others[-1]}")
+    return by_name | dict(zip(free, others, strict=False))

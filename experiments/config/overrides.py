@@ -19,7 +19,7 @@ from experiments.errors import UserError, first_line
 # Hydra's grammar refuses many file names and labels, such as those with an accent or a dollar sign.
 # So an unquoted value of these keys is taken as it stands. A comma still separates the files of a sweep.
 _FILE = re.compile(
-    r"\+{0,2}(out|scenario|params|add|scenario\.\w+_file)=(?!(?:glob|choice|sort|shuffle)\()([^\[{'\"].*)",
+    r"\+{0,2}(out|scenario|params|experiment|add|scenario\.\w+_file)=(?!(?:glob|choice|sort|shuffle)\()([^\[{'\"].*)",
     re.S,
 )
 _TEXT = re.compile(

@@ -170,7 +170,7 @@ class Layers:
 
     def _add(self, path: Path, entries: Config) -> None:
         for key, entry in entries.items():
-            if key in self.methods and (by := self.methods[key].given_by) and _starts_afresh(entry or {}):
+            if key in self.methods and (by := self.methods[key].given_by) and starts_afresh(entry or {}):
                 self._notes.append(f"add={path} defines {key} again, so the one of {by} does not run")
         self._overlay(entries, path)
         for key in entries:
@@ -184,7 +184,7 @@ class Layers:
         in_set, others = _check_layout(self._set.get(self._name) or {}, self._set_file), dict(overrides)
         for name, entry in overrides.items():
             key = name.removeprefix("methods.")
-            if key not in in_set or not isinstance(entry, dict) or not _starts_afresh(entry):
+            if key not in in_set or not isinstance(entry, dict) or not starts_afresh(entry):
                 continue
             if key not in self.methods:
                 self._override({name: others.pop(name)})
@@ -221,7 +221,7 @@ class Layers:
         """`file` is None for the command line. An entry with a class starts afresh."""
         for key, entry in _check_layout(entries, file or "methods").items():
             entry = entry or {}
-            if _starts_afresh(entry):
+            if starts_afresh(entry):
                 old = self.methods.get(key, MethodConfig())
                 # A key for which no set has values is free, so a new class under it is no change.
                 stated = old.stated if old.has_stored_values else None
@@ -326,7 +326,7 @@ def _make_alike(key: str, method: MethodConfig, others: dict[str, MethodConfig])
     method.origin, method.stated = method.origin or model.origin, None  # its label names its values
 
 
-def _starts_afresh(entry: Config) -> bool:
+def starts_afresh(entry: Config) -> bool:
     return "_target_" in entry or "_like_" in entry
 
 

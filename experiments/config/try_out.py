@@ -8,34 +8,36 @@ from typing import Any
 import numpy as np
 
 from experiments.config import data_function, methods
+from experiments.config.sample import Sample
 from experiments.errors import UserError, listing
 from experiments.plugins.code import blame
-from experiments.simulation.adapters import build_model
 from experiments.simulation.data import Draw, PartError
 from experiments.simulation.scenario import Method, Metric, Part, Scenario, beginning
-from experiments.simulation.trial import CHANGING_FACTS, data_of, facts, run_trial
+from experiments.simulation.trial import CHANGING_FACTS, run_trial
 from experiments.values import quoted_number
 
 _FEWEST_FOR_A_POWER, _MOST_FOR_A_POWER = 1000, 20_000  # samples
+_FEWEST_TO_MOVE = 100  # samples
 _MOST_ENTRIES = 2_000_000  # of an input's rows at a time
 _NOISE_MARGIN, _INPUT_MARGIN = 1.4, 2.0  # wide enough for the power of coloured or heavy-tailed samples
 _LINES_TO_FORGET_THE_START = 10  # after so many times its length, a delay line's empty start is below 0.5 dB
 
 
-def try_out(scenario: Scenario, built: list[Method], recorded: tuple[Metric, ...]) -> list[str]:
+def try_out(sample: Sample, built: list[Method], recorded: tuple[Metric, ...]) -> list[str]:
     """Raise the errors, and return notes on what runs but would make a result other than it is called."""
-    own = [method for method in built if not method.code.is_ours]
+    scenario, own = sample.scenario, [method for method in built if not method.code.is_ours]
     notes = list(_on_a_short_signal(scenario))
     if not own and all(code.is_ours for code in (*scenario.codes, *(metric.code for metric in recorded))):
         return notes
-    _short_trial(scenario, own, recorded)
+    _short_trial(scenario, built if any(metric.of_model for metric in recorded) else own, recorded)
     for role, part in scenario.parts.items():
         if role == "data":
             notes += data_function.check_randomness(part)
         elif not part.code.is_ours:
             _check_repeats(scenario, role)
-    with suppress(Exception, SystemExit):  # a trial will say what is wrong
-        notes += (message for method in own for message in _on_what_is_told_again(scenario, method))
+    with suppress(Exception, SystemExit), np.errstate(all="ignore"):  # a trial will say what is wrong
+        notes += (message for method in own for message in _on_what_is_told_again(sample, method))
+        notes += (message for method in own for message in _on_taps_that_stand_still(sample, method))
         notes += _on_the_noise(scenario)
         notes += _on_the_input(scenario)
     return notes
@@ -82,15 +84,25 @@ def _check_repeats(scenario: Scenario, role: str) -> None:
         )
 
 
-def _on_what_is_told_again(scenario: Scenario, method: Method) -> Iterator[str]:
+def _on_what_is_told_again(sample: Sample, method: Method) -> Iterator[str]:
     """A class that keeps a fact under another name would go on with the old one after a change."""
-    if scenario.change_at and (told := [name for name in method.told if name in CHANGING_FACTS]):
-        data = data_of(scenario, Draw(0, 0))
-        model = build_model(method, facts(data, next(data.blocks()).span))
+    if sample.scenario.change_at and (told := [name for name in method.told if name in CHANGING_FACTS]):
+        model = sample.learner(method).model
         if not hasattr(model, "set_params") and (lost := [name for name in told if not hasattr(model, name)]):
             yield (
                 f"{method.key} will miss the new {listing(lost)} after a change: "
                 "keep what it is told in attributes of the same names, or give it set_params"
+            )
+
+
+def _on_taps_that_stand_still(sample: Sample, method: Method) -> Iterator[str]:
+    A, b = sample.rows()
+    if method.has_taps and A.any() and b.any() and len(b) >= _FEWEST_TO_MOVE:
+        first, last = sample.estimates(method, A, b, [1, len(b)])
+        if np.array_equal(first, last):
+            yield (
+                f"the coef_ of {method.key} stands still over the first {len(b):,} samples: if it is only a "
+                "placeholder, remove it, and give the class adapt(X, y) to be scored on its own predictions"
             )
 
 

@@ -6,6 +6,7 @@ with nothing. What has no file, such as a notebook's class, travels as a pickle.
 
 import builtins
 import pickle
+import re
 import sys
 import sysconfig
 import threading
@@ -157,10 +158,22 @@ def blame(subject: str, error: BaseException, advice: str = "") -> UserError:
         text = f"it called sys.exit({error.code!r})"
     elif isinstance(error, UserError):
         text = str(error)
-    frames = traceback.extract_tb(error.__traceback__)
-    if own := [frame for frame in frames if not any(part in frame.filename for part in _NOT_THE_USERS)]:
-        text += f" ({own[-1].filename}, line {own[-1].lineno})"
+    places = [(frame.filename, str(frame.lineno)) for frame in traceback.extract_tb(error.__traceback__)]
+    if type(error).__module__.startswith("numba."):
+        cause, compiled = _from_numba(str(error))
+        text, places = f"numba cannot compile it: {cause}", places + compiled[::-1]
+    if own := [place for place in places if not any(part in place[0] for part in _NOT_THE_USERS)]:
+        text += f" ({own[-1][0]}, line {own[-1][1]})"
     blamed = UserError(f"{subject}: {text}{advice}")
     if not isinstance(error, UserError):
         blamed.add_note("".join(traceback.format_exception(error)).rstrip())
     return blamed
+
+
+def _from_numba(message: str) -> tuple[str, list[tuple[str, str]]]:
+    """The cause in a compiler's page of text, and the files and lines that it names, the innermost first."""
+    message = re.sub(r"\x1b\[\d*m", "", message)
+    lines = [line.strip(" >") for line in message.splitlines() if line.strip()]
+    first, *rest = [line for line in lines if not line.startswith("Failed in ")] or [""]
+    cause = " ".join([first, *rest[:1]]) if first.endswith(":") else first.partition(". Raised from")[0]
+    return cause, re.findall(r'(?:File "|Raised from )(.+?)(?:", line | \()(\d+)', message)

@@ -112,7 +112,8 @@ def learning_curves(
 ) -> Chart:
     """A metric's mean against n. Unless the user has chosen the methods, a crowded chart hides some."""
     scale, curves = run.scale(metric), run.curves(metric)
-    methods, cap = _methods(run, options), _cap(run, metric)
+    ranking.left_out(run, metric, options.methods_of(run))
+    methods, cap = _methods(run, options, metric), _cap(run, metric)
     hidden = (
         ()
         if options.only
@@ -186,7 +187,7 @@ def _marked_if_unsettled(series: Series, part: Slice, metric: str) -> Series:
     moving = [
         f"{value:g}" if part.numeric else str(value)
         for value, run in points
-        if series.method in run.methods and not ranking.has_settled(run, series.method, metric)
+        if series.method in run.methods_with(metric) and not ranking.has_settled(run, series.method, metric)
     ]
     caveat = "not settled" if len(moving) == len(part.runs) else f"not settled at {listing(moving)}"
     return replace(series, caveats=[*series.caveats, caveat]) if moving else series
@@ -231,8 +232,10 @@ def styled(chart: Chart, options: PlotOptions) -> Chart:
     )
 
 
-def _methods(run: Run, options: PlotOptions) -> list[str]:
-    return options.methods_of(run) if options.only else in_order(options.methods_of(run))
+def _methods(run: Run, options: PlotOptions, metric: str | None = None) -> list[str]:
+    """With a metric, only those to which it applies."""
+    keys = [key for key in options.methods_of(run) if metric is None or key in run.methods_with(metric)]
+    return keys if options.only else in_order(keys)
 
 
 def _with_axis(chart: Chart, scale: Scale, options: PlotOptions) -> Chart:
@@ -286,11 +289,11 @@ def _sweep_chart(
     part: Slice, swept: list[str], metric: str, options: PlotOptions, measure: _Measure
 ) -> Chart:
     first, series = part.runs[0], []
-    hidden = [] if options.only else _too_many(first, metric, _methods(first, options))
-    methods = list(dict.fromkeys(key for run in part.runs for key in _methods(run, options)))
+    hidden = [] if options.only else _too_many(first, metric, _methods(first, options, metric))
+    methods = list(dict.fromkeys(key for run in part.runs for key in _methods(run, options, metric)))
     for method in methods if options.only else in_order(methods):
         y, low, high = np.array(
-            [measure(run, method) if method in run.methods else _NOTHING for run in part.runs]
+            [measure(run, method) if method in run.methods_with(metric) else _NOTHING for run in part.runs]
         ).T
         runs = [run for run in part.runs if method in run.methods]
         trouble = sum((ranking.trouble(run, method) for run in runs), Trouble())

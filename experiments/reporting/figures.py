@@ -58,6 +58,8 @@ def of_run(run: Run, options: PlotOptions, shown_elsewhere: bool) -> Iterator[Fi
     chosen = options.metric or run.metric
     drawn_before = [metric for metric in run.metrics if (run.path / f"{metric}.png").exists()]
     for metric in dict.fromkeys(["nrmsd" if run.has_system else chosen, chosen, *drawn_before]):
+        if metric != chosen and not set(options.methods_of(run)) & set(run.methods_with(metric)):
+            continue
         chart = learning_curves(run, metric, options)
         chart = replace(chart, subtitle=f"{run.name}: {chart.subtitle}")
         second = shown_elsewhere and metric == "nrmsd"

@@ -12,6 +12,7 @@ import pandas as pd
 
 from experiments import statistics
 from experiments.catalogue import ORACLE
+from experiments.errors import UserError, listing
 from experiments.reporting.labels import in_order, label
 from experiments.reporting.runs import Run
 from experiments.statistics import (
@@ -157,7 +158,7 @@ def rank(run: Run, metric: str, methods: Sequence[str] | None = None) -> list[St
 @lru_cache(maxsize=256)  # the report and each of its exports ask
 def _rank(run: Run, metric: str, methods: frozenset[str]) -> list[Standing]:
     factor = run.scale(metric).decibels
-    errors = {method: final_errors(run, method, metric) for method in in_order(run.methods)}
+    errors = {method: final_errors(run, method, metric) for method in in_order(run.methods_with(metric))}
     shown = [method for method in errors if method in methods]
     groups: list[list[str]] = []
     for method in sorted((each for each in shown if each != ORACLE), key=lambda each: _merit(errors[each])):
@@ -172,6 +173,15 @@ def _rank(run: Run, metric: str, methods: frozenset[str]) -> list[Standing]:
             gap = compare(errors[method], errors[ORACLE], factor) if ORACLE in errors else None
             standings.append(_standing(run, metric, method, place, len(group) > 1, gap))
     return standings + [_standing(run, metric, ORACLE, None, False, None) for each in shown if each == ORACLE]
+
+
+def left_out(run: Run, metric: str, methods: Sequence[str]) -> list[str]:
+    """A sentence on those of the methods to which the metric does not apply. It must apply to one of them."""
+    name, kept = run.scale(metric).label, run.methods_with(metric)
+    if not set(methods) & set(kept):
+        raise UserError(f"in {run.path}, the metric {metric} applies to none of {listing(methods)}")
+    others = [label(run, key) for key in methods if key not in (*kept, ORACLE)]
+    return [f"{name} does not apply to {listing(others)}."] if others else []
 
 
 def _ties(behind: Difference) -> bool:
@@ -190,9 +200,8 @@ def _standing(
 ) -> Standing:
     trials, values = run.trials[method], completed(run, method, metric)
     # The mean over the run counts an error as at most that of a zero estimate, which would flatter a blow-up.
-    blown_up = (
-        run.has_system and not statistics.mean_interval(completed(run, method, "nrmsd")["final"])[0] <= 1
-    )
+    has_nrmsd = method in run.methods_with("nrmsd")
+    blown_up = has_nrmsd and not statistics.mean_interval(completed(run, method, "nrmsd")["final"])[0] <= 1
     return Standing(
         metric=metric,
         rank=place,
@@ -203,8 +212,8 @@ def _standing(
         steady=statistics.mean_interval(values["steady"]),
         behind_oracle=gap,
         whole_run=np.nan if blown_up else statistics.mean_interval(values["whole_run"])[0],
-        reach=_wait(trials["reach"]) if run.has_system else None,
-        recovery=_wait(trials["recovery"]) if run.change_at and run.has_system else None,
+        reach=_wait(trials["reach"]) if has_nrmsd else None,
+        recovery=_wait(trials["recovery"]) if run.change_at and has_nrmsd else None,
         seconds=run.seconds(method),
         trouble=trouble(run, method),
         settled=has_settled(run, method, metric) if run.has_tables(metric) else None,

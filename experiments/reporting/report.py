@@ -1,7 +1,7 @@
 """The report: one self-contained HTML page, its Markdown twin, and the rankings' exports."""
 
 from base64 import b64encode
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,8 @@ from urllib.parse import quote
 import jinja2
 import numpy as np
 
-from experiments.files import write
-from experiments.reporting import escaping, ranking, tables
+from experiments.files import BY_SCENARIO, write
+from experiments.reporting import by_scenario, escaping, tables
 from experiments.reporting.charts import Chart
 from experiments.reporting.figures import FigureSpec, Picture
 from experiments.reporting.labels import assignments, borrowings, conditions, describe, in_order, label
@@ -34,7 +34,7 @@ class Preface:
 
 
 def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) -> list[Path]:
-    """The rankings of the runs and of the sweeps among `runs`, in every metric."""
+    """The rankings of the runs and of the sweeps among `runs` in every metric, and by scenario."""
 
     def records(run: Run) -> list[tables.Record]:
         return tables.records_of(results.relative(run.path), run, run.metrics, options.methods_of(run))
@@ -47,7 +47,7 @@ def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) ->
             tables.for_rankings(record)
             for run, each in of_runs.items()
             for record in each
-            if record["metric"] == ("nrmsd" if run.has_system else run.metric)
+            if record["metric"] == ("nrmsd" if run.methods_with("nrmsd") == run.methods else run.metric)
         ]
         texts[results.root / "rankings.csv"] = tables.as_csv(main)
         texts[results.root / "metrics.csv"] = tables.as_csv(everything)
@@ -60,7 +60,25 @@ def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) ->
             for record in records(run)
         ]:
             texts[sweep.path / "sweep.csv"] = tables.as_csv(rows)
+    for folder, columns, swept in _by_scenario(results, runs):
+        if len({run.name for run in columns.values()}) > 1:
+            table = by_scenario.ByScenario(columns, options, swept)
+            texts[folder / f"{BY_SCENARIO}.csv"] = table.as_csv()
+            texts[folder / f"{BY_SCENARIO}.tex"] = table.as_latex()
     return [write(path, text) for path, text in texts.items()]
+
+
+def _by_scenario(results: Results, runs: Sequence[Run]) -> Iterator[tuple[Path, dict[str, Run], list[str]]]:
+    """Each folder's runs under their headings, a sweep's points among them, and the swept keys."""
+    sweeps = {sweep.path: sweep for sweep in results.sweeps}
+    for folder in dict.fromkeys([*results.folders, *sweeps]):
+        columns = {run.name: run for run in runs if run in results.folders.get(folder, [])}
+        for values, run in sweeps[folder].points if folder in sweeps else []:
+            others = assignments({key: v for key, v in values.items() if key != "scenario"}, "null")
+            if run in runs:
+                heading = f"{run.name} ({others or 'swept'})" if others or run.name in columns else run.name
+                columns[heading] = run
+        yield folder, columns, sweeps[folder].keys if folder in sweeps else []
 
 
 def write_report(
@@ -112,8 +130,11 @@ def write_report(
 
 def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
     metric = options.metric or run.metric
-    standings = ranking.rank(run, metric, options.methods_of(run))
-    return run, run.scale(metric).label, tables.as_table(standings, run.scale(metric), options.columns)
+    return (
+        run,
+        run.scale(metric).label,
+        tables.as_table(run, metric, options.methods_of(run), options.columns),
+    )
 
 
 def _parameters(run: Run, options: PlotOptions) -> PrintedTable:

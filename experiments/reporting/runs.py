@@ -17,7 +17,7 @@ from experiments.statistics import student_factor
 from experiments.values import as_list
 
 _RECORD_FIELDS = {"trials": int, "seed": int, "params": str, "scenario": dict, "methods": dict}
-_VERSIONS = (files.FORMAT_VERSION, files.WITHOUT_SYSTEM)
+_VERSIONS = (files.FORMAT_VERSION, files.WITHOUT_SYSTEM, files.WITH_GAPS)
 _STATISTICS = ["mean", "ci_low", "ci_high", "median"]
 _MEASURES = ["final", "steady", "whole_run"]
 _MEASURE_COLUMNS = pd.Index(_MEASURES)  # pandas is slow to make these from a list
@@ -66,6 +66,12 @@ class Run:
     def methods(self) -> list[str]:
         return list(self.meta["methods"])
 
+    def methods_with(self, metric: str) -> list[str]:
+        """Those to which a metric applies. A method without taps has no NRMSD, for example."""
+        if metric not in self.metrics:
+            return []
+        return [key for key, entry in self.meta["methods"].items() if metric not in entry.get("lacks", ())]
+
     @property
     def metric(self) -> str:
         """The one that the command chose."""
@@ -73,7 +79,7 @@ class Run:
 
     @property
     def has_system(self) -> bool:
-        return self.meta["format_version"] != files.WITHOUT_SYSTEM
+        return "nrmsd" in self.meta.get("metrics", ["nrmsd"])
 
     @cached_property
     def metrics(self) -> dict[str, Scale]:
@@ -154,7 +160,7 @@ class Run:
             table = read_table(
                 path, ["method"], ["trial", "final", "reach", "recovery", "mean_db", "diverged"]
             )
-            return self._by_trial(table)
+            return self._by_trial(table, self.methods)
 
     def curves(self, metric: str = "nrmsd") -> Tables:
         """For each method, the mean, its limits and the median, indexed by n."""
@@ -181,10 +187,13 @@ class Run:
         if ("values", metric) not in self._tables:
             if not self.has_tables(metric):
                 with np.errstate(over="ignore"):
-                    found = {key: _derived_values(rows, power) for key, rows in self.trials.items()}
+                    found = {
+                        key: _derived_values(self.trials[key], power) for key in self.methods_with(metric)
+                    }
             else:
                 with reading(self.stored / files.METRIC_TRIALS):
-                    found = self._by_trial(self._rows_of(metric, files.METRIC_TRIALS, ["trial", *_MEASURES]))
+                    rows = self._rows_of(metric, files.METRIC_TRIALS, ["trial", *_MEASURES])
+                    found = self._by_trial(rows, self.methods_with(metric))
                     if metric == "nrmsd":
                         self._check_same_trials(found)
             self._tables["values", metric] = found
@@ -203,16 +212,16 @@ class Run:
                 raise ValueError(f"it is not of the {self.count} trials that {files.RECORD} states")
             return self._by_n(table.drop(columns="trials"), "nrmsd")
 
-    def _by_trial(self, table: pd.DataFrame) -> Tables:
-        return by_method(table, self.methods, range(self.count), f"the {self.count} trials in {files.RECORD}")
+    def _by_trial(self, table: pd.DataFrame, methods: list[str]) -> Tables:
+        return by_method(table, methods, range(self.count), f"the {self.count} trials in {files.RECORD}")
 
     def _by_n(self, table: pd.DataFrame, metric: str) -> Tables:
         """Each curve must have every recorded n, and end at the mean of its trials."""
         steps = self.scenario["steps"]
         found = by_method(
-            table, self.methods, np.union1d(table.index, steps), f"the recorded n up to {steps}"
+            table, self.methods_with(metric), np.union1d(table.index, steps), f"the recorded n up to {steps}"
         )
-        if (count := table.index.nunique()) != self.meta.get("points", count):
+        if found and (count := table.index.nunique()) != self.meta.get("points", count):
             raise ValueError(f"it has {count} values of n, and {files.RECORD} states {self.meta['points']}")
         for method, rows in found.items():
             finals = self.values(metric)[method]["final"].to_numpy()

@@ -19,6 +19,7 @@ from experiments.reporting.options import COLUMNS
 from experiments.reporting.ranking import (
     Interval,
     Standing,
+    left_out,
     rank,
 )
 from experiments.reporting.runs import Run, Scale
@@ -26,7 +27,11 @@ from experiments.statistics import decibels
 
 _MARKS = {
     "steady": ("†", "Not settled: the curve is still falling or rising at the end of the run."),
-    "seconds_per_sample": ("‡", "Interpreted Python, whose time is not comparable with a compiled method's."),
+    "seconds_per_sample": (
+        "‡",
+        "Python code runs for each sample, so the time is not comparable with a compiled method's. "
+        "The manual's page docs/how-to/compile.md shows how to avoid that.",
+    ),
 }
 
 Record = dict[str, Any]
@@ -53,10 +58,10 @@ class PrintedTable:
         )
 
 
-def as_table(standings: list[Standing], scale: Scale, columns: Sequence[str] = COLUMNS) -> PrintedTable:
-    """The standings as readers see them. Trouble and caveats are shown whatever columns are chosen."""
-    unit = " (dB)" if scale.decibels else ""
-    in_nrmsd = standings[0].metric == "nrmsd"
+def as_table(run: Run, metric: str, methods: Sequence[str], columns: Sequence[str] = COLUMNS) -> PrintedTable:
+    """A ranking as readers see it. Trouble and caveats are shown whatever columns are chosen."""
+    scale, absent, standings = run.scale(metric), left_out(run, metric, methods), rank(run, metric, methods)
+    unit, in_nrmsd = " (dB)" if scale.decibels else "", metric == "nrmsd"
     headings = {
         "rank": "Rank",
         "method": "Method",
@@ -82,10 +87,10 @@ def as_table(standings: list[Standing], scale: Scale, columns: Sequence[str] = C
         for row in standings
         if row.caveats
     ]
-    if standings[0].trouble.trials == 1 and "rank" in chosen:
+    if run.count == 1 and "rank" in chosen:
         notes.append("The ranks go by the values of one trial, which does not show whether a gap is chance.")
     rows = [[row[column] for column in chosen] for row in cells]
-    return PrintedTable([headings[column] for column in chosen], rows, notes).without_empty_columns()
+    return PrintedTable([headings[column] for column in chosen], rows, notes + absent).without_empty_columns()
 
 
 def _cells(row: Standing, scale: Scale) -> dict[str, str]:
@@ -95,8 +100,8 @@ def _cells(row: Standing, scale: Scale) -> dict[str, str]:
         "method": row.label,
         "final": _mean(row.final, scale, form),
         "steady": _mean(row.steady, scale, form),
-        "behind_oracle": _number(gap.size, gap.half_width, form) if gap else "",
-        "whole_run": _number(row.whole_run, np.nan, form),
+        "behind_oracle": number(gap.size, form, gap.half_width) if gap else "",
+        "whole_run": number(row.whole_run, form),
         "reach": str(row.reach or ""),
         "recovery": str(row.recovery or ""),
         "seconds_per_sample": f"{1e6 * row.seconds:.2f}" if row.seconds else "",
@@ -111,7 +116,7 @@ def _cells(row: Standing, scale: Scale) -> dict[str, str]:
 def as_text(run: Run) -> str:
     """A run's ranking, for a terminal."""
     scale = run.scale(run.metric)
-    table = as_table(rank(run, run.metric), scale)
+    table = as_table(run, run.metric, run.methods)
     lines = [table.header, *table.rows]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     aligned = (
@@ -134,13 +139,13 @@ def as_text(run: Run) -> str:
 def _mean(interval: Interval, scale: Scale, form: str) -> str:
     mean, _, high = interval
     if not scale.decibels:
-        return _number(mean, high - mean, form)
+        return number(mean, form, high - mean)
     if mean == 0:
         return "exact"
-    return _number(decibels(mean, scale.decibels), scale.decibels / np.log(10) * (high - mean) / mean, form)
+    return number(decibels(mean, scale.decibels), form, scale.decibels / np.log(10) * (high - mean) / mean)
 
 
-def _number(value: float, half_width: float, form: str) -> str:
+def number(value: float, form: str, half_width: float = np.nan) -> str:
     if not np.isfinite(value):
         return "–"
     text = f"{value:{form}}" + (f" ± {half_width:{form}}" if np.isfinite(half_width) else "")
@@ -209,30 +214,39 @@ def for_rankings(full: Record) -> Record:
 
 
 def as_csv(records: list[Record]) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerows(records[:1])
-    writer.writerows([_cell(value) for value in each.values()] for each in records)
+    return rows_as_csv([*records[:1], *(each.values() for each in records)])
+
+
+def rows_as_csv(rows: Iterable[Iterable[object]]) -> str:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(map(_cell, row) for row in rows)
     return text.getvalue()
 
 
 def as_latex(tables: Iterable[tuple[Run, str, PrintedTable]]) -> str:
     """For each run, a metric's label and its table. They are to be read with \\input, and need no package."""
-    lines = []
+    texts = []
     for run, metric, table in tables:
-        header, *rows = (" & ".join(map(escaping.latex, row)) + r" \\" for row in [table.header, *table.rows])
-        lines += [
-            r"\begin{table*}",
-            r"\centering\footnotesize",
-            rf"\caption{{{escaping.latex(f'{metric}. {describe(run)}; {conditions([run])}.')}}}",
-            rf"\begin{{tabular}}{{{''.join('l' if name == 'Method' else 'r' for name in table.header)}}}",
-            *(r"\hline", header, r"\hline", *rows, r"\hline"),
-            r"\end{tabular}",
-            *(rf"\par {escaping.latex(note)}" for note in table.notes),
-            r"\end{table*}",
-            "",
-        ]
-    return "\n".join(lines)
+        header, *rows = (list(map(escaping.latex, row)) for row in [table.header, *table.rows])
+        texts.append(
+            latex_table(f"{metric}. {describe(run)}; {conditions([run])}.", header, rows, table.notes)
+        )
+    return "\n".join(texts)
+
+
+def latex_table(caption: str, header: list[str], rows: list[list[str]], notes: Iterable[str]) -> str:
+    """The cells are LaTeX already, while the caption and the notes are plain text."""
+    top, *body = (" & ".join(row) + r" \\" for row in [header, *rows])
+    lines = [
+        r"\begin{table*}",
+        r"\centering\footnotesize",
+        rf"\caption{{{escaping.latex(caption)}}}",
+        rf"\begin{{tabular}}{{{''.join('l' if name == 'Method' else 'r' for name in header)}}}",
+        *(r"\hline", top, r"\hline", *body, r"\hline"),
+        r"\end{tabular}",
+        *(rf"\par {escaping.latex(note)}" for note in notes),
+        r"\end{table*}",
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def _cell(value: object) -> object:

@@ -47,6 +47,7 @@ class StoredTrials:
         data = {"scenario": vars(scenario), "seed": seed, "stream": stream, "code": simulation_digest()}
         data["metrics"] = {metric.name: metric.code for metric in metrics}
         settings = {"class": method.code, "parameters": method.parameters, "told": method.told}
+        settings |= {"predictor": method.predictor, "has_taps": method.has_taps}
         self._root = out.absolute() / files.STORE / files.STORE_VERSION  # a worker may be in another folder
         self._code = method.code
         self.name = f"{scenario.name}-{_digest(data)}/{self._class_prefix}{_digest(settings)}"

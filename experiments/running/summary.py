@@ -34,11 +34,15 @@ def write(experiment: Experiment, trials: int) -> None:
         files.METRIC_CURVES: ["metric,method,n,mean,ci_low,ci_high,median"],
         files.METRIC_TRIALS: ["metric,method,trial,final,steady,whole_run"],
     }
+    lacking: dict[str, list[str]] = {key: [] for key in stored}
     for key, curves in stored.items():
         lost = measures.diverged(curves)
-        in_nrmsd = [np.full(trials, np.nan)] * 4  # which only a run with a system has
+        in_nrmsd = [np.full(trials, np.nan)] * 4  # which takes a system and taps
         for metric in experiment.metrics:
             values = np.array([each.values[metric.name] for each in curves])
+            if np.isnan(values).any() and not np.isfinite(values).any():
+                lacking[key].append(metric.name)
+                continue
             by_n, whole_run = _over_trials(metric, values, lost), measures.whole_run(scenario, metric, values)
             by_trial = [values[:, -1], measures.steady_values(scenario, metric, curves), whole_run]
             tables[files.METRIC_TRIALS] += _rows(f"{metric.name},{key}", range(trials), by_trial)
@@ -49,8 +53,10 @@ def write(experiment: Experiment, trials: int) -> None:
                 tables[files.METRIC_CURVES] += _rows(f"{metric.name},{key}", n, by_n)
         tables[files.TRIALS] += _rows(key, range(trials), [*in_nrmsd, lost.astype(float)])
 
+    if all(experiment.metric.name in names for names in lacking.values()):
+        raise UserError(f"the metric {experiment.metric.name} is None for every method, so it ranks none")
     contents = {name: _encoded(name, lines) for name, lines in tables.items()}
-    files.write_run(folder, contents, _record(experiment, stored))
+    files.write_run(folder, contents, _record(experiment, stored, lacking))
 
 
 def _require_same_data(name: str, stored: Mapping[str, Sequence[Curves]]) -> None:
@@ -73,7 +79,7 @@ def _encoded(name: str, lines: list[str]) -> bytes:
 def _over_trials(metric: Metric, values: Array, lost: NDArray[np.bool_]) -> list[Array]:
     """For each n: the mean of the trials that did not diverge, its 95% limits, and the median of all."""
     mean, half_width = mean_and_half_width(values[~lost])
-    lowest = 0.0 if (values >= 0).all() else -np.inf
+    lowest = -np.inf if (values < 0).any() else 0.0
     if metric.higher_is_better:  # an overflow, which is stored as inf, is the worst value
         values = np.where(lost[:, None] & np.isinf(values), -np.inf, values)
     with np.errstate(all="ignore"):
@@ -85,14 +91,19 @@ def _rows(start: str, index: Sequence[int] | NDArray[np.int64], columns: list[Ar
         yield f"{start},{at}," + ",".join(f"{value:.6g}" if value == value else "" for value in row)
 
 
-def _record(experiment: Experiment, stored: Mapping[str, Sequence[Curves]]) -> dict[str, object]:
+def _record(
+    experiment: Experiment, stored: Mapping[str, Sequence[Curves]], lacking: Mapping[str, list[str]]
+) -> dict[str, object]:
     composed = experiment.composed
     config, entries = composed.config, composed.config["methods"]
-    methods = {method.key: _about(experiment, method) for method in experiment.methods}
+    methods = {
+        each.key: _about(experiment, each) | {"lacks": lacking[each.key]} for each in experiment.methods
+    }
+    version = files.FORMAT_VERSION if experiment.scenario.has_system else files.WITHOUT_SYSTEM
     seconds = {key: np.median([each.seconds for each in curves]) for key, curves in stored.items()}
     settings = {key: {k: v for k, v in entry.items() if k != "_search_"} for key, entry in entries.items()}
     return {
-        "format_version": files.FORMAT_VERSION if experiment.scenario.has_system else files.WITHOUT_SYSTEM,
+        "format_version": files.WITH_GAPS if any(lacking.values()) else version,
         "trials": len(next(iter(stored.values()))),
         "points": len(recorded(experiment.scenario)),
         "seed": experiment.seed,

@@ -1,10 +1,9 @@
-"""Build a method's model for a trial, with `partial_fit` and `coef_` whatever form the method was given in.
+"""Build a method's model for a trial, whatever form the method was given in.
 
 A plain function and a filter of padasip's get a thin wrapper, and start from the trial's x0. On complex data
 our own estimators run inside a `ComplexFilter`, while a user's method gets the complex rows as they are.
 """
 
-from collections.abc import Callable
 from copy import deepcopy
 from inspect import signature
 from typing import Any
@@ -12,11 +11,25 @@ from typing import Any
 import numpy as np
 
 from experiments.simulation.scenario import Array, Method
+from experiments.simulation.steps import StepFunction
 from sfm import ComplexFilter
 
 
 def is_step_function(loaded: Any) -> bool:
-    return callable(loaded) and not isinstance(loaded, type) and not hasattr(loaded, "partial_fit")
+    if not callable(loaded) or isinstance(loaded, type) or hasattr(loaded, "partial_fit"):
+        return False
+    try:
+        signature(loaded).bind_partial("x", "a", "b")
+    except TypeError:
+        return False
+    return True
+
+
+def overrides(loaded: Any, name: str, other: str) -> bool:
+    """Whether a subclass has its own method `name`, which the inherited `other` would pass by."""
+    classes = (loaded if isinstance(loaded, type) else type(loaded)).__mro__
+    nearest = next((vars(cls) for cls in classes if {name, other} & vars(cls).keys()), {other: None})
+    return other not in nearest
 
 
 def is_padasip(loaded: Any) -> bool:
@@ -48,11 +61,11 @@ def build_model(method: Method, facts: dict[str, Any]) -> Any:
         return model
     loaded = method.code.load()
     if is_step_function(loaded):
-        return _StepFunction(method.code.build({}), arguments.pop("x0").copy(), arguments)
+        return StepFunction(method.code, arguments.pop("x0"), arguments)
     if is_padasip(loaded):
         start = arguments.pop("x0")
         size = {"n": len(x0)} if isinstance(loaded, type) else {}
-        return _Padasip(method.code.build(size | arguments), start)
+        return Padasip(method.code.build(size | arguments), start)
     return method.code.build(arguments)
 
 
@@ -67,25 +80,7 @@ def tell(model: Any, facts: dict[str, Any]) -> None:
             setattr(model, name, value)
 
 
-class _StepFunction:
-    """A method that is a function `step(x, a, b, **parameters)` and returns the new x."""
-
-    def __init__(self, step: Callable[..., Any], x0: Any, parameters: dict[str, Any]) -> None:
-        self._step, self.coef_, self._parameters = step, np.array(x0), parameters
-
-    def set_params(self, **parameters: Any) -> None:
-        self._parameters |= parameters
-
-    def partial_fit(self, A: Array, b: Array) -> None:
-        for a, output in zip(A, b, strict=True):
-            x = self._step(self.coef_, a, output, **self._parameters)
-            if np.shape(x) != a.shape:
-                returned = "None" if x is None else f"the shape {np.shape(x)}"
-                raise TypeError(f"a step must return the new x, of shape {a.shape}, and not {returned}")
-            self.coef_ = np.asarray(x)
-
-
-class _Padasip:
+class Padasip:
     """Its filters call the estimate `w`, and take the output first."""
 
     def __init__(self, adaptive_filter: Any, x0: Array) -> None:
@@ -93,12 +88,15 @@ class _Padasip:
             raise TypeError("padasip's filters have no conjugate, so they cannot learn from complex data")
         if len(adaptive_filter.w) != len(x0):
             raise ValueError(f"the filter has n={len(adaptive_filter.w)}, and the scenario {len(x0)} taps")
-        self._filter, adaptive_filter.w = adaptive_filter, np.array(x0, dtype=float)
+        self.shown, adaptive_filter.w = adaptive_filter, np.array(x0, dtype=float)
 
     @property
     def coef_(self) -> Array:
-        return self._filter.w
+        return self.shown.w
 
     def partial_fit(self, A: Array, b: Array) -> None:
         for a, output in zip(A, b, strict=True):
-            self._filter.adapt(output, a)
+            self.shown.adapt(output, a)
+
+    def adapt(self, A: Array, b: Array) -> Array:
+        return self.shown.run(b, A)[0]

@@ -50,8 +50,8 @@ class Block:
     span: Span
     theta: Any  # a row for each sample if the system drifts, and else one vector; None if it is unknown
 
-    def theta_after(self, rows: NDArray[np.int64]) -> Array:
-        return self.theta if self.theta.ndim == 1 else self.theta[rows - 1]
+    def theta_after(self, rows: NDArray[np.int64] | int) -> Any:
+        return self.theta if self.theta is None or self.theta.ndim == 1 else self.theta[rows - 1]
 
 
 def block_size(dim: int) -> int:
@@ -66,8 +66,8 @@ def generators(scenario: Scenario, draw: Draw) -> list[Generator]:
 
 
 def noiseless_output(A: Array, theta: Array) -> Array:
-    """Not by BLAS, whose rounding may depend on a row's place in the block."""
-    return np.einsum("ij,j->i" if theta.ndim == 1 else "ij,ij->i", A, theta)
+    """Of the taps that the rows cover. Not by BLAS, whose rounding may depend on a row's place in A."""
+    return np.einsum("ij,j->i" if theta.ndim == 1 else "ij,ij->i", A, theta[..., : A.shape[1]])
 
 
 class Data:

@@ -35,7 +35,8 @@ class Arrays(NamedTuple):
     @property
     def layout(self) -> Layout:
         is_complex = any(np.iscomplexobj(each) for each in self)
-        return Layout(len(self.X), self.X.shape[1], self.theta is not None, is_complex)
+        (steps, dim), has_system = self.X.shape, self.theta is not None
+        return Layout(steps, dim, has_system, is_complex, has_system and self.theta.shape[-1] > dim)
 
 
 def call(function: Part, rng: Generator) -> Arrays:
@@ -50,8 +51,12 @@ def call(function: Part, rng: Generator) -> Arrays:
         raise ValueError(f"X must have the shape (steps, dim), not {X.shape}; sfm.DelayLine makes such rows")
     if d.shape not in ((len(X),), (len(X), 1)):
         raise ValueError(f"d must have one value for each of the {len(X)} rows of X, not the shape {d.shape}")
-    if theta is not None and theta.shape not in (X.shape, X.shape[1:]):
-        raise ValueError(f"theta must have the shape {X.shape[1:]} or {X.shape}, not {theta.shape}")
+    if theta is not None and (theta.shape[:-1] not in ((), d.shape[:1]) or theta.shape[-1] < X.shape[1]):
+        raise ValueError(
+            f"theta must have the shape {X.shape[1:]} or {X.shape}, or more taps, and not {theta.shape}"
+        )
+    if theta is not None and theta.shape == (len(X),) != X.shape[1:]:
+        raise ValueError("theta has one value for each sample, but it must hold the system's taps")
     if theta is not None and not theta.any(axis=-1).all():
         raise ValueError("theta is all zeros at some sample, and errors are relative to its norm")
     return Arrays(X, d.reshape(-1), theta)
@@ -105,7 +110,10 @@ class GivenData:
             yield before, copied(X[rows]), copied(d[rows]), taps
 
     def _span(self, first: int, end: int) -> Span:
-        """With a system, its taps are all that are ever non-zero, and the noise is what it leaves of d."""
+        """With a system, its taps are all that are ever non-zero, and the noise is what it leaves of d.
+
+        Of a system that is longer than the filter, only the taps that the rows cover count for either.
+        """
         theta, noise_var = self._arrays.theta, self._scenario.noise_var
         if theta is None:
             return Span(None, noise_var, None)
@@ -113,7 +121,8 @@ class GivenData:
         if noise_var is None:
             noises = (b - noiseless_output(A, taps) for _, A, b, taps in self._pieces(first, end))
             noise_var = sum(float(np.vdot(each, each).real) for each in noises) / (end - first)
-        return Span(systems[0].astype(self._type), noise_var, np.flatnonzero(systems.any(axis=0)))
+        support = np.flatnonzero(systems[:, : self._scenario.dim].any(axis=0))
+        return Span(systems[0].astype(self._type), noise_var, support)
 
     @cached_property
     def _root_of_correlation(self) -> Array:

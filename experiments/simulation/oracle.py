@@ -32,7 +32,7 @@ class Oracle:
             if predictions is not None:
                 predictions[start:stop] = inputs @ self._taps
             self._sums = self._sums + inputs.conj().T @ rows[start:stop]
-            self._seen += int(np.count_nonzero(inputs[:, -1]))  # a delay line fills this tap last
+            self._seen += int(np.count_nonzero(inputs[:, -1:]))  # a delay line fills this tap last
             if i < len(stops):
                 path[i, self._support] = self._taps = self._solve()
         return path

@@ -37,9 +37,11 @@ class Layout(NamedTuple):
     dim: int
     has_system: bool
     is_complex: bool
+    is_undermodelled: bool  # the system is longer than a row
 
     def __str__(self) -> str:
-        kind, theta = "complex" if self.is_complex else "real", "with" if self.has_system else "without"
+        kind = "complex" if self.is_complex else "real"
+        theta = "with a longer" if self.is_undermodelled else "with" if self.has_system else "without"
         return f"{self.steps} {kind} rows of {self.dim} columns {theta} theta"
 
 
@@ -98,6 +100,20 @@ class Metric:
     needs_power: bool
     of_errors: bool  # whether it comes from every sample's prediction, and not from the estimate
     ceiling: float  # a larger value counts as this in the mean over a run
+    # Of a metric that takes the model: its names for what it takes of model, estimate, theta and power.
+    arguments: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def of_model(self) -> bool:
+        return bool(self.arguments)
+
+    @property
+    def of_estimates(self) -> bool:
+        return not (self.of_errors or self.of_model)
+
+    @property
+    def needs_taps(self) -> bool:
+        return self.of_estimates or "estimate" in self.arguments
 
 
 @dataclass(frozen=True)
@@ -106,6 +122,8 @@ class Method:
     code: Code
     parameters: dict[str, Any]
     told: tuple[str, ...] = ()  # what the harness tells it in each trial
+    predictor: str = "coef_"  # where a user's class gets its predictions: from "adapt", "predict" or "coef_"
+    has_taps: bool = True
 
 
 def recorded(scenario: Scenario) -> NDArray[np.int64]:

@@ -7,6 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 from experiments.config.build import Experiment
+from experiments.errors import UserError
 from experiments.running.pools import Pool
 from experiments.running.runner import compute
 from experiments.running.store import StoredTrials
@@ -46,6 +47,8 @@ def drive(
         stored = {s: StoredTrials(s[0], request.method, request.stream) for s, request in wanted.items()}
         list(compute(pool, list(_tasks(wanted, stored)), "; is its _search_ within the valid range?"))
         found = {s: score(s[0].scenario, stored[s].first(request.trials)) for s, request in wanted.items()}
+        if unscored := [key for (_, key), values in found.items() if np.isnan(values).any()]:
+            raise UserError(f"the metric is None for {unscored[0]}, so it cannot tune that: use only=[...]")
         scores = {
             s: np.column_stack([found[e, s[1]] for e in together]) if together else found[s] for s in requests
         }

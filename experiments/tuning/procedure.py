@@ -44,8 +44,12 @@ def tune(plan: Plan) -> record.Record:
     for out in plan.outs:
         experiments = [experiment for experiment in plan.experiments if experiment.out == out]
         with_fronts = _settings(experiments[0])[2] > 0
-        if with_fronts and not all(experiment.scenario.has_system for experiment in experiments):
-            raise UserError("tune.front goes by the NRMSD, so it needs the true system")
+        if with_fronts and not all(
+            e.scenario.has_system and m.has_taps for e in experiments for m in e.methods
+        ):
+            raise UserError(
+                "tune.front goes by the NRMSD, so it needs the true system, and methods with taps"
+            )
         together = experiments if _is_joint(experiments[0]) else []
         if together and with_fronts:
             raise UserError("tune.together finds one setting of each method, so it excludes tune.front")

@@ -10,7 +10,7 @@ from time import thread_time
 
 import numpy as np
 
-from benchmarks import commands, peers, rivals
+from benchmarks import commands, own_methods, peers, rivals
 from benchmarks.commands import answering
 from benchmarks.common import experiment, show, trial_costs
 from benchmarks.long_filters import long_filters, real_echo
@@ -48,6 +48,7 @@ def main(literal: Literal, parts: list[str]) -> None:
         "avx2": avx2,
         "sizes": _sizes,
         "rivals": rivals.main,
+        "own": own_methods.main,
         "long": long_filters,
         "echo": real_echo,
         "first": commands.first_use,

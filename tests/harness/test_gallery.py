@@ -1,7 +1,9 @@
 """The scripts in examples/ run, and agree with the closed forms where there are any."""
 
+import math
 import runpy
 import sys
+from operator import mul
 from pathlib import Path
 
 import matplotlib
@@ -11,7 +13,9 @@ import soundfile
 from matplotlib import pyplot
 from PIL import Image
 
-from baselines import NLMS
+from baselines import NLMS, TNWL
+from experiments.simulation.data import Draw
+from experiments.simulation.trial import data_of
 from sfm import DelayLine
 
 ROOT = Path(__file__).parents[2]
@@ -94,3 +98,63 @@ def test_the_gain_of_sparsity_is_gone_in_a_full_system(example):
     np.testing.assert_allclose(oracle, 0.01 * taps / (950 - taps - 1), rtol=0.35)
     assert sparse[0] < 0.3 * rls[0] and sparse[-1] == pytest.approx(rls[-1], rel=0.1)
     assert set(swept.table["params"]) == {"tuned.yaml"}
+
+
+def trials_of(result):
+    """The blocks of each trial's data."""
+    (e,) = result._plan.experiments
+    return [list(data_of(e.scenario, Draw(e.seed, trial)).blocks()) for trial in range(e.trials)]
+
+
+def mean_curve(result, metric, method):
+    return result.curves.query("metric == @metric and method == @method").set_index("n")["mean"]
+
+
+def test_the_kernel_filter_agrees_with_a_loop_over_plain_lists(example):
+    result, squares, sizes = example("kernel_nlms")["result"], np.zeros(2000), np.zeros(2000)
+    for (block,) in trials_of(result):
+        centres, weights = [], []
+        for n, (a, b) in enumerate(zip(block.A.tolist(), block.b.tolist(), strict=True)):
+            k = [math.exp(-2 * math.dist(a, centre) ** 2) for centre in centres]
+            error = b - sum(map(mul, k, weights))
+            if all(each < 0.8 for each in k):
+                centres, weights, k = [*centres, a], [*weights, 0], [*k, 1]
+            gain = 0.2 * error / sum(map(mul, k, k))
+            weights = [weight + gain * each for weight, each in zip(weights, k, strict=True)]
+            squares[n] += error**2 / 50
+            sizes[n] += len(centres) / 50
+    error, size = (mean_curve(result, metric, "knlms") for metric in ("mse", "dictionary_size"))
+    np.testing.assert_allclose(
+        error, [each.mean() for each in np.split(squares, error.index[:-1])], rtol=1e-5
+    )
+    np.testing.assert_allclose(size, sizes[size.index - 1], rtol=1e-5)
+    steady = result.ranking.set_index("method").steady
+    assert steady["knlms"] < 0.05 * steady["rls"]
+
+
+def test_the_mixture_agrees_with_a_loop_over_single_samples_and_its_weight_follows_the_change(example):
+    result = example("mixture")["result"]
+    weights, errors = np.zeros((2, 5000, 4))
+    for blocks in trials_of(result):
+        members = [TNWL(forgetting=f) for f in (1, 1 - 1 / 2048, 1 - 1 / 256, 1 - 1 / 64)]
+        w, s, estimates = np.full(4, 0.25), 0.0, np.zeros((4, 100))
+        for block in blocks:
+            for member in members:
+                member.set_params(noise_var=block.span.noise_var)
+            for n, (a, b) in enumerate(zip(block.A, block.b, strict=True), start=block.before):
+                e = b - estimates @ a
+                estimates = np.array([each.partial_fit(a[None], b[None]).coef_ for each in members])
+                s += ((w @ e) ** 2 - s) / min(1 + n / 4, 64)
+                w = w / (1 + e**2 / (4 * s)) ** 2.5
+                w /= w.sum()
+                errors[n] += np.linalg.norm(w @ estimates - block.theta) / np.linalg.norm(block.theta) / 20
+                w = (1 - 1e-4) * w + 1e-4 / 4
+                weights[n] += w / 20
+    nrmsd = mean_curve(result, "nrmsd", "mixture")
+    np.testing.assert_allclose(nrmsd, errors[nrmsd.index - 1, 0], rtol=1e-4)
+    for k in range(4):
+        np.testing.assert_allclose(
+            mean_curve(result, f"weight_{k}", "mixture"), weights[nrmsd.index - 1, k], rtol=1e-4
+        )
+    assert weights[2650].argmax() == 3 and weights[-1].argmax() == 2
+    assert nrmsd.iloc[-1] < 0.1 * mean_curve(result, "nrmsd", "tnwl").iloc[-1]

@@ -13,7 +13,7 @@ from experiments.reporting.labels import label
 from experiments.reporting.results import load
 from experiments.running.store import simulation_digest
 from experiments.running.tasks import Task, perform
-from experiments.simulation import trial
+from experiments.simulation import learner
 from tests.harness.building import FIRST, experiment, write
 
 RUN = "run scenario.dim=10 scenario.steps=500 trials=3 only=[rls,mine] add=mine.yaml"
@@ -206,8 +206,8 @@ def test_recompute_refreshes_a_method_whose_data_file_has_changed(sfm):
 
 def test_the_clock_of_a_method_stands_still_while_numba_compiles(monkeypatch):
     ticks = count()
-    monkeypatch.setattr(trial, "cpu_time", lambda: next(ticks))
-    monkeypatch.setattr(trial._compilation, "seconds", 0.0)
+    monkeypatch.setattr(learner, "cpu_time", lambda: next(ticks))
+    monkeypatch.setattr(learner._compilation, "seconds", 0.0)
 
     def slow_to_compile():
         for _ in range(1000):
@@ -217,9 +217,9 @@ def test_the_clock_of_a_method_stands_still_while_numba_compiles(monkeypatch):
     monkeypatch.setattr(
         function, "add_overload", lambda result, add=function.add_overload: (slow_to_compile(), add(result))
     )
-    began = trial.working_time()
+    began = learner.working_time()
     function()
-    assert trial.working_time() - began < 50 and next(ticks) > 1000
+    assert learner.working_time() - began < 50 and next(ticks) > 1000
 
 
 def test_the_first_call_of_a_users_class_is_not_one_that_is_timed(sfm):
