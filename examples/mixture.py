@@ -36,13 +36,14 @@ def weight(k):
 
 methods = {"mixture": {"_target_": Mixture, "_told_": ["noise_var"], "_label_": "Mixture of four"}}
 weights = {f"weight_{k}": weight(k) for k in range(4)}
-scenario = {"defaults": ["tracking"], "name": "change", "start": "zeros", "borrow_params": False}
-result = experiments.run(scenario, only=["tnwl"], methods=methods, metrics=weights, trials=20)
+keys = {"params": "tuned", "only": ["tnwl"], "overrides": ["scenario.start=zeros"], "trials": 20}
+result = experiments.run("tracking", methods=methods, metrics=weights, **keys)
 
 figure, (left, right) = pyplot.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-result.plot("nrmsd", left, title="")
 for name, memory in zip(weights, MEMORIES, strict=True):
-    right.plot("n", "mean", data=result.curves[result.curves.metric == name], label=f"Memory {memory}")
+    right.plot(
+        "n", "mean", data=result.curves[result.curves.metric == name], label=f"{memory}".replace("inf", "∞")
+    )
 right.set(xlabel="Samples n", ylabel="Mean weight")
-right.legend()
-figure.savefig("mixture.png", dpi=200)
+right.legend(title="Memory")
+result.plot("nrmsd", left, title="", labels={"tnwl": "Tuned TNWL"}, file="mixture.png")

@@ -22,6 +22,7 @@ def run_examples(page, monkeypatch, *, draw, after=lambda text: None):
     _, *parts = BLOCK.split(page.read_text("utf-8"))
     for language, title, code, text in zip(*(parts[i::4] for i in range(4)), strict=True):
         if title:
+            Path(title).parent.mkdir(parents=True, exist_ok=True)
             Path(title).write_text(code, "utf-8")
         elif language == "python":
             exec(code, names)

@@ -4,7 +4,6 @@ This is where names become code, so it is the first step that loads numba and sc
 """
 
 import os
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -98,8 +97,11 @@ def build(composed: Composed, folder: Path | None = None) -> Experiment:
     predicts = any(each.of_errors for each in recorded)
     findings = {method.key: fairness.examine(sample, method, predicts=predicts) for method in built}
     if scenario.has_outside_data:
-        with suppress(PartError):  # a trial will say what is wrong
+        try:
             scenario = replace(scenario, checksum=checksum_of(scenario))
+        except PartError as error:
+            if scenario.layout:  # but a part's failure may be chance, so a trial of the run decides
+                raise blame(str(error), error.__cause__ or error) from None
         notes += _on_sets_for_other_data(composed, scenario)
     return Experiment(
         scenario=scenario,

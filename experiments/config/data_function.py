@@ -49,7 +49,7 @@ def check_randomness(function: Part) -> list[str]:
         return np.concatenate([d, X[:, 0], X[:, -1], X[-1]])
 
     def same(one: Any, other: Any) -> bool:
-        return one.shape == other.shape and np.allclose(one, other, rtol=1e-9, atol=0)
+        return one.shape == other.shape and np.allclose(one, other, rtol=1e-9, atol=0, equal_nan=True)
 
     first, name = excerpt(0), function.code.name
     if not same(first, excerpt(0)):

@@ -153,11 +153,13 @@ class _Probe:
         return bool(np.linalg.norm(self._first_estimate(x0, x0) - x0) < 0.5 * np.linalg.norm(x0))
 
     def _has_silence(self) -> bool:
+        """The few rows of zeros before the signal reaches a delay line's first tap are no pause."""
         source = self._scenario.parts.get("input")
         if source and source.code.is_ours and self._scenario.recording is None:
             return False
         blocks = islice(data_of(self._scenario, Draw(0, 0)).blocks(), _MOST_BLOCKS)
-        return not all(block.A.any(axis=1).all() for block in blocks)
+        silent = np.concatenate([~block.A.any(axis=1) for block in blocks])
+        return bool(silent[min(silent.argmin(), _PAUSE) :].any())
 
     def _lines_run(self, rows: int, *, predicts: bool) -> int:
         learner, count, before = self._sample.learner(self._method), 0, sys.gettrace()

@@ -124,12 +124,8 @@ def _metric(name: str, code: Code, dim: int) -> Metric:
 def _arguments_with_model(name: str, function: Any, dim: int) -> dict[str, str]:
     """Nothing for a function of the estimate and the system, even if it calls one of those `model`."""
     parameters = signature(function).parameters
-    if "model" not in parameters:
+    if "model" not in parameters or _is_of_the_estimate(function, dim):
         return {}
-    with suppress(Exception), np.errstate(all="ignore"):
-        power = {"power": lambda taps: taps @ taps} if "power" in parameters else {}
-        if function(np.full(dim, 0.5), np.ones(dim), **power) is not None:
-            return {}
     by_name = {role: role for role in ("model", "estimate", "theta", "power") if role in parameters}
     others = [
         each.name
@@ -140,3 +136,13 @@ def _arguments_with_model(name: str, function: Any, dim: int) -> dict[str, str]:
     if len(others) > len(free):
         raise UserError(f"the metric {name} may take model, estimate, theta and power, and not {others[-1]}")
     return by_name | dict(zip(free, others, strict=False))
+
+
+def _is_of_the_estimate(function: Any, dim: int) -> bool:
+    """Whether it gives numbers that depend on the estimate, when it is called with that and the system."""
+    parameters, theta = signature(function).parameters, np.linspace(1, 2, dim)
+    power = {"power": lambda taps: taps @ taps} if "power" in parameters else {}
+    if all(each.default is each.empty for each in list(parameters.values())[:2]):
+        with suppress(Exception), np.errstate(all="ignore"):
+            return len({float(function(factor * theta, theta, **power)) for factor in (0, 0.5, 1)}) > 1
+    return False

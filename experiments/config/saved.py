@@ -112,15 +112,12 @@ def _from_a_printed_config(printed: Config, folder: Path) -> Overrides:
     not say where its parameters come from, and the settings of parts that are not in use would be refused.
     """
     methods, only = printed.pop("methods") or {}, printed.pop("only", None)
-    point: Overrides = {"add": printed["add"]} if printed.get("add") else {}
-    for group, name in {
-        "scenario": printed["scenario"]["name"],
-        "params": printed.pop("params", None),
-    }.items():
-        if name in yaml_files.options(group, folder):
-            point[group] = name
-        elif file := next(filter(Path.is_file, [Path(str(name)), Path(f"{name}.yaml")]), None):
-            point[group] = str(file)
+    name, usual = printed["scenario"]["name"], keys.defaults()
+    scenario = _found("scenario", name, folder)
+    point: Overrides = {"params": _found("params", printed.pop("params", None), folder) or usual["params"]}
+    point |= {"add": printed.get("add", [])}
+    if name != usual["scenario"]:  # whose config stands for each of `scenarios` too
+        point["scenario"] = scenario or usual["scenario"]
     wanted = keys.flattened(printed)
     while True:  # a part that one round brings in has defaults of its own
         composed = compose(point | {"only": "all"}, folder)
@@ -129,13 +126,20 @@ def _from_a_printed_config(printed: Config, folder: Path) -> Overrides:
         if not differing:
             break
         point |= differing
-    if "scenario" not in point:  # its file is unknown, so a key without effect may come from there
+    if not scenario:  # its file is unknown, so a key without effect may come from there
         point = {key: value for key, value in point.items() if key not in composed.unused}
     for key, entry in methods.items():
         point |= _method(key, entry, composed.config["methods"].get(key, {}))
     if only is None and list(compose(point, folder).config["methods"]) != list(methods):
         only = list(methods)
     return point if only is None else point | {"only": only}
+
+
+def _found(group: str, name: Any, folder: Path) -> str | None:
+    """A config has only the name of a user's file, and not its place."""
+    if name in yaml_files.options(group, folder):
+        return name
+    return next((file for file in (str(name), f"{name}.yaml") if Path(file).is_file()), None)
 
 
 def _method(key: str, printed: Config, usual: Config) -> Overrides:

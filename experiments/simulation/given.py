@@ -40,7 +40,7 @@ class Arrays(NamedTuple):
 
 
 def call(function: Part, rng: Generator) -> Arrays:
-    """What the function returns, refused unless it is finite and its shapes agree."""
+    """What the function returns, refused unless it is numbers whose shapes agree."""
     returned = function.code.build({})(rng, **function.fields)
     if not isinstance(returned, tuple | list) or len(returned) not in (2, 3):
         what = f"{len(returned)} values" if isinstance(returned, tuple | list) else type(returned).__name__
@@ -68,10 +68,13 @@ def _numbers(name: str, returned: Any) -> Any:
         raise ValueError(f"{name} must be an array of numbers, not {values.dtype} of shape {values.shape}")
     if np.ma.is_masked(returned):
         raise ValueError(f"{name} has a masked value")
+    return values
+
+
+def _require_finite(name: str, values: Any) -> None:
     for start in range(0, len(values), size := block_size(max(values[:1].size, 1))):
         if not (finite := np.isfinite(values[start : start + size])).all():
             raise ValueError(f"{name} has a NaN or an infinity at index {start + np.argwhere(~finite)[0, 0]}")
-    return values
 
 
 class GivenData:
@@ -81,6 +84,9 @@ class GivenData:
         start, _, rng, *_ = generators(scenario, draw)
         with failing_as("scenario.data"):
             self._arrays = call(scenario.parts["data"], rng)
+            for name, values in self._arrays._asdict().items():
+                if values is not None:
+                    _require_finite(name, values)
             if (layout := self._arrays.layout) != scenario.layout:
                 raise ValueError(f"it returned {layout}, and in the first trial {scenario.layout}")
         self._scenario, self._type = scenario, complex if layout.is_complex else float

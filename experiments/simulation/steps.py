@@ -21,12 +21,14 @@ from experiments.simulation.scenario import Array
 class StepFunction:
     def __init__(self, code: Code, x0: Any, parameters: dict[str, Any]) -> None:
         self._step, self.coef_, self._parameters = code.build({}), np.array(x0), parameters
-        further = list(signature(self._step).parameters.values())[3:]
+        takes = signature(self._step)
+        takes.bind(x0, x0, 0.0, **parameters)  # numba would not name a missing one
+        further = list(takes.parameters.values())[3:]
         self._defaults = {each.name: each.default for each in further if each.default is not Parameter.empty}
         self._names, self._loop = [each.name for each in further], None
         if is_jitted(self._step) and not self._step.targetoptions.get("forceobj"):
             rows, stops = self.coef_[None], np.empty(0, np.int64)
-            with suppress(KeyError, ValueError):  # a parameter is missing, or of a type that numba lacks
+            with suppress(KeyError, ValueError):  # it takes *arguments, or a type that numba lacks
                 kinds = tuple(map(typeof, self._arguments(rows, rows[0], stops, rows, rows[0])))
                 self._loop = _compiled_loop(code, kinds)
 

@@ -46,10 +46,10 @@ def main() -> None:
         built_in = _in_the_harness(metric, {"_like_": "za_lms", "step": 0.005, "rho": 1e-5})
         for form, step in {"under `numba.njit`": njit(za_lms), "in plain Python": za_lms}.items():
             costs = _least(_in_the_harness(metric, {"_target_": step}), built_in)
-            rows.append(_cells(f"A step of ZA-LMS {form}", metric, *costs, "the built-in ZA-LMS"))
+            rows.append(_cells(f"A step of ZA-LMS {form}", metric, costs, "the built-in ZA-LMS"))
         mine = {"_target_": CompiledRLS, "_told_": ["x0"]}
         costs = _least(_in_the_harness(metric, mine), _alone(experiment(_SCENARIO, only="rls")))
-        rows.append(_cells("RLS, whose `adapt` calls a compiled loop", metric, *costs, "one call of its own"))
+        rows.append(_cells("RLS, whose `adapt` calls a compiled loop", metric, costs, "one call of its own"))
     show("Your own method, at D = 100 over 50,000 samples", ["Method", "Metric", "µs", "Ratio", "To"], rows)
 
 
@@ -82,5 +82,6 @@ def _least(*costs: Callable[[], float]) -> list[float]:
     return np.min([[cost() for cost in costs] for _ in range(_REPEATS)], axis=0).tolist()
 
 
-def _cells(name: str, metric: str, cost: float, yardstick: float, against: str) -> list[str]:
+def _cells(name: str, metric: str, costs: list[float], against: str) -> list[str]:
+    cost, yardstick = costs
     return [name, f"`{metric}`", f"{1e6 * cost:.2f}", f"{cost / yardstick:.2f} ×", against]

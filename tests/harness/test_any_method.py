@@ -180,6 +180,7 @@ def test_taps_are_read_only_if_a_metric_needs_them(run):
         (type("N", (WithTaps,), {"adapt": lambda s, X, y: None}), {}, "adapt must return .* not None"),
         (type("B", (Adapting,), {"adapt": lambda s, X, y: {}[7]}), {}, r"KeyError: 7 \(.*test_any_method"),
         (WithTaps, {"metrics": [lambda model: model.step * np.nan]}, "lambda of mine: .* nan"),
+        (numba.njit(lambda x, a, b, mu: x), {}, "missing a required argument: 'mu'"),
         (WithTaps, {"metrics": [lambda model: model.w]}, "one real number"),
         (WithTaps, {"metrics": [lambda model: model.seen]}, "lambda of ours: AttributeError"),
         (WithTaps, {"metrics": [lambda model, x, theta, more: 0]}, "and not more"),
@@ -222,6 +223,7 @@ def test_a_metric_gets_each_model_at_each_recorded_n_and_changes_no_result(run):
         "seen": lambda model: getattr(model, "seen", getattr(model, "n_samples_seen_", None)),
         "late": lambda model: model.seen if getattr(model, "seen", 0) > 100 else None,
         "miss": lambda model, estimate, theta: np.linalg.norm(estimate - theta) / np.linalg.norm(theta),
+        "odd": lambda model, theta, name="seen": getattr(model, name, 0) % 2,
         "earlier": lambda model, theta: np.linalg.norm(model - theta) / np.linalg.norm(theta),
     }
     result = run(WHITE | {"change_at": 300}, WithTaps, metrics=metrics, trials=4)
@@ -229,6 +231,7 @@ def test_a_metric_gets_each_model_at_each_recorded_n_and_changes_no_result(run):
         assert curve(result, "seen", method).tolist() == curve(result, "seen", method).index.tolist()
         for name in "miss", "earlier":
             assert_allclose(curve(result, name, method), curve(result, "nrmsd", method), rtol=1e-5)
+    assert (curve(result, "odd") == curve(result, "odd").index % 2).all()
     late = curve(result, "late")
     assert late.loc[:100].isna().all() and (late.loc[101:] == late.loc[101:].index).all()
     assert set(result.curves.query("metric == 'late'").method) == {"mine"}
@@ -388,3 +391,12 @@ def test_a_system_may_lie_wholly_beyond_the_filter_but_is_not_a_signal(run):
     assert curve(run((X, D, np.eye(6)[5]), RLS()), "nrmsd", "oracle").eq(1).all()
     with pytest.raises(experiments.UserError, match="one value for each sample"):
         run((X, D, D), RLS())
+
+
+@pytest.mark.parametrize(
+    ("zeros", "caveats"), [(slice(2), ""), (slice(99), "adapts in silence"), ([9], "adapts in silence")]
+)
+def test_a_pause_counts_as_silence_and_the_start_of_a_delay_line_does_not(run, zeros, caveats):
+    rows = X.copy()
+    rows[zeros] = 0
+    assert run((rows, D), lambda x, a, b: 0.99 * x + 0.05 * (b - a @ x) * a).mine.caveats == caveats

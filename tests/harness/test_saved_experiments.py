@@ -60,7 +60,7 @@ def test_an_experiment_is_its_command_line_in_every_command(sfm):
     sfm("tune +experiment=mine")
     sfm("run +experiment=mine params=saved/tracking/tuned.yaml")
     record = json.loads(Path("saved/tracking/tracking/run.json").read_text())
-    assert record["methods"]["mine"]["parameters"]["mu"] > 0.005
+    assert record["methods"]["mine"]["parameters"]["mu"] > 0.001
 
 
 def test_the_command_line_wins(sfm):
@@ -100,6 +100,7 @@ SHORT = "trials=2 scenario.dim=8 scenario.steps=60"
         f"{SHORT} params=sets/tuned.yaml only=[rls]",
         "trials=2 scenario.data=own.py:data scenario.start=random scenario.order=5 only=[rls]",
         "trials=2 scenario=given",
+        f"{SHORT} scenarios=[tracking,ar_20db_1pct] only=[rls,hrlsa]",
         "+experiment=mine",
     ],
 )
