@@ -32,8 +32,7 @@ def examined(sample: Sample, method: Method) -> Method:
             if not hasattr(loaded, "adapt"):
                 return by_row
             works = _holds(lambda: sample.predictions(by_row, *sample.rows(_FEW_ROWS)) is not None)
-            is_helper = overrides(loaded, "partial_fit", "adapt") or not _holds(_stands_in, sample, by_row)
-            if works and is_helper:
+            if works and not _holds(_stands_in, sample, by_row):
                 return by_row
         method = replace(method, predictor="adapt")
         if _holds(_sees_the_output, sample, method):
@@ -90,7 +89,7 @@ def _stands_in(sample: Sample, by_row: Method) -> bool:
         return False
     A, b = sample.rows(_SOME_ROWS)
     if not differ(sample.predictions(by_row, A, b), sample.predictions(adapting, A, b)):
-        return True
+        return not overrides(by_row.code.load(), "partial_fit", "adapt")  # which may differ only later
     # A prediction follows an output that is repeated, as an error or a step size does not.
     loudest = np.full(len(b), np.abs(A).sum(axis=1).argmax())
     up, down = (sample.predictions(adapting, A[loudest], np.full_like(b, sign * b.std())) for sign in (1, -1))

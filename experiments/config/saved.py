@@ -15,6 +15,7 @@ from experiments.files import decode
 from experiments.simulation import parts
 from experiments.values import as_list
 
+_METHOD = re.compile(r"methods\.[^.]+")
 _GROUPS = ("scenario", "params")
 _WHICH = ("scenario", "scenarios")
 _FOR_READERS = ("out", "jobs", "metric", "plot")
@@ -38,9 +39,10 @@ def expand(point: Overrides, folder: Path, command: str, *, tunes: bool = False)
 
 def _merged(below: Overrides, above: Overrides) -> Overrides:
     """A method that is defined again or deleted loses what was set for it, and a new one then never was."""
-    whole = [key for key in above if re.fullmatch(r"methods\.[^.]+", key) and above[key] != {}]
-    kept = {key: v for key, v in below.items() if not any(key.startswith(f"{each}.") for each in whole)}
-    merged = kept | {key: value for key, value in above.items() if value != {} or key not in kept}
+    above = {key: value for key, value in above.items() if not (_only_names(value) and key in below)}
+    whole = [key for key in above if _METHOD.fullmatch(key) and not _only_names(above[key])]
+    merged = {key: v for key, v in below.items() if not any(key.startswith(f"{each}.") for each in whole)}
+    merged |= above
     for key in whole:
         is_new = key in below and key.removeprefix("methods.") not in catalogue.methods()
         if is_new and isinstance(above[key], Deletion):
@@ -48,11 +50,16 @@ def _merged(below: Overrides, above: Overrides) -> Overrides:
     return merged
 
 
+def _only_names(entry: Any) -> bool:
+    """`methods.tnwl={}` asks for a method, and changes nothing of it."""
+    return isinstance(entry, dict) and not entry
+
+
 def _by_parameter(overrides: Overrides) -> Overrides:
     """`methods.rls={delta: 1}` as `methods.rls.delta=1`, unless it defines a method."""
     found: Overrides = {}
     for key, value in overrides.items():
-        if re.fullmatch(r"methods\.[^.]+", key) and isinstance(value, dict) and not starts_afresh(value):
+        if _METHOD.fullmatch(key) and isinstance(value, dict) and not starts_afresh(value):
             found |= {f"{key}.{name}": each for name, each in value.items()} or {key: {}}
         else:
             found[key] = value

@@ -400,3 +400,12 @@ def test_a_pause_counts_as_silence_and_the_start_of_a_delay_line_does_not(run, z
     rows = X.copy()
     rows[zeros] = 0
     assert run((rows, D), lambda x, a, b: 0.99 * x + 0.05 * (b - a @ x) * a).mine.caveats == caveats
+
+
+def test_an_inherited_adapt_is_used_if_it_predicts_otherwise_than_the_taps(run):
+    class Biased(WithTaps):
+        def adapt(self, X, y):
+            return 3 + np.array(super().adapt(X, y - 3))
+
+    mine = type("Both", (Biased,), {"partial_fit": lambda self, X, y: self.adapt(X, y)})
+    assert_scored_on(run((X, D + 3), mine), lms_errors())
