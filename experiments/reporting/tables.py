@@ -87,6 +87,10 @@ def as_table(run: Run, metric: str, methods: Sequence[str], columns: Sequence[st
         for row in standings
         if row.caveats
     ]
+    if run.meta.get("metrics_of_models") and "seconds_per_sample" in chosen:
+        notes.append(
+            "The times include a further call at each recorded n, where a metric looks at the model."
+        )
     if run.count == 1 and "rank" in chosen:
         notes.append("The ranks go by the values of one trial, which does not show whether a gap is chance.")
     rows = [[row[column] for column in chosen] for row in cells]

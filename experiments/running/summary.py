@@ -123,6 +123,7 @@ def _record(
             }
             for metric in experiment.metrics
         },
+        "metrics_of_models": [metric.name for metric in experiment.metrics if metric.of_model],
         "seconds_per_sample": {k: float(f"{s / experiment.scenario.steps:.4g}") for k, s in seconds.items()},
         **provenance(),
         "config": config | {"methods": settings},

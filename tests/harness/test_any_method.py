@@ -236,6 +236,7 @@ def test_a_metric_gets_each_model_at_each_recorded_n_and_changes_no_result(run):
     assert late.loc[:100].isna().all() and (late.loc[101:] == late.loc[101:].index).all()
     assert set(result.curves.query("metric == 'late'").method) == {"mine"}
     plain = run(WHITE | {"change_at": 300}, WithTaps, trials=4, out="plain")
+    assert "The times include" in str(result) and "The times include" not in str(plain)
     pd.testing.assert_frame_equal(plain.curves, result.curves[: len(plain.curves)])
     assert [line.get_label() for line in result.plot("late").lines] == ["mine"]
 
