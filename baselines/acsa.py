@@ -37,7 +37,7 @@ class ACSA(AdaptiveFilter):
         x = t·z + (1 − t)·x
 
     Args:
-        step: The step size. None takes 1/(4 tr R) at each sample.
+        step: The step size. None takes 1/(4 tr R) at each sample, which bursts after a quiet start.
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
         radius: A bound on the norm of the system.
         forgetting: The weight of the past, in (0, 1].

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
-from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
+from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state, with_guard
 from sfm.kernels.jit import inlined
 from sfm.kernels.samples import Moments, moments, take_in
 from sfm.kernels.simd import chunks, magnitude, maximum
@@ -58,6 +58,7 @@ class OCCD(AdaptiveFilter):
     """
 
     _ranges: ClassVar = {"noise_var": NON_NEGATIVE, "penalty_scale": NON_NEGATIVE}
+    _format = 3
 
     def __init__(
         self,
@@ -71,6 +72,10 @@ class OCCD(AdaptiveFilter):
         self.penalty_scale = penalty_scale
         self.forgetting = forgetting
         self.x0 = x0
+
+    @classmethod
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        return with_guard(s) if version == 2 else s
 
     def _start(self, dim: int, x: Array) -> _OCCDState:
         return _OCCDState(x, sweep_state(dim), vector(dim), log(dim))

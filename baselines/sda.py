@@ -33,6 +33,7 @@ class SDA(AdaptiveFilter):
 
     Args:
         step: The step size, stable below 2/‖R‖. None takes 1/tr R at each sample, which always is.
+            After a quiet start, though, that leaves a threshold which holds x at zero.
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
         forgetting: The weight of the past, in (0, 1].
         x0: The start; zeros by default.

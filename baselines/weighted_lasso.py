@@ -1,13 +1,13 @@
 """The time- and norm-weighted lasso: OCCD, with the penalty lifted from the taps that RLS finds large."""
 
 from math import inf, log, sqrt
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
 from baselines.rls import HEADROOM
 from sfm.base import AdaptiveFilter
-from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
+from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state, with_guard
 from sfm.kernels.rls import Gain, advance, gain
 from sfm.kernels.simd import chunks, magnitude, maximum
 from sfm.kernels.state import State
@@ -63,6 +63,7 @@ class TNWL(AdaptiveFilter):
         "growth": Interval(0, 2, "[]"),
         "delta": POSITIVE,
     }
+    _format = 3
 
     def __init__(
         self,
@@ -82,6 +83,10 @@ class TNWL(AdaptiveFilter):
         self.delta = delta
         self.forgetting = forgetting
         self.x0 = x0
+
+    @classmethod
+    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        return with_guard(s) if version == 2 else s
 
     def _start(self, dim: int, x: Array) -> _TNWLState:
         scale, thresholds, z = vector(dim), vector(dim), vector(dim)

@@ -2,7 +2,13 @@
 
 OCCD, TNWL and ASVB-MPL differ only in each coordinate's threshold and scale, which they set between
 `prepare_sweep` and `sweep`.
+
+They share a guard. Behind a delay line, a jump in level reaches the taps one by one. A sweep then puts the
+loud samples' errors on taps that have had only faint inputs, and the jump meets ever larger taps as it moves
+on. So once some columns have far outgrown the others, x stands still until the loud samples determine it.
 """
+
+from typing import Any
 
 from sfm.kernels.jit import inlined, kernel
 from sfm.kernels.samples import Moments, moments, take_in
@@ -13,7 +19,11 @@ from sfm.kernels.simd import (
     TILE,
     add_rows,
     chunk_at,
+    chunks,
     fma,
+    lanes,
+    largest,
+    maximum,
     store_totals,
     strip_at,
     strip_per_row,
@@ -22,7 +32,10 @@ from sfm.kernels.simd import (
     zero_strip,
 )
 from sfm.kernels.state import State
-from sfm.kernels.vector import Array, soft_number, vector
+from sfm.kernels.vector import TINY, Array, assign, peak, soft_number, vector
+
+_LEAST_FALL = 1e3  # of a column's share; chance gives no such fall, even in the first samples
+_HOLD = 2.0  # lengths of the filter: one to fill the delay line, and one to outnumber the taps
 
 
 class CoordinateSweep(State):
@@ -30,10 +43,18 @@ class CoordinateSweep(State):
     diagonal: Array  # of C
     later: Array  # [p] = Σ C_pj x_j over the j in later chunks than p: the triangle that is not stored
     sums: Array
+    shares: Array  # each column's energy over the loudest one's, at its recent best
+    held: float = 0.0  # the samples for which x is still to stand
 
 
 def sweep_state(dim: int) -> CoordinateSweep:
-    return CoordinateSweep(moments(dim), vector(dim), vector(dim), vector(dim))
+    return CoordinateSweep(moments(dim), vector(dim), vector(dim), vector(dim), vector(dim))
+
+
+def with_guard(state: dict[str, Any]) -> dict[str, Any]:
+    """For a pickled state whose sweep has no guard yet."""
+    shares = vector(len(state["x"]))
+    return state | {"sweep": state["sweep"] | {"shares": shares, "held": 0.0}}
 
 
 @inlined
@@ -46,6 +67,23 @@ def prepare_sweep(s: CoordinateSweep, a: Array, b: float, f: float, x: Array) ->
         s.diagonal[i] = f * s.diagonal[i] + a[i] * a[i]
         s.later[i] = f * s.later[i] + tail * a[i]
         tail += total(a[i] * x[i])
+    _watch_for_jump(s, f)
+
+
+@inlined
+def _watch_for_jump(s: CoordinateSweep, f: float) -> None:
+    """Hold x if a column's share has fallen by a factor of W, from where a sweep enlarges the errors."""
+    length, unit = len(s.shares), 1.0 / max(peak(s.diagonal), TINY)
+    fading = f * (1.0 - 1.0 / length)  # quicker than the share of a column that falls silent
+    fall, lag = max(s.moments.W, _LEAST_FALL), lanes(0.0)
+    for i in chunks(length):
+        share = unit * s.diagonal[i]
+        s.shares[i] = maximum(fading * s.shares[i], share)
+        lag = maximum(s.shares[i] - fall * share, lag)
+    s.held = max(s.held - 1.0, 0.0)
+    if largest(lag) > TINY:
+        s.held = _HOLD * length
+        assign(s.shares, unit, s.diagonal)
 
 
 @kernel
@@ -64,7 +102,7 @@ def sweep(
     scale is zero is left as it is.
     """
     C, c, sums = s.moments.C, s.moments.c, s.sums
-    panel = row = 0
+    moves, panel, row = s.held == 0.0, 0, 0
     while panel < len(C):
         left, inputs = row & -LANES, strip_per_row(a, row)
         for side in range(0, LANES, STRIP):
@@ -87,7 +125,7 @@ def sweep(
             if thresholds is not None:
                 rest = soft_number(rest, thresholds[p])
             new, s.later[p] = scale[p] * rest, 0.0
-            if scale[p] != 0.0 and new != old:  # where a zero stays, the next coordinate need not wait
+            if moves and scale[p] != 0.0 and new != old:  # where a zero stays, the next need not wait
                 x[p] = new
                 for q in range(ROWS - 1, r, -1):
                     sums[row + q] += C[corner + q * LANES + r] * (new - old)

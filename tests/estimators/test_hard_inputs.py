@@ -146,6 +146,19 @@ def test_speech_through_an_echo_path_makes_no_burst(cls, memory, measured_data):
     assert np.std(errors[3000:]) < 0.7 * np.std(heard[3000:])
 
 
+@every_estimator_also_at(0.999)
+@pytest.mark.parametrize(("jump_db", "pole"), [(60, 0), (90, 0), (80, 0.9)])
+def test_a_jump_in_level_makes_no_burst(cls, memory, jump_db, pole):
+    rng, level = np.random.default_rng(0), np.repeat([10 ** (-jump_db / 20), 1], [4000, 3000])
+    A = delayed(level * lfilter([np.sqrt(1 - pole**2)], [1, -pole], rng.normal(size=7000)), 64)
+    b = A[:, [3, 10, 30, 50]] @ H + 0.01 * level * rng.normal(size=7000)
+    # These two build up in their state a default step that follows the mean power, so they need a fixed one.
+    steps = {"step": 0.25 / 64} if cls in (ACSA, SDA) else {}
+    errors = b - make(cls, noise_var=1e-6, **steps, **memory).adapt(A, b)
+    assert np.abs(errors[4000:]).max() < 5 * np.abs(b).max()
+    assert np.std(errors[-500:]) < 0.5 * np.std(b[-500:])
+
+
 @every_estimator
 def test_fewer_rows_than_columns(cls):
     A, b, _ = sparse_problem(5, 40)
