@@ -54,6 +54,21 @@ def against_rls(trials: int) -> Rows:
         yield [name, f"{min(gaps):+.1f}", f"{max(gaps):+.1f}"]
 
 
+def singular(trials: int) -> Rows:
+    """Singular inputs: trials in which basis pursuit finds the system / AutoHRLS too / unordered too."""
+    yield ["Input", "Taps", "Rank", "Non-zero taps", "Without noise", "At 20 dB"]
+    subspaces = [(100, 30, 6), (100, 30, 9), (100, 50, 16), (100, 50, 20), (100, 70, 32), (100, 90, 55)]
+    tones = [(32, 8, 2), (100, 40, 12), (300, 60, 12)]
+    for source, sizes in ("subspace", subspaces), ("tones", tones):
+        for dim, rank, count in sizes:
+            setting = {"steps": 5000, "source": source, "dim": dim, "rank": rank, "count": count}
+            counts = (
+                auto_scenarios.recoveries(trials, 2000, [{}, _UNORDERED], snr_db=snr_db, **setting)
+                for snr_db in (None, 20)
+            )
+            yield [source.title(), *map(str, (dim, rank, count)), *(" / ".join(map(str, c)) for c in counts)]
+
+
 def outliers(trials: int) -> Rows:
     """robust=True: dB above the oracle at n = 5,000."""
     yield ["Noise", "1 tap", "10 taps", "100 taps", "10 taps, not robust"]
@@ -146,7 +161,7 @@ def cost(trials: int) -> Rows:
 
 
 def main() -> None:
-    tables = [paper, against_rls, outliers, jump, random_walk, fast_clock, double_talk, cost]
+    tables = [paper, against_rls, singular, outliers, jump, random_walk, fast_clock, double_talk, cost]
     parts = {table.__name__: table for table in tables}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=20)

@@ -10,6 +10,7 @@ from joblib import Parallel, delayed
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
+from scipy.optimize import linprog
 from scipy.signal import butter, lfilter, resample_poly
 
 from benchmarks import measured
@@ -18,7 +19,7 @@ from experiments.config.compose import compose
 from experiments.simulation.data import Draw
 from experiments.simulation.scenario import Array, recorded
 from experiments.simulation.trial import Curves, run_trial
-from sfm import DelayLine
+from sfm import AutoHRLS, DelayLine
 
 Settings = dict[str, Any]
 
@@ -141,3 +142,39 @@ def double_talk(
 def conversation(source: str, paths: list[str], start: int, length: int, near_db: list[float]) -> Settings:
     burst = {"burst": [start, start + length], "steps": start + length + 2000, "near_db": near_db}
     return {"data": double_talk, "source": source, "paths": paths, **burst}
+
+
+def singular(
+    rng: Generator, steps: int, source: str, dim: int, rank: int, count: int, snr_db: float | None
+) -> tuple[Array, ...]:
+    """`count` taps of ±1, behind inputs that fill a random "subspace", or behind "tones" in a delay line."""
+    theta = np.zeros(dim)
+    theta[rng.choice(dim, count, replace=False)] = rng.choice([-1.0, 1.0], count)
+    if source == "subspace":
+        A = rng.standard_normal((steps, rank)) @ np.linalg.qr(rng.standard_normal((dim, rank)))[0].T
+    else:
+        frequencies, phases = rng.uniform(0, np.pi, (2, rank // 2))
+        tones = np.sin(np.outer(np.arange(dim + steps), frequencies) + 2 * phases).sum(axis=1)
+        A = DelayLine(dim).push(tones)[dim:]
+    return A, A @ theta if snr_db is None else _noisy(rng, A @ theta, snr_db), theta
+
+
+def basis_pursuit(A: Array, b: Array, rank: int) -> Array:
+    """The least ‖x‖₁ among the least-squares solutions, by linear programming."""
+    energies, directions = (each[..., -rank:] for each in np.linalg.eigh(A.T @ A))
+    constraints, values = np.hstack([directions.T, -directions.T]), b @ A @ directions / energies
+    parts = linprog(np.ones(constraints.shape[1]), A_eq=constraints, b_eq=values).x
+    return np.subtract(*np.split(parts, 2))
+
+
+def recoveries(trials: int, seed: int, options: list[Settings], **setting: Any) -> list[int]:
+    """In how many trials of `singular` basis pursuit gets below −20 dB, and in how many of those AutoHRLS."""
+    found = []
+    for trial in range(trials):
+        A, b, theta = singular(np.random.default_rng([seed, trial]), **setting)
+        estimates = [
+            basis_pursuit(A, b, setting["rank"]),
+            *(AutoHRLS(**each).fit(A, b).coef_ for each in options),
+        ]
+        found.append(np.linalg.norm(estimates - theta, axis=1) < 0.1 * np.linalg.norm(theta))
+    return sum(each * each[0].astype(int) for each in found).tolist()

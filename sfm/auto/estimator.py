@@ -58,7 +58,7 @@ class AutoHRLS(AdaptiveFilter):
     """
 
     _ranges = {"forgetting": FORGETTING.or_named(auto=AUTO), "robust": BOOLEAN, "ordered": BOOLEAN}  # noqa: RUF012
-    _format = 4
+    _format = 5
 
     def __init__(
         self, *, forgetting: float | Literal["auto"] = 1.0, robust: bool = False, ordered: bool = True
@@ -84,6 +84,7 @@ class AutoHRLS(AdaptiveFilter):
 
         This costs up to O(D³). With `ordered=False` and the other defaults, the order of the rows then
         changes only the rounding: `AutoHRLS(ordered=False).fit(X, y).review()` is the fit for a table.
+        If there are no more rows than columns, it also tries basis pursuit, which the stream does not.
         """
         check_is_fitted(self, "coef_")
         self._check_coef(stacklevel=3)
@@ -94,6 +95,7 @@ class AutoHRLS(AdaptiveFilter):
             self._run(np.ones((1, self.n_features_in_)), np.zeros(1))
         finally:
             self.n_samples_seen_ = seen
+            getattr(self._state, "main", self._state).review_asked = 0.0
         return self
 
     def _kernels_in_force(self) -> tuple[Callable[..., None], Callable[..., float]]:
@@ -115,6 +117,9 @@ class AutoHRLS(AdaptiveFilter):
 
     @classmethod
     def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        if "main" in s and version == 4:
+            filters = {part: cls._migrate_state(s[part], version) for part in ("main", "second")}
+            return s | filters | {"noise": s["noise"] | {"stale": 0.0}}
         if "main" in s:  # up to format 3 there was no mixture, so only the filter and the noise level go on
             main = AutoState.from_dict(cls._migrate_state(s["main"], version))
             fresh = supervised_state(main, ordered=len(main.columns.order) == 0).as_dict()
@@ -124,11 +129,11 @@ class AutoHRLS(AdaptiveFilter):
             return fresh | s | {"tableau": fresh["tableau"] | s["tableau"], "loudest": inf}
         if version == 2:
             s = s | {"P": {"stored": np.zeros(0), "w": s["waiting"], "keep": s["keep"]}}
-        return s | {"loudest": inf}
+        return s | {"pursued": 0.0} | ({} if version == 4 else {"loudest": inf})
 
     @staticmethod
     def _step(s: AutoState, a: Array, b: float, forgetting: float, robust: float, ordered: float) -> None:
-        asked, s.review_asked = s.review_asked != 0.0, 0.0
+        asked = s.review_asked != 0.0
         due = check = False
         if not asked:
             s.loudest = max(s.loudest, abs(b))

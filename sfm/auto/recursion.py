@@ -120,8 +120,9 @@ class AutoState(State):
     size: float = 0.0  # of the support
     next_check: float = FIRST_CHECK  # in spare samples
     search_debt: float = 0.0  # the passes of the last search from least squares that are not yet paid for
+    pursued: float = 0.0  # the part of `energy` that was there when basis pursuit was last considered
     loudest: float = 0.0  # the largest |b| so far
-    review_asked: float = 0.0  # 1 if the next step is to make a review and ignore its sample
+    review_asked: float = 0.0  # 1 during a step that is to make a review and ignore its sample
 
     def __post_init__(self) -> None:
         self.P.stored = self.tableau.M
@@ -158,7 +159,7 @@ def take(s: AutoState, a: Array, b: float, f: float, ordered: bool) -> None:
     else:
         update(s.moments.C, f, 1.0, a)
     _add_to_band(s.loudness, power, b * b, f)
-    s.energy = f * s.energy + b * b
+    s.energy, s.pursued = f * s.energy + b * b, f * s.pursued
     s.V = f * f * s.V + 1.0
     s.tally.samples += 1.0
     s.tally.input += power
@@ -271,6 +272,6 @@ def empty(s: AutoState) -> None:
     m, bands = s.moments, s.loudness
     for each in m.C, m.c, s.columns.news, bands.samples, bands.input, bands.output:
         clear(each)
-    m.W = m.trace = s.energy = s.V = 0.0
+    m.W = m.trace = s.energy = s.pursued = s.V = 0.0
     backlog.drop(s.backlog)
     s.next_check = FIRST_CHECK

@@ -1,13 +1,13 @@
 """AutoHRLS's review, which chooses the taps' weights and checks the fit against least squares.
 
-`review` has the four steps that docs/reference/auto-hrls.md lists. It reads only the running sums and the
+`review` has the five steps that docs/reference/auto-hrls.md lists. It reads only the running sums and the
 earlier weights, and leaves the estimate, the support and P from which `recursion` goes on.
 """
 
 from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
-from sfm.auto import columns, prior, tableau
+from sfm.auto import columns, prior, pursuit, tableau
 from sfm.auto.prior import Envelope
 from sfm.auto.recursion import (
     CHECKS,
@@ -23,7 +23,7 @@ from sfm.auto.recursion import (
 )
 from sfm.auto.tableau import RESOLUTION, Tableau
 from sfm.kernels import deferred_updates
-from sfm.kernels.jit import kernel
+from sfm.kernels.jit import inlined, kernel
 from sfm.kernels.rls import apply
 from sfm.kernels.samples import Moments
 from sfm.kernels.symmetric import corner_length, multiply
@@ -34,9 +34,14 @@ _CHECK_PASSES = 1 / 3  # per tap: what it costs to factorise C for least squares
 _MOST_ROUNDS = 8.0  # over the taps, in a search that does not start from the last review's weights
 _SETTLED = 0.02  # such a search ends once a round changes the noise estimate by a smaller share
 _SUSPICIOUS = 2.0  # standard deviations by which least squares must fit better, for a search to start from it
+# A direction is faint if a dense system's taps would be less than so many times the noise along it, in power.
+# Its energy, as a share of a column's, must be small too, and below the last value it is always faint.
+_FAINT_SNR, _FAINT_AT_MOST, _ALWAYS_FAINT = 4.0, 1e-2, 1e-6
+_CROWDED = 0.5  # a support that leaves less of the columns' energy may be as large as the rank
+_RETRY = 2.0  # basis pursuit is tried again once the output's energy has grown by this factor
 _FEWEST_QUIET = 32.0  # fewer samples cannot show that the output is noisier while the input is quiet
 _NOISIER = 2.0  # by this factor, which chance hardly gives in so many samples
-_NOISE_DOUBT = 4.0  # standard deviations added to least squares' noise estimate, so that Cp acts only if sure
+_NOISE_DOUBT = 4.0  # standard deviations added to a variance from least squares, so as to act only if sure
 _REFINEMENTS = 2  # enough to take the bias that the smallest weights leave down to rounding
 # The log-odds against a lone tap are a multiple of log D. The multiple starts low, so that a sparse system is
 # found early, and grows by the same amount with every D samples, until a false tap has become rare.
@@ -60,7 +65,6 @@ class _ReviewInputs(NamedTuple):
     energy: float  # of the output
     samples: float  # their effective number
     strictness: float  # the log-odds against a lone non-zero tap
-    ordered: bool
 
 
 @kernel
@@ -82,13 +86,22 @@ def review(s: AutoState, ordered: bool, afresh: bool, only_check: bool, most: Ar
     for i in range(dim if afresh else 0):
         s.weights[i] = inf
     p = _inputs(s, ordered)
+    left = 1.0
     if afresh or not only_check:
-        passes += _choose_weights(p, _MOST_ROUNDS if afresh else 1.0)
-    spare, best = p.samples - dim, inf
-    if spare >= 1.0 and spend(s, CHECKS, _CHECK_PASSES * dim):
+        passes, left = _choose_weights(p, _MOST_ROUNDS if afresh else 1.0, ordered)
+
+    # The first D samples are singular too, but a stream soon has more, and pursuit would slow every start.
+    asked, spare, best = s.review_asked != 0.0, p.samples - dim, inf
+    singular, untried = asked, afresh or asked or s.energy > _RETRY * s.pursued
+    if spare >= 1.0 and (spend(s, CHECKS, _CHECK_PASSES * dim) or (untried and left < _CROWDED)):
         tableau.load(t, p.moments, p.energy, inf)
         best = tableau.least_residual(t)
+        singular = p.samples * _at_most(tableau.least_pivot(t), spare) < _faint(dim, _noise(best, spare))
         passes += _CHECK_PASSES * dim
+        if untried:
+            s.pursued = s.energy
+    if singular and untried:
+        _pursue(p, best, s.gain)
     size, residual, freedom = _fit(p, p.weights)
 
     # Taps that help only together are missed one by one, but are kept by a search that starts with all taps.
@@ -99,10 +112,9 @@ def review(s: AutoState, ordered: bool, afresh: bool, only_check: bool, most: Ar
         s.search_debt += SEARCH_PASSES * dim
         copy(p.weights, s.gain)
         clear(p.weights)
-        _choose_weights(p, _MOST_ROUNDS)
+        _choose_weights(p, _MOST_ROUNDS, ordered)
         _, new_residual, new_freedom = _fit(p, p.weights)
-        gain = 0.5 * p.samples * log(max(residual, RESOLUTION) / max(new_residual, RESOLUTION))
-        if gain < p.strictness * max(new_freedom - freedom, 1.0):
+        if _gain(residual, new_residual, p.samples) < p.strictness * max(new_freedom - freedom, 1.0):
             copy(s.gain, p.weights)
         size, residual, freedom = _fit(p, p.weights)
 
@@ -134,7 +146,39 @@ def _inputs(s: AutoState, ordered: bool) -> _ReviewInputs:
     if not ordered:
         columns.arrange(s.columns, m, energy, weights)
         m, weights = s.columns.moments, s.columns.weights
-    return _ReviewInputs(s.tableau, s.envelope, m, weights, s.work, energy, count, strictness, ordered)
+    return _ReviewInputs(s.tableau, s.envelope, m, weights, s.work, energy, count, strictness)
+
+
+@kernel
+def _pursue(p: _ReviewInputs, best: float, kept: Array) -> None:
+    """Search from basis pursuit's taps. The result stays if it has fewer than the rank, and is likelier."""
+    _, residual, freedom = _fit(p, p.weights)
+    noise = _noise(min(residual, best), p.samples - freedom)
+    copy(p.weights, kept)
+    tableau.load(p.tableau, p.moments, p.energy, inf)
+    rank = pursuit.start(p.tableau, _faint(len(p.weights), noise), noise, p.weights, p.work)
+    _choose_weights(p, _MOST_ROUNDS, chain=True)  # or else over half of the taps would bring in the others
+    size, new_residual, new_freedom = _fit(p, p.weights)
+    gain = _gain(residual, new_residual, p.samples - max(freedom, new_freedom))
+    if size > rank - 0.5 or gain <= p.strictness * (new_freedom - freedom):
+        copy(kept, p.weights)
+
+
+@inlined
+def _noise(residual: float, spare: float) -> float:
+    return max(residual, RESOLUTION) / max(spare, 1.0)
+
+
+@inlined
+def _faint(dim: int, noise: float) -> float:
+    """The energy below which a direction counts as unexcited."""
+    return min(max(_FAINT_SNR * dim * noise, _ALWAYS_FAINT), _FAINT_AT_MOST)
+
+
+@inlined
+def _gain(residual: float, new_residual: float, samples: float) -> float:
+    """That of the log-likelihood."""
+    return 0.5 * samples * log(max(residual, RESOLUTION) / max(new_residual, RESOLUTION))
 
 
 @kernel
@@ -143,9 +187,14 @@ def _is_overruled(p: _ReviewInputs, residual: float, freedom: float, best: float
     dim, spare = len(p.weights), p.samples - len(p.weights)
     if best == inf:
         return False
+    return residual - best > 2.0 * _at_most(max(best, RESOLUTION), spare) * (dim - freedom + p.strictness)
+
+
+@inlined
+def _at_most(residual: float, spare: float) -> float:
+    """An upper confidence limit on the variance that has left this residual in least squares."""
     doubt = _NOISE_DOUBT * (sqrt(2.0 / spare) + 1.0 / spare**2)  # the second term covers very few samples
-    most_noise = max(best, RESOLUTION) / spare * exp(doubt)
-    return residual - best > 2.0 * most_noise * (dim - freedom + p.strictness)
+    return residual / spare * exp(doubt)
 
 
 @kernel
@@ -182,13 +231,15 @@ def _fit(p: _ReviewInputs, weights: Array) -> tuple[int, float, float]:
 
 
 @kernel
-def _choose_weights(p: _ReviewInputs, rounds: float) -> float:
+def _choose_weights(p: _ReviewInputs, rounds: float, chain: bool) -> tuple[float, float]:
     """Go over the taps, last to first, and give each the weight that puts it at its posterior mean.
 
-    Stops early once the noise estimate has settled. Returns how many taps the last round started with.
+    The variances form a `chain` along the taps, or else there is one for all. Stops early once the noise
+    estimate has settled. Returns how many taps the last round started with, and the mean energy of a column
+    that those leave unexplained.
     """
     t, e, weights, dim = p.tableau, p.envelope, p.weights, len(p.weights)
-    before, active = inf, 0.0
+    before, active, left = inf, 0.0, 1.0
     for _ in range(int(rounds)):
         loudest = active = 0.0
         for i in range(dim):
@@ -198,21 +249,22 @@ def _choose_weights(p: _ReviewInputs, rounds: float) -> float:
             loudest = max(loudest, t.diagonal[i])
             weights[i] = max(weights[i], t.least[i])
         residual, freedom = tableau.solve(t, dim, weights)
-        noise = max(residual, RESOLUTION) / max(p.samples - freedom, 1.0)
+        noise = _noise(residual, p.samples - freedom)
         if abs(noise - before) < _SETTLED * noise:
             break
         before = noise
 
-        largest = _LEAST_TOP
+        largest, left = _LEAST_TOP, 0.0
         for i in range(dim):
             curvature, q = tableau.own_loss(t, i, weights[i])
+            left += curvature / dim
             largest = max(largest, (q * q / curvature - _STANDS_OUT * noise) / curvature)
         lowest = _LOWEST_RUNG / max(loudest, RESOLUTION)
-        prior.begin(e, lowest, largest / noise, p.strictness, active, p.ordered)
+        prior.begin(e, lowest, largest / noise, p.strictness, active, chain)
         for i in range(dim - 1):
             curvature, q = tableau.own_loss(t, i, weights[i])
             prior.observe(e, curvature, q, noise)
-            prior.step_over(e, e.earlier[i], e.earlier[i + 1], True, p.ordered)
+            prior.step_over(e, e.earlier[i], e.earlier[i + 1], True, chain)
 
         for i in range(dim - 1, -1, -1):
             curvature, q = tableau.own_loss(t, i, weights[i])
@@ -220,10 +272,10 @@ def _choose_weights(p: _ReviewInputs, rounds: float) -> float:
             old, weights[i] = weights[i], max(prior.weight(e, i, curvature), t.least[i])
             if q * q < _NOTHING * curvature:
                 weights[i] = inf
-            prior.step_over(e, e.later, e.later, False, p.ordered)
+            prior.step_over(e, e.later, e.later, False, chain)
             if weights[i] != old:
                 tableau.reweigh(t, i, curvature, old, weights[i])
-    return active
+    return active, left
 
 
 @kernel

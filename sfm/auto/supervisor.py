@@ -15,7 +15,7 @@ import numpy as np
 from sfm.auto import changes, mixture, noise
 from sfm.auto.changes import Contest
 from sfm.auto.mixture import FORMER, RECENT, Mixture
-from sfm.auto.noise import NEWTON, NORMAL_MEDIAN, NoiseLevel
+from sfm.auto.noise import LEAST_NOVELTY, NEWTON, NORMAL_MEDIAN, NoiseLevel
 from sfm.auto.recursion import (
     AutoState,
     auto_state,
@@ -102,7 +102,7 @@ def predict(s: SupervisedState, a: Array) -> float:
 def step(s: SupervisedState, a: Array, b: float, f: float, robust: float, ordered: float) -> None:
     main, length = s.main, len(s.sizes)
     o = _Options(1.0 if f == AUTO else f, f == AUTO, robust != 0.0, ordered != 0.0)
-    asked, main.review_asked = main.review_asked != 0.0, 0.0
+    asked = main.review_asked != 0.0
     due, check, won = (True, False, False) if asked else _learn(s, a, b, o)
     back = won and changes.former_is_back(s.contest)
     if won:
@@ -181,13 +181,15 @@ def _challenge(s: SupervisedState, a: Array, b: float, error: float, size: float
             challenger.weights[i] = inf
         challenger.size, c.next_fit = 0.0, _FIRST_FIT
     formers = b - dot(a, s.mixture.now.taps[FORMER])
-    better = changes.challenger_wins(c, error, formers, b - dot(a, challenger.x), noise.novelty(s.noise))
+    novelty = max(noise.novelty(s.noise), LEAST_NOVELTY)  # at once, since a contest without a lead soon ends
+    better = changes.challenger_wins(c, error, formers, b - dot(a, challenger.x), novelty)
     # With a fixed factor, a restart is only for a filter whose older samples have become the minority.
     if better and (o.auto or c.age > 0.5 * s.main.moments.W):
         return True
     if c.age >= c.next_fit:
-        _judge(challenger, s, int(c.age), s.challengers, o.robust, False)
-        _rebuild(challenger, s, int(c.age), s.challengers, o.f, o.ordered)
+        count = min(int(c.age), len(s.sizes))
+        _judge(challenger, s, count, s.challengers, o.robust, False)
+        _rebuild(challenger, s, count, s.challengers, o.f, o.ordered)
         review(challenger, o.ordered, False, False, s.sizes[:0])
         c.next_fit = c.age + max(_FIRST_FIT, _CONTEST_GROWTH * max(c.age, challenger.size))
     return False
@@ -200,7 +202,7 @@ def _restart(s: SupervisedState, back: bool) -> None:
         copy(s.main.x, s.mixture.now.taps[FORMER])
     copy(s.second.weights, s.main.weights)
     copy(s.challengers, s.amplitudes)
-    s.age, s.next_fit = s.contest.age, 0.0
+    s.age, s.next_fit = min(s.contest.age, len(s.sizes)), 0.0
     changes.end(s.contest)
 
 

@@ -143,3 +143,13 @@ def least_residual(t: Tableau) -> float:
     for i in range(len(t.taps) - 1, -1, -1):
         reweigh(t, i, max(t.diagonal[i], 0.0), inf, t.least[i])
     return t.rest
+
+
+@inlined
+def least_pivot(t: Tableau) -> float:
+    """After `least_residual`: the least share of a column's energy that the later columns leave."""
+    least = 1.0
+    for i in range(len(t.taps)):
+        if t.least[i] > RESOLUTION * _FAINTEST_COLUMN:
+            least = min(least, t.diagonal[i] * RESOLUTION / t.least[i])
+    return least

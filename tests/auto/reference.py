@@ -78,7 +78,40 @@ def one_round(C, c, w, noise, strictness, ordered):
         later /= later.sum()
 
 
-def review(C, c, w, count, rounds, may_search, ordered=True):
+def at_most(residual, spare):
+    return residual / spare * np.exp(4 * np.sqrt(2 / spare) + 4 / spare**2)
+
+
+def faint(dim, noise):
+    return np.clip(4 * dim * noise, 1e-6, 1e-2)
+
+
+def is_singular(C, best, count):
+    """Whether the later columns explain all but a faint part of some column."""
+    spare, backwards = count - len(C), (C + FLOOR * np.diag(C.diagonal()))[::-1, ::-1]
+    pivots = np.linalg.cholesky(backwards).diagonal() ** 2 / backwards.diagonal() - FLOOR
+    return count * at_most(pivots.min(), spare) < faint(len(C), max(best, FLOOR) / spare)
+
+
+def pursue(C, c, w, count, strictness, best):
+    dim, (_, residual, freedom) = len(c), ridge(C, c, w)
+    noise = max(min(residual, best), FLOOR) / max(count - freedom, 1)
+    shift = faint(dim, noise)
+    u, _, rank = ridge(C, c, np.full(dim, shift))
+    threshold, inverse = 3 * np.sqrt(np.mean(u**2)), np.linalg.inv(C + shift * np.eye(dim))
+    for _ in range(300):
+        z = u - np.clip(u, -threshold, threshold)
+        u = u + inverse @ (c + shift * (2 * z - u)) - z
+    with np.errstate(divide="ignore"):
+        other = noise / (u - np.clip(u, -threshold, threshold)) ** 2
+    choose_weights(C, c, other, count, strictness, True, 8)
+    _, other_residual, other_freedom = ridge(C, c, other)
+    gain = (count - max(freedom, other_freedom)) / 2 * np.log(residual / other_residual)
+    if np.isfinite(other).sum() <= rank - 0.5 and gain > strictness * (other_freedom - freedom):
+        w[:] = other
+
+
+def review(C, c, w, count, rounds, may_search, may_pursue, ordered=True):
     """Updates w. Returns the weights to use, and whether a search started from least squares."""
     dim, spare = len(c), count - len(c)
     strictness = min(np.log(dim + 1) * min(0.5 + 0.5 * count / dim, 3), 2 + dim / 6)
@@ -86,11 +119,12 @@ def review(C, c, w, count, rounds, may_search, ordered=True):
     if spare < 1:
         return w, False
     _, best, _ = ridge(C, c, FLOOR * C.diagonal())
+    if may_pursue and is_singular(C, best, count):
+        pursue(C, c, w, count, strictness, best)
 
     def overruled():
         _, residual, freedom = ridge(C, c, w)
-        most_noise = best / spare * np.exp(4 * np.sqrt(2 / spare) + 4 / spare**2)
-        return residual - best > 2 * most_noise * (dim - freedom + strictness)
+        return residual - best > 2 * at_most(best, spare) * (dim - freedom + strictness)
 
     _, residual, freedom = ridge(C, c, w)
     further = max(dim - freedom, 1)
@@ -115,12 +149,13 @@ class Filter:
 
     def empty(self):
         self.C, self.c = np.zeros((self.dim, self.dim)), np.zeros(self.dim)
-        self.energy = self.W = self.V = 0
+        self.energy = self.pursued = self.W = self.V = 0
         self.checks = [2, 4, 8, 16, 32, 64]
 
     def take(self, a, b, f):
         self.C, self.c, self.penalty = f * self.C + np.outer(a, a), f * self.c + b * a, f * self.penalty
         self.energy, self.W, self.V = f * self.energy + b * b, f * self.W + 1, f * f * self.V + 1
+        self.pursued *= f
         self.since += 1, a @ a, b * b
 
     def solve(self, v):
@@ -146,7 +181,9 @@ class Filter:
         dim, count, paid = self.dim, self.W**2 / self.V, 8 * self.since[0]
         unit, active = self.C.trace() / dim, np.isfinite(self.w).sum()
         C, c = self.C / unit, self.c / np.sqrt(unit * self.energy)
-        used, searched = review(C, c, self.w, count, int(due), self.debt <= paid)
+        if untried := count - dim >= 1 and self.energy > 2 * self.pursued:
+            self.pursued = self.energy
+        used, searched = review(C, c, self.w, count, int(due), self.debt <= paid, untried)
         np.minimum(self.w, most, out=self.w)
         self.penalty, self.debt = unit * used, self.debt + searched * 3 * dim
         if due:

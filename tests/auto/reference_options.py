@@ -17,7 +17,7 @@ def root_of_biweight(size, level):
 
 class Noise:
     def __init__(self):
-        self.seen = self.running = self.level = self.unit = self.sign = self.persistence = 0
+        self.seen = self.running = self.level = self.unit = self.sign = self.persistence = self.stale = 0
 
     def set(self, level):
         self.running = self.level = self.unit = level
@@ -26,6 +26,7 @@ class Noise:
         self.seen += 1
         self.persistence += (np.sign(error) * self.sign - self.persistence) / 32
         self.sign = np.sign(error)
+        self.stale = np.clip(self.stale + np.sign(1 / 32 - (1 - abs(self.persistence)) ** 2), 0, 1024)
         if self.seen <= 16:
             self.set(self.running + (size - self.running) / self.seen)
         else:
@@ -35,7 +36,7 @@ class Noise:
 
     @property
     def novelty(self):
-        return (1 - abs(self.persistence)) ** 2
+        return max((1 - abs(self.persistence)) ** 2, (self.stale > 512) / 32)
 
 
 class Mixture:
@@ -121,7 +122,7 @@ class Supervised:
             self.events.add("return" if back else "restart")
             if not back and self.age > 2 * self.length:
                 self.mixture.taps[FORMER] = main.x
-            main.w, self.age = self.second.w.copy(), self.contest
+            main.w, self.age = self.second.w.copy(), min(self.contest, self.length)
             self.end_contest()
         young = self.age <= self.length
         if won or (self.robust and young and self.age >= self.next_fit):
@@ -142,21 +143,22 @@ class Supervised:
         self.alarm = np.clip(self.alarm + (1 if size > 2.5 * self.calm else -0.5), 0, 12)
         self.debt = max(self.debt - 1, 0)
         if self.contest or self.alarm >= 6:
-            self.contest, self.debt = self.contest + 1, self.debt + 16
-            if not self.alarm or self.contest > self.length or self.debt > 128 * self.length:
+            self.contest += 1
+            self.debt += 16 * (self.contest <= self.length)
+            overdue = self.contest > self.length or self.debt > 128 * self.length
+            if not self.alarm or (overdue and self.leads[0] <= 1.5):
                 self.end_contest()
         if not self.contest:
             return False
         if self.contest == 1:
             challenger.w[:], challenger.penalty[:], self.contest_fit = np.inf, np.inf, 8
         old, new = np.abs(b - np.array([self.x, self.mixture.taps[FORMER]]) @ a), abs(b - a @ challenger.x)
-        self.leads = np.maximum(
-            self.leads + self.noise.novelty * (old - 2 * new) / (old + new + self.calm), 0
-        )
+        gains = max(self.noise.novelty, 1 / 32) * (old - 2 * new) / (old + new + self.calm)
+        self.leads = np.clip(self.leads + gains, 0, [12, np.inf])
         if self.leads[0] > 6 and (self.auto or self.contest > self.main.W / 2):
             return True
         if self.contest >= self.contest_fit:
-            self.judge(challenger, challenger, self.contest)
+            self.judge(challenger, challenger, min(self.contest, self.length))
             self.rebuild(challenger, challenger, self.contest, self.f)
             challenger.review()
             self.contest_fit = self.contest + max(8, max(self.contest, np.count_nonzero(challenger.x)) / 8)

@@ -63,6 +63,36 @@ def test_robustness_does_not_keep_a_fixed_factor_from_following_a_jump():
     assert final(scenario, {"ours": ROBUST | {"forgetting": 0.995}}, 2).ours < -20
 
 
+@pytest.mark.parametrize("noise", [0.3, 0.03, 1e-4])
+@pytest.mark.parametrize(("dim", "memory"), [(32, 1000), (8, 4000)])
+def test_a_fixed_factor_restarts_once_the_large_errors_fill_half_of_its_memory(dim, memory, noise):
+    rng, n = np.random.default_rng(15), np.arange(8000 + memory)
+    A, system = rng.normal(size=(len(n), dim)), np.r_[np.zeros(dim - 3), 1, -0.5, 0.3]
+    b = A @ system * np.where(n < 8000, 1, 2) + noise * rng.normal(size=len(n))
+    errors = error(path(AutoHRLS(forgetting=1 - 1 / memory, robust=True), A, b)[8000:], 2 * system)
+    assert errors[memory // 3] > 0.3  # so far it may be a burst
+    assert errors[2 * memory // 3 :].max() < 0.1
+
+
+@pytest.mark.parametrize("options", [AUTO, BOTH, BOTH | {"ordered": False}])
+@pytest.mark.parametrize(("taps", "offset", "decay"), [(16, 0.3, 1200), (64, 0.03, 1200), (16, -1, 2000)])
+def test_an_offset_that_dies_away_is_not_kept(options, taps, offset, decay):
+    rng, n = np.random.default_rng(16), np.arange(32_000)
+    A = np.c_[DelayLine(taps).push(0.05 * rng.normal(size=len(n))), np.ones(len(n))]
+    b = 0.5 * A[:, 2] - 0.2 * A[:, 4] + offset * np.exp(-n / decay) + 1e-4 * rng.normal(size=len(n))
+    errors = b - AutoHRLS(**options).adapt(A, b)
+    assert decibels(np.linalg.norm(b[16_000:]) / np.linalg.norm(errors[16_000:])) > 30
+
+
+@pytest.mark.parametrize("options", [BOTH, ROBUST | {"forgetting": 0.998}])
+@pytest.mark.parametrize("pace", [0, 0.01], ids=["a constant", "a low tone"])
+def test_a_jump_is_followed_though_the_errors_keep_their_sign(options, pace):
+    rng, n = np.random.default_rng(17), np.arange(3600)
+    A = np.c_[rng.normal(size=(len(n), 8)), np.cos(pace * n)]
+    b = A[:, 2] + A[:, 8] * (n >= 3000) + 0.01 * rng.normal(size=len(n))
+    np.testing.assert_allclose(AutoHRLS(**options).fit(A, b).coef_[[2, 8]], 1, atol=0.02)
+
+
 @pytest.mark.parametrize("taps", [1, 10])
 def test_a_steady_system_forgets_nothing(taps):
     scenario = STEADY | {"dim": 30, "steps": 10_000, "snr_db": 10, "sparsity": taps / 30}

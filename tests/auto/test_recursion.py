@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from benchmarks.auto_scenarios import singular
 from scipy.signal import lfilter
 
 from sfm import AutoHRLS
@@ -31,6 +32,22 @@ def test_every_estimate_is_that_of_the_documented_recursion(dim, forgetting):
     np.testing.assert_array_equal(path == 0, expected == 0)
 
 
+@pytest.mark.parametrize("forgetting", [1.0, 0.99])
+def test_so_is_every_estimate_on_singular_inputs(forgetting, monkeypatch):
+    problems = [
+        singular(np.random.default_rng(seed), 200, "subspace", 40, 18, 6, 30)[:2] for seed in range(4)
+    ]
+    paths = np.array([AutoHRLS(forgetting=forgetting)._trace(A, b, np.arange(1, 201)) for A, b in problems])
+
+    def expected(A, b):
+        reference = Filter(A.shape[1])
+        return [reference.step(a, output, forgetting) for a, output in zip(A, b, strict=True)]
+
+    np.testing.assert_allclose(paths, [expected(*each) for each in problems], atol=1e-6)
+    monkeypatch.setattr("tests.auto.reference.pursue", lambda *_: None)
+    assert np.abs(paths - [expected(*each) for each in problems]).max() > 0.1
+
+
 @pytest.mark.parametrize("dim", [1, 3, 12, 30, 37])
 def test_a_review_of_unordered_columns_is_the_documented_one(dim):
     A, b = problem(dim)
@@ -39,7 +56,7 @@ def test_a_review_of_unordered_columns_is_the_documented_one(dim):
     order = np.argsort(np.abs(b @ A) / norms)
     scaled = (A / norms)[:, order]
     C, c = scaled.T @ scaled, b @ scaled / np.linalg.norm(b)
-    used, _ = review(C, c, np.full(dim, np.inf), len(b), 8, may_search=True, ordered=False)
+    used, _ = review(C, c, np.full(dim, np.inf), len(b), 8, may_search=True, may_pursue=True, ordered=False)
     estimate = AutoHRLS(ordered=False).fit(A, b).review().coef_
     np.testing.assert_allclose((estimate * norms / np.linalg.norm(b))[order], ridge(C, c, used)[0], atol=1e-7)
 
@@ -68,3 +85,16 @@ def test_every_estimate_with_the_options_is_that_of_the_reference(forgetting, ro
     np.testing.assert_allclose(path, expected, atol=1e-9)
     if forgetting == "auto":
         assert reference.events == {"restart", "return", "drift"}
+
+
+@pytest.mark.parametrize(("forgetting", "robust"), [("auto", False), (0.998, True)])
+def test_so_it_is_while_the_errors_keep_their_sign(forgetting, robust):
+    rng, n = np.random.default_rng(0), np.arange(1400)
+    A = np.c_[rng.normal(size=(1400, 5)), np.ones(1400)]
+    b = A[:, 1] + ((n >= 900) if robust else n / 200) + 0.01 * rng.normal(size=1400)
+    path = AutoHRLS(forgetting=forgetting, robust=robust)._trace(A, b, n + 1)
+    reference, longest, stalest = Supervised(A.shape[1], forgetting, robust), 0, 0
+    for a, output, estimate in zip(A, b, path, strict=True):
+        np.testing.assert_allclose(estimate, reference.step(a, output), atol=1e-8)
+        longest, stalest = max(longest, reference.contest), max(stalest, reference.noise.stale)
+    assert longest > reference.length if robust else stalest > 600
