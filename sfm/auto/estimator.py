@@ -118,8 +118,7 @@ class AutoHRLS(AdaptiveFilter):
     @classmethod
     def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
         if "main" in s and version == 4:
-            filters = {part: cls._migrate_state(s[part], version) for part in ("main", "second")}
-            return s | filters | {"noise": s["noise"] | {"stale": 0.0}}
+            return s | {part: cls._migrate_state(s[part], version) for part in ("main", "second")}
         if "main" in s:  # up to format 3 there was no mixture, so only the filter and the noise level go on
             main = AutoState.from_dict(cls._migrate_state(s["main"], version))
             fresh = supervised_state(main, ordered=len(main.columns.order) == 0).as_dict()

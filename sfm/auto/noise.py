@@ -17,9 +17,9 @@ _STEP = exp(1 / 48)  # of the running median, which thus follows a jump of 30 dB
 _SLACK = 1.6  # the level follows at once beyond this ratio, which is four of the running median's deviations,
 _PULL = 1 / 512  # and within it at this rate, which averages the running median's jitter away
 _PERSISTENCE_RATE = 1 / 32  # quick enough to notice the onset of speech
-# A wrong model's errors can keep their sign for good. If they counted for nothing, it would never lose.
+# A wrong model's errors can keep their sign for good. If they counted for nothing, it would never lose. So
+# against a rival whose errors are several times smaller, an error is worth at least this.
 LEAST_NOVELTY = _PERSISTENCE_RATE
-_LONGEST_SOUND = 512.0  # samples, for which speech may fall short of that
 _FIRST = 16.0  # so many errors are averaged to start the running median
 _WIDEST = 1e30  # a limit on the ratio of levels, which keeps the weighted sums finite
 
@@ -31,7 +31,6 @@ class NoiseLevel(State):
     unit: float = 0.0  # the level at which a sample has weight one
     sign: float = 0.0  # of the last error
     persistence: float = 0.0  # the running mean of the product of successive errors' signs
-    stale: float = 0.0  # rises with each sample whose novelty is below the least, and falls with any other
 
 
 @inlined
@@ -48,8 +47,6 @@ def observe(n: NoiseLevel, error: float, size: float) -> None:
     sign = 1.0 if error > 0.0 else -1.0
     n.persistence += _PERSISTENCE_RATE * (sign * n.sign - n.persistence)
     n.sign = sign
-    below = (1.0 - abs(n.persistence)) ** 2 < LEAST_NOVELTY
-    n.stale = min(n.stale + 1.0, 2.0 * _LONGEST_SOUND) if below else max(n.stale - 1.0, 0.0)
     if n.seen <= _FIRST:
         set_level(n, n.running + (size - n.running) / n.seen)
         return
@@ -61,7 +58,7 @@ def observe(n: NoiseLevel, error: float, size: float) -> None:
 @inlined
 def novelty(n: NoiseLevel) -> float:
     """About how many independent errors one error is worth: near 1 for white noise, and 0.05 for speech."""
-    return max((1.0 - abs(n.persistence)) ** 2, LEAST_NOVELTY if n.stale > _LONGEST_SOUND else 0.0)
+    return (1.0 - abs(n.persistence)) ** 2
 
 
 @inlined

@@ -181,7 +181,7 @@ def _challenge(s: SupervisedState, a: Array, b: float, error: float, size: float
             challenger.weights[i] = inf
         challenger.size, c.next_fit = 0.0, _FIRST_FIT
     formers = b - dot(a, s.mixture.now.taps[FORMER])
-    novelty = max(noise.novelty(s.noise), LEAST_NOVELTY)  # at once, since a contest without a lead soon ends
+    novelty = max(noise.novelty(s.noise), LEAST_NOVELTY)
     better = changes.challenger_wins(c, error, formers, b - dot(a, challenger.x), novelty)
     # With a fixed factor, a restart is only for a filter whose older samples have become the minority.
     if better and (o.auto or c.age > 0.5 * s.main.moments.W):
@@ -222,6 +222,7 @@ def _follow_drift(s: SupervisedState, b: float, o: _Options) -> None:
     else:
         copy(s.main.weights, recent.weights)
         _rebuild(recent, s, length, s.amplitudes, f, o.ordered)
+        recent.pursued = inf  # it starts from the filter's support, and basis pursuit at each review is dear
     if due:
         review(recent, o.ordered, False, False, s.sizes[:0])
     assign(s.mixture.now.taps[RECENT], 1.0, recent.x)

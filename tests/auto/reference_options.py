@@ -17,7 +17,7 @@ def root_of_biweight(size, level):
 
 class Noise:
     def __init__(self):
-        self.seen = self.running = self.level = self.unit = self.sign = self.persistence = self.stale = 0
+        self.seen = self.running = self.level = self.unit = self.sign = self.persistence = 0
 
     def set(self, level):
         self.running = self.level = self.unit = level
@@ -26,7 +26,6 @@ class Noise:
         self.seen += 1
         self.persistence += (np.sign(error) * self.sign - self.persistence) / 32
         self.sign = np.sign(error)
-        self.stale = np.clip(self.stale + np.sign(1 / 32 - (1 - abs(self.persistence)) ** 2), 0, 1024)
         if self.seen <= 16:
             self.set(self.running + (size - self.running) / self.seen)
         else:
@@ -36,7 +35,7 @@ class Noise:
 
     @property
     def novelty(self):
-        return max((1 - abs(self.persistence)) ** 2, (self.stale > 512) / 32)
+        return (1 - abs(self.persistence)) ** 2
 
 
 class Mixture:
@@ -68,7 +67,8 @@ class Mixture:
         if len(self.errors) == 32:
             squares, shares = np.sum(np.square(self.errors), axis=0), 1 / (1 + main.W / MEMORIES)
             floors = np.r_[np.exp(-3) * shares**1.5, np.full(3, np.exp(-12))]
-            self.weights = np.maximum(self.weights, floors) * (squares.min() / squares) ** (8 * novelty)
+            worth = np.where(squares > 16 * squares.min(), max(novelty, 1 / 32), novelty)
+            self.weights = np.maximum(self.weights, floors) * (squares.min() / squares) ** (8 * worth)
             self.weights /= self.weights.sum()
             self.kept = self.weights[:8] @ shares + self.weights[FORMER]
             self.taps[:8][squares[:8] > 16 * squares[0]] = x
@@ -179,6 +179,7 @@ class Supervised:
         else:
             recent.w = self.main.w.copy()
             self.rebuild(recent, self.main, self.length, f)
+            recent.pursued = np.inf
         if not running or recent.since[0] >= self.length / 2:
             recent.review()
         self.mixture.taps[RECENT] = recent.x

@@ -93,8 +93,8 @@ def test_so_it_is_while_the_errors_keep_their_sign(forgetting, robust):
     A = np.c_[rng.normal(size=(1400, 5)), np.ones(1400)]
     b = A[:, 1] + ((n >= 900) if robust else n / 200) + 0.01 * rng.normal(size=1400)
     path = AutoHRLS(forgetting=forgetting, robust=robust)._trace(A, b, n + 1)
-    reference, longest, stalest = Supervised(A.shape[1], forgetting, robust), 0, 0
+    reference, longest = Supervised(A.shape[1], forgetting, robust), 0
     for a, output, estimate in zip(A, b, path, strict=True):
         np.testing.assert_allclose(estimate, reference.step(a, output), atol=1e-8)
-        longest, stalest = max(longest, reference.contest), max(stalest, reference.noise.stale)
-    assert longest > reference.length if robust else stalest > 600
+        longest = max(longest, reference.contest)
+    assert longest > reference.length if robust else reference.mixture.kept < 0.1
