@@ -10,7 +10,7 @@ from scipy import fft
 from experiments.fitting import methods
 from experiments.fitting.choosing import later_errors, whitened_gain
 from experiments.fitting.least_squares import Solution, Sums
-from experiments.fitting.levels import WINDOWS, merged, power_db
+from experiments.fitting.levels import merged, power_db
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit, adapt, stream
 from experiments.reading.table import Floats, abridge
@@ -58,6 +58,9 @@ def notes(
 
 def _too_little(problem: Problem, best: Fit, comparable: bool) -> Iterator[str]:
     count = problem.structure.slopes + problem.constant
+    if problem.structure.taps and problem.samples.incomplete:
+        length = problem.samples.length
+        yield f"each missing input spoils every tap, so {length - best.rows} of {length} samples are left out"
     if best.rows <= count:
         yield (
             f"with {best.rows} rows for {count} coefficients, many other models fit as well; "
@@ -102,50 +105,40 @@ def _against_least_squares(
 
 def _against_nlms(problem: Problem, best: Fit, later: int) -> Iterator[str]:
     """NLMS runs at a few steps. It must lead by more than the chance variation of so many squared errors."""
-    counts, own = best.online.counts, best.online.errors
-    spans = {WINDOWS // 2: "the second half", later: "the later rows"}
-    if not problem.shuffled:  # a table's coefficients owe nothing to the start of the online pass
-        # Until there are some rows for each coefficient, any method errs, and NLMS often least.
-        settled = min(int(np.searchsorted(counts.cumsum(), 2 * problem.dim)) + 1, WINDOWS // 2)
-        spans.setdefault(settled, f"all but the first {counts[:settled].sum():,.0f} rows")
-    leads = []
+    rows = best.online.counts[later:].sum()
     rivals = adapt("nlms", [methods.build("nlms", {"step": step}) for step in _NLMS_STEPS], problem, later)
-    for step, rival in zip(_NLMS_STEPS, rivals, strict=True):
-        for start in spans:
-            rows = max(counts[start:].sum(), 1)
-            ours, theirs = (
-                power_db(max(errors[start:].sum() / rows, 1e-6)) for errors in (own, rival.errors)
-            )
-            if ours - theirs > _CLEARLY_DB + 30 / np.sqrt(rows):
-                leads.append((start != later, float(theirs - ours), step, start))
-    if not leads:
+    own, *theirs = (power_db(max(each.errors[later:].sum() / rows, 1e-6)) for each in (best.online, *rivals))
+    lead, step = max(zip(own - np.array(theirs), _NLMS_STEPS, strict=True))
+    if lead <= _CLEARLY_DB + 30 / np.sqrt(rows):
         return
-    _, lead, step, start = min(leads)
-    finding = f"NLMS predicts {spans[start]} better than {best.key} does, by {-lead:.1f} dB of online error"
+    finding = f"NLMS predicts the later rows better than {best.key} does, by {lead:.1f} dB of online error"
     if problem.shuffled:
         yield (
             f"in the file's order, {finding}. If that is the order in time, the system may change; "
-            f"try --forgetting auto, or --method nlms --step {step:g} --keep-order"
+            f"try --forgetting auto, or --method nlms --step {step:g} --keep-order (but {methods.CAVEAT})"
         )
-    elif not _nlms_predicts_noise(problem, best, start, step):
-        yield f"{finding}; try --method nlms --step {step:g}"
+    elif not _nlms_predicts_noise(problem, best, later, step):
+        yield f"{finding}; try --method nlms --step {step:g} (but {methods.CAVEAT})"
 
 
-def _nlms_predicts_noise(problem: Problem, best: Fit, start: int, step: float) -> bool:
+def _nlms_predicts_noise(problem: Problem, best: Fit, later: int, step: float) -> bool:
     with TemporaryDirectory(prefix="sfm-fit-") as scratch:
-        (rival,) = stream("nlms", [methods.build("nlms", {"step": step})], problem, start, Path(scratch))
-        return whitened_gain(later_errors(best, problem, start), later_errors(rival, problem, start)) <= 0
+        (rival,) = stream("nlms", [methods.build("nlms", {"step": step})], problem, later, Path(scratch))
+        return whitened_gain(later_errors(best, problem, later), later_errors(rival, problem, later)) <= 0
 
 
 def _outside_the_taps(problem: Problem, best: Fit) -> Iterator[str]:
     lag, s = _missed_lag(problem, best), problem.structure
-    if lag is not None and lag < 0:
-        yield f"the target leads the input by {-lag} samples; are the two swapped?"
-    elif lag is not None and s.target in s.inputs:  # whose lags must go on starting where they do
-        if lag > s.reach:
-            yield f"the echo peaks at lag {lag}, outside the taps; try --taps {lag + (s.taps or 1)}"
-    elif lag is not None:
-        yield f"the echo peaks at lag {lag}, outside the taps; try --delay {max(0, lag - (s.taps or 1) // 4)}"
+    if lag is None:
+        return
+    delay, finding = lag - (s.taps or 1) // 4, f"the echo peaks at lag {lag}, outside the taps"
+    if lag < 0:
+        remedy = "" if s.target in s.inputs else f" If not, try --delay {delay}, which looks ahead"
+        yield f"the target leads the input by {-lag} samples; are the two swapped?{remedy}"
+    elif s.target not in s.inputs:
+        yield f"{finding}; try --delay {max(0, delay)}"
+    elif lag > s.reach:  # the target's own lags must go on starting where they do
+        yield f"{finding}; try --taps {lag + (s.taps or 1)}"
 
 
 def _outliers(problem: Problem, best: Fit) -> Iterator[str]:
@@ -205,11 +198,8 @@ def _peak(signal: Floats, target: Floats) -> int | None:
 
 def _explains(signal: Floats, residual: Floats, lag: int) -> bool:
     """Whether a few taps about the lag would lower the residual. A periodic input has peaks that do not."""
-    if lag < 0:
-        advance = _NEIGHBOURS - lag
-        signal, delay = np.append(signal, np.zeros(advance))[advance:], 0
-    else:
-        delay = max(0, lag - _NEIGHBOURS)
+    advance, delay = max(_NEIGHBOURS - lag, 0), max(lag - _NEIGHBOURS, 0)
+    signal = np.append(signal, np.zeros(advance))[advance:]
     rows = np.column_stack([DelayLine(2 * _NEIGHBOURS + 1, delay=delay).push(signal), residual])
     solution, energy = Sums(len(rows), rows.T @ rows).solution, float(residual @ residual)
     return solution.residual < (1 - _LEAST_SHARE) * energy and solution.beats(energy, solution.rank)

@@ -9,7 +9,7 @@ from sklearn.base import clone
 
 from experiments.errors import UserError, note
 from experiments.fitting.least_squares import MANY_TAPS
-from experiments.fitting.methods import DEFAULT_METHOD
+from experiments.fitting.methods import CAVEAT, DEFAULT_METHOD
 from experiments.fitting.problem import Batch
 from experiments.fitting.structure import Structure
 from experiments.machine import cpu_time, free_memory
@@ -25,13 +25,13 @@ _WATCHED = 5.0  # seconds, over which a pace is measured
 _CHEAP = 1e11  # rows times squared coefficients, for which least squares takes some seconds
 _MATRICES = 6  # of the coefficients' number squared, which least squares holds at once
 _QUICK_METHOD = "nlms"
-_QUICKER = f"; --method {_QUICK_METHOD} is far quicker"
+_QUICKER = f"; --method {_QUICK_METHOD} is far quicker (but {CAVEAT})"
 
 Models = list[tuple[str, AdaptiveFilter]]  # each with its key; a method may run with several options
 
 
 def check_memory(models: Models, structure: Structure) -> None:
-    delay_lines = 3 * 8 * structure.delay * (len(structure.inputs) + 1)  # each is copied as it moves on
+    delay_lines = 3 * 8 * abs(structure.delay) * (len(structure.inputs) + 1)  # each is copied as it moves on
     available = free_memory()
     for key, model in models:
         needed = state_bytes(model, structure.slopes) + delay_lines

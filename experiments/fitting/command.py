@@ -75,7 +75,6 @@ def _parser() -> argparse.ArgumentParser:
     add("--ignore", action="append", default=[], metavar="A,B", help="columns to leave out")
     add("--no-intercept", action="store_true", help="fit without a constant term")
     add("--skip-missing", action="store_true", help="leave out the rows with a missing value")
-
     add(
         "--missing",
         action="extend",
@@ -84,13 +83,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="X,Y",
         help="the same, and these codes count as missing",
     )
-    add(
-        "--keep-order", action="store_true", help="learn from a table's rows in their order, as from a signal"
-    )
+    add("--keep-order", action="store_true", help="learn from a table's rows in order, as from a signal")
 
     add = parser.add_argument_group("signals").add_argument
     add("--taps", type=int, metavar="N", help="fit a filter of N taps for each input")
-    add("--delay", type=int, default=0, metavar="N", help="the first tap's lag, in samples (default: 0)")
+    add("--delay", type=int, default=0, metavar="N", help="the first tap's lag; below 0 it looks ahead")
 
     add = parser.add_argument_group("files", "These are detected where the file shows them.").add_argument
     add("--encoding", metavar="NAME", help="such as cp1251 or shift_jis")
@@ -117,8 +114,6 @@ def _method_help() -> str:
 def _check(options: argparse.Namespace) -> None:
     if options.taps is not None and options.taps < 1:
         raise UserError(f"--taps must be at least 1, not {options.taps}")
-    if options.delay < 0:
-        raise UserError(f"--delay must be at least 0, not {options.delay}; the input comes first")
     if options.delay and not options.taps:
         raise UserError("--delay applies to signals, so it needs --taps")
     if options.keep_order and options.taps:

@@ -1,7 +1,7 @@
 """A quick filter's answer for an echo that no fixed taps describe, such as one that rings on beyond them.
 
 Such a filter predicts what the taps miss from the last few samples. It would predict near-end speech in the
-same way, and remove it, so it is offered only for a recording in which the near end is silent.
+same way, and remove it, so it is offered only for a recording in which the near end seems silent.
 """
 
 from pathlib import Path
@@ -44,7 +44,7 @@ def _near_end_share(problem: Problem) -> float:
     It is 1 if that cannot be told, since a far end that never pauses could hide any steady noise.
     """
     frame = 2 * max(round(_FRAME_SECONDS * (problem.samples.rate or 0) / 2), 1)
-    lag, near, whole = problem.structure.delay // (frame // 2), 0.0, 0.0
+    lag, near, whole = max(problem.structure.delay, 0) // (frame // 2), 0.0, 0.0
     for block in problem.samples.spool.blocks(frame * _FRAMES_AT_ONCE):
         if len(block) < frame * (lag + 2):
             continue

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from sfm import AdaptiveFilter
 
 DEFAULT_METHOD = "auto_hrls"
+# The command takes the smallest residual for the best, so it says this wherever it offers a quick filter.
+CAVEAT = "if the residual is a signal that you want, a filter that adapts quickly removes part of it too"
 
 Settings = dict[str, dict[str, Any]]  # for each method, the parameters that its flags set
 

@@ -69,9 +69,8 @@ def fit(options: Namespace, keys: list[str]) -> None:
             fits, ranked_by = [quicker, *fits], "online_rmse"
             outputs.check_destination(options.out, options.files, [fit.key for fit in fits])
             notes.append(
-                "no fixed taps describe this echo well, and the near end is silent, so the answer is that of "
-                f"{quicker.key}, which follows it from sample to sample; "
-                f"--method {DEFAULT_METHOD} prevents that"
+                f"no fixed taps describe this echo well, so the answer is that of {quicker.key}. That "
+                f"assumes a silent near end: {methods.CAVEAT}. --method {DEFAULT_METHOD} undoes this"
             )
         if not can_hold_out(problem, later):
             fits = [replace(fit, held_out_rmse=None) for fit in fits]
@@ -143,7 +142,7 @@ def _open(options: Namespace, scratch: Path) -> tuple[Table, list[int], Structur
     )
     columns = table.choose(options.target, options.input, options.ignore, signal=bool(options.taps))
     *inputs, target = (table.names[i] for i in columns)
-    if target in inputs and not options.delay:
+    if target in inputs and options.delay < 1:
         raise UserError(
             f"{target!r} at lag 0 would predict itself; give --delay 1 to use its past as an input"
         )

@@ -26,7 +26,7 @@ _GOLDEN = (5**0.5 - 1) / 2  # its multiples, modulo 1, spread evenly
 
 def check_samples(samples: Samples, structure: Structure, *, constant: bool) -> None:
     """Refuse samples that leave nothing to fit, and point out the inputs that can tell nothing."""
-    if structure.delay >= samples.length:
+    if abs(structure.delay) >= samples.length:
         raise UserError(f"--delay {structure.delay} is past the end of the {samples.length} samples")
     level, zero = samples.spread == 0, (samples.spread == 0) & (samples.mean == 0)
     if zero[-1] or (level[-1] and constant):

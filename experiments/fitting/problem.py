@@ -52,7 +52,7 @@ class Problem:
     @property
     def warm_up(self) -> int:
         """The number of first samples that only fill the delay line."""
-        return self.structure.reach if self.past == "unknown" else 0
+        return max(self.structure.reach, 0) if self.past == "unknown" else 0
 
     @property
     def batch_size(self) -> int:
@@ -79,15 +79,18 @@ class Problem:
     def batches(self, *, shuffled: bool = False) -> Iterator[Batch]:
         s, size = self.structure, self.batch_size
         spool = self.shuffled if shuffled and self.shuffled else self.samples.spool
-        line, gaps = self._delay_line(size), DelayLine(s.taps or 1, delay=s.delay)
-        start = 0
+        (line, gaps), start, ahead = self._delay_lines(size), 0, spool.blocks(size, s.lead)
         for block in spool.blocks(size):
-            missing, scaled = ~np.isfinite(block[:, 1:]), self.scaled(block[:, 1:])
+            values = block[:, 1:]
+            if s.lead:  # the inputs after the last sample count as missing
+                later, values = next(ahead, block[:0]), np.c_[np.nan * values[:, :-1], values[:, -1]]
+                values[: len(later), :-1] = later[:, 1:-1]
+            missing, scaled = ~np.isfinite(values), self.scaled(values)
             A = line.push(scaled[:, :-1] if self.columns is None else scaled[:, self.columns])
             positions = np.arange(start, start + len(block))
             start += len(block)
             usable = ~missing[:, -1] & (positions >= self.warm_up)
-            if self.samples.incomplete:
+            if self.samples.incomplete or s.lead:
                 usable &= ~gaps.push(missing[:, :-1].any(axis=1)).any(axis=1)
             A = A if usable.all() else A[usable]
             A = np.column_stack([A, np.ones(len(A))]) if self.ones else A
@@ -106,13 +109,16 @@ class Problem:
         learnt = self.unit * weights[-1] if self.ones else 0.0
         return slopes, float(self.centre[-1] + learnt - slopes @ np.repeat(self.centre[:-1], s.taps or 1))
 
-    def _delay_line(self, size: int) -> DelayLine:
-        """A delay line that holds the past."""
+    def _delay_lines(self, size: int) -> tuple[DelayLine, DelayLine]:
+        """For the inputs, and for where they are missing. Both hold what comes before the first row."""
         s = self.structure
-        line = DelayLine(s.taps or 1, channels=len(s.inputs), delay=s.delay)
-        first = next(self.samples.spool.blocks(1))[:, 1:]
-        before = self.scaled(first if self.past == "steady" else np.zeros_like(first))[:, :-1]
+        line, gaps = (DelayLine(s.taps or 1, channels=n, delay=s.delay + s.lead) for n in (len(s.inputs), 1))
+        first = next(self.samples.spool.blocks(max(s.lead, 1)))[:, 1:]
+        before = self.scaled(first[:1] if self.past == "steady" else np.zeros_like(first[:1]))[:, :-1]
         if self.past != "unknown" and before.any():
             for start in range(0, s.reach, size):
                 line.push(np.repeat(before, min(size, s.reach - start), axis=0))
-        return line
+        held = first[: s.lead][-(s.taps or 1) :]
+        line.push(self.scaled(held)[:, :-1])
+        gaps.push(~np.isfinite(held[:, :-1]).all(axis=1))
+        return line, gaps

@@ -24,8 +24,9 @@ class Spool:
         with self._path.open("ab") as file:
             file.write(np.asarray(rows, dtype=np.float64).tobytes())
 
-    def blocks(self, size: int) -> Iterator[Floats]:
+    def blocks(self, size: int, start: int = 0) -> Iterator[Floats]:
         with self._path.open("rb") as file:
+            file.seek(8 * start * self._width)
             while data := file.read(8 * size * self._width):
                 yield np.frombuffer(data).reshape(-1, self._width)
 
@@ -82,7 +83,7 @@ class Samples:
         if self.incomplete and not (skip_missing or codes):
             raise UserError(f"{report}; --skip-missing leaves them out")
         if self.incomplete:
-            note(f"{report}; leaving them out")
+            note(f"{report}; leaving out what they touch")
 
     def _moments(self) -> tuple[Floats, Floats]:
         """Each column's mean, and its root mean square about that."""

@@ -26,8 +26,14 @@ class Structure:
         """The largest lag."""
         return self.delay + (self.taps or 1) - 1
 
+    @property
+    def lead(self) -> int:
+        """How far a negative delay looks ahead."""
+        return max(-self.delay, 0)
+
     def coefficient_names(self) -> list[str]:
         if self.taps:
-            return [f"{name}[n-{lag}]" for name in self.inputs for lag in range(self.delay, self.reach + 1)]
+            lags = [f"+{-lag}" if lag < 0 else f"-{lag}" for lag in range(self.delay, self.reach + 1)]
+            return [f"{name}[n{lag}]" for name in self.inputs for lag in lags]
         constant = "(intercept)" if "intercept" in self.inputs else "intercept"
         return [constant, *self.inputs] if self.intercept else self.inputs

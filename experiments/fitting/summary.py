@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from experiments.fitting.levels import power_db
-from experiments.fitting.methods import flag
+from experiments.fitting.methods import CAVEAT, flag
 from experiments.fitting.problem import Problem
 from experiments.fitting.streaming import Fit
 from experiments.reading.table import abridge
@@ -30,10 +30,9 @@ def show(
     if problem.shuffled:
         print("Held out: on rows that were left out of a fit to the others.")
     else:
-        count = f"{best.online.counts[later:].sum():,.0f}"
-        print(
-            f"Later: over the last {count} samples. Held out: there, with the coefficients from before them."
-        )
+        rows = best.online.counts[later:].sum()
+        print(f"Later: the last {rows:,.0f} samples. Held out: those, with the coefficients from before.")
+        print(f"A lower error counts as better; {CAVEAT}.")
     if best.held_out_rmse is None and not best.by_least_squares:
         print("There is no held-out error, since the samples before them say too little about them.")
     if compared:

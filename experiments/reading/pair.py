@@ -46,12 +46,7 @@ class Pair(Table):
         if target is None and len(outputs) != 1:
             raise UserError(f"name the column to predict with --target; {second.label} has {second.show()}")
         if target is None or target not in self.names:  # a number counts within the second file
-            found = outputs if target is None else second.find(target)
-            if len(found) > 1:
-                raise UserError(
-                    f"--target {target!r} has {len(found)} columns; name one: {second.show(found)}"
-                )
-            target = self.names[self._split + found[0]]
+            target = self.names[self._split + (outputs[0] if target is None else second.find_target(target))]
         if not inputs:
             ignore = [*ignore, *map(str, [*self._keys, *range(self._split, len(self.names))])]
         columns = super().choose(target, inputs, ignore, signal=signal)

@@ -40,10 +40,7 @@ class Table(ABC):
         chosen = [i for i in self.find_all(inputs) if i not in ignored]
         others = [i for i in numeric if i not in chosen]
         if target is not None:
-            found = self.find(target)
-            if len(found) > 1:
-                raise UserError(f"--target {target!r} has {len(found)} columns; name one: {self.show(found)}")
-            output = found[0]
+            output = self.find_target(target)
         elif signal and len(numeric) == 2 and others:
             output = others[-1]
         else:
@@ -100,6 +97,15 @@ class Table(ABC):
         known = {fold(name) for name in self.names}
         names = [name for text in lists for name in ([text] if fold(text) in known else text.split(","))]
         return list(dict.fromkeys(i for name in names for i in self.find(name.strip())))
+
+    def find_target(self, name: str) -> int:
+        found = self.find_all([name])
+        if len(found) > 1:
+            raise UserError(
+                f"--target {name!r} has {len(found)} columns, but a fit takes one target at a time; "
+                f"name one: {self.show(found)}"
+            )
+        return found[0]
 
     def show(self, columns: Sequence[int] | None = None) -> str:
         return abridge([repr(self.names[i]) for i in columns or range(len(self.names))])

@@ -37,6 +37,7 @@ def test_with_a_silent_near_end_the_answer_is_no_worse_than_nlms(fit, room):
     key, removed = answer(result)
     assert removed > by_nlms(*room, 64) - 1
     assert key in ("nlms", "apa") and f"the answer is that of {key}" in result.notes
+    assert "assumes a silent near end" in result.notes and "--method auto_hrls undoes" in result.notes
     assert set(result.record["methods"]) == {key, "auto_hrls"}
     assert answer(fit("both.wav --target 1 --taps 64 --method auto_hrls"))[0] == "auto_hrls"
 

@@ -54,6 +54,69 @@ def test_a_bulk_delay_is_pointed_out_and_covered(fit):
     assert result.coefficients == pytest.approx({f"input[n-{500 + i}]": H[i] for i in range(4)}, abs=1e-8)
 
 
+@pytest.mark.parametrize(("delay", "taps"), [(-20, 4), (-32, 64), (-21, 400)])
+@pytest.mark.parametrize("offset", [0, 3])
+def test_a_negative_delay_looks_ahead(fit, delay, taps, offset):
+    pd.DataFrame({"u": X[:-20, 0] + offset, "v": D[20:]}).to_csv("log.csv", index=False)
+    result = fit(f"log.csv --taps {taps} --delay {delay} {EXACT}", plot=taps == 4)
+    found = {name: value for name, value in result.coefficients.items() if abs(value) > 1e-6}
+    assert found == pytest.approx({"u[n+20]": 1, "u[n+19]": 0.5, "u[n+17]": -0.25}, abs=1e-6)
+    left = pd.read_csv("out/residual.csv")
+    assert_allclose(left.target, D[20:][left.row - 2])  # a row's number is that of its line
+    assert left.row.max() - 1 == 2980 + delay and left.residual.abs().max() < 1e-6
+
+
+def test_a_late_reference_is_pointed_out_and_covered(fit):
+    record(X[:-20, 0], D[20:] + 0.003 * X[20:, 1])
+    notes = fit("far.wav mic.wav --taps 32").notes
+    assert "by 20 samples; are the two swapped? If not, try --delay -28" in notes
+    fit("far.wav mic.wav --taps 32 --delay -28")
+    assert_allclose(soundfile.read("out/residual.wav")[0][500:-28], 0.003 * X[520:-28, 1], atol=2e-4)
+
+
+@pytest.mark.parametrize("delay", [0, 5, -5, -40])
+def test_the_note_counts_every_sample_that_a_missing_input_touches(fit, delay):
+    u = np.where(np.random.default_rng(1).random(3000) < 0.02, np.nan, X[:, 0])
+    u[2] = np.nan
+    pd.DataFrame({"u": u, "v": np.pad(D, 50)[50 - delay :][:3000]}).to_csv("log.csv", index=False)
+    notes = fit(f"log.csv --taps 32 --delay {delay} --skip-missing {EXACT}").notes
+    rows = pd.read_csv("out/residual.csv").row - 2
+    assert f"{3000 - len(rows)} of 3000 samples are left out" in notes
+    taps = np.arange(3000)[:, None] - delay - np.arange(32)  # zero before the recording, and unknown after it
+    whole = np.flatnonzero(np.isfinite(np.pad(u, 50, constant_values=(0, np.nan))[taps + 50]).all(axis=1))
+    assert rows.tolist() == whole.tolist()
+
+
+def test_the_targets_future_is_no_input(fit):
+    pd.DataFrame({"u": X[:, 0], "v": D}).to_csv("log.csv", index=False)
+    with pytest.raises(UserError, match="would predict itself"):
+        fit("log.csv --input u,v --target v --taps 4 --delay -2")
+    with pytest.raises(UserError, match="past the end"):
+        fit("log.csv --taps 4 --delay -3000")
+
+
+@pytest.mark.parametrize(
+    "files", ["log.csv --target u,v", "u.csv log.csv --target u,v", "far.wav mic.wav --target 0,1"]
+)
+def test_one_target_at_a_time(fit, files):
+    pd.DataFrame({"u": X[:, 0], "v": D, "w": X[:, 1]}).to_csv("log.csv", index=False)
+    pd.DataFrame({"x": X[:, 0]}).to_csv("u.csv", index=False)
+    record(X[:, 0], X)
+    with pytest.raises(UserError, match="one target at a time"):
+        fit(f"{files} --taps 4")
+
+
+def test_an_offset_that_dies_away_leaves_no_constant(fit):
+    rng = np.random.default_rng(2)
+    far, offset = 0.05 * rng.normal(size=32_000), 0.3 * np.exp(-np.arange(32_000) / 1200)
+    mic = lfilter([0, 0, 0.5, 0, -0.2], 1, far) + offset + 1e-4 * rng.normal(size=32_000)
+    record(far, mic)
+    fit("far.wav mic.wav --taps 16")
+    assert np.linalg.norm(soundfile.read("out/residual.wav")[0][16_000:]) < 0.01 * np.linalg.norm(
+        mic[16_000:]
+    )
+
+
 def test_stereo(fit):
     record(X * [1, 0.01], np.column_stack([D, D + 0.3 * X[:, 1]]))
     with pytest.raises(UserError, match=r"mic.wav has 2 channels.*--target"):
