@@ -177,4 +177,4 @@ def recoveries(trials: int, seed: int, options: list[Settings], **setting: Any) 
             *(AutoHRLS(**each).fit(A, b).coef_ for each in options),
         ]
         found.append(np.linalg.norm(estimates - theta, axis=1) < 0.1 * np.linalg.norm(theta))
-    return sum(each * each[0].astype(int) for each in found).tolist()
+    return np.sum([each & each[0] for each in found], axis=0).tolist()
