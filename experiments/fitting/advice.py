@@ -60,7 +60,7 @@ def _too_little(problem: Problem, best: Fit, comparable: bool) -> Iterator[str]:
     count = problem.structure.slopes + problem.constant
     if problem.structure.taps and problem.samples.incomplete:
         length = problem.samples.length
-        yield f"each missing input spoils every tap, so {length - best.rows} of {length} samples are left out"
+        yield f"{length - best.rows} of {length} samples are left out, as a gap stays in the taps for a while"
     if best.rows <= count:
         yield (
             f"with {best.rows} rows for {count} coefficients, many other models fit as well; "

@@ -47,7 +47,7 @@ def choose(run: Callable[[list[Options]], list[Fit]], given: Options, problem: P
     fits = run(tried)
     plain, adaptive = fits[0], fits[-1]
     settled = min(4 * problem.dim, problem.samples.length // 2)  # large errors at the start are no outliers
-    level = _level(_whitened(_online_errors(adaptive, problem, settled)))
+    level = _level(_whitened(_online_errors(adaptive, problem, settled)))  # nor are slow swells
     has_outliers = level.mean - level.typical > _HEAVY_TAILS_DB
     if has_outliers and "robust" not in given and not adaptive.parameters["robust"]:
         (adaptive,) = run([tried[-1] | {"robust": True}])

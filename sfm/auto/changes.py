@@ -15,10 +15,9 @@ _LARGE = 2.5  # an error is large beyond so many levels
 _RELIEF = 0.5  # a large error raises the alarm by 1 and any other lowers it by this: a third must be large
 _ALARM = 6.0  # starts a contest, which 10% of outliers seldom do. It rises to twice this at most
 _BETTER = 2.0  # the challenger gains ground only where its error is so many times smaller
-_TO_WIN = (
-    6.0  # a sample gains at most 1, and about 0.5 after a large jump. A lead grows to twice this at most
-)
+_TO_WIN = 6.0  # a sample gains at most 1, and about 0.5 after a large jump. A lead stops at twice this
 _NO_LEAD = 0.25  # of that, which chance may give
+_LEAST_NOVELTY = 1 / 32  # or a wrong model whose errors keep their sign would never lose
 _PRICE, _CREDIT = 16.0, 8.0  # contests may take one sample in so many, and so many full ones in advance
 
 
@@ -57,7 +56,7 @@ def challenger_wins(c: Contest, error: float, formers: float, challengers: float
 
 @inlined
 def _advance(lead: float, old: float, new: float, calm: float, novelty: float) -> float:
-    lead += novelty * (old - _BETTER * new) / (old + new + calm)
+    lead += max(novelty, _LEAST_NOVELTY) * (old - _BETTER * new) / (old + new + calm)
     return lead if lead > 0.0 else 0.0
 
 

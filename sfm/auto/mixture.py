@@ -15,7 +15,6 @@ from math import exp
 
 import numpy as np
 
-from sfm.auto.noise import LEAST_NOVELTY
 from sfm.auto.recursion import AutoState
 from sfm.kernels.jit import inlined, kernel
 from sfm.kernels.simd import LANES, chunk_at, chunks, lanes, total
@@ -28,7 +27,9 @@ _MEMBERS = LANES + FORMER
 _MEMORIES = (np.inf, *(16.0 * 4.0 ** np.arange(LANES - 1)))
 _BLOCK = 32.0
 _TEMPER = 0.5  # of the log-likelihoods, so that a chance lead in one block does not decide
-_ROUTED = 1 / 16  # a ratio of squared errors that predicting near-end speech seldom gives
+# A wrong model's errors are correlated too, and if they counted for nothing it would never lose. So a block
+# counts as one error at least, at a ratio of squared errors that predicting near-end speech seldom gives.
+_FAR_BEHIND = 1 / 16
 # Before each block, a weight is raised to a floor, from which it can soon take the lead. The shorter the
 # memory, the lower the floor, since the member would add more noise to a steady system's estimate.
 _HIGHEST_FLOOR, _LOWEST_FLOOR, _FLOOR_POWER = exp(-3.0), exp(-12.0), 1.5
@@ -143,7 +144,7 @@ def _end_block(m: Mixture, W: float, novelty: float, x: Array) -> None:
     for k in range(_MEMBERS):
         floor = _HIGHEST_FLOOR / (1.0 + W * m.rates[k]) ** _FLOOR_POWER if k < LANES else _LOWEST_FLOOR
         ratio = least / (squares[k] + TINY)
-        worth = max(novelty, LEAST_NOVELTY) if ratio < _ROUTED else novelty
+        worth = max(novelty, 1.0 / _BLOCK) if ratio < _FAR_BEHIND else novelty
         w[k] = max(w[k], floor) * ratio ** (0.5 * _TEMPER * worth * _BLOCK)
         whole += w[k]
     assign(w, 1.0 / whole, w)

@@ -17,9 +17,6 @@ _STEP = exp(1 / 48)  # of the running median, which thus follows a jump of 30 dB
 _SLACK = 1.6  # the level follows at once beyond this ratio, which is four of the running median's deviations,
 _PULL = 1 / 512  # and within it at this rate, which averages the running median's jitter away
 _PERSISTENCE_RATE = 1 / 32  # quick enough to notice the onset of speech
-# A wrong model's errors can keep their sign for good. If they counted for nothing, it would never lose. So
-# against a rival whose errors are several times smaller, an error is worth at least this.
-LEAST_NOVELTY = _PERSISTENCE_RATE
 _FIRST = 16.0  # so many errors are averaged to start the running median
 _WIDEST = 1e30  # a limit on the ratio of levels, which keeps the weighted sums finite
 

@@ -157,7 +157,8 @@ def _pursue(p: _ReviewInputs, best: float, kept: Array) -> None:
     copy(p.weights, kept)
     tableau.load(p.tableau, p.moments, p.energy, inf)
     rank = pursuit.start(p.tableau, _faint(len(p.weights), noise), noise, p.weights, p.work)
-    _choose_weights(p, _MOST_ROUNDS, chain=True)  # or else over half of the taps would bring in the others
+    chain = True  # with one variance for all, a support of over half of the taps would bring in the others
+    _choose_weights(p, _MOST_ROUNDS, chain)
     size, new_residual, new_freedom = _fit(p, p.weights)
     gain = _gain(residual, new_residual, p.samples - max(freedom, new_freedom))
     if size > rank - 0.5 or gain <= p.strictness * (new_freedom - freedom):

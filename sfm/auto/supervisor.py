@@ -15,7 +15,7 @@ import numpy as np
 from sfm.auto import changes, mixture, noise
 from sfm.auto.changes import Contest
 from sfm.auto.mixture import FORMER, RECENT, Mixture
-from sfm.auto.noise import LEAST_NOVELTY, NEWTON, NORMAL_MEDIAN, NoiseLevel
+from sfm.auto.noise import NEWTON, NORMAL_MEDIAN, NoiseLevel
 from sfm.auto.recursion import (
     AutoState,
     auto_state,
@@ -181,8 +181,7 @@ def _challenge(s: SupervisedState, a: Array, b: float, error: float, size: float
             challenger.weights[i] = inf
         challenger.size, c.next_fit = 0.0, _FIRST_FIT
     formers = b - dot(a, s.mixture.now.taps[FORMER])
-    novelty = max(noise.novelty(s.noise), LEAST_NOVELTY)
-    better = changes.challenger_wins(c, error, formers, b - dot(a, challenger.x), novelty)
+    better = changes.challenger_wins(c, error, formers, b - dot(a, challenger.x), noise.novelty(s.noise))
     # With a fixed factor, a restart is only for a filter whose older samples have become the minority.
     if better and (o.auto or c.age > 0.5 * s.main.moments.W):
         return True
