@@ -102,7 +102,7 @@ def predict(s: SupervisedState, a: Array) -> float:
 def step(s: SupervisedState, a: Array, b: float, f: float, robust: float, ordered: float) -> None:
     main, length = s.main, len(s.sizes)
     o = _Options(1.0 if f == AUTO else f, f == AUTO, robust != 0.0, ordered != 0.0)
-    asked, main.review_asked = main.review_asked != 0.0, 0.0
+    asked = main.review_asked != 0.0
     due, check, won = (True, False, False) if asked else _learn(s, a, b, o)
     back = won and changes.former_is_back(s.contest)
     if won:
@@ -186,8 +186,9 @@ def _challenge(s: SupervisedState, a: Array, b: float, error: float, size: float
     if better and (o.auto or c.age > 0.5 * s.main.moments.W):
         return True
     if c.age >= c.next_fit:
-        _judge(challenger, s, int(c.age), s.challengers, o.robust, False)
-        _rebuild(challenger, s, int(c.age), s.challengers, o.f, o.ordered)
+        count = min(int(c.age), len(s.sizes))
+        _judge(challenger, s, count, s.challengers, o.robust, False)
+        _rebuild(challenger, s, count, s.challengers, o.f, o.ordered)
         review(challenger, o.ordered, False, False, s.sizes[:0])
         c.next_fit = c.age + max(_FIRST_FIT, _CONTEST_GROWTH * max(c.age, challenger.size))
     return False
@@ -200,7 +201,7 @@ def _restart(s: SupervisedState, back: bool) -> None:
         copy(s.main.x, s.mixture.now.taps[FORMER])
     copy(s.second.weights, s.main.weights)
     copy(s.challengers, s.amplitudes)
-    s.age, s.next_fit = s.contest.age, 0.0
+    s.age, s.next_fit = min(s.contest.age, len(s.sizes)), 0.0
     changes.end(s.contest)
 
 
@@ -220,6 +221,7 @@ def _follow_drift(s: SupervisedState, b: float, o: _Options) -> None:
     else:
         copy(s.main.weights, recent.weights)
         _rebuild(recent, s, length, s.amplitudes, f, o.ordered)
+        recent.pursued = inf  # it starts from the filter's support, and basis pursuit at each review is dear
     if due:
         review(recent, o.ordered, False, False, s.sizes[:0])
     assign(s.mixture.now.taps[RECENT], 1.0, recent.x)
