@@ -3,13 +3,13 @@
 It is the paper's one baseline that learns its penalty from the data. Its sweep is that of OCCD.
 """
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sfm.base import AdaptiveFilter
-from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state, with_guard
+from baselines.sweeping import Sweeping
+from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.jit import inlined
 from sfm.kernels.samples import norm_bound
 from sfm.kernels.simd import chunks, lanes, maximum, root, total
@@ -55,7 +55,7 @@ def _stop_runaway(s: _ASVBState) -> None:
             s.alpha[i] = maximum(s.alpha[i], floor)
 
 
-class ASVBMPL(AdaptiveFilter):
+class ASVBMPL(Sweeping):
     """Adaptive sparse variational Bayes, after Themelis, Rontogiannis and Koutroumbas 2014.
 
     Its multi-parameter Laplace prior learns the noise's precision β and the taps' precisions α. C, c and d
@@ -82,16 +82,11 @@ class ASVBMPL(AdaptiveFilter):
     """
 
     _ranges: ClassVar = {"prior": POSITIVE}
-    _format = 3
 
     def __init__(self, *, prior: float = 1e-6, forgetting: float = 1.0, x0: ArrayLike | None = None) -> None:
         self.prior = prior
         self.forgetting = forgetting
         self.x0 = x0
-
-    @classmethod
-    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
-        return with_guard(s) if version == 2 else s
 
     def _start(self, dim: int, x: Array) -> _ASVBState:
         alpha, B = vector(padded(dim), 1.0), vector(padded(dim), 1.0)

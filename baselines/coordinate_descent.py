@@ -9,8 +9,9 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
+from baselines.sweeping import Sweeping
 from sfm.base import AdaptiveFilter
-from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state, with_guard
+from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.jit import inlined
 from sfm.kernels.samples import Moments, moments, take_in
 from sfm.kernels.simd import chunks, magnitude, maximum
@@ -34,7 +35,7 @@ class _OCCDState(State):
     V: float = 0.0
 
 
-class OCCD(AdaptiveFilter):
+class OCCD(Sweeping):
     """Online cyclic coordinate descent, after Angelosante, Bazerque and Giannakis 2010.
 
     C and c are the running sums of a aᵀ and b·a, and V is that of the squared forgetting weights. At each
@@ -58,7 +59,6 @@ class OCCD(AdaptiveFilter):
     """
 
     _ranges: ClassVar = {"noise_var": NON_NEGATIVE, "penalty_scale": NON_NEGATIVE}
-    _format = 3
 
     def __init__(
         self,
@@ -72,10 +72,6 @@ class OCCD(AdaptiveFilter):
         self.penalty_scale = penalty_scale
         self.forgetting = forgetting
         self.x0 = x0
-
-    @classmethod
-    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
-        return with_guard(s) if version == 2 else s
 
     def _start(self, dim: int, x: Array) -> _OCCDState:
         return _OCCDState(x, sweep_state(dim), vector(dim), log(dim))

@@ -1,13 +1,13 @@
 """The time- and norm-weighted lasso: OCCD, with the penalty lifted from the taps that RLS finds large."""
 
 from math import inf, log, sqrt
-from typing import Any, ClassVar
+from typing import ClassVar
 
 from numpy.typing import ArrayLike
 
 from baselines.rls import HEADROOM
-from sfm.base import AdaptiveFilter
-from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state, with_guard
+from baselines.sweeping import Sweeping
+from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
 from sfm.kernels.rls import Gain, advance, gain
 from sfm.kernels.simd import chunks, magnitude, maximum
 from sfm.kernels.state import State
@@ -27,7 +27,7 @@ class _TNWLState(State):
     V: float = 0.0
 
 
-class TNWL(AdaptiveFilter):
+class TNWL(Sweeping):
     """The time- and norm-weighted lasso, after Angelosante, Bazerque and Giannakis 2010.
 
     It is `OCCD` with a threshold of its own for each tap. An `RLS` runs beside it, and the larger that finds
@@ -63,7 +63,6 @@ class TNWL(AdaptiveFilter):
         "growth": Interval(0, 2, "[]"),
         "delta": POSITIVE,
     }
-    _format = 3
 
     def __init__(
         self,
@@ -83,10 +82,6 @@ class TNWL(AdaptiveFilter):
         self.delta = delta
         self.forgetting = forgetting
         self.x0 = x0
-
-    @classmethod
-    def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
-        return with_guard(s) if version == 2 else s
 
     def _start(self, dim: int, x: Array) -> _TNWLState:
         scale, thresholds, z = vector(dim), vector(dim), vector(dim)

@@ -119,11 +119,13 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         except BaseException:
             self.__dict__ = before
             raise
+        self._report()
         return self
 
     def partial_fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Take in any number of further rows; one sample may also come as a vector and a number."""
         self._run(*self._accept(X, y))
+        self._report()
         return self
 
     def adapt(self, X: ArrayLike, y: ArrayLike) -> Array:
@@ -131,6 +133,7 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
         A, b = self._accept(X, y)
         predictions = np.empty(len(b))
         self._run(A, b, predictions)
+        self._report()
         return predictions
 
     def predict(self, X: ArrayLike) -> Array:
@@ -156,6 +159,9 @@ class AdaptiveFilter(Versioned, RegressorMixin, BaseEstimator):
             wanted = _NO_PREDICTIONS if predictions is None else predictions
             self._run(A, b, wanted, np.array(stops, dtype=np.int64), path)
         return path[:, : A.shape[1]]
+
+    def _report(self) -> None:
+        """After a call, warn of any trouble that the method's step has noted in its state."""
 
     def _check_params(self) -> tuple[float, ...]:
         """Check every parameter's range, and return the arguments of `_step`."""

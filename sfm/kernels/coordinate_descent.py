@@ -6,6 +6,8 @@ OCCD, TNWL and ASVB-MPL differ only in each coordinate's threshold and scale, wh
 They share a guard. Behind a delay line, a jump in level reaches the taps one by one. A sweep then puts the
 loud samples' errors on taps that have had only faint inputs, and the jump meets ever larger taps as it moves
 on. So once some columns have far outgrown the others, x stands still until the loud samples determine it.
+A smaller jump can still cause a burst on strongly coloured input. That is only noted, for a warning, since a
+guard that caught it would also hold x at many an onset of speech, which cost OCCD 2 dB on a real echo.
 """
 
 from typing import Any
@@ -36,6 +38,8 @@ from sfm.kernels.vector import TINY, Array, assign, peak, soft_number, vector
 
 _LEAST_FALL = 1e3  # of a column's share; chance gives no such fall, even in the first samples
 _HOLD = 2.0  # lengths of the filter: one to fill the delay line, and one to outnumber the taps
+_BURST = 10.0  # times the loudest output so far
+_START = 4.0  # lengths of the filter, in which a large prediction may be due to x0 or to too few samples
 
 
 class CoordinateSweep(State):
@@ -45,6 +49,9 @@ class CoordinateSweep(State):
     sums: Array
     shares: Array  # each column's energy over the loudest one's, at its recent best
     held: float = 0.0  # the samples for which x is still to stand
+    seen: float = 0.0  # samples
+    loudest: float = 0.0  # of their outputs
+    burst: float = 0.0  # the largest prediction over that, if it was a burst, until the estimator reports it
 
 
 def sweep_state(dim: int) -> CoordinateSweep:
@@ -54,7 +61,11 @@ def sweep_state(dim: int) -> CoordinateSweep:
 def with_guard(state: dict[str, Any]) -> dict[str, Any]:
     """For a pickled state whose sweep has no guard yet."""
     shares = vector(len(state["x"]))
-    return state | {"sweep": state["sweep"] | {"shares": shares, "held": 0.0}}
+    return state | {
+        "sweep": state["sweep"]
+        | {"shares": shares}
+        | dict.fromkeys(["held", "seen", "loudest", "burst"], 0.0)
+    }
 
 
 @inlined
@@ -68,6 +79,14 @@ def prepare_sweep(s: CoordinateSweep, a: Array, b: float, f: float, x: Array) ->
         s.later[i] = f * s.later[i] + tail * a[i]
         tail += total(a[i] * x[i])
     _watch_for_jump(s, f)
+    _note_burst(s, tail, b)
+
+
+@inlined
+def _note_burst(s: CoordinateSweep, prediction: float, b: float) -> None:
+    s.seen, s.loudest = s.seen + 1.0, max(s.loudest, abs(b))
+    if s.seen > _START * len(s.shares) and abs(prediction) > _BURST * s.loudest > 0.0:
+        s.burst = max(s.burst, abs(prediction) / s.loudest)
 
 
 @inlined
