@@ -3,6 +3,7 @@
 This file has the public class and the plain method's step. The options swap in the supervisor's.
 """
 
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf, isfinite, nan
@@ -13,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from sfm.auto import supervisor
 from sfm.auto.columns import columns
+from sfm.auto.noise import NoiseLevel
 from sfm.auto.recursion import AutoState, auto_state, check_is_due, is_wild, review_is_due, take, track
 from sfm.auto.review import review
 from sfm.auto.supervisor import AUTO, SupervisedState, supervised_state
@@ -98,6 +100,17 @@ class AutoHRLS(AdaptiveFilter):
             getattr(self._state, "main", self._state).review_asked = 0.0
         return self
 
+    def _report(self) -> None:
+        if isinstance(self._state, SupervisedState) and self._state.noise.lagging:
+            self._state.noise.lagging = 0.0
+            warnings.warn(
+                "AutoHRLS: the errors have grown for most of a memory length, and robust=True has taken that "
+                "for noise. If the system drifts instead, the estimate lags: use forgetting='auto', a "
+                "shorter memory, or robust=False.",
+                RuntimeWarning,
+                stacklevel=3,
+            )
+
     def _kernels_in_force(self) -> tuple[Callable[..., None], Callable[..., float]]:
         """The options have a step of their own, which spares the plain method the time to compile them."""
         self._state = self._with_room(self._state)
@@ -117,6 +130,8 @@ class AutoHRLS(AdaptiveFilter):
 
     @classmethod
     def _migrate_state(cls, s: dict[str, Any], version: int) -> dict[str, Any]:
+        if "main" in s:
+            s = s | {"noise": NoiseLevel().as_dict() | s["noise"]}
         if "main" in s and version == 4:
             return s | {part: cls._migrate_state(s[part], version) for part in ("main", "second")}
         if "main" in s:  # up to format 3 there was no mixture, so only the filter and the noise level go on

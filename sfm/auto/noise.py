@@ -18,6 +18,7 @@ _SLACK = 1.6  # the level follows at once beyond this ratio, which is four of th
 _PULL = 1 / 512  # and within it at this rate, which averages the running median's jitter away
 _PERSISTENCE_RATE = 1 / 32  # quick enough to notice the onset of speech
 _FIRST = 16.0  # so many errors are averaged to start the running median
+_FAR_LESS, _TOO_LONG = 0.5, 0.6  # the latter leaves a jump its half of the memory, to be restarted
 _WIDEST = 1e30  # a limit on the ratio of levels, which keeps the weighted sums finite
 
 
@@ -28,11 +29,15 @@ class NoiseLevel(State):
     unit: float = 0.0  # the level at which a sample has weight one
     sign: float = 0.0  # of the last error
     persistence: float = 0.0  # the running mean of the product of successive errors' signs
+    usual: float = 0.0  # the mean weight that the level has given the samples in memory
+    outweighed: float = 0.0  # for how many memory lengths it has given the new ones far less
+    lagging: float = 0.0  # 1 once that has gone on too long, until the estimator reports it
 
 
 @inlined
 def set_level(n: NoiseLevel, level: float) -> None:
     n.running = n.level = n.unit = level
+    n.usual = n.outweighed = 0.0
 
 
 @inlined
@@ -62,6 +67,16 @@ def novelty(n: NoiseLevel) -> float:
 def amplitude(n: NoiseLevel) -> float:
     """The factor that brings a sample's noise to the level of weight one."""
     return min(max(n.unit / n.level, 1.0 / _WIDEST), _WIDEST) if n.level > 0.0 else 1.0
+
+
+@inlined
+def watch_weights(n: NoiseLevel, f: float) -> None:
+    """Note when old samples outweigh the new for long. A drift looks like rising noise, which prolongs it."""
+    weight, before = amplitude(n) ** 2, n.outweighed
+    n.usual += (1.0 - f) * (weight - n.usual)
+    n.outweighed = before + (1.0 - f) if weight < _FAR_LESS * n.usual else 0.0
+    if before <= _TOO_LONG < n.outweighed:
+        n.lagging = 1.0
 
 
 @inlined

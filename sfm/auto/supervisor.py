@@ -151,6 +151,7 @@ def _learn(s: SupervisedState, a: Array, b: float, o: _Options) -> tuple[bool, b
     won = s.age > dim + _SETTLING and s.drifting == 0.0 and _challenge(s, a, b, error, size, o)
 
     if o.robust and s.samples.seen > dim:  # until then every sample tells something new
+        noise.watch_weights(n, o.f)
         root = noise.root_of_biweight(size, n.level)
         if root > 0.0 or amplitude**2 * dim * _energy_at_zero(a, main.x) <= _UNTRIED * main.moments.trace:
             amplitude, b = amplitude * root, prediction + NEWTON * error

@@ -1,5 +1,7 @@
 """What `robust=True` and `forgetting="auto"` promise, in a few trials each."""
 
+import warnings
+
 import numpy as np
 import pytest
 from benchmarks import auto_scenarios
@@ -172,3 +174,15 @@ def test_the_onset_of_the_input_is_not_taken_for_outliers():
     A = DelayLine(32).push(rng.normal(size=3000) * np.repeat([1e-4, 1e-4, 1], 1000))
     b = A @ (rng.normal(size=32) * 0.8 ** np.arange(32)) + 0.003 * rng.normal(size=3000)
     assert (b - AutoHRLS(**BOTH).adapt(A, b))[2100:2300].std() < 0.01
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_robust_weights_that_hold_back_a_drift_warn_and_impulses_or_a_jump_do_not(seed):
+    rng, n = np.random.default_rng(seed), np.arange(6000)
+    A, noise = rng.normal(size=(6000, 8)), 0.03 * rng.normal(size=6000)
+    model = AutoHRLS(forgetting=0.999, robust=True)
+    with pytest.warns(RuntimeWarning, match="If the system drifts"):
+        model.fit(A, A[:, 0] * (1 + 2e-4 * np.maximum(n - 3000, 0)) + noise)
+    with warnings.catch_warnings(action="error"):
+        model.fit(A, A[:, 0] + noise * np.where(rng.random(6000) < 0.1, 30, 1))
+        model.fit(A, A[:, 0] * np.where(n < 3000, 1, 2) + noise)
