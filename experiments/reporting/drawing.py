@@ -68,7 +68,7 @@ _BELOW: dict[str, Any] = {  # the look of a legend under the panels
 _CELL_WIDTH, _CELL_HEIGHT = 3.58, 3.1  # in inches; two panels fill the width of a two-column page
 _LETTER_WIDTH, _LINE_HEIGHT = 0.58, 1.45  # in units of the font's size
 _SMALLEST_PANEL, _GAP = 0.5, 0.03  # in inches
-_MARKERS, _LETTERS_ON_AN_AXIS = 6, 44
+_MARKERS, _BAND_STRIPS, _LETTERS_ON_AN_AXIS = 6, 200, 44
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -172,6 +172,7 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
     position = np.log(chart.x) if chart.log_x else chart.x
     first, last = np.log(axes.get_xlim()) if chart.log_x else axes.get_xlim()
     position = (position - first) / (last - first)
+    kept = _points_of_a_band(chart, position)
     by_height = np.argsort(np.argsort([series.y[-1] for series in chart.shown], kind="stable"))
     bands, colours = [], []
     for series, place in zip(chart.shown, by_height, strict=True):
@@ -180,7 +181,7 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
         # Neighbouring curves get their markers at different places, so that both show where they coincide.
         targets = (np.arange(_MARKERS) + (0.5 + 0.382 * place) % 1) / _MARKERS
         marks = None if chart.ticks else np.searchsorted(position, targets).clip(0, len(y) - 1).tolist()
-        for outline in _outlines(chart.x, low, high):
+        for outline in _outlines(chart.x[kept], low[kept], high[kept]):
             bands.append(outline)
             colours.append(visible_colour(style))
         layer = 4 if series.method == ORACLE else 2 + style.width
@@ -191,6 +192,15 @@ def draw_panel(axes: "Axes", chart: Chart, styles: Styles, width: float) -> None
     if chart.change_at:
         across = axes.get_xaxis_transform()
         axes.vlines(chart.change_at, 0, 1, transform=across, color="#888888", linewidth=0.6, zorder=1)
+
+
+def _points_of_a_band(chart: Chart, position: np.ndarray) -> np.ndarray:
+    """One in each strip as narrow as a line, since more would add nothing but bytes.
+
+    The points on both sides of a change of the system stay too, so that a band jumps where its interval does.
+    """
+    last_in_strip = np.r_[np.diff(np.floor(position * _BAND_STRIPS)) > 0, True]
+    return last_in_strip | np.isin(chart.x, np.add.outer(chart.change_at, [0, 1]))
 
 
 def _outlines(x: np.ndarray, low: np.ndarray, high: np.ndarray) -> list[np.ndarray]:

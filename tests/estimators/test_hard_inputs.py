@@ -161,16 +161,16 @@ def test_a_jump_in_level_makes_no_burst(cls, memory, jump_db, pole):
     assert np.std(errors[-500:]) < 0.5 * np.std(b[-500:])
 
 
-@pytest.mark.parametrize("cls", [OCCD, TNWL])
+@pytest.mark.parametrize("method", [OCCD, TNWL])
 @pytest.mark.parametrize("forgetting", [1.0, 0.999, 0.99])
-def test_a_burst_that_the_guard_lets_through_draws_a_warning_and_nothing_else_does(cls, forgetting):
+def test_a_burst_that_the_guard_lets_through_draws_a_warning_and_nothing_else_does(method, forgetting):
     peaks = []
     for seed, jump_db in product(range(4), [0, 30, 40, 60]):
         rng, level = np.random.default_rng(seed), np.repeat([10 ** (-jump_db / 20), 1], [8000, 600])
         A = delayed(level * lfilter([0.4], [1, -0.9], rng.normal(size=8600)), 128)
         b = A[:, [3, 10, 30, 50]] @ H + 0.01 * level * rng.normal(size=8600)
         with warnings.catch_warnings(record=True, action="always") as caught:
-            predictions = cls(noise_var=1e-10, forgetting=forgetting).adapt(A, b)
+            predictions = method(noise_var=1e-10, forgetting=forgetting).adapt(A, b)
         peaks.append(np.max((np.abs(predictions) / np.maximum.accumulate(np.abs(b)))[512:]))
         assert ["has burst" in str(each.message) for each in caught] == ([True] if peaks[-1] > 10 else [])
     assert min(peaks) < 10 < max(peaks)

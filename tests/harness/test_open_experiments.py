@@ -393,8 +393,8 @@ def test_a_band_follows_the_stored_interval_through_two_changes(run):
     stored = result.curves.query("method == 'oracle' and metric == 'nrmsd'").set_index("n").ci_high
     outlines = [path.vertices for path in result.plot(only=["oracle"]).collections[0].get_paths()]
     upper = pd.DataFrame(np.vstack(outlines)).groupby(0)[1].max()
-    before = stored.loc[400:500]
-    assert_allclose(np.interp(before.index, upper.index, upper), before)
+    around = pd.concat([stored.loc[400:501], stored.loc[900:1001]])
+    assert_allclose(np.interp(around.index, upper.index, upper), around, rtol=0.1)
 
 
 def test_a_callers_joblib_backend_does_not_matter(run):
