@@ -37,6 +37,7 @@ docs: .venv/.docs
 docs-update: .venv/.dev
 	$(BIN)/python scripts/manual/tables.py
 	$(BIN)/python scripts/manual/api.py
+	$(BIN)/python scripts/findings.py
 	$(BIN)/pytest -q -n 2 tests/test_docs.py tests/harness/test_gallery.py -k "test_examples or test_gallery" --write-figures
 
 plots: .venv/.base
@@ -49,7 +50,7 @@ bench: .venv/.bench
 	$(BIN)/python scripts/bench.py $(ARGS)
 
 tune: .venv/.tune
-	$(BIN)/sfm tune out=$(OUT) $(ARGS)
+	$(BIN)/sfm tune 'methods.tnwl={}' out=$(OUT) $(ARGS)
 
 publish: .venv/.tune
 	PATH="$(CURDIR)/$(BIN):$$PATH" scripts/publish.sh $(ARGS)

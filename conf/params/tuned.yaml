@@ -1,7 +1,8 @@
 # Written by `sfm tune`; select it with params=. Each comment gives the objective on trials that the search
 # never saw, with the first candidate and with these values, and the parameters at an edge of their range.
+# Searched with Optuna 5.1.0.
 tracking:
-  hrlsa: {alpha: 0.6763, forgetting: 0.995751, lam: 2.237, varpi_margin: 6.804, varpi_rule: paper}  # -38.20 to -38.67 dB
+  hrlsa: {alpha: 0.5245, forgetting: 0.996064, lam: 8.671, varpi_margin: 2.393, varpi_rule: author}  # -38.52 to -39.19 dB; at an edge: alpha
   hrlsb: {alpha: 0.5674, forgetting: 0.996019, kappa: 0.2452, lam: 4.819}  # -38.03 to -38.87 dB
   cregls: {alpha: 0.5, forgetting: 0.995767, lam: 2.444, rho: 0.009831}  # -27.10 to -31.13 dB; at an edge: alpha
   rls: {delta: 0.001224, forgetting: 0.99668}  # -21.85 to -23.26 dB; at an edge: delta
@@ -17,7 +18,7 @@ tracking:
   auto_hrls: {forgetting: 0.996023}  # -29.37 to -40.33 dB
   tnwl: {delta: 7.795, forgetting: 0.996075, growth: 1.676, knee: 2.533, penalty_scale: 0.5364}  # -29.22 to -40.38 dB
 iid_20db_1pct:
-  hrlsa: {alpha: 0.7951, forgetting: 1.0, lam: 3.308, varpi_margin: 4.738, varpi_rule: paper}  # -54.61 to -60.76 dB
+  hrlsa: {alpha: 0.7803, forgetting: 1.0, lam: 7.146, varpi_margin: 2.153, varpi_rule: author}  # -57.01 to -62.59 dB
   hrlsb: {alpha: 0.9119, forgetting: 1.0, kappa: 0.3587, lam: 2.047}  # -56.45 to -61.77 dB
   cregls: {alpha: 0.7289, forgetting: 1.0, lam: 9.445, rho: 0.001654}  # -47.25 to -48.03 dB
   rls: {delta: 0.001215, forgetting: 1.0}  # -37.52 to -37.56 dB; at an edge: delta
@@ -33,7 +34,7 @@ iid_20db_1pct:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 7.205, forgetting: 1.0, growth: 1.934, knee: 6.154, penalty_scale: 0.244}  # -62.92 to -63.43 dB; at an edge: growth
 iid_20db_10pct:
-  hrlsa: {alpha: 0.7758, forgetting: 1.0, lam: 33.37, varpi_margin: 0.3272, varpi_rule: paper}  # -41.87 to -42.82 dB
+  hrlsa: {alpha: 0.6194, forgetting: 1.0, lam: 77.39, varpi_margin: 0.2826, varpi_rule: author}  # -43.38 to -44.24 dB
   hrlsb: {alpha: 0.5729, forgetting: 1.0, kappa: 910.8, lam: 94.65}  # -44.65 to -44.85 dB
   cregls: {alpha: 0.9783, forgetting: 1.0, lam: 609.1, rho: 0.001364}  # -40.97 to -41.96 dB; at an edge: lam, alpha
   rls: {delta: 0.1, forgetting: 1.0}  # -37.62 to -37.62 dB
@@ -49,7 +50,7 @@ iid_20db_10pct:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 0.005675, forgetting: 1.0, growth: 1.662, knee: 7.483, penalty_scale: 0.2521}  # -48.23 to -48.26 dB
 iid_10db_1pct:
-  hrlsa: {alpha: 0.99, forgetting: 1.0, lam: 0.3698, varpi_margin: 7.572, varpi_rule: paper}  # -45.97 to -46.73 dB; at an edge: alpha
+  hrlsa: {alpha: 0.8864, forgetting: 1.0, lam: 31.37, varpi_margin: 0.2028, varpi_rule: author}  # -48.04 to -48.46 dB
   hrlsb: {alpha: 0.8706, forgetting: 1.0, kappa: 1.0, lam: 19.99}  # -47.47 to -48.06 dB
   cregls: {alpha: 0.9, forgetting: 1.0, lam: 1.99, rho: 0.005}  # -37.04 to -37.04 dB
   rls: {delta: 0.01, forgetting: 1.0}  # -27.46 to -27.46 dB
@@ -65,7 +66,7 @@ iid_10db_1pct:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 0.0683, forgetting: 1.0, growth: 1.266, knee: 2.663, penalty_scale: 1.478}  # -52.04 to -52.83 dB
 iid_10db_10pct:
-  hrlsa: {alpha: 0.9258, forgetting: 1.0, lam: 7.834, varpi_margin: 5.48, varpi_rule: paper}  # -31.99 to -32.91 dB
+  hrlsa: {alpha: 0.5098, forgetting: 1.0, lam: 221.3, varpi_margin: 0.5174, varpi_rule: author}  # -33.03 to -33.19 dB; at an edge: alpha
   hrlsb: {alpha: 0.5, forgetting: 1.0, kappa: 53.64, lam: 357.0}  # -33.24 to -33.65 dB; at an edge: alpha
   cregls: {alpha: 0.99, forgetting: 1.0, lam: 8.225, rho: 0.008515}  # -30.96 to -31.78 dB; at an edge: alpha
   rls: {delta: 1.272, forgetting: 1.0}  # -27.70 to -27.73 dB
@@ -81,7 +82,7 @@ iid_10db_10pct:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 5.693, forgetting: 1.0, growth: 1.523, knee: 1.575, penalty_scale: 0.3492}  # -38.34 to -38.46 dB
 iid_noiseless:
-  hrlsa: {alpha: 0.9083, forgetting: 1.0, lam: 0.04396, varpi_margin: 0.01, varpi_rule: paper}  # -223.35 to -247.52 dB; at an edge: varpi_margin
+  hrlsa: {alpha: 0.7469, forgetting: 1.0, lam: 4.689, varpi_margin: 0.02543, varpi_rule: author}  # -234.30 to -237.84 dB
   hrlsb: {alpha: 0.7429, forgetting: 1.0, kappa: 9513.0, lam: 0.2705}  # -247.84 to -259.17 dB; at an edge: kappa
   cregls: {alpha: 0.8442, forgetting: 1.0, lam: 1000.0, rho: 1.438e-14}  # -247.31 to -251.70 dB; at an edge: lam
   rls: {delta: 1.0e-10, forgetting: 1.0}  # -104.49 to -253.85 dB; at an edge: delta
@@ -97,7 +98,7 @@ iid_noiseless:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 0.07302, forgetting: 1.0, growth: 0.5408, knee: 3.813, penalty_scale: 6271000000.0}  # -245.13 to -259.83 dB; at an edge: penalty_scale, growth
 ar_noiseless:
-  hrlsa: {alpha: 0.9097, forgetting: 1.0, lam: 0.01737, varpi_margin: 0.01348, varpi_rule: paper}  # -198.66 to -230.77 dB; at an edge: lam, varpi_margin
+  hrlsa: {alpha: 0.9118, forgetting: 1.0, lam: 0.01827, varpi_margin: 0.01734, varpi_rule: paper}  # -222.75 to -230.80 dB; at an edge: lam
   hrlsb: {alpha: 0.7438, forgetting: 1.0, kappa: 10000.0, lam: 0.1433}  # -234.18 to -259.07 dB; at an edge: kappa
   cregls: {alpha: 0.8559, forgetting: 1.0, lam: 1000.0, rho: 2.832e-19}  # -246.98 to -251.51 dB; at an edge: lam
   rls: {delta: 1.0e-10, forgetting: 1.0}  # -111.69 to -254.32 dB; at an edge: delta
@@ -113,7 +114,7 @@ ar_noiseless:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 0.02507, forgetting: 1.0, growth: 1.647, knee: 1.394, penalty_scale: 1731000000.0}  # -235.94 to -259.44 dB; at an edge: penalty_scale
 ar_20db_1pct:
-  hrlsa: {alpha: 0.5, forgetting: 1.0, lam: 25.68, varpi_margin: 0.7969, varpi_rule: paper}  # -48.59 to -56.59 dB; at an edge: alpha
+  hrlsa: {alpha: 0.6949, forgetting: 1.0, lam: 8.038, varpi_margin: 17.59, varpi_rule: author}  # -57.27 to -60.31 dB
   hrlsb: {alpha: 0.9642, forgetting: 1.0, kappa: 37.84, lam: 3.252}  # -57.36 to -59.49 dB
   cregls: {alpha: 0.6182, forgetting: 1.0, lam: 3.551, rho: 0.005365}  # -43.98 to -47.06 dB
   rls: {delta: 0.01, forgetting: 1.0}  # -36.57 to -36.57 dB
@@ -129,7 +130,7 @@ ar_20db_1pct:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 40.5, forgetting: 1.0, growth: 1.816, knee: 1.57, penalty_scale: 0.4694}  # -54.06 to -63.14 dB
 ar_20db_10pct:
-  hrlsa: {alpha: 0.9656, forgetting: 1.0, lam: 1.505, varpi_margin: 21.6, varpi_rule: paper}  # -36.77 to -41.89 dB; at an edge: alpha
+  hrlsa: {alpha: 0.6, forgetting: 1.0, lam: 363.62636, varpi_margin: 1.0, varpi_rule: author}  # -41.83 to -41.83 dB
   hrlsb: {alpha: 0.5973, forgetting: 1.0, kappa: 256.0, lam: 95.86}  # -44.27 to -44.39 dB
   cregls: {alpha: 0.9821, forgetting: 1.0, lam: 115.8, rho: 0.005453}  # -39.35 to -41.02 dB; at an edge: alpha
   rls: {delta: 0.2351, forgetting: 1.0}  # -36.46 to -36.49 dB
@@ -145,7 +146,7 @@ ar_20db_10pct:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 0.3245, forgetting: 1.0, growth: 1.252, knee: 2.157, penalty_scale: 0.8633}  # -47.35 to -48.39 dB
 ar_10db_1pct:
-  hrlsa: {alpha: 0.7981, forgetting: 1.0, lam: 39.54, varpi_margin: 0.639, varpi_rule: paper}  # -40.26 to -45.82 dB
+  hrlsa: {alpha: 0.8793, forgetting: 1.0, lam: 64.01, varpi_margin: 1.285, varpi_rule: author}  # -47.70 to -49.29 dB
   hrlsb: {alpha: 0.8902, forgetting: 1.0, kappa: 2624.0, lam: 39.99}  # -48.34 to -48.49 dB
   cregls: {alpha: 0.7835, forgetting: 1.0, lam: 1.754, rho: 0.01575}  # -35.03 to -36.09 dB
   rls: {delta: 0.01, forgetting: 1.0}  # -26.57 to -26.57 dB
@@ -161,7 +162,7 @@ ar_10db_1pct:
   auto_hrls: {forgetting: 1.0}  # nothing to search
   tnwl: {delta: 0.1095, forgetting: 1.0, growth: 1.2, knee: 1.1, penalty_scale: 2.866}  # -43.62 to -53.37 dB; at an edge: knee
 ar_10db_10pct:
-  hrlsa: {alpha: 0.6013, forgetting: 1.0, lam: 145.4, varpi_margin: 0.894, varpi_rule: paper}  # -23.54 to -31.11 dB
+  hrlsa: {alpha: 0.5748, forgetting: 1.0, lam: 62.51, varpi_margin: 15.24, varpi_rule: author}  # -29.83 to -32.27 dB
   hrlsb: {alpha: 0.9118, forgetting: 1.0, kappa: 27.68, lam: 58.17}  # -33.03 to -33.43 dB
   cregls: {alpha: 0.6844, forgetting: 1.0, lam: 2.635, rho: 0.02634}  # -29.29 to -30.92 dB
   rls: {delta: 1.333, forgetting: 1.0}  # -26.85 to -26.88 dB

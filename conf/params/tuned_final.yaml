@@ -1,7 +1,8 @@
 # Written by `sfm tune`; select it with params=. Each comment gives the objective on trials that the search
 # never saw, with the first candidate and with these values, and the parameters at an edge of their range.
+# Searched with Optuna 5.1.0.
 iid_20db_10pct:
-  hrlsa: {alpha: 0.7604, forgetting: 1.0, lam: 5.296, varpi_margin: 96.78, varpi_rule: author}  # -53.92 to -56.75 dB (nrmsd, final); at an edge: varpi_margin
+  hrlsa: {alpha: 0.6929, forgetting: 1.0, lam: 13.02, varpi_margin: 20.75, varpi_rule: paper}  # -54.49 to -56.74 dB (nrmsd, final)
   hrlsb: {alpha: 0.8532, forgetting: 1.0, kappa: 0.03051, lam: 6.656}  # -54.23 to -56.74 dB (nrmsd, final)
   cregls: {alpha: 0.6454, forgetting: 1.0, lam: 32.12, rho: 0.001583}  # -51.21 to -51.71 dB (nrmsd, final)
   rls: {delta: 0.1, forgetting: 1.0}  # -46.95 to -46.95 dB (nrmsd, final)
@@ -16,7 +17,7 @@ iid_20db_10pct:
   sda: {forgetting: 1.0, rho: 0.001463, step: 0.05729}  # -51.27 to -51.99 dB (nrmsd, final)
   tnwl: {delta: 0.005675, forgetting: 1.0, growth: 1.662, knee: 7.483, penalty_scale: 0.2521}  # -56.77 to -56.77 dB (nrmsd, final)
 iid_20db_1pct:
-  hrlsa: {alpha: 0.55, forgetting: 1.0, lam: 4146.0, varpi_margin: 0.0284, varpi_rule: author}  # -66.18 to -70.69 dB (nrmsd, final)
+  hrlsa: {alpha: 0.55, forgetting: 1.0, lam: 4146.0, varpi_margin: 0.0284, varpi_rule: author}  # -66.42 to -70.69 dB (nrmsd, final)
   hrlsb: {alpha: 0.5564, forgetting: 1.0, kappa: 253.6, lam: 6959.0}  # -63.50 to -70.51 dB (nrmsd, final); at an edge: lam
   cregls: {alpha: 0.6962, forgetting: 1.0, lam: 13.27, rho: 0.0009635}  # -56.84 to -61.40 dB (nrmsd, final)
   rls: {delta: 0.001215, forgetting: 1.0}  # -47.09 to -47.09 dB (nrmsd, final); at an edge: delta
@@ -31,7 +32,7 @@ iid_20db_1pct:
   sda: {forgetting: 1.0, rho: 0.0009575, step: 0.2662}  # -58.66 to -61.65 dB (nrmsd, final)
   tnwl: {delta: 7.205, forgetting: 1.0, growth: 1.934, knee: 6.154, penalty_scale: 0.244}  # -70.69 to -70.69 dB (nrmsd, final); at an edge: growth
 iid_10db_10pct:
-  hrlsa: {alpha: 0.8209, forgetting: 1.0, lam: 69.32, varpi_margin: 22.28, varpi_rule: author}  # -44.84 to -47.52 dB (nrmsd, final)
+  hrlsa: {alpha: 0.8209, forgetting: 1.0, lam: 69.32, varpi_margin: 22.28, varpi_rule: author}  # -44.11 to -47.52 dB (nrmsd, final)
   hrlsb: {alpha: 0.637, forgetting: 1.0, kappa: 667.9, lam: 8012.0}  # -45.31 to -47.50 dB (nrmsd, final); at an edge: lam
   cregls: {alpha: 0.9422, forgetting: 1.0, lam: 9.797, rho: 0.005458}  # -40.16 to -41.92 dB (nrmsd, final)
   rls: {delta: 1.272, forgetting: 1.0}  # -37.17 to -37.17 dB (nrmsd, final)
@@ -46,7 +47,7 @@ iid_10db_10pct:
   sda: {forgetting: 1.0, rho: 0.004707, step: 0.5684}  # -40.82 to -42.28 dB (nrmsd, final)
   tnwl: {delta: 5.693, forgetting: 1.0, growth: 1.523, knee: 1.575, penalty_scale: 0.3492}  # -47.50 to -47.50 dB (nrmsd, final)
 iid_10db_1pct:
-  hrlsa: {alpha: 0.861, forgetting: 1.0, lam: 22.28, varpi_margin: 44.16, varpi_rule: author}  # -57.63 to -59.18 dB (nrmsd, final)
+  hrlsa: {alpha: 0.7454, forgetting: 1.0, lam: 27.18, varpi_margin: 18.39, varpi_rule: author}  # -57.63 to -59.21 dB (nrmsd, final)
   hrlsb: {alpha: 0.5566, forgetting: 1.0, kappa: 4722.0, lam: 5196.0}  # -57.59 to -59.05 dB (nrmsd, final); at an edge: lam
   cregls: {alpha: 0.7028, forgetting: 1.0, lam: 3.156, rho: 0.002748}  # -46.17 to -49.69 dB (nrmsd, final)
   rls: {delta: 0.01, forgetting: 1.0}  # -36.98 to -36.98 dB (nrmsd, final)
@@ -61,7 +62,7 @@ iid_10db_1pct:
   sda: {forgetting: 1.0, rho: 0.002774, step: 1.033}  # -47.76 to -49.89 dB (nrmsd, final)
   tnwl: {delta: 0.0683, forgetting: 1.0, growth: 1.266, knee: 2.663, penalty_scale: 1.478}  # -59.21 to -59.21 dB (nrmsd, final)
 ar_20db_10pct:
-  hrlsa: {alpha: 0.94, forgetting: 1.0, lam: 48.72, varpi_margin: 95.67, varpi_rule: paper}  # -56.02 to -57.74 dB (nrmsd, final); at an edge: varpi_margin
+  hrlsa: {alpha: 0.9494, forgetting: 1.0, lam: 75.68, varpi_margin: 78.37, varpi_rule: paper}  # -56.79 to -57.74 dB (nrmsd, final); at an edge: varpi_margin
   hrlsb: {alpha: 0.8257, forgetting: 1.0, kappa: 46.34, lam: 1090.0}  # -54.33 to -57.59 dB (nrmsd, final)
   cregls: {alpha: 0.8971, forgetting: 1.0, lam: 0.4366, rho: 0.005261}  # -51.49 to -52.17 dB (nrmsd, final)
   rls: {delta: 0.2351, forgetting: 1.0}  # -46.97 to -46.97 dB (nrmsd, final)
@@ -76,7 +77,7 @@ ar_20db_10pct:
   sda: {forgetting: 1.0, rho: 0.004809, step: 0.01577}  # -51.67 to -52.38 dB (nrmsd, final)
   tnwl: {delta: 0.3245, forgetting: 1.0, growth: 1.252, knee: 2.157, penalty_scale: 0.8633}  # -57.74 to -57.74 dB (nrmsd, final)
 ar_20db_1pct:
-  hrlsa: {alpha: 0.5206, forgetting: 1.0, lam: 3006.0, varpi_margin: 1.652, varpi_rule: paper}  # -63.30 to -68.79 dB (nrmsd, final); at an edge: alpha
+  hrlsa: {alpha: 0.5245, forgetting: 1.0, lam: 289.3, varpi_margin: 0.7756, varpi_rule: paper}  # -68.10 to -68.79 dB (nrmsd, final); at an edge: alpha
   hrlsb: {alpha: 0.5469, forgetting: 1.0, kappa: 0.01386, lam: 12.48}  # -64.22 to -68.84 dB (nrmsd, final); at an edge: kappa
   cregls: {alpha: 0.5744, forgetting: 1.0, lam: 1.795, rho: 0.002873}  # -55.46 to -59.95 dB (nrmsd, final)
   rls: {delta: 0.01, forgetting: 1.0}  # -46.91 to -46.91 dB (nrmsd, final)
@@ -91,7 +92,7 @@ ar_20db_1pct:
   sda: {forgetting: 1.0, rho: 0.002349, step: 0.002616}  # -56.79 to -59.78 dB (nrmsd, final)
   tnwl: {delta: 40.5, forgetting: 1.0, growth: 1.816, knee: 1.57, penalty_scale: 0.4694}  # -68.79 to -68.79 dB (nrmsd, final)
 ar_10db_10pct:
-  hrlsa: {alpha: 0.6797, forgetting: 1.0, lam: 385.9, varpi_margin: 0.1528, varpi_rule: paper}  # -42.76 to -46.36 dB (nrmsd, final)
+  hrlsa: {alpha: 0.6797, forgetting: 1.0, lam: 385.9, varpi_margin: 0.1528, varpi_rule: paper}  # -43.59 to -46.36 dB (nrmsd, final)
   hrlsb: {alpha: 0.7782, forgetting: 1.0, kappa: 5.954, lam: 2571.0}  # -43.28 to -46.29 dB (nrmsd, final)
   cregls: {alpha: 0.9533, forgetting: 1.0, lam: 5.006, rho: 0.01917}  # -40.11 to -41.33 dB (nrmsd, final)
   rls: {delta: 1.333, forgetting: 1.0}  # -36.84 to -36.84 dB (nrmsd, final)
@@ -106,7 +107,7 @@ ar_10db_10pct:
   sda: {forgetting: 1.0, rho: 0.01555, step: 0.05052}  # -40.65 to -41.71 dB (nrmsd, final)
   tnwl: {delta: 18.97, forgetting: 1.0, growth: 1.376, knee: 1.1, penalty_scale: 0.3867}  # -46.36 to -46.36 dB (nrmsd, final); at an edge: knee
 ar_10db_1pct:
-  hrlsa: {alpha: 0.763, forgetting: 1.0, lam: 2054.0, varpi_margin: 0.01447, varpi_rule: paper}  # -56.63 to -59.19 dB (nrmsd, final); at an edge: varpi_margin
+  hrlsa: {alpha: 0.99, forgetting: 1.0, lam: 11.5, varpi_margin: 96.94, varpi_rule: paper}  # -57.61 to -59.23 dB (nrmsd, final); at an edge: alpha, varpi_margin
   hrlsb: {alpha: 0.5877, forgetting: 1.0, kappa: 1572.0, lam: 1956.0}  # -58.33 to -59.28 dB (nrmsd, final)
   cregls: {alpha: 0.7495, forgetting: 1.0, lam: 8.631, rho: 0.007829}  # -45.68 to -48.80 dB (nrmsd, final)
   rls: {delta: 0.01, forgetting: 1.0}  # -36.95 to -36.95 dB (nrmsd, final)
@@ -121,7 +122,7 @@ ar_10db_1pct:
   sda: {forgetting: 1.0, rho: 0.007457, step: 0.03951}  # -46.40 to -49.20 dB (nrmsd, final)
   tnwl: {delta: 0.1095, forgetting: 1.0, growth: 1.2, knee: 1.1, penalty_scale: 2.866}  # -59.20 to -59.20 dB (nrmsd, final); at an edge: knee
 iid_noiseless:
-  hrlsa: {alpha: 0.9083, forgetting: 1.0, lam: 0.04396, varpi_margin: 0.01, varpi_rule: paper}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: varpi_margin
+  hrlsa: {alpha: 0.7469, forgetting: 1.0, lam: 4.689, varpi_margin: 0.02543, varpi_rule: author}  # -260.00 to -260.00 dB (nrmsd, final)
   hrlsb: {alpha: 0.7429, forgetting: 1.0, kappa: 9513.0, lam: 0.2705}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: kappa
   cregls: {alpha: 0.8442, forgetting: 1.0, lam: 1000.0, rho: 1.438e-14}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: lam
   rls: {delta: 1.0e-10, forgetting: 1.0}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: delta
@@ -136,7 +137,7 @@ iid_noiseless:
   sda: {forgetting: 1.0, rho: 9.374e-20, step: 0.1872}  # -260.00 to -260.00 dB (nrmsd, final)
   tnwl: {delta: 0.07302, forgetting: 1.0, growth: 0.5408, knee: 3.813, penalty_scale: 6271000000.0}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: penalty_scale, growth
 ar_noiseless:
-  hrlsa: {alpha: 0.9097, forgetting: 1.0, lam: 0.01737, varpi_margin: 0.01348, varpi_rule: paper}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: lam, varpi_margin
+  hrlsa: {alpha: 0.9118, forgetting: 1.0, lam: 0.01827, varpi_margin: 0.01734, varpi_rule: paper}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: lam
   hrlsb: {alpha: 0.7438, forgetting: 1.0, kappa: 10000.0, lam: 0.1433}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: kappa
   cregls: {alpha: 0.8559, forgetting: 1.0, lam: 1000.0, rho: 2.832e-19}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: lam
   rls: {delta: 1.0e-10, forgetting: 1.0}  # -260.00 to -260.00 dB (nrmsd, final); at an edge: delta
