@@ -20,7 +20,7 @@ from experiments.config.build import Experiment, build
 from experiments.config.compose import Composed
 from experiments.config.yaml_files import Config
 from experiments.errors import UserError, listing, note, reworded
-from experiments.paper import comparison, study, unseen
+from experiments.paper import comparison, singular, study, unseen
 from experiments.plugins.finder import Finder
 from experiments.reporting import fronts, settings_table
 from experiments.reporting.options import PlotOptions
@@ -31,6 +31,7 @@ from experiments.reporting.stored import Stored, edited
 from experiments.running import measures
 from experiments.running.runner import open_pool
 from experiments.running.tasks import Task
+from experiments.simulation import parts
 from experiments.simulation.data import Draw
 from experiments.simulation.scenario import Method, Scenario, recorded
 from experiments.simulation.trial import Curves
@@ -170,7 +171,7 @@ def _differences(run: Run, task: Task, method: Method, curves: Curves) -> Iterat
 def tables_in(out: Path) -> list[Path]:
     places = [out / fronts.FILE, out / study.FILE, out / "study" / study.FILE]
     places += [out / unseen.FILE, out / "study" / unseen.FILE]
-    places += [out / comparison.FILE, out / comparison.FROM_ZERO]
+    places += [out / comparison.FILE, out / comparison.FROM_ZERO, out / singular.FILE]
     return [path for path in places if path.exists()]
 
 
@@ -207,26 +208,40 @@ def _recompute_rows(
     path: Path, entry: dict[str, Any], rows: dict[str, Any], execution: Config, nudge: float
 ) -> list[tuple[Method, float]]:
     """Each row's method and the level of its first trial, with the SNR raised by `nudge`."""
-    if not rows:
+    points: dict[tuple[tuple[str, float], ...], Config] = {}  # a sweep's rows have settings of their own
+    for key, row in rows.items():
+        swept = row.filter(regex=r"^scenario\.").dropna().rename(lambda name: name.removeprefix("scenario."))
+        points.setdefault(tuple(swept.items()), {})[key] = _config_of_row(
+            entry["methods"][row["method"]], row
+        )
+    tasks = []
+    for swept, methods in points.items():
+        settings = entry["settings"] | dict(swept)
+        if settings.get("snr_db") is not None:
+            settings["snr_db"] += nudge
+        config = keys.defaults() | execution | {"scenario": settings, "methods": methods}
+        try:
+            e = build(Composed(config, _finder(entry, methods)))
+        except UserError as error:
+            raise reworded(error, f"{path}: ") from None
+        tasks.append(Task(e.scenario, e.methods[:-1], Draw(entry["seed"], 0, entry["stream"]), e.metrics))
+    if not tasks:
         return []
-    methods = {key: _config_of_row(entry["methods"][row["method"]], row) for key, row in rows.items()}
-    settings = dict(entry["settings"])
-    if settings.get("snr_db") is not None:
-        settings["snr_db"] += nudge
-    config = keys.defaults() | execution | {"scenario": settings, "methods": methods}
-    try:
-        e = build(Composed(config, Finder()))
-    except UserError as error:
-        raise reworded(error, f"{path}: ") from None
-    task = Task(e.scenario, e.methods[:-1], Draw(entry["seed"], 0, entry["stream"]), e.metrics)
-    with open_pool(e.execution, [task]) as pool:
-        ((_, outcomes),) = pool.run([task])
     levels = []
-    for method, outcome in zip(task.methods, outcomes, strict=True):
-        if not isinstance(outcome, Curves):
-            raise outcome
-        levels.append((method, _steady_db(e.scenario, outcome)))
+    with open_pool(replace(e.execution, jobs=min(e.execution.jobs, len(tasks))), tasks) as pool:
+        for position, outcomes in pool.run(tasks):
+            for method, outcome in zip(tasks[position].methods, outcomes, strict=True):
+                if not isinstance(outcome, Curves):
+                    raise outcome
+                levels.append((method, _steady_db(tasks[position].scenario, outcome)))
     return levels
+
+
+def _finder(entry: dict[str, Any], methods: Config) -> Finder:
+    """A table names its folders as seen from a clone's root: that of this package, or the working folder."""
+    folders = [root / folder for folder in entry.get("folders", []) for root in (files.ROOT, Path())]
+    names = [*(f"scenario.{role}" for role in parts.ROLES), *(f"methods.{key}" for key in methods)]
+    return Finder(dict.fromkeys(names, folders) if folders else {})
 
 
 def _chosen_rows(
@@ -244,11 +259,13 @@ def _chosen_rows(
         for key, about in entry["methods"].items()
         if key in named or (key not in catalogue.methods() and about["target"] in targets)
     ]
-    if theirs := [key for key in wanted if not (entry["ours"] and entry["methods"][key]["ours"])]:
+    theirs = [key for key in wanted if not (entry["ours"] and entry["methods"][key]["ours"])]
+    if theirs and not entry.get("folders"):
         which = listing(theirs) if entry["ours"] else "the methods"
-        note(f"in {path}, {which} cannot be checked in {name}: that takes built-in code")
+        note(f"in {path}, {which} cannot be checked in {name}: that takes code or data from outside")
+        wanted = [key for key in wanted if key not in theirs]
     chosen = {}
-    for key in (key for key in wanted if key not in theirs):
+    for key in wanted:
         rows = table.of(name, key)
         for place in np.linspace(0, len(rows) - 1, count).round().astype(int):
             if np.isfinite(rows["first_trial_db"].iloc[place]):  # a blow-up has no value to repeat

@@ -4,7 +4,6 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
-from experiments import files
 from experiments.errors import UserError
 from experiments.paper import study, study_figures, unseen
 
@@ -19,12 +18,9 @@ if __name__ == "__main__":
     parser.add_argument("runs", type=Path)
     parser.add_argument("out", type=Path)
     parser.add_argument("--keep", action="store_true", help="keep the rows of the methods that were not run")
-    parser.add_argument("--page", type=Path, help="the manual's page, whose table the part unseen fills in")
     args = parser.parse_args()
     write, save = PARTS[args.part]
     try:
         print(write(args.runs, args.out, keep=args.keep), *save(args.out), sep="\n")
-        if args.page:
-            files.write(args.page, unseen.filled(args.page.read_text("utf-8"), args.out / unseen.FILE))
     except UserError as error:
         sys.exit(f"error: {error}")

@@ -1,7 +1,7 @@
 """Set TNWL beside the paper's best methods, in one table from runs that share their first trials."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,28 @@ from experiments.reporting.settings_table import SettingsTable
 FILE, FROM_ZERO = Path("comparison/comparison.csv"), Path("comparison/from_zero.csv")
 CAPTION = (
     "TNWL, which the paper leaves out, beside its best methods and AutoHRLS. It is no part of the verdicts. "
-    "TNWL and OCCD are told the noise's variance, and the rows with a wrong one are untuned."
+    "TNWL and OCCD are told the noise's variance, and some rows of TNWL a multiple of it."
 )
-_METHODS = ["hrlsa", "hrlsb", "l0_rls", "occd", "tnwl", "tnwl_high", "tnwl_low", "auto_hrls"]
+
+
+class Misled(NamedTuple):
+    """TNWL, told the noise's variance times a factor."""
+
+    tuned: bool
+    factor: float
+
+    @property
+    def label(self) -> str:
+        told = f"{self.factor:g} ×" if self.factor > 1 else f"1/{1 / self.factor:g} of"
+        return f"TNWL, {'tuned' if self.tuned else 'untuned'}, told {told} the variance"
+
+
+MISLED = {
+    f"tnwl_{'tuned' if tuned else 'untuned'}_{name}": Misled(tuned, factor)
+    for tuned in (True, False)
+    for name, factor in {"tenth": 1 / 10, "third": 1 / 3, "threefold": 3, "tenfold": 10}.items()
+}
+_METHODS = ["hrlsa", "hrlsb", "l0_rls", "occd", "tnwl", *MISLED, "auto_hrls"]
 _SETS = {  # what follows a method's label, by the name of its run's output folder
     "defaults": ", untuned",
     "misled": "",

@@ -3,6 +3,7 @@
 docs/findings/study.md describes it, and scripts/publish.sh makes its runs.
 """
 
+import os
 from collections.abc import Collection
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from experiments import statistics
+from experiments import files, statistics
 from experiments.catalogue import ORACLE
 from experiments.errors import UserError, listing
 from experiments.paper import standings
@@ -87,4 +88,11 @@ def record(run: Run) -> dict[str, Any]:
         "oracle_db": oracle and round(oracle, 3),
         **{name: run.meta[name] for name in ("params", "commit", "dirty", "processor")},
         "methods": methods,
+        "folders": _code_folders(run) if run.has_system else [],
     }
+
+
+def _code_folders(run: Run) -> list[str]:
+    """Those of the code that is not built in, as seen from the project's root. `sfm verify` needs them."""
+    folders = {(run.path / each["from_run"][0]).resolve() for each in run.meta["homes"].values()}
+    return sorted(Path(os.path.relpath(folder, files.ROOT)).as_posix() for folder in folders)

@@ -5,22 +5,34 @@ import io
 import json
 import zipfile
 from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from experiments import files
+from experiments.catalogue import ORACLE
 from experiments.errors import UserError
 from experiments.reporting import stored
+from experiments.reporting.labels import in_order
 from experiments.reporting.results import load
-from experiments.reporting.runs import Run
+from experiments.reporting.runs import Run, read_run
 from experiments.reporting.stored import ARCHIVE, PACKED, edited, read_index, reading
 
 
-def copy_excerpt(source: Path, target: Path) -> None:
-    """Each run under `source` goes to the same place under `target`, where the sweeps are then packed."""
+def copy_excerpt(source: Path, target: Path, *, keep: bool = False) -> None:
+    """Each run under `source` goes to the same place under `target`, where the sweeps are then packed.
+
+    With `keep`, a scenario's run there keeps the methods that the new one lacks.
+    """
     if target.resolve().is_relative_to(source.resolve()):
         raise UserError(f"the excerpt in {target} would lie in {source} itself: choose another folder")
     results = load(source)
     for run in results.runs + results.sweep_runs:
-        _copy_run(run, target / results.relative(run.path))
+        folder = target / results.relative(run.path)
+        files.write_run(
+            folder, *(_joined(read_run(folder), run) if keep and run in results.runs else _excerpt(run))
+        )
     for sweep in results.sweeps:
         folder = target / results.relative(sweep.path)
         unpacked = stored.read_index(sweep.path) | {"format_version": files.FORMAT_VERSION}
@@ -28,7 +40,8 @@ def copy_excerpt(source: Path, target: Path) -> None:
         pack(folder)
 
 
-def _copy_run(run: Run, folder: Path) -> None:
+def _excerpt(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """Its tables by name, and its record."""
     run.scale("nrmsd")  # which a run without a system lacks
     if changed := edited(run.stored, files.RECORD):  # the copy's new checksums would vouch for it
         raise UserError(f"{run.path / changed[0]} was edited after it was written")
@@ -37,8 +50,41 @@ def _copy_run(run: Run, folder: Path) -> None:
         header, *rows = gzip.decompress((run.stored / files.METRIC_TRIALS).read_bytes()).splitlines(True)
     kept = b"".join([header, *(row for row in rows if row.startswith(b"nrmsd,"))])
     contents[files.METRIC_TRIALS] = gzip.compress(kept, mtime=0)
-    record = run.meta | {"metric": "nrmsd", "metrics": {"nrmsd": run.meta["metrics"]["nrmsd"]}}
-    files.write_run(folder, contents, record)
+    return contents, run.meta | {"metric": "nrmsd", "metrics": {"nrmsd": run.meta["metrics"]["nrmsd"]}}
+
+
+def _joined(old: Run, new: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """The old run's excerpt with the new run's methods, which name their own commit.
+
+    They get no time per sample, since one from another machine or another day would not be comparable.
+    """
+    if old.methods == new.methods:
+        return _excerpt(new)
+    alike = (old.scenario, old.params, old.count) == (new.scenario, new.params, new.count)
+    if not (alike and np.allclose(*(run.trials[ORACLE]["final"] for run in (old, new)), 1e-4, 1e-12)):
+        raise UserError(f"{old.path} and {new.path} are not of the same trials: run all methods")
+    (earlier, record), (later, _) = _excerpt(old), _excerpt(new)
+    fresh, order = [key for key in new.methods if key != ORACLE], in_order(old.methods + new.methods)
+    contents = {}
+    for name in earlier:
+        was, now = (
+            pd.read_csv(io.BytesIO(files.unzipped(name, each[name])), dtype=str, keep_default_na=False)
+            for each in (earlier, later)
+        )
+        rows = pd.concat(
+            now[now["method"] == key] if key in fresh else was[was["method"] == key] for key in order
+        )
+        text = rows.to_csv(index=False, lineterminator="\n").encode()
+        contents[name] = gzip.compress(text, mtime=0) if name.endswith(".gz") else text
+    origin = {"commit": new.meta["commit"], "dirty": new.meta["dirty"]}
+    methods = record["methods"] | {key: new.meta["methods"][key] | origin for key in fresh}
+    entries = record["config"]["methods"] | new.meta["config"]["methods"]
+    return contents, record | {
+        "methods": {key: methods[key] for key in order},
+        "config": record["config"] | {"methods": {key: entries[key] for key in order if key != ORACLE}},
+        "changes": record["changes"] | new.meta["changes"],
+        "seconds_per_sample": {k: s for k, s in record["seconds_per_sample"].items() if k not in fresh},
+    }
 
 
 def pack(folder: Path) -> None:

@@ -1,0 +1,3 @@
+defaults: [rank_50]
+rank: 30
+sparsity: 0.08

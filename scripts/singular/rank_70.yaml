@@ -1,0 +1,3 @@
+defaults: [rank_50]
+rank: 70
+sparsity: 0.32

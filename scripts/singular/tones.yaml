@@ -1,0 +1,4 @@
+defaults: [rank_50]
+input: pursuit.py:Tones
+rank: 40
+sparsity: 0.12
