@@ -1,4 +1,4 @@
-"""Measure AutoHRLS against its goals: python scripts/check_auto_hrls.py [--only TABLE ...] [--trials 20]."""
+"""Measure how well AutoHRLS does: python scripts/check_auto_hrls.py [--only TABLE ...] [--trials 20]."""
 
 from benchmarks.auto_hrls import main
 

@@ -1,4 +1,7 @@
-"""AutoHRLS against its goals. It was developed on other seeds, and on the G.168 paths D.2 to D.5."""
+"""The tables of docs/findings/auto-hrls.md.
+
+AutoHRLS was developed on other seeds, and on the G.168 paths D.2 to D.5.
+"""
 
 import argparse
 from collections.abc import Iterator
@@ -10,7 +13,7 @@ from joblib import parallel_config
 
 from benchmarks import auto_scenarios, measured
 from benchmarks.auto_scenarios import AUTO, BOTH, JUMP, ROBUST, STEADY, impulses, mean
-from benchmarks.common import show
+from benchmarks.common import show, table
 from experiments.statistics import decibels
 
 Rows = Iterator[list[str]]
@@ -107,8 +110,8 @@ def random_walk(trials: int) -> Rows:
             ideal = float(np.sqrt(0.01 * taps / variance))  # the memory at which noise and lag cost the same
             fixed = {f"fixed_{i}": {"forgetting": 1 - 2 / (ideal * 2**i)} for i in range(4)}
             scenario = STEADY | {"steps": 8000, "sparsity": taps / 100, "drift": variance}
-            table = curves(scenario, {"auto": AUTO, "both": BOTH, **fixed}, trials, metric="msd")
-            msd = mean(table).loc[4000:].mean()
+            errors = curves(scenario, {"auto": AUTO, "both": BOTH, **fixed}, trials, metric="msd")
+            msd = mean(errors).loc[4000:].mean()
             row += [f"{decibels(msd[key] / msd[list(fixed)].min(), 10):+.1f}" for key in ("auto", "both")]
         yield row
 
@@ -135,8 +138,8 @@ def double_talk(trials: int) -> Rows:
         ever, after, plain = [], [], []
         for length in 500, 2000, 8000:
             scenario = auto_scenarios.conversation(source, measured.HELD_OUT, start, length, [-20, 10])
-            table = curves(scenario, {"both": BOTH, "plain": {}}, 2 * trials)
-            rises = decibels(table.loc[start:] / table.loc[:start].iloc[-1])
+            errors = curves(scenario, {"both": BOTH, "plain": {}}, 2 * trials)
+            rises = decibels(errors.loc[start:] / errors.loc[:start].iloc[-1])
             ever += list(rises.both.max())
             after += list(rises.both.loc[start + length + 500 :].max())
             plain += list(rises.plain.max())
@@ -162,7 +165,7 @@ def cost(trials: int) -> Rows:
 
 def main() -> None:
     tables = [paper, against_rls, singular, outliers, jump, random_walk, fast_clock, double_talk, cost]
-    parts = {table.__name__: table for table in tables}
+    parts = {each.__name__: each for each in tables}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=20)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="make these tables only")
@@ -174,4 +177,4 @@ def main() -> None:
     with parallel_config(n_jobs=-1):
         for name in options.only:
             header, *rows = parts[name](options.trials)
-            show(str(parts[name].__doc__), header, rows)
+            show(str(parts[name].__doc__), table(header, rows))

@@ -1,8 +1,9 @@
-"""What the benchmarks share: built-in scenarios, the cost of a trial, and Markdown tables."""
+"""What the benchmarks share: built-in scenarios, timing, and Markdown tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, thread_time
+from timeit import repeat
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,10 @@ from experiments.config.compose import compose
 from experiments.simulation.data import Draw
 from experiments.simulation.trial import Curves, run_trial
 
+Tables = dict[str, str]  # Markdown, by the name of its marks in docs/findings/speed.md
+
+_TURNS = 7
+
 
 def experiment(scenario: str, **overrides: Any) -> Experiment:
     """A built-in scenario. In a keyword, two underscores stand for a dot."""
@@ -19,10 +24,25 @@ def experiment(scenario: str, **overrides: Any) -> Experiment:
     return build(compose({"scenario": scenario, **dotted}, Path("conf")))
 
 
-def show(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    """Print a Markdown table."""
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
-    print(f"\n{title}\n\n" + "\n".join(f"| {' | '.join(line)} |" for line in lines), flush=True)
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def show(title: str, markdown: str) -> None:
+    print(f"\n{title}\n\n{markdown}", flush=True)
+
+
+def best_seconds(runs: Mapping[str, Callable[[], object]]) -> dict[str, float]:
+    """The least CPU time of each.
+
+    They take turns, because the machine's speed drifts. A turn has two runs, since the first meets the caches
+    as the one before has left them.
+    """
+    turns = [
+        [repeat(run, timer=thread_time, number=1, repeat=2) for run in runs.values()] for _ in range(_TURNS)
+    ]
+    return dict(zip(runs, np.min(turns, axis=(0, 2)), strict=True))
 
 
 def trial_costs(e: Experiment) -> dict[str, float]:

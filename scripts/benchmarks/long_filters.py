@@ -9,17 +9,17 @@ import numpy as np
 import soundfile
 from scipy.signal import lfilter, oaconvolve
 
-from baselines import RLS
+from baselines import APA, NLMS, RLS
 from benchmarks import measured
 from benchmarks.commands import COMMAND
-from benchmarks.common import show
+from benchmarks.common import Tables, table
 from benchmarks.peers import seconds
 from experiments.statistics import decibels
 from sfm import AdaptiveFilter, AutoHRLS, DelayLine
 
 _SAMPLES, _RATE, _SNR_DB = 160_000, 16_000, 30
 _SIZES, _USUAL = (1024, 2048, 4096), 2048
-_RLS_SAMPLES = 1000  # its cost is the same for every sample
+_RLS_SAMPLES = 300  # its cost is the same for every sample
 
 
 class _Echo(NamedTuple):
@@ -28,53 +28,51 @@ class _Echo(NamedTuple):
     system: np.ndarray
 
 
-def long_filters() -> None:
-    path, inputs = _signals()
+def long_filters() -> Tables:
+    path, inputs, note = _signals()
     rls = {taps: _rls_cost(_echo(inputs["white"], path, taps)) for taps in _SIZES}
     rows = []
 
-    def add(how: str, name: str, taps: int, cost: float, *further: str) -> None:
-        rows.append([how, name, f"{taps:,}", f"{1e6 * cost:.1f}", f"{rls[taps] / cost:.1f} ×", *further])
+    def add(how: str, name: str, taps: int, cost: float, error: str = "") -> None:
+        rows.append([how, name, f"{taps:,}", f"{1e6 * cost:,.0f}", f"{rls[taps] / cost:.1f}", error])
 
+    for taps, cost in rls.items():
+        add("RLS", "white", taps, cost)
     for name, far in inputs.items():
-        costs = {}
         for taps in _SIZES:
-            costs[taps], error = _adapt(_echo(far, path, taps))
-            add("`DelayLine`", name, taps, costs[taps], f"{costs[taps] / costs[_SIZES[0]]:.1f} ×", error)
-        add("`sfm fit`", name, _USUAL, _command_cost(_echo(far, path, _USUAL)), "", "")
-    for option, value in ("forgetting", "auto"), ("robust", True):
-        cost, error = _adapt(_echo(inputs["white"], path, _USUAL), **{option: value})
-        add(f"`{option}={value!r}`", "white", _USUAL, cost, "", error)
+            add("AutoHRLS", name, taps, *_adapt(_echo(far, path, taps)))
+        add("`sfm fit`", name, _USUAL, _command_cost(_echo(far, path, _USUAL)))
+    white = _echo(inputs["white"], path, _USUAL)
+    add('AutoHRLS, `forgetting="auto"`', "white", _USUAL, *_adapt(white, forgetting="auto"))
+    add("AutoHRLS, `robust=True`", "white", _USUAL, *_adapt(white, robust=True))
 
-    yardsticks = ", ".join(f"{1e6 * cost:,.0f} µs at {taps:,}" for taps, cost in rls.items())
-    header = ["How", "Input", "Taps", "µs", "Speed, against RLS", "Time, against 1,024 taps", "Error (dB)"]
-    show(f"AutoHRLS on {_SAMPLES:,} samples. RLS takes {yardsticks}", header, rows)
+    header = ["What runs", "Input", "Taps", "µs", "Times as fast as RLS", "Final error of the taps (dB)"]
+    return {"long": f"{table(header, rows)}\n\n{note}".strip()}
 
 
-def real_echo() -> None:
+def real_echo() -> Tables:
     """The whole of `sfm fit` on the recorded echo, against one pass of RLS over the same samples."""
     files = [measured.FOLDER / f"echo-{end}.flac" for end in ("far", "mic")]
     if not files[0].exists():
-        print(f"\n{files[0]} is absent, so the real echo is not timed.")
-        return
+        return {"echo": "The recording was absent, so it was not timed."}
     far, microphone = (soundfile.read(file)[0] for file in files)
     echo = _Echo(np.r_[np.zeros(500), far[:-500]], microphone[: len(far)], np.zeros(512))
-    rls = min(_cost(RLS(), echo, len(far)) for _ in range(2)) * len(far)
+    rls = _cost(RLS(), echo, len(far)) * len(far)
     command = _fit_seconds(*map(str, files), "--taps=512", "--delay=500")
-    cells = [f"{len(far) / _RATE:.1f}", f"{rls:.1f}", f"{command:.1f}", f"{command / rls:.1f} ×"]
-    show("A real echo, in seconds", ["Recording", "One pass of RLS", "`sfm fit`", "Against RLS"], [cells])
+    cells = [f"{each:.1f} s" for each in (len(far) / _RATE, rls, command)]
+    return {"echo": table(["The recording", "One pass of RLS", "`sfm fit`"], [cells])}
 
 
-def _signals() -> tuple[np.ndarray, dict[str, np.ndarray]]:
-    """The echo path, and the far end's signals by name."""
+def _signals() -> tuple[np.ndarray, dict[str, np.ndarray], str]:
+    """The echo path, the far end's signals by name, and a note if they are made up."""
     rng = np.random.default_rng(0)
     white = rng.standard_normal(_SAMPLES)
     if measured.FOLDER.is_dir():
         speech = np.resize(measured.speech(measured.FOLDER, _RATE), _SAMPLES)
-        return measured.echo_path(measured.FOLDER, "D.5"), {"white": white, "speech": speech}
-    print(f"\n{measured.FOLDER} is absent, so the echo path is made up, and AR(0.9) stands in for speech.")
+        return measured.echo_path(measured.FOLDER, "D.5"), {"white": white, "speech": speech}, ""
+    note = "The measured signals were absent, so the echo path is made up, and AR(0.9) stands in for speech."
     path = rng.standard_normal(128) * 0.96 ** np.arange(128)
-    return path, {"white": white, "AR(0.9)": lfilter([1], [1, -0.9], white)}
+    return path, {"white": white, "AR(0.9)": lfilter([1], [1, -0.9], white)}, note
 
 
 def _echo(far: np.ndarray, path: np.ndarray, taps: int) -> _Echo:
@@ -100,7 +98,8 @@ def _adapt(echo: _Echo, **options: Any) -> tuple[float, str]:
     """The cost per sample, and the final error of the taps."""
     model = AutoHRLS(**options)
     cost = _cost(model, echo, _SAMPLES)
-    return cost, f"{decibels(np.linalg.norm(model.coef_ - echo.system) / np.linalg.norm(echo.system)):.1f}"
+    error = decibels(np.linalg.norm(model.coef_ - echo.system) / np.linalg.norm(echo.system))
+    return cost, f"{error:.1f}".replace("-", "−")
 
 
 def _command_cost(echo: _Echo) -> float:
@@ -111,9 +110,9 @@ def _command_cost(echo: _Echo) -> float:
 
 
 def _fit_seconds(*arguments: str) -> float:
-    """The whole command at its defaults, from its launch to its picture. The first run may compile."""
+    """The whole command at its defaults, from its launch to its picture, with its kernels in the cache."""
+    for model in AutoHRLS(), AutoHRLS(forgetting="auto", robust=True), NLMS(), APA():
+        model.adapt([[1.0, 2.0]], [1.0])
     with TemporaryDirectory() as out:
         command = [*COMMAND, "fit", *arguments, f"--out={out}"]
-        return min(
-            seconds(lambda: subprocess.run(command, check=True, capture_output=True)) for _ in range(2)
-        )
+        return seconds(lambda: subprocess.run(command, check=True, capture_output=True))

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from benchmarks.common import experiment, show
+from benchmarks.common import Tables, experiment, table
 from experiments.config.build import Experiment
 from experiments.simulation.data import Data, Draw
 from experiments.simulation.trial import Curves, run_trial
 
-_SCENARIO, _REPEATS = "iid_20db_10pct", 15
+_SCENARIO, _REPEATS = "iid_20db_10pct", 7
 
 
 def za_lms(x: np.ndarray, a: np.ndarray, b: float, step: float = 0.005, rho: float = 1e-5) -> np.ndarray:
@@ -40,7 +40,7 @@ class CompiledRLS:
         return rls_loop(self.coef_, self.P, X, y)
 
 
-def main() -> None:
+def main() -> Tables:
     rows = []
     for metric in "nrmsd", "mse":
         built_in = _in_the_harness(metric, {"_like_": "za_lms", "step": 0.005, "rho": 1e-5})
@@ -49,8 +49,8 @@ def main() -> None:
             rows.append(_cells(f"A step of ZA-LMS {form}", metric, costs, "the built-in ZA-LMS"))
         mine = {"_target_": CompiledRLS, "_told_": ["x0"]}
         costs = _least(_in_the_harness(metric, mine), _alone(experiment(_SCENARIO, only="rls")))
-        rows.append(_cells("RLS, whose `adapt` calls a compiled loop", metric, costs, "one call of its own"))
-    show("Your own method, at D = 100 over 50,000 samples", ["Method", "Metric", "µs", "Ratio", "To"], rows)
+        rows.append(_cells("RLS, whose `adapt` calls a compiled loop", metric, costs, "one call on all rows"))
+    return {"own": table(["Method", "Metric", "µs", "Its time is"], rows)}
 
 
 def _in_the_harness(metric: str, entry: dict[str, Any]) -> Callable[[], float]:
@@ -84,4 +84,4 @@ def _least(*costs: Callable[[], float]) -> list[float]:
 
 def _cells(name: str, metric: str, costs: list[float], against: str) -> list[str]:
     cost, yardstick = costs
-    return [name, f"`{metric}`", f"{1e6 * cost:.2f}", f"{cost / yardstick:.2f} ×", against]
+    return [name, f"`{metric}`", f"{1e6 * cost:.2f}", f"{cost / yardstick:.1f} times that of {against}"]

@@ -3,40 +3,25 @@
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from time import thread_time
-from timeit import repeat
 
 import numpy as np
 
 from baselines import APA, IPNLMS, L0LMS, LMS, NLMS, PNLMS, RZALMS, ZALMS
-from benchmarks.common import show
+from benchmarks.common import Tables, best_seconds, table
 from sfm import AdaptiveFilter, DelayLine
 
 _FAMILY = [LMS, ZALMS, RZALMS, L0LMS, NLMS, PNLMS, IPNLMS, APA]
-_DIM, _SAMPLES, _TURNS = 100, 5000, 7
+_DIM, _SAMPLES = 100, 5000
 _STEP, _DELTA = 0.5, 0.01
 _DIMS = [256, 1024, 4096, 16_384]
 _ENTRIES = 1 << 21  # of the rows at each of those sizes: 16 MB
 
 
-def main() -> None:
-    _beside_peers()
-    _growth()
+def main() -> Tables:
+    return {"lms_peers": _beside_peers(), "lms_sizes": _growth()}
 
 
-def _best_seconds(runs: dict[str, Callable[[], object]]) -> dict[str, float]:
-    """The least CPU time of each.
-
-    They take turns, because the machine's speed drifts. A turn has two runs, since the first meets the caches
-    as the one before has left them.
-    """
-    turns = [
-        [repeat(run, timer=thread_time, number=1, repeat=2) for run in runs.values()] for _ in range(_TURNS)
-    ]
-    return dict(zip(runs, np.min(turns, axis=(0, 2)), strict=True))
-
-
-def _beside_peers() -> None:
+def _beside_peers() -> str:
     import padasip
     import pydaptivefiltering
 
@@ -62,23 +47,19 @@ def _beside_peers() -> None:
         return cls().adapt(A, b)
 
     runs = {f"{name}'s NLMS": run for name, run in peers.items()}
-    best = _best_seconds(runs | {cls.__name__: partial(ours, cls) for cls in _FAMILY})
-    peer = min(best[name] for name in runs)
-    rows = [
-        [name, f"{1e6 * cost / _SAMPLES:.3f}", f"{peer / cost:.1f} ×", f"{cost / best['NLMS']:.1f} ×"]
-        for name, cost in best.items()
-    ]
-    header = ["Method", "µs per sample", "Speed, against the faster peer", "Time, against our NLMS"]
-    show(f"The LMS family at D = {_DIM}, from a new model to {_SAMPLES:,} predictions", header, rows)
+    best = best_seconds(runs | {cls.__name__: partial(ours, cls) for cls in _FAMILY})
+    peer = min(runs, key=lambda name: best[name])
+    rows = [[name, f"{1e6 * cost / _SAMPLES:.3f}", f"{best[peer] / cost:.1f}"] for name, cost in best.items()]
+    return table(["Method", "µs", f"Times as fast as {peer}"], rows)
 
 
-def _growth() -> None:
+def _growth() -> str:
     times, sizes = [], []
     for dim in _DIMS:
         A = np.random.default_rng(0).standard_normal((_ENTRIES // dim, dim))
         b = A[:, 0].copy()
         models = {cls.__name__: cls().fit(A, b) for cls in _FAMILY}
-        best = _best_seconds({name: partial(model.adapt, A, b) for name, model in models.items()})
+        best = best_seconds({name: partial(model.adapt, A, b) for name, model in models.items()})
         times.append([cost / len(b) for cost in best.values()])
         sizes.append([_peak_bytes(partial(cls().fit, A[:2], b[:2])) for cls in _FAMILY])
 
@@ -91,12 +72,12 @@ def _growth() -> None:
     ]
     header = [
         "Method",
-        *(f"D = {dim:,}" for dim in _DIMS),
-        "Power of D",
-        f"kB at {_DIMS[-1]:,}",
-        "Power of D",
+        *(f"µs at D = {dim:,}" for dim in _DIMS),
+        "Exponent of the time",
+        f"kB at D = {_DIMS[-1]:,}",
+        "Exponent of the memory",
     ]
-    show("The LMS family's µs per sample, and its peak memory", header, rows)
+    return table(header, rows)
 
 
 def _peak_bytes(run: Callable[[], object]) -> int:

@@ -1,196 +1,56 @@
-"""The speed benchmark. Times are given as ratios to a yardstick that is measured in the same run."""
+"""The speed benchmark. It prints the tables of docs/findings/speed.md, which describes its parts."""
 
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
-from dataclasses import replace
-from functools import partial
-from tempfile import TemporaryDirectory
-from time import thread_time
+import argparse
+from collections.abc import Callable
 
-import numpy as np
+from joblib import cpu_count
+from manual.marks import fill
 
-from benchmarks import commands, own_methods, peers, rivals
-from benchmarks.commands import answering
-from benchmarks.common import experiment, show, trial_costs
-from benchmarks.long_filters import long_filters, real_echo
-from benchmarks.processors import avx2
-from experiments.config.build import Experiment
-from experiments.config.keys import defaults
-from experiments.machine import provenance
-from experiments.running.pools import LocalPool
-from experiments.running.tasks import Task
-from experiments.simulation.data import Data, Draw
-from experiments.simulation.scenario import Method
-from experiments.simulation.trial import run_trial
+from benchmarks import commands, long_filters, methods, own_methods, processors, recording, rivals
+from benchmarks.common import Tables, show
+from experiments.files import ROOT
+from experiments.machine import processor, versions
 
-Literal = Mapping[
-    str, Callable[..., Iterator[np.ndarray]]
-]  # by class name in lower case: f(A, b, x0, **parameters)
-
-_BASE = "iid_20db_10pct"
-_REPEATS = 5
-# Flops per sample, in units of D²: 2 for a product, 1 for the update of a triangle, and 9 for the epoch of
-# Prox-SVRG. The resolvent counts its two updates and two products, but not its further steps, and
-# OSCD only its update, since a product follows only the few steps that change something.
-_FLOPS = {"hrlsa": 5, "hrlsb": 6, "cregls": 6, "rls": 3, "l1_rls": 5, "l0_rls": 5, "oscd": 1, "occd": 3}
-_FLOPS |= {"prox_svrg": 12, "svrg_admm": 13, "acsa": 3, "asvb_mpl": 3, "sda": 3, "tnwl": 6}
-
-_SCENARIOS = ["iid_20db_10pct", "tracking", "rank_deficient", "echo"]
-_OF_ERRORS = ["mse", "measured_emse", "erle"]
-_RECORDING_REPEATS = 7
+PAGE = ROOT / "docs" / "findings" / "speed.md"
+PARTS: dict[str, Callable[[], Tables]] = {
+    "kernels": methods.kernels,
+    "avx2": processors.avx2,
+    "sizes": methods.sizes,
+    "rivals": rivals.main,
+    "own": own_methods.main,
+    "long": long_filters.long_filters,
+    "echo": long_filters.real_echo,
+    "first": commands.first_use,
+    "command": commands.command,
+    "metrics": recording.main,
+}
+_PEERS = ["pyroomacoustics", "polars-ols", "padasip", "pydaptivefiltering"]
 
 
-def main(literal: Literal, parts: list[str]) -> None:
-    """Run the named parts, or all."""
-    every: dict[str, Callable[[], None]] = {
-        "kernels": partial(_kernels, literal),
-        "avx2": avx2,
-        "sizes": _sizes,
-        "rivals": rivals.main,
-        "own": own_methods.main,
-        "long": long_filters,
-        "echo": real_echo,
-        "first": commands.first_use,
-        "metrics": recording,
-        "jobs": _jobs,
-        "process": _process,
-        "commands": answering,
-        "data": commands.checking_data,
-    }
-    if wrong := set(parts) - set(every):
-        raise SystemExit(f"unknown part {wrong.pop()}: choose from {', '.join(every)}")
-    print(*(f"{name}: {value}" for name, value in provenance().items()), sep="\n")
-    for name in parts or every:
-        every[name]()
+def main(arguments: list[str]) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--write", action="store_true", help="put each part's tables into the page")
+    options = parser.parse_intermixed_args(arguments)
+    if wrong := set(options.parts) - set(PARTS):
+        parser.error(f"unknown part {wrong.pop()}: choose from {', '.join(PARTS)}")
+    machine = _machine()
+    print(machine)
+    if options.write and options.parts and machine not in PAGE.read_text("utf-8"):
+        parser.error("the page is from another machine or other versions, so write all parts: name none")
+    for part in options.parts or PARTS:
+        tables = PARTS[part]()
+        for name, markdown in tables.items():
+            show(name, markdown)
+        if options.write:
+            PAGE.write_text(fill(PAGE.read_text("utf-8"), tables | {"machine": machine}), "utf-8")
 
 
-def _kernels(literal: Literal) -> None:
-    base = experiment(_BASE, methods__auto_hrls={}, methods__tnwl={})
-    paper = {name: experiment(name) for name in defaults()["scenarios"]}
-    block = next(Data(base.scenario, Draw(0, 0)).blocks())
-    methods = [method for method in base.methods if method.key != "oracle"]
-    trial_costs(replace(base, scenario=replace(base.scenario, steps=1)))
-
-    # The machine's speed drifts, so everything is measured in turn, several times, and its best time counts.
-    best: dict[str, float] = defaultdict(lambda: np.inf)
-    for _ in range(_REPEATS):
-        found = peers.peer_costs() | {"dgemm": 1 / peers.dgemm_rate()} | trial_costs(base)
-        found |= {name: trial_costs(e)["trial"] for name, e in paper.items()}
-        found |= {f"row {m.key}": _row_by_row(m, block.A, block.b) for m in methods}
-        best.update({key: min(best[key], cost) for key, cost in found.items()})
-    Y = min(best["pyroomacoustics"], best["polars-ols"])
-
-    def cells(cost: float) -> list[str]:
-        return [f"{1e6 * cost:.2f}", f"Y/{Y / cost:.1f}" if cost < Y / 1.5 else f"{cost / Y:.2f} Y"]
-
-    rows = [[name, *cells(best[name])] for name in ("pyroomacoustics", "polars-ols", "padasip")]
-    show(
-        f"Peers' RLS at D = 100; dgemm does {1e-9 / best['dgemm']:.0f} Gflop/s", ["Peer", "µs", "Of Y"], rows
+def _machine() -> str:
+    found = versions(*_PEERS)
+    libraries = ", ".join(f"{name} {found[name]}" for name in ("numpy", "numba", *_PEERS) if name in found)
+    width = "with" if processors.has_avx512() else "without"
+    return (
+        f"The tables come from {cpu_count()} cores of this processor: {processor()}, {width} AVX-512.\n"
+        f"The versions were Python {found['python']}, {libraries}."
     )
-    rows = []
-    for m in methods:
-        share = f"{_FLOPS[m.key] * 1e4 * best['dgemm'] / best[m.key]:.0%}" if m.key in _FLOPS else ""
-        plain = _literal_cost(literal, m, block.A, block.b)
-        ratio = f"{plain / best[m.key]:.0f} ×" if plain else ""
-        rows.append([m.code.name, *cells(best[m.key]), share, ratio, cells(best[f"row {m.key}"])[1]])
-    show(
-        f"Methods in {_BASE}", ["Method", "µs", "Of Y", "Of dgemm", "Literal NumPy", "One row per call"], rows
-    )
-    rows = [[name, *cells(best[name]), f"{best[name] / best[_BASE]:.2f} ×"] for name in paper]
-    show("A whole trial, per sample", ["Scenario", "µs", "Of Y", f"Of {_BASE}"], rows)
-
-
-def _row_by_row(method: Method, A: np.ndarray, b: np.ndarray) -> float:
-    model = method.code.build(method.parameters).fit(A, b).partial_fit(A, b)
-    rows = [(A[i : i + 1], b[i : i + 1]) for i in range(len(b))]
-    return peers.seconds(lambda: [model.partial_fit(*row) for row in rows]) / len(rows)
-
-
-def _literal_cost(literal: Literal, method: Method, A: np.ndarray, b: np.ndarray) -> float | None:
-    if (name := method.code.name.lower()) not in literal:
-        return None
-    told = {fact: value for fact, value in (("noise_var", 0.1), ("radius", 10**0.5)) if fact in method.told}
-    estimates = literal[name](A, b, np.zeros(A.shape[1]), **method.parameters, **told)
-    return peers.seconds(lambda: deque(estimates, maxlen=0)) / len(b)
-
-
-def _sizes() -> None:
-    """The author's steps are unstable at other sizes, so the methods run at their defaults, as in `echo`."""
-    dims, costs = [100, 200, 400, 1000], []
-    for dim in dims:
-        white = {"scenario__input": "iid", "scenario__system": "signs"}
-        e = experiment("echo", scenario__dim=dim, scenario__steps=5 * dim, **white)
-        runs = [trial_costs(e) for _ in range(_REPEATS if dim < 400 else 1)]
-        costs.append({key: min(run[key] for run in runs) for key in runs[0]})
-    rows = []
-    for method in e.methods[:-1]:
-        times = [cost[method.key] for cost in costs]
-        power = np.polyfit(np.log(dims), np.log(times), 1)[0]
-        rows.append([method.code.name, *(f"{t / times[0]:.1f}" for t in times[1:]), f"{power:.2f}"])
-    header = ["Method", *(f"D = {dim:,}" for dim in dims[1:]), "Power of D"]
-    show("Cost per sample over 5·D samples, as a multiple of that at D = 100", header, rows)
-
-
-def _jobs() -> None:
-    e = experiment(_BASE)
-    tasks = [Task(e.scenario, e.methods, Draw(0, trial), e.metrics) for trial in range(12)]
-    best = {1: np.inf, 2: np.inf}
-    for repeat in range(2):
-        for jobs in best:
-            with closing(LocalPool(jobs)) as pool:
-                if not repeat:
-                    list(pool.run(tasks[:jobs]))
-                best[jobs] = min(best[jobs], peers.seconds(lambda: list(pool.run(tasks))))
-    show("Parallel trials", ["What", "Speed"], [["Two jobs against one", f"{best[1] / best[2]:.2f} ×"]])
-
-
-def _process() -> None:
-    rows = []
-    for jobs in (1, 2):
-        with TemporaryDirectory() as cache:
-            cold, *warm = (commands.first_trial_seconds(cache, jobs) for _ in range(4))
-        rows.append(
-            [
-                f"To the first stored trial, `jobs={jobs}`: first run / later",
-                f"{cold:.0f} s / {min(warm):.1f} s",
-            ]
-        )
-    for overrides in (["trials=500", "scenario.steps=1000"], ["trials=2", "scenario.steps=500000"]):
-        rows.append(
-            [f"Largest process, `{' '.join(overrides)}`", f"{commands.peak_megabytes(*overrides):.0f} MB"]
-        )
-    show("The command", ["What", "Measured"], rows)
-
-
-def recording() -> None:
-    """The metrics' time is a small difference of two large ones, so the methods' own time is taken out."""
-    rows = []
-    for name in _SCENARIOS:
-        e = experiment(name)
-        run_trial(replace(e.scenario, steps=1, change_at=(), shift=()), e.methods, Draw(0, 0), e.metrics)
-        trial: list[float] = []
-        rest: dict[str, list[float]] = {"all": [], "none": []}
-        for _ in range(_RECORDING_REPEATS):
-            for recorded, metrics in {"all": e.metrics, "none": ()}.items():
-                began = thread_time()
-                outcomes = run_trial(e.scenario, e.methods, Draw(0, 0), metrics)
-                trial.append(thread_time() - began)
-                rest[recorded].append(trial[-1] - sum(getattr(each, "seconds", 0.0) for each in outcomes))
-        rows.append([name, f"{(min(rest['all']) - min(rest['none'])) / min(trial):.1%}"])
-    show("Recording the usual metrics", ["Scenario", "Added to a trial that records none"], rows)
-
-    rows = []
-    for name, only in ("tracking", "paper"), (_BASE, "rls"), (_BASE, "lms"), ("echo", "lms_family"):
-        plain, asking = (experiment(name, only=[only], metrics=each) for each in ([], _OF_ERRORS))
-        times = np.array(
-            [[_trial_seconds(e) for e in (plain, asking)] for _ in range(3 * _RECORDING_REPEATS)]
-        )
-        rows.append([name, only, f"{np.median(times[:, 1] / times[:, 0]) - 1:.0%}"])
-    show("Asking for the three metrics of errors", ["Scenario", "Methods", "Added to a trial"], rows)
-
-
-def _trial_seconds(e: Experiment) -> float:
-    began = thread_time()
-    run_trial(e.scenario, e.methods, Draw(0, 0), e.metrics)
-    return thread_time() - began
