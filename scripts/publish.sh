@@ -21,7 +21,7 @@ chosen_of() { printf '%s\n' "$@" | { grep -xE "$(tr , '|' <<< "${ONLY:-.*}")" ||
 scaling=$(chosen_of prox_svrg svrg_admm acsa sda sparls {,n,pn,ipn,za_,rza_,l0_}lms apa)
 mixed=$(chosen_of tnwl asvb_mpl | sed -E 's/\w+/mixed_&/g')
 # On singular inputs: the paper's three methods, TNWL, and the baselines that did best in search_singular.
-contenders=hrlsa,hrlsb,cregls,tnwl,l1_rls,l0_rls,occd,asvb_mpl
+contenders=hrlsa,hrlsb,cregls,tnwl,l1_rls,l0_rls,occd,acsa,asvb_mpl
 simulations=$root/scripts/unseen
 pursuit=$root/scripts/singular
 data=$(realpath -m "${DATA:-$root/../shared/data}")

@@ -84,7 +84,11 @@ def _name(run: Run) -> str:
 def read_trials(path: Path) -> pd.DataFrame:
     """Whether each method found the system, by scenario, sparsity and trial. `path` is that of the table."""
     with reading(path.with_name(_TRIALS)):
-        return pd.read_csv(path.with_name(_TRIALS), index_col=["scenario", SPARSITY, "trial"]).astype(bool)
+        return (
+            pd.read_csv(path.with_name(_TRIALS), index_col=["scenario", SPARSITY, "trial"])
+            .astype(bool)
+            .sort_index()
+        )
 
 
 def read_distances(path: Path) -> pd.DataFrame:
