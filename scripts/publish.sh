@@ -106,8 +106,8 @@ unseen() {
 
 # Dividing the loud and the faint scenario's input and output by the input's level is the same as a scale of 1.
 run_unseen() {
-  sfm run "scenarios=[$(list "$simulations"/unseen_{dense,long,noisy,loud,faint,switch,fading}.yaml)]" \
-    scenario.scale=1 trials=40 "$@"
+  sfm run "scenarios=[$(list "$simulations"/unseen_{dense,long,noisy,switch,fading}.yaml)]" trials=40 "$@"
+  sfm run "scenarios=[$(list "$simulations"/unseen_{loud,faint}.yaml)]" scenario.scale=1 trials=40 "$@"
   sfm run "scenario=$simulations/unseen_recorded.yaml" trials=1 "$@"
 }
 
