@@ -113,9 +113,10 @@ def _place(index: tuple[Any, ...]) -> str:
 
 def _check_shapes(A: Array, b: Array) -> None:
     if A.ndim != 2 or b.shape != (len(A),):
+        advice = "" if A.ndim == 2 else " Reshape your data."
         raise ValueError(
             f"X has shape {A.shape} and y has shape {b.shape}, but they must be (samples, features) and "
-            "(samples,)." + " Reshape your data." * (A.ndim != 2)
+            f"(samples,).{advice}"
         )
     if A.shape[1] == 0:
         raise ValueError(f"X has 0 feature(s) (shape={A.shape}) while a minimum of 1 is required.")

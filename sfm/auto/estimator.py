@@ -147,14 +147,17 @@ class AutoHRLS(AdaptiveFilter):
 
     @staticmethod
     def _step(s: AutoState, a: Array, b: float, forgetting: float, robust: float, ordered: float) -> None:
+        is_ordered = ordered != 0.0  # a kernel gets every parameter as a number
         asked = s.review_asked != 0.0
-        due = check = False
+        review_due = check_due = False
         if not asked:
             s.loudest = max(s.loudest, abs(b))
-            take(s, a, b, forgetting, ordered != 0.0)
-            check = check_is_due(s)
-            due = review_is_due(s, ordered != 0.0) or not track(s, a, b, forgetting)
+            take(s, a, b, forgetting, is_ordered)
+            check_due = check_is_due(s)
+            # Unless a review is due, `track` takes a step of RLS. One that fails calls for a review too.
+            review_due = review_is_due(s, is_ordered) or not track(s, a, b, forgetting)
         if not isfinite(s.moments.trace + s.energy):
             s.x[0] = nan  # the sums have overflowed, which the estimator reports
-        elif asked or due or check:
-            review(s, ordered != 0.0, ordered == 0.0, not (asked or due), s.weights[:0])
+        elif asked or review_due or check_due:
+            no_caps = s.weights[:0]
+            review(s, is_ordered, afresh=not is_ordered, only_check=not (asked or review_due), most=no_caps)

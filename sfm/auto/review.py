@@ -265,7 +265,7 @@ def _choose_weights(p: _ReviewInputs, rounds: float, chain: bool) -> tuple[float
         for i in range(dim - 1):
             curvature, q = tableau.own_loss(t, i, weights[i])
             prior.observe(e, curvature, q, noise)
-            prior.step_over(e, e.earlier[i], e.earlier[i + 1], True, chain)
+            prior.step_over(e, e.earlier[i], e.earlier[i + 1], forward=True, ordered=chain)
 
         for i in range(dim - 1, -1, -1):
             curvature, q = tableau.own_loss(t, i, weights[i])
@@ -273,7 +273,7 @@ def _choose_weights(p: _ReviewInputs, rounds: float, chain: bool) -> tuple[float
             old, weights[i] = weights[i], max(prior.weight(e, i, curvature), t.least[i])
             if q * q < _NOTHING * curvature:
                 weights[i] = inf
-            prior.step_over(e, e.later, e.later, False, chain)
+            prior.step_over(e, e.later, e.later, forward=False, ordered=chain)
             if weights[i] != old:
                 tableau.reweigh(t, i, curvature, old, weights[i])
     return active, left

@@ -111,7 +111,7 @@ def step(s: SupervisedState, a: Array, b: float, f: float, robust: float, ordere
     if won or (o.robust and young and (asked or s.age >= s.next_fit)):
         s.next_fit, due = min(s.age + max(_FIRST_FIT, _GROWTH * s.age), length), True
         noise.set_level(
-            s.noise, _judge(s.second if won else main, s, int(s.age), s.amplitudes, o.robust, True)
+            s.noise, _judge(s.second if won else main, s, int(s.age), s.amplitudes, o.robust, tapered=True)
         )
         _rebuild(main, s, int(s.age), s.amplitudes, o.f, o.ordered)
 
@@ -124,7 +124,7 @@ def step(s: SupervisedState, a: Array, b: float, f: float, robust: float, ordere
         # Under a drift the filter's residual is no measure of the noise, so no tap may be dropped for it.
         most = s.sizes[: len(main.weights) if o.auto and not young and s.mixture.kept < _STEADY else 0]
         copy(main.weights, most)
-        review(main, o.ordered, afresh, not (due or afresh), most)
+        review(main, o.ordered, afresh, only_check=not (due or afresh), most=most)
         mixture.drop_zero_taps(s.mixture, main.x)
     if won:
         mixture.restart(s.mixture, main.x, back)
@@ -188,9 +188,9 @@ def _challenge(s: SupervisedState, a: Array, b: float, error: float, size: float
         return True
     if c.age >= c.next_fit:
         count = min(int(c.age), len(s.sizes))
-        _judge(challenger, s, count, s.challengers, o.robust, False)
+        _judge(challenger, s, count, s.challengers, o.robust, tapered=False)
         _rebuild(challenger, s, count, s.challengers, o.f, o.ordered)
-        review(challenger, o.ordered, False, False, s.sizes[:0])
+        review(challenger, o.ordered, afresh=False, only_check=False, most=s.sizes[:0])
         c.next_fit = c.age + max(_FIRST_FIT, _CONTEST_GROWTH * max(c.age, challenger.size))
     return False
 
@@ -224,7 +224,7 @@ def _follow_drift(s: SupervisedState, b: float, o: _Options) -> None:
         _rebuild(recent, s, length, s.amplitudes, f, o.ordered)
         recent.pursued = inf  # it starts from the filter's support, and basis pursuit at each review is dear
     if due:
-        review(recent, o.ordered, False, False, s.sizes[:0])
+        review(recent, o.ordered, afresh=False, only_check=False, most=s.sizes[:0])
     assign(s.mixture.now.taps[RECENT], 1.0, recent.x)
 
 

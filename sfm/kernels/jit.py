@@ -88,7 +88,9 @@ def _building_block(function: Callable[..., Any], *, forceinline: bool) -> Calla
     block: Any = njit(**INNER, forceinline=forceinline)(function)
     # numba would compile it anew for each constant that it is called with.
     template = block.get_call_template
-    block.get_call_template = lambda kinds, named: template(tuple(map(types.unliteral, kinds)), named)
+    block.get_call_template = lambda kinds, named: template(
+        tuple(map(types.unliteral, kinds)), {name: types.unliteral(kind) for name, kind in named.items()}
+    )
     return block
 
 
