@@ -20,8 +20,8 @@ _MEMORIES = 50.0
 
 class _ACSAState(State):
     x: Array  # the averaged iterate
-    lead: Array
-    middle: Array
+    lead: Array  # z
+    middle: Array  # m
     G: Array
     moments: Moments
     n: float = 0.0
@@ -30,17 +30,27 @@ class _ACSAState(State):
 class ACSA(AdaptiveFilter):
     """Accelerated stochastic approximation, after Lan 2012: subgradient descent on the lasso.
 
-    It starts from zero. With t = 2/(n + 1) and the estimate x:
+    From z = x = 0, the n-th sample (a, b) takes these steps:
 
+        C = f·C + a aᵀ,   c = f·c + b·a,   W = f·W + 1
+        R = C/W,   r = c/W
+        t = 2/(n + 1)
         m = t·z + (1 − t)·x
-        z = z − (step/t)·(R m − r + rho·sign(m)), projected on the ball ‖z‖ ≤ radius
+        G = R m − r
+        z = z − (step/t)·(G + rho·sign(m)), projected on the ball ‖z‖ ≤ radius
         x = t·z + (1 − t)·x
+
+    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
+    `acsa` in tests/literal.py.
+
+    We add `step=None`, and a guard for f < 1: n stops counting at 50/(1 − f), since a momentum that tends
+    to 1 would pile up noise.
 
     Args:
         step: The step size. None takes 1/(4 tr R) at each sample, which bursts after a quiet start.
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
         radius: A bound on the norm of the system.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
 
     Examples:
         >>> import numpy as np
@@ -71,14 +81,15 @@ class ACSA(AdaptiveFilter):
         s.n = min(s.n + 1.0, _MEMORIES / (1.0 - forgetting))
         t = 2.0 / (s.n + 1.0)
         for i in chunks(len(a)):
-            s.middle[i] = t * s.lead[i] + (1.0 - t) * s.x[i]
-        take_in(s.moments, a, b, forgetting)
-        gradient(s.moments, a, forgetting, s.middle, s.G)
-        if step == 0.0:
-            step = 0.25 / norm_bound(s.moments)
+            s.middle[i] = t * s.lead[i] + (1.0 - t) * s.x[i]  # m = t·z + (1 − t)·x
+        take_in(s.moments, a, b, forgetting)  # c = f·c + b·a and W = f·W + 1
+        gradient(s.moments, a, forgetting, s.middle, s.G)  # C = f·C + a aᵀ, then G = R m − r
+        if step == 0.0:  # a kernel sees None as zero
+            step = 0.25 / norm_bound(s.moments)  # 1/(4 tr R)
+        z, m = s.lead, s.middle
         for i in chunks(len(a)):
-            s.lead[i] -= step / t * (s.G[i] + rho * sign(s.middle[i]))
-        norm = sqrt(dot(s.lead, s.lead))
+            z[i] -= step / t * (s.G[i] + rho * sign(m[i]))
+        norm = sqrt(dot(z, z))
         if norm > radius:
-            assign(s.lead, radius / norm, s.lead)
-        accumulate(s.x, 1.0 - t, t, s.lead)
+            assign(z, radius / norm, z)  # z = radius·z/‖z‖
+        accumulate(s.x, 1.0 - t, t, z)  # x = (1 − t)·x + t·z

@@ -25,7 +25,7 @@ class _APAState(State):
     energies: Array  # of the rows, by slot
     gram: Array  # U Uᵀ, by slot
     system: Array  # U Uᵀ + delta·I, newest row first
-    errors: Array  # d − U x, newest row first
+    errors: Array  # e, newest row first
     dim: int
 
 
@@ -50,9 +50,16 @@ def _solve(M: Array, v: Array, count: int) -> None:
 
 
 class APA(AdaptiveFilter):
-    """Affine projection, after Ozeki and Umeda 1984. With the last `order` rows U and their outputs d:
+    """Affine projection, after Ozeki and Umeda 1984.
 
-        x = x + step·Uᵀ(U Uᵀ + delta·I)⁻¹(d − U x)
+    U holds the latest `order` rows, and d their outputs. Each sample takes these steps:
+
+        e = d − U x
+        x = x + step·Uᵀ(U Uᵀ + delta·I)⁻¹e
+
+    We follow public implementations, and did not have the source. The plain NumPy version is `apa` in
+    tests/literal.py. We add `delta=None`, and a guard for a delta of about zero: a row that the newer ones
+    span to within rounding is left out.
 
     It converges faster than `NLMS` on coloured input, and settles at a larger error. A sample costs
     O(order·D + order³).
@@ -105,10 +112,10 @@ class APA(AdaptiveFilter):
 
         # The row of age i is in the slot newest − i. A negative slot counts from the end, as the ring does.
         for i in range(count):
-            s.errors[i] = d[newest - i] - dot(U[newest - i], s.x)
+            s.errors[i] = d[newest - i] - dot(U[newest - i], s.x)  # e = d − U x
             for j in range(i + 1):
                 s.system[i, j] = s.gram[newest - i, newest - j]
             s.system[i, i] += delta
-        _solve(s.system, s.errors, count)
+        _solve(s.system, s.errors, count)  # errors = (U Uᵀ + delta·I)⁻¹e
         for i in range(count):
-            accumulate(s.x, 1.0, step * s.errors[i], U[newest - i])
+            accumulate(s.x, 1.0, step * s.errors[i], U[newest - i])  # x = x + step·Uᵀerrors

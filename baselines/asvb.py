@@ -58,19 +58,28 @@ def _stop_runaway(s: _ASVBState) -> None:
 class ASVBMPL(Sweeping):
     """Adaptive sparse variational Bayes, after Themelis, Rontogiannis and Koutroumbas 2014.
 
-    Its multi-parameter Laplace prior learns the noise's precision β and the taps' precisions α. C, c and d
-    are the running sums of a aᵀ, b·a and b², N is the length of the memory, and k is `prior`. At each sample:
+    Its multi-parameter Laplace prior learns the noise's precision β and the taps' precisions α. Below, k is
+    `prior`, and N is 1/(1 − f), or the number of samples if f = 1. From α = B = 1 and v = 0 in each entry,
+    each sample (a, b) takes these steps:
 
+        C = f·C + a aᵀ,   c = f·c + b·a,   d = f·d + b²
         Q = C + diag(α)
         β = (D + N + 2k)/(2k + |d − cᵀx| + Σ v_i Q_ii)
-        x_i = x_i + (c_i − Q_i·x)/Q_ii        for i = 1, …, D in turn
+        x_i = x_i + (c_i − (Q x)_i)/Q_ii      for i = 1, …, D in turn
         v_i = 1/(β Q_ii)
         α_i = sqrt(B_i/(β x_i² + 1/Q_ii))
         B_i = (1 + k)/(k + (1/α_i + 1/B_i)/2)
 
+    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
+    `asvbmpl` in tests/literal.py.
+
+    We add the fixed start and the absolute value, without which β turns negative within a few samples. We
+    also add the guard of `OCCD`, and `_stop_runaway`, which holds α at no less than the mean of aᵀa for D
+    samples when x runs away.
+
     Args:
         prior: The shape and rate of the Gamma hyperpriors; small means uninformative.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -104,25 +113,25 @@ class ASVBMPL(Sweeping):
 
     @staticmethod
     def _step(s: _ASVBState, a: Array, b: float, forgetting: float, prior: float) -> None:
-        m, x = s.sweep.moments, s.x
-        prepare_sweep(s.sweep, a, b, forgetting, x)
+        m, x, k = s.sweep.moments, s.x, prior
+        prepare_sweep(s.sweep, a, b, forgetting, x)  # c, the diagonal of C, and the guard of OCCD
         s.d = forgetting * s.d + b * b
         _stop_runaway(s)
-        spread = lanes(0.0)
+        spread = lanes(0.0)  # Σ v_i Q_ii
         for i in chunks(len(a)):
-            Q = s.sweep.diagonal[i] + s.alpha[i]
-            spread += s.v[i] * Q
-            s.scale[i] = 1.0 / Q
+            Q_ii = s.sweep.diagonal[i] + s.alpha[i]
+            spread += s.v[i] * Q_ii
+            s.scale[i] = 1.0 / Q_ii
         N = m.W if forgetting == 1.0 else 1.0 / (1.0 - forgetting)
-        # The absolute value is not in the source: without it β turns negative within a few samples.
-        beta = (s.dim + N + 2.0 * prior) / (2.0 * prior + abs(s.d - dot(m.c, x)) + total(spread))
+        beta = (s.dim + N + 2.0 * k) / (2.0 * k + abs(s.d - dot(m.c, x)) + total(spread))
 
-        sweep(s.sweep, a, forgetting, None, None, s.scale, x)
+        # In one pass: C = f·C + a aᵀ, and for each i in turn x_i = (c_i − Σ_{j≠i} C_ij x_j)/Q_ii.
+        sweep(s.sweep, a, forgetting, threshold=None, thresholds=None, scale=s.scale, x=x)
         for i in chunks(len(a)):
             s.v[i] = s.is_tap[i] * s.scale[i] * (1.0 / beta)
             alpha, B = root(s.B[i] / (beta * x[i] * x[i] + s.scale[i])), s.B[i]
             s.alpha[i] = alpha
-            s.B[i] = (1.0 + prior) * alpha * B / (prior * alpha * B + 0.5 * (alpha + B))
+            s.B[i] = (1.0 + k) * alpha * B / (k * alpha * B + 0.5 * (alpha + B))  # with one division
 
 
 def start_with_ridge(model: ASVBMPL, dim: int) -> None:

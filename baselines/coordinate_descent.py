@@ -1,7 +1,6 @@
 """Online coordinate descent on the time-weighted lasso, after Angelosante, Bazerque and Giannakis 2010.
 
 Both forms are baselines of the paper, and both must be told the variance of the noise.
-A step on coordinate p is x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp, skipped while C_pp = 0.
 """
 
 from math import log, sqrt
@@ -23,6 +22,7 @@ from sfm.ranges import NON_NEGATIVE, Choice
 
 @inlined
 def _next_threshold(s: "_OCCDState | _OSCDState", f: float, noise_var: float, penalty_scale: float) -> float:
+    """Update V, and return t."""
     s.V = f * f * s.V + 1.0
     return penalty_scale * sqrt(2.0 * noise_var * s.log_dim * s.V)
 
@@ -30,7 +30,7 @@ def _next_threshold(s: "_OCCDState | _OSCDState", f: float, noise_var: float, pe
 class _OCCDState(State):
     x: Array
     sweep: CoordinateSweep
-    scale: Array
+    scale: Array  # 1/C_pp, or zero for a coordinate that is skipped
     log_dim: float
     V: float = 0.0
 
@@ -38,16 +38,23 @@ class _OCCDState(State):
 class OCCD(Sweeping):
     """Online cyclic coordinate descent, after Angelosante, Bazerque and Giannakis 2010.
 
-    C and c are the running sums of a aᵀ and b·a, and V is that of the squared forgetting weights. At each
-    sample, for every coordinate p in turn:
+    Each sample (a, b) takes these steps. The last runs for p = 1, …, D in turn, and is skipped while
+    C_pp = 0.
 
+        C = f·C + a aᵀ,   c = f·c + b·a,   V = f²·V + 1
         t = penalty_scale·sqrt(2·noise_var·ln(D)·V)
         x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp
+
+    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
+    `occd` in tests/literal.py.
+
+    We add a guard that holds x still after a jump in the input's level, and a warning of bursts.
+    docs/reference/methods.md#occd-occd-and-oscd-oscd says when they act.
 
     Args:
         noise_var: The variance of the noise.
         penalty_scale: A factor on the threshold t.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -80,19 +87,20 @@ class OCCD(Sweeping):
     def _step(
         s: _OCCDState, a: Array, b: float, forgetting: float, noise_var: float, penalty_scale: float
     ) -> None:
-        prepare_sweep(s.sweep, a, b, forgetting, s.x)
+        prepare_sweep(s.sweep, a, b, forgetting, s.x)  # c, the diagonal of C, and the guard
         for i in chunks(len(a)):
-            diagonal = s.sweep.diagonal[i]
-            s.scale[i] = (diagonal > TINY) / maximum(diagonal, TINY)
+            C_pp = s.sweep.diagonal[i]
+            s.scale[i] = (C_pp > TINY) / maximum(C_pp, TINY)
         t = _next_threshold(s, forgetting, noise_var, penalty_scale)
-        sweep(s.sweep, a, forgetting, t, None, s.scale, s.x)
+        # In one pass: C = f·C + a aᵀ, and for each p in turn x_p = scale_p·soft(c_p − Σ_{j≠p} C_pj x_j, t).
+        sweep(s.sweep, a, forgetting, threshold=t, thresholds=None, scale=s.scale, x=s.x)
 
 
 class _OSCDState(State):
     x: Array
     moments: Moments
     Cx: Array
-    descent: Array
+    descent: Array  # −min(e + t·s⁺, −e + t·s⁻)
     log_dim: float
     V: float = 0.0
     moved: float = 0.0  # whether x has changed since Cx was computed
@@ -101,16 +109,27 @@ class _OSCDState(State):
 class OSCD(AdaptiveFilter):
     """Online selective coordinate descent, after Angelosante, Bazerque and Giannakis 2010.
 
-    At each sample it takes the step of `OCCD` on one coordinate p only, that of steepest descent:
+    Each sample (a, b) takes the step of `OCCD` on one coordinate p only, the first of those with the steepest
+    descent:
 
+        C = f·C + a aᵀ,   c = f·c + b·a,   V = f²·V + 1
+        t = penalty_scale·sqrt(2·noise_var·ln(D)·V)
+        e = C x − c
+        p = argmin_p min(e_p + t·s⁺_p, −e_p + t·s⁻_p)
         x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp
+
+    Where a tap is not zero, s⁺ is its sign and s⁻ is the opposite. At zero both are 1 if `selection` is
+    "derivative", and both are 0 if it is "sign".
+
+    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
+    `oscd` in tests/literal.py. We add the rule "derivative".
 
     Args:
         noise_var: The variance of the noise.
         penalty_scale: A factor on the threshold t.
         selection: "derivative" ranks coordinates by the true directional derivative. "sign", the rule in the
             paper's experiments, leaves out the penalty at zero, so that most of its steps change nothing.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -162,23 +181,24 @@ class OSCD(AdaptiveFilter):
     ) -> None:
         m, x = s.moments, s.x
         t = _next_threshold(s, forgetting, noise_var, penalty_scale)
-        take_in(m, a, b, forgetting)
+        take_in(m, a, b, forgetting)  # c = f·c + b·a
         if s.moved:
-            update_multiply(m.C, forgetting, 1.0, a, x, s.Cx)
+            update_multiply(m.C, forgetting, 1.0, a, x, s.Cx)  # C = f·C + a aᵀ, then Cx = C x
         else:  # while x stands still, C x is a running sum like c
-            update(m.C, forgetting, 1.0, a)
-            accumulate(s.Cx, forgetting, dot(a, x), a)
+            update(m.C, forgetting, 1.0, a)  # C = f·C + a aᵀ
+            accumulate(s.Cx, forgetting, dot(a, x), a)  # Cx = f·Cx + (aᵀx)·a
         s.moved = 0.0
         slope_at_zero = t * selection  # 0 for "sign", t for "derivative"
         for i in chunks(len(a)):
             at_zero = magnitude(x[i]) <= 0.0
-            s.descent[i] = magnitude(s.Cx[i] - m.c[i] + t * sign(x[i])) - slope_at_zero * at_zero
+            e = s.Cx[i] - m.c[i]
+            s.descent[i] = magnitude(e + t * sign(x[i])) - slope_at_zero * at_zero
         steepest = peak(s.descent)
-        if steepest > 0.0:
+        if steepest > 0.0:  # otherwise no step would move x
             p = 0
             while s.descent[p] != steepest:
                 p += 1
-            diagonal = m.C[position(p, p)]
-            if diagonal > TINY:
-                new = soft_number(m.c[p] - s.Cx[p] + diagonal * x[p], t) / diagonal
+            C_pp = m.C[position(p, p)]
+            if C_pp > TINY:
+                new = soft_number(m.c[p] - s.Cx[p] + C_pp * x[p], t) / C_pp
                 x[p], s.moved = new, new != x[p]

@@ -48,9 +48,15 @@ class _LMSFamily(AdaptiveFilter):
 
 
 class LMS(_LMSFamily):
-    """Least mean squares, after Widrow and Hoff. With the error e = b − aᵀx:
+    """Least mean squares, after Widrow and Hoff.
 
+    Each sample (a, b) takes these steps:
+
+        e = b − aᵀx
         x = x + step·e·a
+
+    We follow public implementations, and did not have the source. The plain NumPy version is `lms` in
+    tests/literal.py. We add `step=None`.
 
     Args:
         step: The step size; 0.1/D to 1/D is usual on input of unit power. None takes 0.5/D, but at most
@@ -74,13 +80,21 @@ class LMS(_LMSFamily):
     @staticmethod
     def _step(s: _LMSState, a: Array, b: float, step: float) -> None:
         step = _step_or_default(step, a, s.dim)
-        accumulate(s.x, 1.0, step * (b - dot(a, s.x)), a)
+        e = b - dot(a, s.x)
+        accumulate(s.x, 1.0, step * e, a)  # x = x + step·e·a
 
 
 class ZALMS(_LMSFamily):
-    """Zero-attracting LMS, after Chen, Gu and Hero 2009. With the error e = b − aᵀx:
+    """Zero-attracting LMS, after Chen, Gu and Hero 2009.
 
-        x = x + step·e·a − rho·sign(x)
+    Each sample (a, b) takes these steps:
+
+        e = b − aᵀx
+        g = sign(x)
+        x = x + step·e·a − rho·g
+
+    We follow public implementations, and did not have the source. The plain NumPy version is `zalms` in
+    tests/literal.py. We add `step=None` and `rho=None`.
 
     Args:
         step: The step size, as in `LMS`.
@@ -108,15 +122,24 @@ class ZALMS(_LMSFamily):
     @staticmethod
     def _step(s: _LMSState, a: Array, b: float, step: float, rho: float) -> None:
         step = _step_or_default(step, a, s.dim)
-        rho, error = _rho_or_default(rho, step, 1.0), b - dot(a, s.x)
+        rho = _rho_or_default(rho, step, steepest=1.0)
+        e = b - dot(a, s.x)
         for i in chunks(len(a)):
-            s.x[i] += step * error * a[i] - rho * sign(s.x[i])
+            g = sign(s.x[i])
+            s.x[i] += step * e * a[i] - rho * g
 
 
 class RZALMS(_LMSFamily):
-    """Reweighted zero-attracting LMS, after Chen, Gu and Hero 2009. With the error e = b − aᵀx:
+    """Reweighted zero-attracting LMS, after Chen, Gu and Hero 2009.
 
-        x = x + step·e·a − rho·sign(x)/(1 + epsilon·|x|)
+    Each sample (a, b) takes these steps:
+
+        e = b − aᵀx
+        g = sign(x)/(1 + epsilon·|x|)
+        x = x + step·e·a − rho·g
+
+    We follow public implementations, and did not have the source. The plain NumPy version is `rzalms` in
+    tests/literal.py. We add `step=None` and `rho=None`.
 
     Args:
         step: The step size, as in `LMS`.
@@ -150,15 +173,24 @@ class RZALMS(_LMSFamily):
     @staticmethod
     def _step(s: _LMSState, a: Array, b: float, step: float, rho: float, epsilon: float) -> None:
         step = _step_or_default(step, a, s.dim)
-        rho, error = _rho_or_default(rho, step, 1.0), b - dot(a, s.x)
+        rho = _rho_or_default(rho, step, steepest=1.0)
+        e = b - dot(a, s.x)
         for i in chunks(len(a)):
-            s.x[i] += step * error * a[i] - rho * _log_sum_attractor(s.x[i], epsilon)
+            g = _log_sum_attractor(s.x[i], epsilon)  # sign(x)/(1 + epsilon·|x|)
+            s.x[i] += step * e * a[i] - rho * g
 
 
 class L0LMS(_LMSFamily):
-    """ℓ0-LMS, after Gu, Jin and Mei 2009. With the error e = b − aᵀx:
+    """ℓ0-LMS, after Gu, Jin and Mei 2009.
 
-        x = x + step·e·a − rho·g,   where g = β·sign(x) − β²x if |x| ≤ 1/β, and 0 elsewhere
+    Each sample (a, b) takes these steps:
+
+        e = b − aᵀx
+        g = β·sign(x) − β²x   where |x| ≤ 1/β, and 0 elsewhere
+        x = x + step·e·a − rho·g
+
+    We follow public implementations, and did not have the source. The plain NumPy version is `l0lms` in
+    tests/literal.py. We add `step=None` and `rho=None`.
 
     Args:
         step: The step size, as in `LMS`.
@@ -192,6 +224,8 @@ class L0LMS(_LMSFamily):
     @staticmethod
     def _step(s: _LMSState, a: Array, b: float, step: float, rho: float, beta: float) -> None:
         step = _step_or_default(step, a, s.dim)
-        rho, error = _rho_or_default(rho, step, beta), b - dot(a, s.x)
+        rho = _rho_or_default(rho, step, steepest=beta)
+        e = b - dot(a, s.x)
         for i in chunks(len(a)):
-            s.x[i] += step * error * a[i] - rho * l0_attractor(s.x[i], beta)
+            g = l0_attractor(s.x[i], beta)  # β·sign(x) − β²x where |x| ≤ 1/β
+            s.x[i] += step * e * a[i] - rho * g

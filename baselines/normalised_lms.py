@@ -25,7 +25,7 @@ def delta_or_default(delta: float, usual_energy: float) -> float:
 
 @inlined
 def _normalised_step(x: Array, a: Array, b: float, direction: Array, step: float, delta: float) -> None:
-    """x = x + step·(b − aᵀx)·direction/(delta + aᵀdirection), with both products in one pass."""
+    """e = b − aᵀx and x = x + step·e·direction/(delta + aᵀdirection), with both products in one pass."""
     prediction = energy = lanes(0.0)
     for i in chunks(len(a)):
         prediction += a[i] * x[i]
@@ -41,13 +41,20 @@ class _NLMSState(State):
 
 
 class NLMS(AdaptiveFilter):
-    """Normalised least mean squares. With the error e = b − aᵀx:
+    """Normalised least mean squares.
 
+    Each sample (a, b) takes these steps:
+
+        e = b − aᵀx
         x = x + step·e·a/(delta + aᵀa)
+
+    We follow public implementations, and did not have a paper on it. The plain NumPy version is `nlms` in
+    tests/literal.py. We add `delta=None`.
 
     Args:
         step: The step size. It is stable below 2, and fastest at 1.
-        delta: The regularisation, which limits the step on faint rows. None takes 0.05·D.
+        delta: The regularisation, which keeps faint rows, such as a pause in speech, from amplifying the
+            noise. None takes 0.05·D.
         x0: The start; zeros by default.
 
     Examples:
@@ -71,7 +78,7 @@ class NLMS(AdaptiveFilter):
 
     @staticmethod
     def _step(s: _NLMSState, a: Array, b: float, step: float, delta: float) -> None:
-        _normalised_step(s.x, a, b, a, step, delta_or_default(delta, s.dim))
+        _normalised_step(s.x, a, b, direction=a, step=step, delta=delta_or_default(delta, s.dim))
 
 
 class _PNLMSState(State):
@@ -105,12 +112,17 @@ class _Proportionate(AdaptiveFilter):
 
 
 class PNLMS(_Proportionate):
-    """Proportionate NLMS, after Duttweiler 2000. With the error e = b − aᵀx, and ∘ for the entrywise product:
+    """Proportionate NLMS, after Duttweiler 2000.
 
-        q = max(rho·max(floor, ‖x‖∞), |x|)      g = q/mean(q)
+    Each sample (a, b) takes these steps, where ∘ is the entrywise product:
+
+        e = b − aᵀx
+        q = max(rho·max(floor, ‖x‖∞), |x|)
+        g = q/mean(q)
         x = x + step·e·g∘a/(delta + aᵀ(g∘a))
 
-    Duttweiler's first form divides by aᵀa.
+    We follow public implementations, and did not have the source. The plain NumPy version is `pnlms` in
+    tests/literal.py. Duttweiler's first form divides by aᵀa. We add `delta=None`.
 
     Args:
         step: The step size, as in `NLMS`.
@@ -149,17 +161,25 @@ class PNLMS(_Proportionate):
         s: _PNLMSState, a: Array, b: float, step: float, delta: float, rho: float, floor: float
     ) -> None:
         least = rho * max(floor, _largest_magnitude(s.x))
-        scale = s.dim / _sum_of_magnitudes(s.x, least, s.dim)
+        scale = s.dim / _sum_of_magnitudes(s.x, least, s.dim)  # 1/mean(q)
         for i in chunks(len(a)):
-            s.direction[i] = scale * maximum(magnitude(s.x[i]), least) * a[i]
+            q = maximum(magnitude(s.x[i]), least)
+            g = scale * q
+            s.direction[i] = g * a[i]
         _normalised_step(s.x, a, b, s.direction, step, delta_or_default(delta, s.dim))
 
 
 class IPNLMS(_Proportionate):
-    """Improved PNLMS, after Benesty and Gay 2002. With e = b − aᵀx, and ∘ for the entrywise product:
+    """Improved PNLMS, after Benesty and Gay 2002.
 
+    Each sample (a, b) takes these steps, where ∘ is the entrywise product:
+
+        e = b − aᵀx
         g = (1 − alpha)/(2D) + (1 + alpha)·|x|/(2‖x‖₁ + 1e-12)
         x = x + step·e·g∘a/(delta + aᵀ(g∘a))
+
+    We follow public implementations, and did not have the source. The plain NumPy version is `ipnlms` in
+    tests/literal.py. We add `delta=None`.
 
     Args:
         step: The step size, as in `NLMS`.
@@ -194,7 +214,8 @@ class IPNLMS(_Proportionate):
     @staticmethod
     def _step(s: _PNLMSState, a: Array, b: float, step: float, delta: float, alpha: float) -> None:
         uniform = (1.0 - alpha) / (2.0 * s.dim)
-        scale = (1.0 + alpha) / (2.0 * _sum_of_magnitudes(s.x, 0.0, s.dim) + 1e-12)
+        scale = (1.0 + alpha) / (2.0 * _sum_of_magnitudes(s.x, least=0.0, dim=s.dim) + 1e-12)
         for i in chunks(len(a)):
-            s.direction[i] = (uniform + scale * magnitude(s.x[i])) * a[i]
+            g = uniform + scale * magnitude(s.x[i])
+            s.direction[i] = g * a[i]
         _normalised_step(s.x, a, b, s.direction, step, delta_or_default(delta, s.dim * uniform))

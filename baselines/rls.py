@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from sfm.base import AdaptiveFilter
 from sfm.kernels.jit import inlined
-from sfm.kernels.rls import Gain, advance, gain
+from sfm.kernels.rls import Gain, advance, gain, update_gain
 from sfm.kernels.simd import chunks
 from sfm.kernels.state import State
 from sfm.kernels.vector import Array, accumulate, assign, dot, l0_attractor, sign, vector
@@ -28,15 +28,24 @@ class _RLSState(State):
 
 
 class RLS(AdaptiveFilter):
-    """Exponentially weighted recursive least squares. With the forgetting factor f, from P = I/delta:
+    """Exponentially weighted recursive least squares.
 
+    From P = I/delta, each sample (a, b) takes these steps:
+
+        e = b − aᵀx
         k = P a/(f + aᵀP a)
         P = (P − k aᵀP)/f
-        x = x + k·(b − aᵀx)
+        x = x + k·e
+
+    This is the classical recursion, as in the program released with Slavakis 2019. The plain NumPy version is
+    `rls` in tests/literal.py.
+
+    We add a guard, which shrinks P before it winds up in directions that the input does not excite, and
+    restarts it if rounding has made it indefinite. docs/findings/differences.md#guards says when it acts.
 
     Args:
         delta: The regularisation of the start, P = I/delta.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -59,8 +68,9 @@ class RLS(AdaptiveFilter):
 
     @staticmethod
     def _step(s: _RLSState, a: Array, b: float, forgetting: float, delta: float) -> None:
-        advance(s.gain, s.dim, a, forgetting, delta, HEADROOM, None, a)
-        accumulate(s.x, 1.0, b - dot(a, s.x), s.gain.k)
+        update_gain(s.gain, s.dim, a, forgetting, delta, HEADROOM)  # k and P
+        e = b - dot(a, s.x)
+        accumulate(s.x, 1.0, e, s.gain.k)  # x = x + k·e
 
 
 class _PenalisedRLSState(State):
@@ -73,10 +83,10 @@ class _PenalisedRLSState(State):
 
 @inlined
 def _penalised_step(s: _PenalisedRLSState, a: Array, b: float, f: float, delta: float, rho: float) -> None:
-    advance(s.gain, s.dim, a, f, delta, _PENALISED_HEADROOM, s.g, s.Pg)
-    error = b - dot(a, s.x)
+    advance(s.gain, s.dim, a, f, delta, _PENALISED_HEADROOM, y=s.g, Py=s.Pg)  # k and P, then Pg = P g
+    e = b - dot(a, s.x)
     for i in chunks(len(a)):
-        s.x[i] += error * s.gain.k[i] - rho * s.Pg[i]
+        s.x[i] += e * s.gain.k[i] - rho * s.Pg[i]
 
 
 class _PenalisedRLS(AdaptiveFilter):
@@ -88,14 +98,21 @@ class _PenalisedRLS(AdaptiveFilter):
 
 
 class L1RLS(_PenalisedRLS):
-    """ℓ1-RLS, after Eksioglu and Tanc 2011. With the k and the new P of `RLS`:
+    """ℓ1-RLS, after Eksioglu and Tanc 2011.
 
-        x = x + k·(b − aᵀx) − rho·P·sign(x)
+    Each sample (a, b) updates k and P as in `RLS`, with our guard. Then, with the new P and the old x:
+
+        e = b − aᵀx
+        g = sign(x)
+        x = x + k·e − rho·P g
+
+    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
+    `l1rls` in tests/literal.py.
 
     Args:
         delta: The regularisation of the start, P = I/delta.
         rho: The penalty's step. It stands for their γ(1 − f), which would vanish without forgetting.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -120,13 +137,20 @@ class L1RLS(_PenalisedRLS):
     def _step(s: _PenalisedRLSState, a: Array, b: float, forgetting: float, delta: float, rho: float) -> None:
         for i in chunks(len(a)):
             s.g[i] = sign(s.x[i])
-        _penalised_step(s, a, b, forgetting, delta, rho)
+        _penalised_step(s, a, b, forgetting, delta, rho)  # k and P, then x = x + k·e − rho·P g
 
 
 class L0RLS(_PenalisedRLS):
-    """ℓ0-RLS, after Eksioglu and Tanc 2011. With the k and the new P of `RLS`:
+    """ℓ0-RLS, after Eksioglu and Tanc 2011.
 
-        x = x + k·(b − aᵀx) − rho·P·g,   where g = β·sign(x) − β²x if |x| ≤ 1/β, and 0 elsewhere
+    Each sample (a, b) updates k and P as in `RLS`, with our guard. Then, with the new P and the old x:
+
+        e = b − aᵀx
+        g = β·sign(x) − β²x   where |x| ≤ 1/β, and 0 elsewhere
+        x = x + k·e − rho·P g
+
+    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
+    `l0rls` in tests/literal.py.
 
     While rho·β²·P is large the recursion is chaotic: a change in the last bit of the data grows to order one,
     and dies away later.
@@ -135,7 +159,7 @@ class L0RLS(_PenalisedRLS):
         delta: The regularisation of the start, P = I/delta.
         rho: The penalty's step, as in `L1RLS`.
         beta: β. Taps below 1/β are drawn to zero.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -168,29 +192,38 @@ class L0RLS(_PenalisedRLS):
         s: _PenalisedRLSState, a: Array, b: float, forgetting: float, delta: float, rho: float, beta: float
     ) -> None:
         for i in chunks(len(a)):
-            s.g[i] = l0_attractor(s.x[i], beta)
-        _penalised_step(s, a, b, forgetting, delta, rho)
+            s.g[i] = l0_attractor(s.x[i], beta)  # β·sign(x) − β²x where |x| ≤ 1/β
+        _penalised_step(s, a, b, forgetting, delta, rho)  # k and P, then x = x + k·e − rho·P g
 
 
 class _CorrentropyState(State):
     x: Array
     gain: Gain
-    row: Array  # a, times the root of its weight
+    row: Array  # √w·a
     dim: int
 
 
 class CorrentropyRLS(AdaptiveFilter):
-    """Recursive maximum correntropy: RLS that gives little weight to a sample with a large error e = b − aᵀx.
+    """Recursive maximum correntropy: RLS that gives little weight to a sample with a large error.
 
-        w = exp(−e²/(2·width²))      k = w·P a/(f + w·aᵀP a)      P = (P − k aᵀP)/f      x = x + k·e
+    From P = I/delta, each sample (a, b) takes these steps, to which we add the guard of `RLS`:
 
-    It withstands impulsive noise. It also ignores good samples while its errors are many times `width`, so
-    `width` must suit the size of the output.
+        e = b − aᵀx
+        w = exp(−e²/(2·width²))
+        k = w·P a/(f + w·aᵀP a)
+        P = (P − k aᵀP)/f
+        x = x + k·e
+
+    We follow public implementations, and did not have a paper on it. The plain NumPy version is
+    `correntropyrls` in tests/literal.py.
+
+    It withstands impulsive noise. It also ignores good samples while its errors are many times `width`, as on
+    unscaled data or from a distant start. So `width` must suit the size of the output.
 
     Args:
         delta: The regularisation of the start, P = I/delta.
         width: The kernel's width, in the units of the output. An infinite one gives `RLS`.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -220,8 +253,8 @@ class CorrentropyRLS(AdaptiveFilter):
     def _step(
         s: _CorrentropyState, a: Array, b: float, forgetting: float, delta: float, width: float
     ) -> None:
-        error = b - dot(a, s.x)
-        root_weight = exp(-0.25 * (error / width) ** 2)
-        assign(s.row, root_weight, a)
-        advance(s.gain, s.dim, s.row, forgetting, delta, HEADROOM, None, s.row)
-        accumulate(s.x, 1.0, root_weight * error, s.gain.k)
+        e = b - dot(a, s.x)
+        root_w = exp(-0.25 * (e / width) ** 2)
+        assign(s.row, root_w, a)  # row = √w·a, on which plain RLS has the same P
+        update_gain(s.gain, s.dim, s.row, forgetting, delta, HEADROOM)  # P, and gain.k = k/√w
+        accumulate(s.x, 1.0, root_w * e, s.gain.k)  # x = x + k·e

@@ -17,25 +17,32 @@ from sfm.ranges import NON_NEGATIVE, POSITIVE
 
 class _SDAState(State):
     x: Array
-    dual: Array
+    dual: Array  # e
     G: Array
     moments: Moments
-    threshold: float = 0.0
+    threshold: float = 0.0  # n·step·rho
 
 
 class SDA(AdaptiveFilter):
-    """Stochastic dual averaging with a constant step, after Flammarion and Bach 2017. At sample n:
+    """Stochastic dual averaging with a constant step, after Flammarion and Bach 2017.
 
-        e = e − step·(R x − r)
+    From e = x0, the n-th sample (a, b) takes these steps:
+
+        C = f·C + a aᵀ,   c = f·c + b·a,   W = f·W + 1
+        R = C/W,   r = c/W
+        G = R x − r
+        e = e − step·G
         x = soft(e, n·step·rho)
 
-    The source uses one sample's gradient and reports the average iterate; the paper's experiments do neither.
+    We follow the program released with Slavakis 2019. The source differs: it uses one sample's gradient, and
+    reports the average iterate. The plain NumPy version is `sda` in tests/literal.py. We add `step=None`,
+    with which the sum of the steps so far takes the place of n·step.
 
     Args:
         step: The step size, stable below 2/‖R‖. None takes 1/tr R at each sample, which always is.
             After a quiet start, though, that leaves a threshold which holds x at zero.
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -67,11 +74,12 @@ class SDA(AdaptiveFilter):
 
     @staticmethod
     def _step(s: _SDAState, a: Array, b: float, forgetting: float, step: float, rho: float) -> None:
-        take_in(s.moments, a, b, forgetting)
-        gradient(s.moments, a, forgetting, s.x, s.G)
-        if step == 0.0:
-            step = 1.0 / norm_bound(s.moments)
+        take_in(s.moments, a, b, forgetting)  # c = f·c + b·a and W = f·W + 1
+        gradient(s.moments, a, forgetting, s.x, s.G)  # C = f·C + a aᵀ, then G = R x − r
+        if step == 0.0:  # a kernel sees None as zero
+            step = 1.0 / norm_bound(s.moments)  # 1/tr R
         s.threshold += step * rho
+        e = s.dual
         for i in chunks(len(a)):
-            s.dual[i] -= step * s.G[i]
-            s.x[i] = soft(s.dual[i], s.threshold)
+            e[i] -= step * s.G[i]
+            s.x[i] = soft(e[i], s.threshold)

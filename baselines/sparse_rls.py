@@ -26,17 +26,22 @@ class _SPARLSState(State):
 
 
 class SPARLS(AdaptiveFilter):
-    """Sparse RLS, after Babadi, Kalouptsidis and Tarokh 2010. At each sample, `sweeps` times:
+    """Sparse RLS, after Babadi, Kalouptsidis and Tarokh 2010.
 
+    Each sample (a, b) takes these steps, and the last one `sweeps` times:
+
+        C = f·C + a aᵀ,   c = f·c + b·a,   W = f·W + 1
+        R = C/W,   r = c/W
         x = soft(x − step·(R x − r), step·rho)
 
-    R and r are the running means of a aᵀ and b·a. The source works on their sums instead.
+    We follow public implementations, and did not have the source. The plain NumPy version is `sparls` in
+    tests/literal.py. Its authors work on C and c in place of R and r. We add `step=None`.
 
     Args:
         step: The step size, at most 1/‖R‖. None takes 1 over the Frobenius norm of R, which always is.
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
         sweeps: The number of steps per sample. Each costs O(D²).
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -73,14 +78,16 @@ class SPARLS(AdaptiveFilter):
         s: _SPARLSState, a: Array, b: float, forgetting: float, step: float, rho: float, sweeps: float
     ) -> None:
         m = s.moments
-        take_in(m, a, b, forgetting)
-        traverse(m.C, forgetting, 1.0, a, None, s.x, s.Cx, a, s.Ca)
+        take_in(m, a, b, forgetting)  # c = f·c + b·a and W = f·W + 1
+        # In one pass: C = f·C + a aᵀ, then Cx = C x and Ca = C a.
+        traverse(m.C, keep=forgetting, sign=1.0, u=a, v=None, x=s.x, Mx=s.Cx, y=a, My=s.Ca)
+        # ‖f·C + a aᵀ‖² in Frobenius's norm, written with the new C.
         s.squares = forgetting**2 * s.squares + 2.0 * dot(a, s.Ca) - dot(a, a) ** 2
-        if step == 0.0:  # the trace bounds ‖C‖ too, and serves where the squares underflow
+        if step == 0.0:  # None. The trace bounds ‖C‖ too, and serves where the squares underflow
             step = m.W / (sqrt(s.squares) if s.squares > TINY else m.trace)
 
         for sweep in range(int(sweeps)):
             if sweep > 0:
-                multiply(m.C, s.x, s.Cx)
+                multiply(m.C, s.x, s.Cx)  # Cx = C x
             for i in chunks(len(a)):
                 s.x[i] = soft(s.x[i] - step / m.W * (s.Cx[i] - m.c[i]), step * rho)

@@ -65,25 +65,33 @@ class _SVRGFamily(AdaptiveFilter):
 class _ProxSVRGState(State):
     x: Array  # the estimate, and so the anchor
     iterate: Array
-    sums: Array
+    sums: Array  # of the epoch's iterates
     G: Array
     moments: Moments
     window: _Window
 
 
 class ProxSVRG(_SVRGFamily):
-    """Proximal SVRG, after Xiao and Zhang 2014. From x = z, over the last M inputs a_j, oldest first:
+    """Proximal SVRG, after Xiao and Zhang 2014, with one epoch per sample.
 
-        x = soft(x − step·[R z − r + f^(M−j)·(M/W)·a_j a_jᵀ(x − z)], step·rho)
+    The n-th sample (a, b) starts an epoch from x = z, where z is the last estimate. The last line runs over
+    the latest M = min(window, n) inputs a_1, …, a_M, oldest first. The new estimate is the mean of its M
+    iterates.
 
-    The estimate is the mean of the M iterates. The source draws j at random from all data and has no factor
-    M/W, where W sums the forgetting weights.
+        C = f·C + a aᵀ,   c = f·c + b·a,   W = f·W + 1
+        R = C/W,   r = c/W
+        G = R z − r
+        x = soft(x − step·[G + f^(M−j)·(M/W)·a_j a_jᵀ(x − z)], step·rho)
+
+    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
+    `proxsvrg` in tests/literal.py. The usual method draws j at random from all data, and has no factor M/W.
+    We add `step=None`.
 
     Args:
         step: The step size. None takes 2/((M + 1) tr R) at each sample, which is always stable.
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
-        window: M, the number of latest inputs that an epoch uses.
-        forgetting: The weight of the past, in (0, 1].
+        window: The number of latest inputs that an epoch uses.
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -120,27 +128,27 @@ class ProxSVRG(_SVRGFamily):
     @staticmethod
     def _step(s: _ProxSVRGState, a: Array, b: float, forgetting: float, step: float, rho: float) -> None:
         z, x, w = s.x, s.iterate, s.window
-        take_in(s.moments, a, b, forgetting)
-        gradient(s.moments, a, forgetting, z, s.G)
+        take_in(s.moments, a, b, forgetting)  # c = f·c + b·a and W = f·W + 1
+        gradient(s.moments, a, forgetting, z, s.G)  # C = f·C + a aᵀ, then G = R z − r
         M = _push(w, a, b, forgetting)
-        if step == 0.0:
-            step = 2.0 / ((M + 1) * norm_bound(s.moments))
-        assign(x, 1.0, z)
-        assign(s.sums, 0.0, z)
+        if step == 0.0:  # a kernel sees None as zero
+            step = 2.0 / ((M + 1) * norm_bound(s.moments))  # 2/((M + 1) tr R)
+        assign(x, 1.0, z)  # x = z
+        assign(s.sums, 0.0, z)  # sums = 0
 
         j, along = next_slot(w.samples) % M, 0.0  # along = a_jᵀ(x − z), summed during the step before
         share = step * M / s.moments.W
         for _ in range(M):
             following = j + 1 if j + 1 < M else 0
             a_j, a_next = w.samples.rows[j], w.samples.rows[following]
-            pull, products = share * w.weights[j] * along, lanes(0.0)
+            pull, products = share * w.weights[j] * along, lanes(0.0)  # the weight is f^(M−j)
             for i in chunks(len(a)):
                 new = soft(x[i] - step * s.G[i] - pull * a_j[i], step * rho)
                 products += a_next[i] * (new - z[i])
                 s.sums[i] += new
                 x[i] = new
             j, along = following, total(products)
-        assign(z, 1.0 / M, s.sums)
+        assign(z, 1.0 / M, s.sums)  # z = sums/M
 
 
 class _SVRGADMMState(State):
@@ -165,32 +173,45 @@ def _slide(s: _SVRGADMMState, a: Array, f: float, trace: float) -> None:
     w = s.window
     s.wear = f * s.wear + trace
     if s.wear < _REBUILD_AFTER * len(w.samples.rows) * trace:
-        traverse(s.H, f, 1.0, a, s.leaving, s.offset, s.H_offset, None, s.H_offset)
+        # In one pass: H = f·H + a aᵀ − leaving leavingᵀ, then H_offset = H offset.
+        traverse(s.H, keep=f, sign=1.0, u=a, v=s.leaving, x=s.offset, Mx=s.H_offset, y=None, My=s.H_offset)
         return
     s.wear = 0.0
     for j in range(len(w.samples.rows)):
         assign(s.leaving, sqrt(w.weights[j]), w.samples.rows[j])
-        update(s.H, 1.0 if j else 0.0, 1.0, s.leaving)
-    multiply(s.H, s.offset, s.H_offset)
+        update(s.H, keep=1.0 if j else 0.0, sign=1.0, u=s.leaving)  # H = Σ weight_j·a_j a_jᵀ
+    multiply(s.H, s.offset, s.H_offset)  # H_offset = H offset
 
 
 class SVRGADMM(_SVRGFamily):
-    """SVRG-ADMM, after Zheng and Kwok 2016. From x = z and u = −(R z − r)/penalty, `inner_steps` times:
+    """SVRG-ADMM, after Zheng and Kwok 2016, with one epoch per sample.
 
-        y = soft(x + u, rho/penalty)
-        x = x − step/(1.001 + step·penalty)·[R z − r + H(x − z) + penalty·(x − y + u)]
-        u = u + x − y
+    H is the mean of a aᵀ over the latest M = min(window, n) inputs, each weighted by f to the power of its
+    age. The anchor z starts at x0, and u at zero. The n-th sample (a, b) takes these steps:
 
-    H is the weighted mean of a aᵀ over the last M inputs, and u starts from the previous sample's R and r.
-    The next anchor is the mean of the x's; the estimate is halfway between it and the mean of the y's.
+        C = f·C + a aᵀ,   c = f·c + b·a,   W = f·W + 1
+        R = C/W,   r = c/W
+        G = R z − r,   x = z
+        inner_steps times:
+            y = soft(x + u, rho/penalty)
+            x = x − rate·[G + H(x − z) + penalty·(x − y + u)]
+            u = u + x − y
+        z = the mean of the x's
+        u = −(R z − r)/penalty
+
+    Here rate = step/(1.001 + step·penalty). The estimate is halfway between z and the mean of the y's.
+
+    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
+    `svrgadmm` in tests/literal.py. The program's weights in H have the inner step's number in place of the
+    age, which matters only for f < 1. We add `penalty=None`.
 
     Args:
         step: The step size.
         penalty: The augmented Lagrangian's weight. None takes twice the larger of tr R and tr H.
         rho: The weight of the ℓ1 norm, as `alpha` is in scikit-learn's `Lasso`.
-        window: M, the number of latest inputs that an epoch uses.
+        window: The number of latest inputs that an epoch uses.
         inner_steps: The length of an epoch.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start; zeros by default.
 
     Examples:
@@ -249,19 +270,19 @@ class SVRGADMM(_SVRGFamily):
     ) -> None:
         m, w, z, u = s.moments, s.window, s.z, s.u
         oldest = next_slot(w.samples)
-        assign(s.leaving, sqrt(forgetting * w.weights[oldest]), w.samples.rows[oldest])
+        assign(s.leaving, sqrt(forgetting * w.weights[oldest]), w.samples.rows[oldest])  # √(f^M)·a_oldest
         _push(w, a, b, forgetting)
         weights = lanes(0.0)
         for i in chunks(len(w.weights)):
             weights += w.weights[i]
-        mean, trace = 1.0 / total(weights), dot(w.weights, w.energies)
+        mean, trace = 1.0 / total(weights), dot(w.weights, w.energies)  # H is mean·s.H
 
         kept = forgetting * m.W
-        take_in(m, a, b, forgetting)
-        if penalty == 0.0:
-            penalty = 2.0 * max(norm_bound(m), mean * trace)
-        assign(u, -1.0 / penalty, s.G)
-        accumulate(s.G, kept / m.W, (dot(a, z) - b) / m.W, a)  # the new gradient, without a pass
+        take_in(m, a, b, forgetting)  # c = f·c + b·a and W = f·W + 1
+        if penalty == 0.0:  # a kernel sees None as zero
+            penalty = 2.0 * max(norm_bound(m), mean * trace)  # 2·max(tr R, tr H)
+        assign(u, -1.0 / penalty, s.G)  # u = −G/penalty, the last line of the previous sample
+        accumulate(s.G, kept / m.W, (dot(a, z) - b) / m.W, a)  # G = R z − r anew, without a pass
         for i in chunks(len(a)):
             s.offset[i] = s.H_offset[i] = s.sum_offset[i] = s.sum_y[i] = 0.0
 
@@ -272,15 +293,15 @@ class SVRGADMM(_SVRGFamily):
                 y = soft(x + u[i], rho / penalty)
                 move = rate * (s.G[i] + mean * s.H_offset[i] + penalty * (x - y + u[i]))
                 s.offset[i] -= move
-                u[i] += x - move - y
+                u[i] += x - move - y  # the new x is x − move
                 s.sum_offset[i] += s.offset[i]
                 s.sum_y[i] += y
             if k == 0:
-                _slide(s, a, forgetting, trace)
+                _slide(s, a, forgetting, trace)  # the new H, which x = z did not need, and H(x − z)
             elif k + 1 < inner_steps:
-                multiply(s.H, s.offset, s.H_offset)
+                multiply(s.H, s.offset, s.H_offset)  # H(x − z)
 
-        accumulate(z, 1.0, 1.0 / inner_steps, s.sum_offset)
-        gradient(m, a, forgetting, z, s.G)
+        accumulate(z, 1.0, 1.0 / inner_steps, s.sum_offset)  # z = the mean of the x's
+        gradient(m, a, forgetting, z, s.G)  # C = f·C + a aᵀ, then G = R z − r
         for i in chunks(len(a)):
             s.x[i] = 0.5 * z[i] + 0.5 / inner_steps * s.sum_y[i]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from baselines.rls import HEADROOM
 from baselines.sweeping import Sweeping
 from sfm.kernels.coordinate_descent import CoordinateSweep, prepare_sweep, sweep, sweep_state
-from sfm.kernels.rls import Gain, advance, gain
+from sfm.kernels.rls import Gain, gain, update_gain
 from sfm.kernels.simd import chunks, magnitude, maximum
 from sfm.kernels.state import State
 from sfm.kernels.vector import TINY, Array, dot, vector
@@ -18,7 +18,7 @@ from sfm.ranges import NON_NEGATIVE, POSITIVE, Interval
 class _TNWLState(State):
     x: Array
     sweep: CoordinateSweep
-    scale: Array
+    scale: Array  # 1/C_pp, or zero for a coordinate that is skipped
     thresholds: Array  # t·w
     z: Array
     gain: Gain
@@ -31,12 +31,18 @@ class TNWL(Sweeping):
     """The time- and norm-weighted lasso, after Angelosante, Bazerque and Giannakis 2010.
 
     It is `OCCD` with a threshold of its own for each tap. An `RLS` runs beside it, and the larger that finds
-    a tap, the less the tap is penalised. This removes the lasso's bias. With z the RLS estimate after the
-    sample, W the sum of the forgetting weights and V that of their squares, for every coordinate p in turn:
+    a tap, the less the tap is penalised. This removes the lasso's bias. Each sample (a, b) first updates the
+    RLS estimate z, and then takes these steps. The last two run for p = 1, …, D in turn, and are skipped
+    while C_pp = 0.
 
-        t = penalty_scale·sqrt(2·noise_var·ln(D)·V^growth)      μ = t/W
+        C = f·C + a aᵀ,   c = f·c + b·a,   W = f·W + 1,   V = f²·V + 1
+        t = penalty_scale·sqrt(2·noise_var·ln(D)·V^growth),   μ = t/W
         w_p = min(1, max(knee·μ − |z_p|, 0)/((knee − 1)·μ))
         x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t·w_p)/C_pp
+
+    We did not have the source. With growth = 1 this is the form of a public implementation, `MLOCCD_TNWL.m`
+    in pchrapka/brain-modelling on GitHub. The plain NumPy version is `tnwl` in tests/literal.py. We add the
+    guards of `RLS` and `OCCD`.
 
     Args:
         noise_var: The variance of the noise.
@@ -45,7 +51,7 @@ class TNWL(Sweeping):
         growth: How fast the threshold grows. Above 1 the false taps die out, but small taps are found later.
         delta: The regularisation of the RLS's start, P = I/delta. Keep it near the input's power. A much
             smaller one frees taps that the data do not yet determine, and on speech the error then bursts.
-        forgetting: The weight of the past, in (0, 1].
+        forgetting: f, the weight of the past, in (0, 1].
         x0: The start of x; zeros by default. The RLS always starts at zero.
 
     Examples:
@@ -102,14 +108,15 @@ class TNWL(Sweeping):
         s.V = forgetting * forgetting * s.V + 1.0
         grown = s.V if growth == 1.0 else s.V**growth  # a power is slow beside a short filter's step
         t = penalty_scale * sqrt(2.0 * noise_var * s.log_dim * grown)
-        error = b - dot(a, s.z)
-        advance(s.gain, s.dim, a, forgetting, delta, HEADROOM, None, a)
-        prepare_sweep(s.sweep, a, b, forgetting, s.x)
+        e = b - dot(a, s.z)
+        update_gain(s.gain, s.dim, a, forgetting, delta, HEADROOM)  # the RLS's k and P
+        prepare_sweep(s.sweep, a, b, forgetting, s.x)  # c, W, the diagonal of C, and the guard
         W, slope = s.sweep.moments.W, 1.0 / (knee - 1.0)
         for i in chunks(len(a)):
-            s.z[i] += error * s.gain.k[i]
+            s.z[i] += e * s.gain.k[i]
             relief = maximum(slope * (W * magnitude(s.z[i]) - t), 0.0)  # t·(1 − w), even where μ = 0
-            s.thresholds[i] = maximum(t - relief, 0.0)
-            diagonal = s.sweep.diagonal[i]
-            s.scale[i] = (diagonal > TINY) / maximum(diagonal, TINY)
-        sweep(s.sweep, a, forgetting, None, s.thresholds, s.scale, s.x)
+            s.thresholds[i] = maximum(t - relief, 0.0)  # t·w
+            C_pp = s.sweep.diagonal[i]
+            s.scale[i] = (C_pp > TINY) / maximum(C_pp, TINY)
+        # In one pass: C = f·C + a aᵀ, and in turn each x_p = scale_p·soft(c_p − Σ_{j≠p} C_pj x_j, t·w_p).
+        sweep(s.sweep, a, forgetting, threshold=None, thresholds=s.thresholds, scale=s.scale, x=s.x)

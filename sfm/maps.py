@@ -1,7 +1,7 @@
 """The paper's maps T, whose fixed points are the affine set that `SFMHSDM` minimises over.
 
 Each has the form T(x) = Qx + π with Q symmetric, positive semidefinite and of norm at most 1, as the
-convergence theorems need. A map keeps its own copy of the arrays that it was built from.
+paper's family (3) asks. A map keeps its own copy of the arrays that it was built from.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _ROUNDING = 1e-6  # relative; wide enough for matrices that were accumulated in 
 
 
 def gradient_step(R: ArrayLike, r: ArrayLike, *, varpi: float | None = None, mu: float = 1.0) -> Map:
-    """T(x) = x − (μ/ϖ)(Rx − r), which fixes {x : Rx = r}. HRLSa's map.
+    """T(x) = x − (μ/ϖ)(Rx − r), which fixes {x : Rx = r}. It is HRLSa's map, equation (5a).
 
     R is symmetric positive semidefinite, `varpi` is at least ‖R‖ (the default), and `mu` is in (0, 1].
 
@@ -41,7 +41,7 @@ def gradient_step(R: ArrayLike, r: ArrayLike, *, varpi: float | None = None, mu:
 
 
 def resolvent(R: ArrayLike, r: ArrayLike, *, kappa: float = 1.0) -> Map:
-    """T(x) = (I + κR)⁻¹(x + κr), which fixes {x : Rx = r}. HRLSb's map.
+    """T(x) = (I + κR)⁻¹(x + κr), which fixes {x : Rx = r}. It is HRLSb's map, equation (5b).
 
     R is symmetric positive semidefinite and `kappa` is positive.
 

@@ -31,13 +31,22 @@ Prox = Callable[[Array, float], Array] | ProxOperator
 class SFMHSDM(Versioned):
     """The stochastic Fejér-monotone hybrid steepest descent method, Algorithm 1 of Slavakis 2019.
 
-    It minimises f + h + g over an affine set, given at each step an estimate T_n of a map whose fixed
-    points are that set, an estimate ∇f_n of the gradient, and the proximal map of h_n + g.
-    With T^α = α·T + (1 − α)·I:
+    It solves the paper's problem (P), the least f + h + g over an affine set. Each step is given an estimate
+    T_n of a map whose fixed points are that set, an estimate ∇f_n of the gradient, and the proximal map of
+    h_n + g. These are the lines of Algorithm 1, with T^α = α·T + (1 − α)·I:
 
-        x_{1/2}   = T^α_0 x_0 − λ∇f_0(x_0)
-        x_{n+1/2} = x_{n−1/2} − [T^α_{n−1} x_{n−1} − λ∇f_{n−1}(x_{n−1})] + [T_n x_n − λ∇f_n(x_n)]
-        x_{n+1}   = prox_{λ(h_n + g)}(x_{n+1/2})
+        line 2      x_{1/2}   = T^α_0 x_0 − λ∇f_0(x_0)
+        line 5      x_{n+1/2} = x_{n−1/2}
+                                − [T^α_{n−1} x_{n−1} − λ∇f_{n−1}(x_{n−1})]
+                                + [T_n x_n − λ∇f_n(x_n)]
+        lines 3, 6  x_{n+1}   = prox_{λ(h_n + g)}(x_{n+1/2})
+
+    The map must be of the family (3), as those in `maps` are. Under the assumptions of Section III, every
+    cluster point of x_n then solves (P) almost surely (Theorem 1), and x_n converges to a solution if T is
+    known exactly (Theorem 2).
+
+    `step` is these lines in plain NumPy. We add nothing to them but checks, of the ranges of α and λ and for
+    a NaN or an infinity.
 
     Args:
         x0: The start, a real array of any shape.
@@ -82,12 +91,12 @@ class SFMHSDM(Versioned):
         x, lam, alpha = self._x, self._lam, self._alpha
         with np.errstate(over="ignore", invalid="ignore"):  # reported below, with the likely cause
             Tx = x if T is None else apply_map(T, x, "T")
-            descent = 0.0 if grad is None else lam * apply_map(grad, x, "grad")
-            bracket = alpha * Tx + (1 - alpha) * x - descent
+            descent = 0.0 if grad is None else lam * apply_map(grad, x, "grad")  # λ∇f_n(x_n)
+            bracket = alpha * Tx + (1 - alpha) * x - descent  # T^α_n x_n − λ∇f_n(x_n)
 
-            half = bracket if self._n == 0 else self._half - self._bracket + (Tx - descent)
+            half = bracket if self._n == 0 else self._half - self._bracket + (Tx - descent)  # line 2 or 5
             self._check_finite(half)
-            x = half if prox is None else apply_prox(prox, half, lam, "prox")
+            x = half if prox is None else apply_prox(prox, half, lam, "prox")  # line 3 or 6
             self._check_finite(x)
 
         self._x, self._half, self._bracket, self._n = x, half, bracket, self._n + 1

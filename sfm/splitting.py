@@ -1,4 +1,4 @@
-"""The paper's recasting of a problem with several terms g(Gx − q) as problem (P) on a product space.
+"""The paper's recasting of its problem (1), with several terms g(Gx − q), as (P) on a product space.
 
 `SFMHSDM` needs the proximal map of the whole non-smooth part, which such a sum seldom has in closed form.
 With a variable for each term, the terms' own maps are enough.
@@ -40,7 +40,7 @@ class Term:
 
 
 class SplitSFMHSDM:
-    """`SFMHSDM` for min f(x) + g(x) + Σⱼ gⱼ(Gⱼx − qⱼ), optionally over an affine set.
+    """`SFMHSDM` for min f(x) + g(x) + Σⱼ gⱼ(Gⱼx − qⱼ), optionally over an affine set: the paper's (1).
 
     Each term gets a variable yⱼ of its own. Algorithm 1 then runs on (x, y₁, …, y_J), where the proximal
     map separates, with the projection on {yⱼ = Gⱼx − qⱼ for all j} as its map. The yⱼ stay inside:

@@ -1,6 +1,7 @@
-"""The recursions of docs/reference/methods.md, line by line in NumPy, sharing no code with the library.
+"""The recursions in the estimators' docstrings, line by line in NumPy, sharing no code with the library.
 
 Each function takes the data, the start and the parameters, and yields the estimate after every sample.
+The names are those of the docstrings. The guards are left out, and so are most of the rules for `None`.
 """
 
 import numpy as np
@@ -139,14 +140,14 @@ def svrgadmm(A, b, z, step, penalty, rho, window=100, inner_steps=5, forgetting=
 
 
 def acsa(A, b, _, step, rho, radius=np.inf, forgetting=1.0):
-    x = y = np.zeros(A.shape[1])
+    z = x = np.zeros(A.shape[1])
     for n, C, c, W in statistics(A, b, forgetting):
         t = 2 / (n + 1)
-        m = t * x + (1 - t) * y
-        x = x - step / t * ((C @ m - c) / W + rho * np.sign(m))
-        if np.linalg.norm(x) > radius:
-            x = x * radius / np.linalg.norm(x)
-        yield (y := t * x + (1 - t) * y)
+        m = t * z + (1 - t) * x
+        z = z - step / t * ((C @ m - c) / W + rho * np.sign(m))
+        if np.linalg.norm(z) > radius:
+            z = z * radius / np.linalg.norm(z)
+        yield (x := t * z + (1 - t) * x)
 
 
 def sda(A, b, x, step, rho, forgetting=1.0):

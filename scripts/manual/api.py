@@ -83,11 +83,12 @@ def _section(section: Any) -> str:
 
 
 def _prose(text: str) -> str:
-    """Outside code spans, keep mathematics from reading as markup, and link the manual's pages."""
+    """Outside code spans, keep mathematics from reading as markup, and link the pages and tests named."""
     parts = re.split(r"(`[^`]*`)", text)
     for i in range(0, len(parts), 2):
         plain = parts[i].replace("](", r"\](").replace("<", "&lt;")
-        parts[i] = re.sub(r"docs/([\w/-]+\.md)", r"[\g<0>](../\1)", plain)
+        plain = re.sub(r"docs/([\w/-]+\.md)(#[\w-]+)?", r"[docs/\1](../\1\2)", plain)
+        parts[i] = re.sub(r"tests/[\w/]+\.py", r"[\g<0>](../../\g<0>)", plain)
     return "".join(parts)
 
 

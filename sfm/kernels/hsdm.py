@@ -27,8 +27,8 @@ _RUNAWAY = 10.0
 def half_step(memory: Array, i: Any, x: Any, move: Any, alpha: float, first: bool) -> Any:
     """One chunk of u, the argument of the proximal map, given move = T(x) − x.
 
-    The paper's u = u − [the previous Tᵅ(x)] + T(x) telescopes to T(x) + memory, where `memory` sums
-    (1 − α)·move over the earlier steps but the first. The first step is u = Tᵅ(x).
+    Line 5 of Algorithm 1, u = u − [the previous Tᵅ(x)] + T(x), telescopes to T(x) + memory, where `memory`
+    sums (1 − α)·move over the earlier steps but the first. The first step is line 2, u = Tᵅ(x).
     """
     if first:
         return x + alpha * move
@@ -89,7 +89,7 @@ def migrate_resolvent(old: dict[str, Any]) -> dict[str, Any]:
 
 @kernel
 def resolve(r: Resolvent, a: Array, b: float, f: float, kappa: float, v: Array) -> None:
-    """Take in a sample, and set `r.y` to the resolvent at v."""
+    """Add a sample to R and r, and set y = (I + κR)⁻¹(v + κr)."""
     m, y, misfit = r.moments, r.y, r.misfit
     take_in(m, a, b, f)
     _add_to_C(r, a, f)

@@ -141,6 +141,12 @@ def advance(
 
 
 @inlined
+def update_gain(g: Gain, dim: int, a: Array, f: float, delta: float, headroom: float) -> None:
+    """k = P a/(f + aᵀP a), then P = (P − k aᵀP)/f. This is `advance` without a further product."""
+    advance(g, dim, a, f, delta, headroom, None, a)
+
+
+@inlined
 def _cap(loudest: float, delta: float, headroom: float) -> float:
     if loudest < _UNEXCITED:
         return _GROWTH / delta
