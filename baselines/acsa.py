@@ -40,8 +40,8 @@ class ACSA(AdaptiveFilter):
         z = z − (step/t)·(G + rho·sign(m)), projected on the ball ‖z‖ ≤ radius
         x = t·z + (1 − t)·x
 
-    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
-    `acsa` in tests/literal.py.
+    We follow the program released with Slavakis 2019, and did not have the method's own paper. The plain
+    NumPy version is `acsa` in tests/literal.py.
 
     We add `step=None`, and a guard for f < 1: n stops counting at 50/(1 − f), since a momentum that tends
     to 1 would pile up noise.

@@ -57,9 +57,9 @@ class APA(AdaptiveFilter):
         e = d − U x
         x = x + step·Uᵀ(U Uᵀ + delta·I)⁻¹e
 
-    We follow public implementations, and did not have the source. The plain NumPy version is `apa` in
-    tests/literal.py. We add `delta=None`, and a guard for a delta of about zero: a row that the newer ones
-    span to within rounding is left out.
+    We follow public implementations, and did not have the method's own paper. The plain NumPy version is
+    `apa` in tests/literal.py. We add `delta=None`, and a guard for a delta of about zero: a row that the
+    newer ones span to within rounding is left out.
 
     It converges faster than `NLMS` on coloured input, and settles at a larger error. A sample costs
     O(order·D + order³).

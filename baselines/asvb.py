@@ -70,8 +70,8 @@ class ASVBMPL(Sweeping):
         α_i = sqrt(B_i/(β x_i² + 1/Q_ii))
         B_i = (1 + k)/(k + (1/α_i + 1/B_i)/2)
 
-    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
-    `asvbmpl` in tests/literal.py.
+    We follow the program released with Slavakis 2019, and did not have the method's own paper. The plain
+    NumPy version is `asvbmpl` in tests/literal.py.
 
     We add the fixed start and the absolute value, without which β turns negative within a few samples. We
     also add the guard of `OCCD`, and `_stop_runaway`, which holds α at no less than the mean of aᵀa for D

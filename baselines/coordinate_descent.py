@@ -45,8 +45,8 @@ class OCCD(Sweeping):
         t = penalty_scale·sqrt(2·noise_var·ln(D)·V)
         x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t)/C_pp
 
-    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
-    `occd` in tests/literal.py.
+    We follow the program released with Slavakis 2019, and did not have the method's own paper. The plain
+    NumPy version is `occd` in tests/literal.py.
 
     We add a guard that holds x still after a jump in the input's level, and a warning of bursts.
     docs/reference/methods.md#occd-occd-and-oscd-oscd says when they act.
@@ -121,8 +121,8 @@ class OSCD(AdaptiveFilter):
     Where a tap is not zero, s⁺ is its sign and s⁻ is the opposite. At zero both are 1 if `selection` is
     "derivative", and both are 0 if it is "sign".
 
-    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
-    `oscd` in tests/literal.py. We add the rule "derivative".
+    We follow the program released with Slavakis 2019, and did not have the method's own paper. The plain
+    NumPy version is `oscd` in tests/literal.py. We add the rule "derivative".
 
     Args:
         noise_var: The variance of the noise.

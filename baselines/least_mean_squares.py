@@ -55,8 +55,8 @@ class LMS(_LMSFamily):
         e = b − aᵀx
         x = x + step·e·a
 
-    We follow public implementations, and did not have the source. The plain NumPy version is `lms` in
-    tests/literal.py. We add `step=None`.
+    We follow public implementations, and did not have the method's own paper. The plain NumPy version is
+    `lms` in tests/literal.py. We add `step=None`.
 
     Args:
         step: The step size; 0.1/D to 1/D is usual on input of unit power. None takes 0.5/D, but at most
@@ -93,8 +93,8 @@ class ZALMS(_LMSFamily):
         g = sign(x)
         x = x + step·e·a − rho·g
 
-    We follow public implementations, and did not have the source. The plain NumPy version is `zalms` in
-    tests/literal.py. We add `step=None` and `rho=None`.
+    We follow public implementations, and did not have the method's own paper. The plain NumPy version is
+    `zalms` in tests/literal.py. We add `step=None` and `rho=None`.
 
     Args:
         step: The step size, as in `LMS`.
@@ -138,8 +138,8 @@ class RZALMS(_LMSFamily):
         g = sign(x)/(1 + epsilon·|x|)
         x = x + step·e·a − rho·g
 
-    We follow public implementations, and did not have the source. The plain NumPy version is `rzalms` in
-    tests/literal.py. We add `step=None` and `rho=None`.
+    We follow public implementations, and did not have the method's own paper. The plain NumPy version is
+    `rzalms` in tests/literal.py. We add `step=None` and `rho=None`.
 
     Args:
         step: The step size, as in `LMS`.
@@ -189,8 +189,8 @@ class L0LMS(_LMSFamily):
         g = β·sign(x) − β²x   where |x| ≤ 1/β, and 0 elsewhere
         x = x + step·e·a − rho·g
 
-    We follow public implementations, and did not have the source. The plain NumPy version is `l0lms` in
-    tests/literal.py. We add `step=None` and `rho=None`.
+    We follow public implementations, and did not have the method's own paper. The plain NumPy version is
+    `l0lms` in tests/literal.py. We add `step=None` and `rho=None`.
 
     Args:
         step: The step size, as in `LMS`.

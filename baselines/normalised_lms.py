@@ -121,8 +121,8 @@ class PNLMS(_Proportionate):
         g = q/mean(q)
         x = x + step·e·g∘a/(delta + aᵀ(g∘a))
 
-    We follow public implementations, and did not have the source. The plain NumPy version is `pnlms` in
-    tests/literal.py. Duttweiler's first form divides by aᵀa. We add `delta=None`.
+    We follow public implementations, and did not have the method's own paper. The plain NumPy version is
+    `pnlms` in tests/literal.py. Duttweiler's first form divides by aᵀa. We add `delta=None`.
 
     Args:
         step: The step size, as in `NLMS`.
@@ -178,8 +178,8 @@ class IPNLMS(_Proportionate):
         g = (1 − alpha)/(2D) + (1 + alpha)·|x|/(2‖x‖₁ + 1e-12)
         x = x + step·e·g∘a/(delta + aᵀ(g∘a))
 
-    We follow public implementations, and did not have the source. The plain NumPy version is `ipnlms` in
-    tests/literal.py. We add `delta=None`.
+    We follow public implementations, and did not have the method's own paper. The plain NumPy version is
+    `ipnlms` in tests/literal.py. We add `delta=None`.
 
     Args:
         step: The step size, as in `NLMS`.

@@ -106,8 +106,8 @@ class L1RLS(_PenalisedRLS):
         g = sign(x)
         x = x + k·e − rho·P g
 
-    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
-    `l1rls` in tests/literal.py.
+    We follow the program released with Slavakis 2019, and did not have the method's own paper. The plain
+    NumPy version is `l1rls` in tests/literal.py.
 
     Args:
         delta: The regularisation of the start, P = I/delta.
@@ -149,8 +149,8 @@ class L0RLS(_PenalisedRLS):
         g = β·sign(x) − β²x   where |x| ≤ 1/β, and 0 elsewhere
         x = x + k·e − rho·P g
 
-    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
-    `l0rls` in tests/literal.py.
+    We follow the program released with Slavakis 2019, and did not have the method's own paper. The plain
+    NumPy version is `l0rls` in tests/literal.py.
 
     While rho·β²·P is large the recursion is chaotic: a change in the last bit of the data grows to order one,
     and dies away later.

@@ -34,9 +34,9 @@ class SDA(AdaptiveFilter):
         e = e − step·G
         x = soft(e, n·step·rho)
 
-    We follow the program released with Slavakis 2019. The source differs: it uses one sample's gradient, and
-    reports the average iterate. The plain NumPy version is `sda` in tests/literal.py. We add `step=None`,
-    with which the sum of the steps so far takes the place of n·step.
+    We follow the program released with Slavakis 2019. The method's own paper differs: it uses one sample's
+    gradient, and reports the average iterate. The plain NumPy version is `sda` in tests/literal.py. We add
+    `step=None`, with which the sum of the steps so far takes the place of n·step.
 
     Args:
         step: The step size, stable below 2/‖R‖. None takes 1/tr R at each sample, which always is.

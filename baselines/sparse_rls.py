@@ -34,8 +34,8 @@ class SPARLS(AdaptiveFilter):
         R = C/W,   r = c/W
         x = soft(x − step·(R x − r), step·rho)
 
-    We follow public implementations, and did not have the source. The plain NumPy version is `sparls` in
-    tests/literal.py. Its authors work on C and c in place of R and r. We add `step=None`.
+    We follow public implementations, and did not have the method's own paper. The plain NumPy version is
+    `sparls` in tests/literal.py. Its authors work on C and c in place of R and r. We add `step=None`.
 
     Args:
         step: The step size, at most 1/‖R‖. None takes 1 over the Frobenius norm of R, which always is.

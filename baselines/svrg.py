@@ -83,9 +83,9 @@ class ProxSVRG(_SVRGFamily):
         G = R z − r
         x = soft(x − step·[G + f^(M−j)·(M/W)·a_j a_jᵀ(x − z)], step·rho)
 
-    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
-    `proxsvrg` in tests/literal.py. The usual method draws j at random from all data, and has no factor M/W.
-    We add `step=None`.
+    We follow the program released with Slavakis 2019, and did not have the method's own paper. The plain
+    NumPy version is `proxsvrg` in tests/literal.py. The usual method draws j at random from all data, and has
+    no factor M/W. We add `step=None`.
 
     Args:
         step: The step size. None takes 2/((M + 1) tr R) at each sample, which is always stable.
@@ -201,9 +201,9 @@ class SVRGADMM(_SVRGFamily):
 
     Here rate = step/(1.001 + step·penalty). The estimate is halfway between z and the mean of the y's.
 
-    We follow the program released with Slavakis 2019, and did not have the source. The plain NumPy version is
-    `svrgadmm` in tests/literal.py. The program's weights in H have the inner step's number in place of the
-    age, which matters only for f < 1. We add `penalty=None`.
+    We follow the program released with Slavakis 2019, and did not have the method's own paper. The plain
+    NumPy version is `svrgadmm` in tests/literal.py. The program's weights in H have the inner step's number
+    in place of the age, which matters only for f < 1. We add `penalty=None`.
 
     Args:
         step: The step size.

@@ -40,9 +40,9 @@ class TNWL(Sweeping):
         w_p = min(1, max(knee·μ − |z_p|, 0)/((knee − 1)·μ))
         x_p = soft(c_p − Σ_{j≠p} C_pj x_j, t·w_p)/C_pp
 
-    We did not have the source. With growth = 1 this is the form of a public implementation, `MLOCCD_TNWL.m`
-    in pchrapka/brain-modelling on GitHub. The plain NumPy version is `tnwl` in tests/literal.py. We add the
-    guards of `RLS` and `OCCD`.
+    We did not have the method's own paper. With growth = 1 this is the form of a public implementation,
+    `MLOCCD_TNWL.m` in pchrapka/brain-modelling on GitHub. The plain NumPy version is `tnwl` in
+    tests/literal.py. We add the guards of `RLS` and `OCCD`.
 
     Args:
         noise_var: The variance of the noise.
