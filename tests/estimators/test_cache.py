@@ -61,7 +61,7 @@ def test_an_edit_to_a_building_block_reaches_a_cached_kernel(library):
 
 def test_edits_to_docstrings_and_comments_compile_nothing(library):
     edit(library / "base.py", "The outputs of the current estimate.", "Predict.")
-    edit(library / "hrls.py", "# the new C times the old p", "# C p")
+    edit(library / "hrls.py", "the new C times the old p", "C p")
     assert estimate_and_compilations(library.parent) == (0.5 - 0.125, 0)
 
 
