@@ -50,6 +50,11 @@ def as_list(value: Any) -> list[Any]:
     return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
 
+def one_or_more(values: list[int]) -> int | list[int] | None:
+    """The reverse of `as_list`."""
+    return values if len(values) > 1 else values[0] if values else None
+
+
 def quoted_number(value: Any) -> str:
     """The end of a message about a value, if that is a number in quotes."""
     if isinstance(value, str) and re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", value.strip()):

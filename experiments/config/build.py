@@ -4,7 +4,7 @@ This is where names become code, so it is the first step that loads numba and sc
 """
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -184,14 +184,16 @@ def build_scenario(settings: Settings, finder: Finder, layout: Layout | None = N
                 _part("system", settings | {"sparsity": sparsity_after}, finder)
     except UserError as error:
         raise reworded(error, f"{s['name']}: ") from None
+    elsewhere = [*(field.name for field in fields(Scenario)), *parts.ROLES, "borrow_params"]
     return Scenario(
-        **{key: s[key] for key in ("name", "dim", "steps", "noise_var", "start", "drift", "drift_pole")},
+        **{key: s[key] for key in ("name", "dim", "steps", "noise_var")},
         parts=built,
         layout=layout,
         snr_db=None if layout or s["noise_var"] is not None else s["snr_db"],
         change_at=changes,
         shift=tuple(shifts * len(changes))[: len(changes)],
         sparsity_after=sparsity_after,
+        settings={key: s[key] for key in parts.GENERAL if key not in elsewhere},
     )
 
 

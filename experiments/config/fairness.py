@@ -80,7 +80,7 @@ def _start_of_ours(scenario: Scenario, method: Method) -> Iterator[str]:
     if "x0" in signature(method.code.load()).parameters and "x0" not in method.told:
         if np.any(method.parameters.get("x0")):
             yield "has its own start"
-        elif scenario.start == "random":
+        elif scenario.settings["start"] == "random":
             yield "starts from zero"
 
 

@@ -1,10 +1,8 @@
 """Compose and check a scenario's settings: those of its file, under the overrides."""
 
-import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, fields
 from inspect import Parameter, signature
-from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +12,9 @@ from experiments.plugins.finder import Finder, is_target
 from experiments.simulation import parts
 from experiments.simulation.parts import Settings, scenario_changes
 from experiments.simulation.scenario import Layout
-from experiments.values import as_list, boolean, number, one_of, share, whole_number
+from experiments.values import as_list, one_of, one_or_more, whole_number
 
-_RESERVED = {"figures", "sweep", "sweeps"}
-_MOST_STEPS = 10**10  # at which one trial of the paper's methods takes three days
 _OPEN_TO_PARTS = ("dim", "steps", "snr_db")  # a user's part may ask for these, and gets the scenario's
-_WITH_DATA = {"start": "zeros", "borrow_params": False}  # the defaults beside a data function
-_BESIDE_DATA = ("name", "data", "dim", "steps", "noise_var", "change_at", *_WITH_DATA)  # which still count
 _REPLACED_BY = {"ar_coefficient": "input_file", "decay": "response_file"}
 
 
@@ -150,8 +144,9 @@ def _complete(
     for key in s:
         if key not in (valid := [*parts.GENERAL, *parts.FIELDS, *own]):
             raise unknown("key", prefix + key, [*(prefix + name for name in valid), "methods", "only"])
-    if "data" in taken:  # a random start and the paper's parameters suit only data like the paper's
-        s |= {key: value for key, value in _WITH_DATA.items() if key not in written}
+    for key, entry in parts.GENERAL.items():
+        if "data" in taken and entry.default_with_data is not None and key not in written:
+            s[key] = entry.default_with_data
     for role, names in taken.items():
         for key, default in names.items():
             if role != "data" and key in _OPEN_TO_PARTS:
@@ -171,10 +166,10 @@ def _complete(
         if key in s and key not in own and "check" in declared.metadata:
             s[key] = declared.metadata["check"](f"scenario.{key}", s[key])
     of_parts = keys_of_parts(s, finder)
-    checked = _general(parts.general(s, of_parts))
-    return s | {
-        key: value for key, value in checked.items() if key not in parts.YIELDING or key not in of_parts
-    }
+    for key, entry in parts.GENERAL.items():
+        if entry.check and not (entry.yields and key in of_parts):
+            s[key] = entry.check(f"scenario.{key}", s[key])
+    return s
 
 
 def _inherited(settings: Settings, in_file: Settings, given: Settings, finder: Finder) -> list[str]:
@@ -188,42 +183,12 @@ def _inherited(settings: Settings, in_file: Settings, given: Settings, finder: F
     ]
 
 
-def _general(s: Settings) -> Settings:
-    name = str(s["name"])
-    if not re.fullmatch(r"\w[\w .+-]*", name) or name in _RESERVED or s["name"] is None:
-        raise UserError(f"scenario.name '{name}' cannot name a folder of results: choose another")
-    noiseless, after, variance = s["snr_db"] in (None, inf), s["sparsity_after"], s["noise_var"]
-    return {
-        "name": name,
-        "dim": whole_number("scenario.dim", s["dim"], 1, 10**12),
-        "steps": whole_number("scenario.steps", s["steps"], 1, _MOST_STEPS),
-        "snr_db": None
-        if noiseless
-        else number("scenario.snr_db", s["snr_db"], -300, 400, hint=" (null means no noise)"),
-        "change_at": _one_or_more([whole_number("scenario.change_at", n) for n in as_list(s["change_at"])]),
-        "shift": _one_or_more(
-            [whole_number("scenario.shift", k or 0, -(10**12)) for k in as_list(s["shift"])]
-        )
-        or 0,
-        "sparsity_after": None if after is None else share("scenario.sparsity_after", after),
-        "drift": number("scenario.drift", s["drift"] or 0, 0, inf, "[)"),
-        "drift_pole": number("scenario.drift_pole", s["drift_pole"], 0, 1, "(]"),
-        "noise_var": None if variance is None else number("scenario.noise_var", variance, 0, inf, "[)"),
-        "start": one_of("scenario.start", s["start"], ["random", "zeros"]),
-        "borrow_params": boolean("scenario.borrow_params", s["borrow_params"]),
-    }
-
-
-def _one_or_more(values: list[int]) -> int | list[int] | None:
-    return values if len(values) > 1 else values[0] if values else None
-
-
 def _keep_changes_inside(s: Settings, stated: Settings) -> list[str]:
     """If a shorter run would end before a change, move the changes with it. Returns a note if so."""
     steps, changes = whole_number("scenario.steps", s["steps"]), as_list(stated["change_at"])
     if not changes or changes[-1] < steps or s["change_at"] != stated["change_at"]:
         return []
-    s["change_at"] = _one_or_more([max(n * steps // stated["steps"], 1) for n in changes])
+    s["change_at"] = one_or_more([max(n * steps // stated["steps"], 1) for n in changes])
     moved = f"scenario.change_at moves from {stated['change_at']} to {s['change_at']}"
     return [f"{s['name']}: {moved}, to keep its place in scenario.steps={steps}"]
 
@@ -246,16 +211,15 @@ def _check_changes(s: Settings) -> None:
 
 
 def _why_unused(key: str, s: Settings, finder: Finder) -> str | None:
+    entry = parts.GENERAL.get(key)
     if _roles(s, finder) == ["data"]:
-        used = key in (*_BESIDE_DATA, *part_fields("data", s, finder))
+        used = (entry and entry.counts_with_data) or key in part_fields("data", s, finder)
         return None if used else "with scenario.data, whose function has no such argument"
     general = parts.general(s, of_parts := keys_of_parts(s, finder))
     if key == "snr_db" and general["noise_var"] is not None and key not in of_parts:
         return "with scenario.noise_var"
-    if key == "drift_pole" and general[key] != 1 and not s["drift"]:
-        return "without scenario.drift"
-    if key in ("shift", "sparsity_after") and s[key] and not s["change_at"]:
-        return "without scenario.change_at"
+    if entry and entry.needs and general[key] != entry.default and not general[entry.needs]:
+        return f"without scenario.{entry.needs}"
     if key == "sparsity_after":
         if all(as_list(s["shift"])):
             return "where the response only shifts"
@@ -268,7 +232,7 @@ def _why_unused(key: str, s: Settings, finder: Finder) -> str | None:
         return "with scenario.snr_db=null"
     if roles and s.get(_REPLACED_BY.get(key, "")):
         return f"with scenario.{_REPLACED_BY[key]}"
-    if roles or key in parts.GENERAL:
+    if roles or entry:
         return None
     takers = [
         f"scenario.{role}={name}"

@@ -77,12 +77,13 @@ class Data:
         self._scenario, self._draw = scenario, draw
         start, self._system_rng, self._input_rng, self._noise_rng, self._walk_rng = generators(scenario, draw)
         self.random_state = int(start.integers(2**31))
-        self.x0 = start.standard_normal(scenario.dim) * (scenario.start == "random")
+        self.x0 = start.standard_normal(scenario.dim) * (scenario.settings["start"] == "random")
         self._block_size = block_size(scenario.dim)
         self._input, self._system, self._noise = map(self._build, ("input", "system", "noise"))
 
     def blocks(self) -> Iterator[Block]:
         s, before, theta = self._scenario, 0, np.empty(0)
+        drifts = s.settings["drift"] > 0
         for end, shift in zip((*s.change_at, s.steps), (0, *s.shift), strict=True):
             theta, span = np.roll(theta, shift) if shift else self._new_system(after_change=before > 0), None
             while before < end:
@@ -92,9 +93,9 @@ class Data:
                     span = Span(theta, noise_var, np.flatnonzero(theta))
                 with failing_as("scenario.noise"):
                     noise = _checked(self._noise.draw(self._noise_rng, len(A)), (len(A),))
-                taps = self._walk(theta, len(A)) if s.drift else theta
+                taps = self._walk(theta, len(A)) if drifts else theta
                 yield Block(before, A, noiseless_output(A, taps) + sqrt(noise_var) * noise, span, taps)
-                before, theta = before + len(A), taps[-1] if s.drift else theta
+                before, theta = before + len(A), taps[-1] if drifts else theta
 
     def power(self, taps: Array) -> Array:
         """The mean of (aᵀ taps)², for each vector along the last axis."""
@@ -138,9 +139,10 @@ class Data:
 
     def _walk(self, theta: Array, count: int) -> Array:
         """The system at each of the next samples: its non-zero taps take a random step before each."""
+        variance, pole = self._scenario.settings["drift"], self._scenario.settings["drift_pole"]
         moving = np.flatnonzero(theta)
-        steps = sqrt(self._scenario.drift) * self._walk_rng.standard_normal((count, len(moving)))
-        steps[0] += (pole := self._scenario.drift_pole) * theta[moving]
+        steps = sqrt(variance) * self._walk_rng.standard_normal((count, len(moving)))
+        steps[0] += pole * theta[moving]
         taps = np.zeros((count, len(theta)))
         if pole == 1:
             taps[:, moving] = np.cumsum(steps, axis=0)

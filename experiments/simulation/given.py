@@ -92,7 +92,7 @@ class GivenData:
         self._scenario, self._type = scenario, complex if layout.is_complex else float
         self.random_state = int(start.integers(2**31))
         self.x0: Any = np.zeros(scenario.dim, self._type)
-        if scenario.start == "random":
+        if scenario.settings["start"] == "random":
             real, imaginary = start.standard_normal((2, scenario.dim))
             self.x0 = (real + 1j * imaginary) / np.sqrt(2) if layout.is_complex else real
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Collection
 from dataclasses import Field, fields
-from typing import Any, NamedTuple
+from typing import Any
 
 from experiments.simulation import inputs, noises, systems
+from experiments.simulation.scenario_keys import GENERAL
 from experiments.values import as_list
 
 Settings = dict[str, Any]  # a scenario's config
@@ -21,83 +22,7 @@ FIELDS: dict[str, Field[Any]] = {
 Changes = dict[str, Any]  # dotted config key → the value that ran; None where a parameter was removed
 _NO_EFFECT = ("name", "methods", "only", "_search_", "_label_", "_checksum_")
 
-
-class Key(NamedTuple):
-    default: Any
-    words: str  # its name on an axis
-    meaning: str  # for the manual
-
-
-# The keys that belong to no part.
-GENERAL = {
-    "name": Key(
-        None,
-        "Scenario",
-        "Names the results' folder, and enters the random numbers. By default it is the file's name.",
-    ),
-    "dim": Key(100, "Number of taps D", "The number of taps D."),
-    "steps": Key(50_000, "Number of samples", "The number of samples in a trial, up to 10¹⁰."),
-    "input": Key("iid", "Input", "A built-in input, or `FILE.py:CLASS`."),
-    "system": Key("signs", "System", "A built-in system, or `FILE.py:CLASS`."),
-    "noise": Key("gaussian", "Noise", "A built-in noise, or `FILE.py:CLASS`."),
-    "data": Key(
-        None,
-        "Data",
-        "A function, or `FILE.py:FUNCTION`, that makes a whole trial in place of input, system and noise.",
-    ),
-    "snr_db": Key(
-        20.0,
-        "SNR (dB)",
-        "The power of the noiseless output over that of the noise's background, set at the start and at each "
-        "change. `null` means no noise.",
-    ),
-    "noise_var": Key(
-        None,
-        "Variance of the noise",
-        "The variance of the noise's background, in place of `snr_db`. With `data`, it is what the methods "
-        "that need it are told.",
-    ),
-    "change_at": Key(
-        None,
-        "Sample of the change",
-        "The system changes after this many samples. A list gives several changes.",
-    ),
-    "shift": Key(
-        0,
-        "Shift of the response (taps)",
-        "At a change the response moves by this many taps, and those that leave one end come in at the "
-        "other. With 0, a new system is drawn instead. A list gives one value for each change.",
-    ),
-    "sparsity_after": Key(
-        None,
-        "Share of non-zero taps after the change",
-        "The sparsity of each system that is drawn at a change.",
-    ),
-    "drift": Key(
-        0.0,
-        "Variance of a tap's step",
-        "Before each sample, every non-zero tap takes a Gaussian step of this variance.",
-    ),
-    "drift_pole": Key(
-        1.0,
-        "Pole of the drift",
-        "With `drift`, θ ← pole·θ + step: the first-order Markov model. The default gives a random walk.",
-    ),
-    "start": Key(
-        "random",
-        "Start",
-        "The methods start from N(0, I) if it is `random`, or from `zeros`. ACSA and AutoHRLS always start "
-        "at zero. With `data` the default is `zeros`.",
-    ),
-    "borrow_params": Key(
-        True,
-        "Parameters borrowed",
-        "Whether a scenario that the parameter set lacks takes the values of the paper's most similar one. "
-        "Otherwise the methods keep the library's defaults, as they do by default with `data`.",
-    ),
-}
-# Release 1.1.0 let a user's part have arguments of these names. So such a part keeps the key to itself.
-YIELDING = ("data", "noise_var", "drift_pole")
+YIELDING = [name for name, key in GENERAL.items() if key.yields]
 # In the first release every scenario had these keys, whatever its parts. So every config still holds them.
 OF_FIRST_RELEASE = ["ar_coefficient", "rank", "sparsity", "sparsity_after", "delay", "decay"]
 DEFAULTS: Settings = {name: key.default for name, key in GENERAL.items()}

@@ -1,6 +1,6 @@
 """What a trial is made of, as plain values that can go to any worker: a scenario, methods and metrics.
 
-docs/reference/config.md explains a scenario's fields.
+`scenario_keys.py` explains a scenario's fields.
 """
 
 from collections.abc import Callable
@@ -54,12 +54,10 @@ class Scenario:
     layout: Layout | None  # of that function's arrays
     snr_db: float | None
     noise_var: float | None  # in place of the SNR
-    start: str
     change_at: tuple[int, ...]
     shift: tuple[int, ...]  # for each change, by how many taps the response moves; 0 draws a new one
     sparsity_after: float | None
-    drift: float
-    drift_pole: float
+    settings: dict[str, Any]  # the values of the other general keys, such as `start` and `drift`
     checksum: tuple[float, ...] = ()  # of one trial, if the data comes from a user's code or file
 
     @property

@@ -95,7 +95,7 @@ def search_space(method: Method, declared: Any, scenario: Scenario) -> dict[str,
 
 def may_move(scenario: Scenario) -> bool:
     """Whether the system changes or drifts, or comes from a function, of which that is not known."""
-    return bool(scenario.change_at or scenario.drift or scenario.layout)
+    return bool(scenario.change_at or scenario.settings["drift"] or scenario.layout)
 
 
 def _distribution(where: str, entry: Any, scenario: Scenario) -> BaseDistribution:
