@@ -24,6 +24,7 @@ from experiments.values import as_list, boolean, number
 _ATTRIBUTES = ["label", "decibels", "higher_is_better", "ceiling"]
 # Any other built-in name gives way to a user's function, since release 1.1.0 left it free.
 _TAKEN = ("nrmsd", "nmsd", "emse", "support", "crc32", "seconds")
+_WITHOUT_SYSTEM = [name for name, function in BUILT_IN.items() if not getattr(function, "needs_system", True)]
 
 
 def named(config: Config) -> list[tuple[str, Any]]:
@@ -48,17 +49,18 @@ def build(
             raise UserError(f"{unknown('metric', target, [*BUILT_IN, *own])} (your own is file.py:function)")
         if not is_target(target) and name != target:
             raise UserError(f"metrics: {target} is built in, and is always recorded under its own name")
+    codes = {name: our_code(function.__module__, name) for name, function in BUILT_IN.items()} | own
+    known = {name: _metric(name, code, scenario.dim) for name, code in codes.items()}
     without_taps = [method.key for method in methods if not method.has_taps]
     wanted = {name for name, _ in asked}
-    needed = {"mse", "erle"} if without_taps or not scenario.has_system else set()
-    if "erle" in wanted - own.keys():
-        needed.add("mse")
+    needed = {curve for name in wanted for curve in known[name].ratio_of}
+    if without_taps or not scenario.has_system:
+        needed.update(_WITHOUT_SYSTEM)
     if taken := needed & own.keys():
         raise UserError(f"metrics: this run rests on the built-in {min(taken)}, so give yours another name")
 
-    codes = {name: our_code(function.__module__, name) for name, function in BUILT_IN.items()} | own
     metrics = {}
-    for metric in (_metric(name, code, scenario.dim) for name, code in codes.items()):
+    for metric in known.values():
         if lack := _what_is_lacking(metric, scenario):
             if metric.name in wanted:
                 raise UserError(f"the metric {metric.name} needs {lack}")
@@ -79,10 +81,8 @@ def _what_is_lacking(metric: Metric, scenario: Scenario) -> str | None:
     else:
         needs_system = not metric.of_errors or getattr(metric.code.load(), "needs_system", True)
     if needs_system and not scenario.has_system:
-        return (
-            "the true system, and scenario.data returns none: "
-            "return X, d, theta, or use metric=mse or metric=erle"
-        )
+        others = " or ".join(f"metric={name}" for name in _WITHOUT_SYSTEM)
+        return f"the true system, and scenario.data returns none: return X, d, theta, or use {others}"
     needs_all_inputs = metric.needs_power or (metric.of_errors and needs_system)
     if needs_all_inputs and scenario.layout and scenario.layout.is_undermodelled:
         return "the input of every tap, and theta is longer than a row of X: use mse, or a metric of the taps"
@@ -118,7 +118,10 @@ def _metric(name: str, code: Code, dim: int) -> Metric:
     label = str(getattr(function, "label", name))
     of_errors = code.is_ours and hasattr(function, "of_errors")
     arguments = _arguments_with_model(name, function, dim)
-    return Metric(name, code, label, decibels, higher_is_better, needs_power, of_errors, ceiling, arguments)
+    ratio_of = getattr(function, "ratio_of", ()) if code.is_ours else ()
+    return Metric(
+        name, code, label, decibels, higher_is_better, needs_power, of_errors, ceiling, arguments, ratio_of
+    )
 
 
 def _arguments_with_model(name: str, function: Any, dim: int) -> dict[str, str]:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.simulation.metrics import OUTPUT_POWER, SHORTEST_WINDOW, moving_sum, power_ratio
+from experiments.simulation.metrics import SHORTEST_WINDOW, moving_sum, power_ratio
 from experiments.simulation.scenario import Array, Metric, Scenario, recorded
 from experiments.simulation.trial import Curves
 from experiments.statistics import decibels, rounding_floor
@@ -20,16 +20,12 @@ def diverged(trials: Sequence[Curves]) -> NDArray[np.bool_]:
 
 
 def steady_values(scenario: Scenario, metric: Metric, trials: Sequence[Curves]) -> Array:
-    """The ERLE's is the ratio of the two powers over that stretch. A mean of ratios would flatter it."""
+    """For a ratio of two powers, it is the ratio of their steady values. A mean of ratios would flatter it."""
 
     def of(name: str) -> Array:
         return steady(scenario, np.array([each.values[name] for each in trials]))
 
-    return (
-        power_ratio(of(OUTPUT_POWER), of("mse"))
-        if metric.of_errors and metric.name == "erle"
-        else of(metric.name)
-    )
+    return power_ratio(*map(of, metric.ratio_of)) if metric.ratio_of else of(metric.name)
 
 
 def steady(scenario: Scenario, values: Array) -> Array:
@@ -57,7 +53,7 @@ def whole_run(scenario: Scenario, metric: Metric, values: Array) -> Array:
         early = np.diff(np.log(np.maximum(n / scenario.dim, 1.0)), prepend=0)
         weights = (weights + early / early.sum()) / 2
     with np.errstate(all="ignore"):
-        if metric.of_errors and metric.name != "erle":  # the level of a single error is 5.5 dB too low
+        if metric.of_errors and not metric.ratio_of:  # the level of a single error is 5.5 dB too low
             counts = np.diff(n, prepend=0)
             values = moving_sum(n, values * counts, SHORTEST_WINDOW) / moving_sum(n, counts, SHORTEST_WINDOW)
         return np.sum(level(metric, values) * weights, axis=-1)

@@ -33,7 +33,12 @@ class Errors(NamedTuple):
 
 
 def metric(label: str, **attributes: Any) -> Callable[[_Function], _Function]:
-    """Register a function, with the attributes that a user would set on their own."""
+    """Register a function, with the attributes that a user would set on their own.
+
+    Only a built-in metric can have these three as well. With `of_errors` it takes the `Errors`. With
+    `needs_system=False` it also scores data without a true system, and a method without taps. `ratio_of` names
+    the two curves of powers that it divides, which a run then records beside it.
+    """
 
     def register(function: _Function) -> _Function:
         vars(function).update(label=label, **attributes)
@@ -97,7 +102,14 @@ def measured_emse(errors: Errors) -> Array:
     return errors.mean(errors.of_excess)
 
 
-@metric("ERLE", decibels=10, higher_is_better=True, of_errors=True, needs_system=False)
+@metric(
+    "ERLE",
+    decibels=10,
+    higher_is_better=True,
+    of_errors=True,
+    needs_system=False,
+    ratio_of=(OUTPUT_POWER, "mse"),
+)
 def erle(errors: Errors) -> Array:
     """The echo return loss enhancement, which is the output's power over the error's.
 
@@ -105,6 +117,14 @@ def erle(errors: Errors) -> Array:
     """
     window = max(errors.n[-1] // _ERLE_WINDOWS, SHORTEST_WINDOW)
     return power_ratio(*(moving_sum(errors.n, each, window) for each in (errors.of_output, errors.of_errors)))
+
+
+def relative_error(curves: dict[str, Array]) -> Array:
+    """1 for an estimate of zero, and inf after an overflow. Without an NRMSD, the ERLE tells it."""
+    if "nrmsd" in curves and not np.isnan(curves["nrmsd"][0]):
+        return curves["nrmsd"]
+    with np.errstate(divide="ignore"):
+        return np.where(np.isinf(curves["erle"]), np.inf, curves["erle"] ** -0.5)
 
 
 def moving_sum(n: NDArray[np.int64], sums: Any, window: int) -> Array:

@@ -100,6 +100,7 @@ class Metric:
     ceiling: float  # a larger value counts as this in the mean over a run
     # Of a metric that takes the model: its names for what it takes of model, estimate, theta and power.
     arguments: dict[str, str] = field(default_factory=dict)
+    ratio_of: tuple[str, ...] = ()  # the two curves of powers that it divides, over a window of its own
 
     @property
     def of_model(self) -> bool:

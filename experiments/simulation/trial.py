@@ -17,7 +17,7 @@ from experiments.simulation.checksum import Checksum
 from experiments.simulation.data import Block, Data, Draw, PartError, Span, noiseless_output
 from experiments.simulation.given import GivenData
 from experiments.simulation.learner import NO_STOPS, Learner
-from experiments.simulation.metrics import OUTPUT_POWER, Errors
+from experiments.simulation.metrics import OUTPUT_POWER, Errors, relative_error
 from experiments.simulation.oracle import Oracle
 from experiments.simulation.scenario import Array, Method, Metric, Scenario, recorded
 
@@ -40,11 +40,7 @@ class Curves:
 
     @property
     def relative_error(self) -> Array:
-        """1 for an estimate of zero, and inf after an overflow. Without an NRMSD, the ERLE tells it."""
-        if "nrmsd" in self.values and not np.isnan(self.nrmsd[0]):
-            return self.nrmsd
-        with np.errstate(divide="ignore"):
-            return np.where(np.isinf(erle := self.values["erle"]), np.inf, erle**-0.5)
+        return relative_error(self.values)
 
 
 def data_of(scenario: Scenario, draw: Draw) -> Data | GivenData:
@@ -107,8 +103,7 @@ def run_trial(
 
 def curve_names(metrics: Sequence[Metric]) -> list[str]:
     """The keys of `Curves.values`."""
-    has_erle = any(metric.of_errors and metric.name == "erle" for metric in metrics)
-    return [*(metric.name for metric in metrics), *([OUTPUT_POWER] if has_erle else [])]
+    return list(dict.fromkeys(name for metric in metrics for name in (metric.name, *metric.ratio_of)))
 
 
 def _add_errors(errors: Errors, block: Block, within: slice, predictions: Array) -> None:
