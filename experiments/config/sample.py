@@ -7,7 +7,7 @@ import numpy as np
 
 from experiments.simulation.data import Block, Data, Draw
 from experiments.simulation.given import GivenData
-from experiments.simulation.learner import NO_STOPS, Learner
+from experiments.simulation.learner import NO_STOPS, Learner, pieces
 from experiments.simulation.scenario import Array, Method, Scenario
 from experiments.simulation.trial import data_of, facts
 
@@ -42,8 +42,8 @@ class Sample:
     def predictions(self, method: Method, A: Array, b: Array, cuts: Any = NO_STOPS) -> Array:
         """The rows are cut into calls after each number of them in `cuts`."""
         learner, made = self.learner(method), np.full(len(b), np.nan, b.dtype)
-        for rows, outputs, part in zip(*(np.split(each, cuts) for each in (A, b, made)), strict=True):
-            learner.trace(rows, outputs, NO_STOPS, part)
+        for rows in pieces(len(b), cuts):
+            learner.trace(A[rows], b[rows], NO_STOPS, made[rows])
         return made
 
 

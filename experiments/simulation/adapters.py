@@ -4,15 +4,22 @@ A plain function and a filter of padasip's get a thin wrapper, and start from th
 our own estimators run inside a `ComplexFilter`, while a user's method gets the complex rows as they are.
 """
 
+from collections.abc import Callable
 from copy import deepcopy
 from inspect import signature
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from experiments.simulation.scenario import Array, Method
 from experiments.simulation.steps import StepFunction
 from sfm import ComplexFilter
+
+
+class Built(NamedTuple):
+    model: Any
+    unwrapped: Callable[[], Any] | None = None  # of a wrapper: it returns the model as its user knows it
+    compiled_loop: Callable[..., None] | None = None  # of a step that numba compiles
 
 
 def is_step_function(loaded: Any) -> bool:
@@ -51,22 +58,24 @@ def has_learnt(loaded: Any) -> bool:
     return any(not np.array_equal(given[name], vars(new)[name]) for name in state if name != "w")
 
 
-def build_model(method: Method, facts: dict[str, Any]) -> Any:
+def build_model(method: Method, facts: dict[str, Any]) -> Built:
     """`facts` has all that a method can be told at the start."""
     arguments, x0 = method.parameters | {name: facts[name] for name in method.told}, facts["x0"]
     if method.code.is_ours:
-        if not np.iscomplexobj(x0) or "support" in method.told:  # the oracle is complex by itself
-            return method.code.build(arguments)
-        tell(model := ComplexFilter(method.code.build(arguments)), {k: facts[k] for k in method.told})
-        return model
+        model = method.code.build(arguments)
+        if np.iscomplexobj(x0) and "support" not in method.told:  # the oracle is complex by itself
+            tell(model := ComplexFilter(model), {name: facts[name] for name in method.told})
+        return Built(model)
     loaded = method.code.load()
     if is_step_function(loaded):
-        return StepFunction(method.code, arguments.pop("x0"), arguments)
+        step = StepFunction(method.code, arguments.pop("x0"), arguments)
+        return Built(step, step.shown, step.trace if step.is_compiled else None)
     if is_padasip(loaded):
         start = arguments.pop("x0")
         size = {"n": len(x0)} if isinstance(loaded, type) else {}
-        return Padasip(method.code.build(size | arguments), start)
-    return method.code.build(arguments)
+        theirs = method.code.build(size | arguments)
+        return Built(Padasip(theirs, start), lambda: theirs)
+    return Built(method.code.build(arguments))
 
 
 def tell(model: Any, facts: dict[str, Any]) -> None:
@@ -88,15 +97,15 @@ class Padasip:
             raise TypeError("padasip's filters have no conjugate, so they cannot learn from complex data")
         if len(adaptive_filter.w) != len(x0):
             raise ValueError(f"the filter has n={len(adaptive_filter.w)}, and the scenario {len(x0)} taps")
-        self.shown, adaptive_filter.w = adaptive_filter, np.array(x0, dtype=float)
+        self._filter, adaptive_filter.w = adaptive_filter, np.array(x0, dtype=float)
 
     @property
     def coef_(self) -> Array:
-        return self.shown.w
+        return self._filter.w
 
     def partial_fit(self, A: Array, b: Array) -> None:
         for a, output in zip(A, b, strict=True):
-            self.shown.adapt(output, a)
+            self._filter.adapt(output, a)
 
     def adapt(self, A: Array, b: Array) -> Array:
-        return self.shown.run(b, A)[0]
+        return self._filter.run(b, A)[0]

@@ -1,7 +1,8 @@
 """Feed rows to one method's model, whatever its form, and get its predictions, its taps and its time."""
 
 import threading
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,26 @@ from numba.core import event
 from numpy.typing import NDArray
 
 from experiments.machine import cpu_time
-from experiments.simulation.adapters import Padasip, build_model
-from experiments.simulation.oracle import Oracle
+from experiments.simulation.adapters import build_model
+from experiments.simulation.oracle import is_oracle
 from experiments.simulation.scenario import Array, Method
-from experiments.simulation.steps import StepFunction
 from sfm import AdaptiveFilter, internals
 
 NO_STOPS = np.empty(0, np.int64)
 _OVERFLOWS = ("Floating-point under-/overflow", "non-finite parameter weights")  # scikit-learn's ValueErrors
 
 
+def pieces(size: int, stops: Iterable[int]) -> Iterator[slice]:
+    """Cut so many rows after each number of them in `stops`. No piece is empty."""
+    return starmap(slice, pairwise(sorted({0, *stops, size})))
+
+
 class Learner:
     """`facts` has all that a method can be told at the start."""
 
     def __init__(self, method: Method, facts: dict[str, Any]) -> None:
-        self.model, self.seconds = build_model(method, facts), 0.0
-        self._method, self._is_new = method, True
+        self.model, self._unwrapped, self._compiled_loop = build_model(method, facts)
+        self._method, self._is_new, self.seconds = method, True, 0.0
         self._start = facts["x0"] if "x0" in method.told else np.zeros_like(facts["x0"])
         if method.code.is_ours and isinstance(self.model, AdaptiveFilter):
             self.model.partial_fit(np.empty((0, facts["dim"])), np.empty(0))  # loads its kernel
@@ -32,7 +37,7 @@ class Learner:
     @property
     def shown(self) -> Any:
         """The model as its user knows it, without a wrapper of the harness's."""
-        return self.model.shown if isinstance(self.model, Padasip | StepFunction) else self.model
+        return self._unwrapped() if self._unwrapped else self.model
 
     def trace(self, A: Array, b: Array, stops: NDArray[np.int64], predictions: Array | None = None) -> Array:
         """Take in the rows, and return the estimate after each number of them in `stops`.
@@ -43,7 +48,7 @@ class Learner:
         if not self._method.code.is_ours:
             A, b = A.copy(), b.copy()
         began = working_time()
-        if isinstance(self.model, Oracle):
+        if is_oracle(self._method):
             path = self.model.trace(A, b, stops, predictions)
         elif self._method.code.is_ours:
             path = internals.trace(self.model, A, b, stops, predictions)
@@ -55,16 +60,15 @@ class Learner:
     def _trace_theirs(self, A: Array, b: Array, stops: NDArray[np.int64], predictions: Array | None) -> Array:
         path = np.full((len(stops), A.shape[1]), np.nan, A.dtype)
         try:
-            if isinstance(self.model, StepFunction) and self.model.is_compiled:
-                self.model.trace(A, b, stops, path, predictions)
+            if self._compiled_loop:
+                self._compiled_loop(A, b, stops, path, predictions)
                 return path
             places = {stop: i for i, stop in enumerate(stops.tolist())}
             by_row = predictions is not None and self._method.predictor != "adapt"
-            for start, stop in pairwise(range(len(b) + 1) if by_row else sorted({0, *places, len(b)})):
-                rows = slice(start, stop)
+            for rows in pieces(len(b), range(len(b)) if by_row else places):
                 self._take(A[rows], b[rows], None if predictions is None else predictions[rows])
-                if stop in places:
-                    path[places[stop]] = self._estimate()
+                if rows.stop in places:
+                    path[places[rows.stop]] = self._estimate()
         except (ArithmeticError, ValueError) as error:
             if not _is_overflow(error, self.model):
                 raise

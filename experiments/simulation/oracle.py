@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from experiments.simulation.scenario import Array
+from experiments.simulation.scenario import Array, Method
+
+
+def is_oracle(method: Method) -> bool:
+    return method.code.module == __name__
 
 
 class Oracle:

@@ -36,7 +36,6 @@ class StepFunction:
     def is_compiled(self) -> bool:
         return self._loop is not None
 
-    @property
     def shown(self) -> SimpleNamespace:
         """What a metric gets as the model."""
         return SimpleNamespace(**self._defaults | self._parameters | {"coef_": self.coef_.copy()})

@@ -5,7 +5,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,9 +15,9 @@ from experiments.simulation.adapters import tell
 from experiments.simulation.checksum import Checksum
 from experiments.simulation.data import Block, Data, Draw, PartError, Span, noiseless_output
 from experiments.simulation.given import GivenData
-from experiments.simulation.learner import NO_STOPS, Learner
+from experiments.simulation.learner import NO_STOPS, Learner, pieces
 from experiments.simulation.metrics import OUTPUT_POWER, Errors, relative_error
-from experiments.simulation.oracle import Oracle
+from experiments.simulation.oracle import is_oracle
 from experiments.simulation.scenario import Array, Method, Metric, Scenario, recorded
 
 CHANGING_FACTS = ("noise_var", "radius", "support")  # told again after each change of the system
@@ -140,11 +139,10 @@ class _RunningMethod:
         self._predicts = any(metric.of_errors for metric in metrics) or not method.has_taps
         wanted = keeps_taps or any(metric.needs_taps for metric in metrics)
         self._gives_taps = method.has_taps and (wanted or method.code.is_ours or not self._predicts)
-        is_oracle = method.code.module == Oracle.__module__
         self._observers = {
             metric.name: measuring.of_model(metric, data.power, method.key)
             for metric in metrics
-            if metric.of_model and not is_oracle and (method.has_taps or not metric.needs_taps)
+            if metric.of_model and not is_oracle(method) and (method.has_taps or not metric.needs_taps)
         }
         self._finite, self._over = np.zeros(len(n), bool), False
         self._error: BaseException | None = None
@@ -157,16 +155,17 @@ class _RunningMethod:
         stops, size = self._n[within] - block.before, len(block.b)
         self.estimates = np.full((len(stops), block.A.shape[1]), np.nan, block.A.dtype)
         self.predictions = np.full(size, np.nan, block.b.dtype) if self._predicts else None
-        for start, end in pairwise(sorted({0, *stops.tolist(), size}) if self._observers else (0, size)):
+        for rows in pieces(size, stops.tolist() if self._observers else ()):
             if self._over:
                 return
-            here = slice(*np.searchsorted(stops, [start, end], "right"))
+            here = slice(*np.searchsorted(stops, [rows.start, rows.stop], "right"))
             try:
-                self._finite[within][here] = self._feed(block, slice(start, end), stops[here] - start, here)
+                self._finite[within][here] = self._feed(block, rows, stops[here] - rows.start, here)
             except (Exception, SystemExit) as error:
                 self._error, self._over = error, True
             if self._observers and here.stop > here.start and not self._over:
-                self._observe(within.start + here.start, self.estimates[here.start], block.theta_after(end))
+                theta = block.theta_after(rows.stop)
+                self._observe(within.start + here.start, self.estimates[here.start], theta)
 
     def outcome(self, shared: dict[str, Array], checksum: tuple[float, ...]) -> Curves | BaseException:
         """A metric may fail on a model that is about to overflow, which is no mistake of the metric's."""
