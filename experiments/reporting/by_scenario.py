@@ -1,14 +1,15 @@
 """One table of methods by scenarios, for CSV and for LaTeX. docs/reference/formats.md describes both."""
 
 from collections.abc import Mapping
+from math import nan
 
 from experiments.errors import listing
 from experiments.reporting import escaping, tables
+from experiments.reporting.columns import mean_text
 from experiments.reporting.labels import conditions, in_order
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.ranking import Standing, rank
 from experiments.reporting.runs import Run
-from experiments.statistics import decibels
 
 _MOST_NAMED = 5  # with more columns than this, a page is too narrow for their names
 
@@ -43,19 +44,11 @@ class ByScenario:
             notes.append(", ".join(map(" ".join, zip(headings, names, strict=True))) + ".")
         for cells in self._rows.values():
             label, remarks = _label(cells), _remarks(cells)
-            values = [self._cell(name, cells[name]) if name in cells else "" for name in names]
+            values = [_cell(cells[name]) if name in cells else "" for name in names]
             rows.append([escaping.latex(label + ("*" if remarks else "")), *values])
             notes += [f"* {label}: {remarks}."] if remarks else []
         header = [escaping.latex(heading) for heading in ("Method", *headings)]
         return tables.latex_table(self._caption(), header, rows, notes)
-
-    def _cell(self, name: str, row: Standing) -> str:
-        factor, mean = self._columns[name].scale(row.metric).decibels, row.final[0]
-        if factor and mean == 0:
-            text = "exact"
-        else:
-            text = tables.number(decibels(mean, factor), "z.1f") if factor else tables.number(mean, "z.3g")
-        return rf"\textbf{{{escaping.latex(text)}}}" if row.rank == 1 else escaping.latex(text)
 
     def _caption(self) -> str:
         scales: dict[str, list[str]] = {}
@@ -67,6 +60,11 @@ class ByScenario:
             f"Final {'; '.join(what)}. {conditions(self._columns.values(), self._swept)}. "
             "Bold marks the best method of a scenario, and those that tie with it."
         )
+
+
+def _cell(row: Standing) -> str:
+    text = escaping.latex(mean_text((row.final[0], nan, nan), row.scale))  # there is no room for the interval
+    return rf"\textbf{{{text}}}" if row.rank == 1 else text
 
 
 def _label(cells: Mapping[str, Standing]) -> str:

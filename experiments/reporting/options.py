@@ -19,18 +19,6 @@ if TYPE_CHECKING:
 
 FORMATS = ["pdf", "svg", "png"]
 _SIZES = {"ieee_column": (3.5, 2.8), "ieee_page": (7.16, 3.4), "slide": (6.4, 3.6)}  # in inches
-# Of the rankings' tables, under their names in metrics.csv.
-COLUMNS: tuple[str, ...] = (
-    "rank",
-    "method",
-    "final",
-    "steady",
-    "behind_oracle",
-    "whole_run",
-    "reach",
-    "recovery",
-)
-COLUMNS += ("seconds_per_sample",)
 MEASURES = {"final": "Final", "steady": "Steady-state", "whole_run": "Whole-run"}
 Limits = tuple[float | None, float | None]
 
@@ -56,7 +44,7 @@ class PlotOptions:
     labels: dict[str, str] = field(default_factory=dict)
     colours: dict[str, str] = field(default_factory=dict)
     style: tuple[str, ...] = ()
-    columns: tuple[str, ...] = COLUMNS
+    columns: tuple[str, ...] = ()  # which stands for all
     only: tuple[str, ...] = ()
     metric: str | None = None
     scenarios: tuple[str, ...] = ()
@@ -171,7 +159,9 @@ def _styles(key: str, value: Any) -> tuple[str, ...]:
 
 def _columns(key: str, value: Any) -> tuple[str, ...]:
     """A row is of no use without its method, which comes first unless it is given a place."""
-    names = [one_of(f"name in {key}", name, COLUMNS) for name in as_list(value)]
+    from experiments.reporting.columns import choices  # pandas is slow to import
+
+    names = [one_of(f"name in {key}", name, choices()) for name in as_list(value)]
     return tuple(dict.fromkeys(names if "method" in names else ["method", *names]))
 
 

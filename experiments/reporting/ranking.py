@@ -5,7 +5,7 @@ Figures, tables and verdicts all take their numbers from here, so they cannot di
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from experiments import statistics
 from experiments.catalogue import ORACLE
 from experiments.errors import UserError, listing
 from experiments.reporting.labels import in_order, label
-from experiments.reporting.runs import Run
+from experiments.reporting.runs import Run, Scale
 from experiments.statistics import (
     TIE_DB,
     Difference,
@@ -118,36 +118,44 @@ def waiting_times(run: Run, method: str, column: str) -> pd.Series:
 
 
 @dataclass(frozen=True)
-class Wait:
-    """Samples until the NRMSD is at −20 dB."""
-
-    median: float
-    never: int  # the trials in which it never is
-
-    def __str__(self) -> str:
-        if not np.isfinite(self.median):
-            return "never"
-        return f"{self.median:,.0f}" + (f" ({self.never} never)" if self.never else "")
-
-
-@dataclass(frozen=True)
 class Standing:
+    """A method's place in a ranking. The columns of its row work out the rest from `run`."""
+
+    run: Run
     metric: str
-    rank: int | None  # the oracle has none
-    tied: bool
     method: str
-    label: str
-    final: Interval
-    steady: Interval
-    behind_oracle: Difference | None
-    whole_run: float
-    reach: Wait | None
-    recovery: Wait | None
-    seconds: float | None
-    trouble: Trouble
-    settled: bool | None  # or `steady` is merely the mean over the last tenth; None if that is not stored
-    interpreted: bool
-    caveats: list[str]
+    rank: int | None = None  # the oracle has none
+    tied: bool = False
+    behind_oracle: Difference | None = None
+
+    @property
+    def scale(self) -> Scale:
+        return self.run.scale(self.metric)
+
+    @property
+    def label(self) -> str:
+        return label(self.run, self.method)
+
+    @property
+    def has_nrmsd(self) -> bool:
+        return self.method in self.run.methods_with("nrmsd")
+
+    @property
+    def trouble(self) -> Trouble:
+        return trouble(self.run, self.method)
+
+    @property
+    def caveats(self) -> list[str]:
+        return self.run.caveats(self.method)
+
+    @cached_property
+    def final(self) -> Interval:
+        return statistics.mean_interval(completed(self.run, self.method, self.metric)["final"])
+
+    @cached_property
+    def settled(self) -> bool | None:
+        """If not, the steady state is merely the mean over the last tenth. None if that is not stored."""
+        return has_settled(self.run, self.method, self.metric) if self.run.has_tables(self.metric) else None
 
 
 def rank(run: Run, metric: str, methods: Sequence[str] | None = None) -> list[Standing]:
@@ -171,8 +179,8 @@ def _rank(run: Run, metric: str, methods: frozenset[str]) -> list[Standing]:
         place = len(standings) + 1
         for method in group:
             gap = compare(errors[method], errors[ORACLE], factor) if ORACLE in errors else None
-            standings.append(_standing(run, metric, method, place, len(group) > 1, gap))
-    return standings + [_standing(run, metric, ORACLE, None, False, None) for each in shown if each == ORACLE]
+            standings.append(Standing(run, metric, method, place, len(group) > 1, gap))
+    return standings + [Standing(run, metric, ORACLE) for each in shown if each == ORACLE]
 
 
 def left_out(run: Run, metric: str, methods: Sequence[str]) -> list[str]:
@@ -193,34 +201,3 @@ def _merit(errors: pd.Series) -> tuple[int, float]:
     """Fewer diverged trials come first, and then the smaller mean."""
     finite = errors.to_numpy()[np.isfinite(errors.to_numpy())]
     return -len(finite), statistics.mean_interval(finite)[0] if len(finite) else 0.0
-
-
-def _standing(
-    run: Run, metric: str, method: str, place: int | None, tied: bool, gap: Difference | None
-) -> Standing:
-    trials, values = run.trials[method], completed(run, method, metric)
-    # The mean over the run counts an error as at most that of a zero estimate, which would flatter a blow-up.
-    has_nrmsd = method in run.methods_with("nrmsd")
-    blown_up = has_nrmsd and not statistics.mean_interval(completed(run, method, "nrmsd")["final"])[0] <= 1
-    return Standing(
-        metric=metric,
-        rank=place,
-        tied=tied,
-        method=method,
-        label=label(run, method),
-        final=statistics.mean_interval(values["final"]),
-        steady=statistics.mean_interval(values["steady"]),
-        behind_oracle=gap,
-        whole_run=np.nan if blown_up else statistics.mean_interval(values["whole_run"])[0],
-        reach=_wait(trials["reach"]) if has_nrmsd else None,
-        recovery=_wait(trials["recovery"]) if run.change_at and has_nrmsd else None,
-        seconds=run.seconds(method),
-        trouble=trouble(run, method),
-        settled=has_settled(run, method, metric) if run.has_tables(metric) else None,
-        interpreted=run.is_interpreted(method),
-        caveats=run.caveats(method),
-    )
-
-
-def _wait(samples: pd.Series) -> Wait:
-    return Wait(statistics.median(samples), int((~np.isfinite(samples.to_numpy())).sum()))

@@ -1,6 +1,6 @@
 """The rankings as readers get them: for a terminal, the report, CSV and LaTeX.
 
-docs/reference/formats.md defines the columns.
+`columns.py` makes the cells, and docs/reference/formats.md defines the columns of the files.
 """
 
 import csv
@@ -10,31 +10,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from experiments.errors import listing
 from experiments.reporting import escaping
+from experiments.reporting.columns import ALWAYS_SHOWN, COLUMNS, Cell, Record, choices
 from experiments.reporting.labels import borrowings, conditions, describe
-from experiments.reporting.options import COLUMNS
-from experiments.reporting.ranking import (
-    Interval,
-    Standing,
-    left_out,
-    rank,
-)
-from experiments.reporting.runs import Run, Scale
-from experiments.statistics import decibels
+from experiments.reporting.ranking import Standing, left_out, rank
+from experiments.reporting.runs import Run
 
-_MARKS = {
-    "steady": ("†", "Not settled: the curve is still falling or rising at the end of the run."),
-    "seconds_per_sample": (
-        "‡",
-        "Python code runs for each sample, so the time is not comparable with a compiled method's. "
-        "The manual's page docs/how-to/compile.md shows how to avoid that.",
-    ),
-}
-
-Record = dict[str, Any]
 # rankings.csv has these names for what is in dB there.
 _IN_RANKINGS = {
     "behind_oracle": "above_oracle_db",
@@ -58,30 +40,14 @@ class PrintedTable:
         )
 
 
-def as_table(run: Run, metric: str, methods: Sequence[str], columns: Sequence[str] = COLUMNS) -> PrintedTable:
-    """A ranking as readers see it. Trouble and caveats are shown whatever columns are chosen."""
-    scale, absent, standings = run.scale(metric), left_out(run, metric, methods), rank(run, metric, methods)
-    unit, in_nrmsd = " (dB)" if scale.decibels else "", metric == "nrmsd"
-    headings = {
-        "rank": "Rank",
-        "method": "Method",
-        "final": f"Final{unit}",
-        "steady": f"Steady state{unit}",
-        "behind_oracle": f"Behind oracle{unit}",
-        "whole_run": f"Whole run{unit}",
-        "reach": "To −20 dB" if in_nrmsd else "NRMSD to −20 dB",
-        "recovery": "Recovery" if in_nrmsd else "NRMSD recovery",
-        "seconds_per_sample": "µs per sample",
-        "trouble": "Trials",
-    }
-    chosen, cells = [*columns, "trouble"], [_cells(row, scale) for row in standings]
-    if not any(np.isfinite(row.steady[0]) for row in standings):
-        chosen = [column for column in chosen if column != "steady"]
-    notes = [
-        f"{mark} {meaning}"
-        for column, (mark, meaning) in _MARKS.items()
-        if column in chosen and any(row[column].endswith(mark) for row in cells)
-    ]
+def as_table(run: Run, metric: str, methods: Sequence[str], columns: Sequence[str] = ()) -> PrintedTable:
+    """A ranking as readers see it, by default in all columns. Trouble and caveats are always shown."""
+    absent, standings = left_out(run, metric, methods), rank(run, metric, methods)
+    chosen = [*(columns or choices()), ALWAYS_SHOWN]
+    cells = {name: [column(row) for row in standings] for name, column in COLUMNS.items() if name in chosen}
+    shown = [cells[name] for name in chosen if not all(cell.is_unknown for cell in cells[name])]
+    marks = dict.fromkeys(cell.mark for each in cells.values() for cell in each if cell.mark)
+    notes = [f"{mark.sign} {mark.meaning}" for mark in marks]
     notes += [
         f"{row.label} {listing(row.caveats)}, so it is not compared on equal terms."
         for row in standings
@@ -93,28 +59,12 @@ def as_table(run: Run, metric: str, methods: Sequence[str], columns: Sequence[st
         )
     if run.count == 1 and "rank" in chosen:
         notes.append("The ranks go by the values of one trial, which does not show whether a gap is chance.")
-    rows = [[row[column] for column in chosen] for row in cells]
-    return PrintedTable([headings[column] for column in chosen], rows, notes + absent).without_empty_columns()
+    rows = [[_marked(cell) for cell in row] for row in zip(*shown, strict=True)]
+    return PrintedTable([each[0].heading for each in shown], rows, notes + absent).without_empty_columns()
 
 
-def _cells(row: Standing, scale: Scale) -> dict[str, str]:
-    form, gap = "z.1f" if scale.decibels else "z.3g", row.behind_oracle
-    cells = {
-        "rank": f"{row.rank or '–'}{'=' if row.tied else ''}",
-        "method": row.label,
-        "final": _mean(row.final, scale, form),
-        "steady": _mean(row.steady, scale, form),
-        "behind_oracle": number(gap.size, form, gap.half_width) if gap else "",
-        "whole_run": number(row.whole_run, form),
-        "reach": str(row.reach or ""),
-        "recovery": str(row.recovery or ""),
-        "seconds_per_sample": f"{1e6 * row.seconds:.2f}" if row.seconds else "",
-        "trouble": str(row.trouble),
-    }
-    for column, marked in {"steady": not row.settled, "seconds_per_sample": row.interpreted}.items():
-        if marked and cells[column] not in ("", "–"):
-            cells[column] += f" {_MARKS[column][0]}"
-    return cells
+def _marked(cell: Cell) -> str:
+    return f"{cell.text} {cell.mark.sign}" if cell.mark else cell.text
 
 
 def as_text(run: Run) -> str:
@@ -140,66 +90,23 @@ def as_text(run: Run) -> str:
     )
 
 
-def _mean(interval: Interval, scale: Scale, form: str) -> str:
-    mean, _, high = interval
-    if not scale.decibels:
-        return number(mean, form, high - mean)
-    if mean == 0:
-        return "exact"
-    return number(decibels(mean, scale.decibels), form, scale.decibels / np.log(10) * (high - mean) / mean)
-
-
-def number(value: float, form: str, half_width: float = np.nan) -> str:
-    if not np.isfinite(value):
-        return "–"
-    text = f"{value:{form}}" + (f" ± {half_width:{form}}" if np.isfinite(half_width) else "")
-    return text.replace("-", "−")
-
-
-def _record(row: Standing) -> Record:
-    gap = row.behind_oracle
-    return {
-        "metric": row.metric,
-        "rank": row.rank,
-        "tied": row.tied,
-        "method": row.method,
-        "label": row.label,
-        **dict(zip(("final", "final_ci_low", "final_ci_high"), row.final, strict=True)),
-        **dict(zip(("steady", "steady_ci_low", "steady_ci_high"), row.steady, strict=True)),
-        "behind_oracle": gap and gap.size,
-        "behind_oracle_ci": gap and gap.half_width,
-        "whole_run": row.whole_run,
-        "reach": row.reach and row.reach.median,
-        "never_reached": row.reach and row.reach.never,
-        "recovery": row.recovery and row.recovery.median,
-        "never_recovered": row.recovery and row.recovery.never,
-        "seconds_per_sample": row.seconds,
-        "diverged": len(row.trouble.diverged),
-        "worse_than_zero": row.trouble.worse_than_zero,
-    }
-
-
-def _full_record(folder: str, run: Run, row: Standing) -> Record:
-    """With the run that it belongs to."""
-    where = {
-        "folder": folder,
-        "scenario": run.name,
-        "params": run.params,
-        "trials": run.count,
-    }
+def _record(folder: str, row: Standing) -> Record:
+    """The run, the fields of each column, and then the remarks."""
+    run = row.run
+    where = {"folder": folder, "scenario": run.name, "params": run.params, "trials": run.count}
+    fields = {name: value for column in COLUMNS.values() for name, value in column(row).fields.items()}
     remarks = {
         "changes": " ".join(f"{key}={value}" for key, value in run.changes.items()),
         "settled": row.settled,
-        "interpreted": row.interpreted,
+        "interpreted": run.is_interpreted(row.method),
         "caveats": "; ".join(row.caveats),
         "borrowed": borrowings(run, row.method),
     }
-    return where | _record(row) | remarks
+    return where | {"metric": row.metric} | fields | remarks
 
 
 def records_of(folder: str, run: Run, metrics: Iterable[str], methods: list[str]) -> list[Record]:
-    rows = (row for metric in metrics for row in rank(run, metric, methods))
-    return [_full_record(folder, run, row) for row in rows]
+    return [_record(folder, row) for metric in metrics for row in rank(run, metric, methods)]
 
 
 def with_swept_values(values: dict[str, Any], record: Record) -> Record:

@@ -20,7 +20,7 @@ def diverged(trials: Sequence[Curves]) -> NDArray[np.bool_]:
 
 
 def steady_values(scenario: Scenario, metric: Metric, trials: Sequence[Curves]) -> Array:
-    """For a ratio of two powers, it is the ratio of their steady values. A mean of ratios would flatter it."""
+    """A ratio of two powers divides their steady values, since a mean of ratios would flatter it."""
 
     def of(name: str) -> Array:
         return steady(scenario, np.array([each.values[name] for each in trials]))

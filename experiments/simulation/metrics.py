@@ -36,8 +36,8 @@ def metric(label: str, **attributes: Any) -> Callable[[_Function], _Function]:
     """Register a function, with the attributes that a user would set on their own.
 
     Only a built-in metric can have these three as well. With `of_errors` it takes the `Errors`. With
-    `needs_system=False` it also scores data without a true system, and a method without taps. `ratio_of` names
-    the two curves of powers that it divides, which a run then records beside it.
+    `needs_system=False` it also scores data without a true system, and a method without taps. `ratio_of`
+    names the two curves of powers that it divides, which a run then records beside it.
     """
 
     def register(function: _Function) -> _Function:

@@ -17,6 +17,7 @@ import yaml
 from experiments import catalogue
 from experiments.config import keys
 from experiments.files import ROOT
+from experiments.reporting import columns
 from experiments.simulation import metrics, parts
 
 PAGE = ROOT / "docs" / "reference" / "config.md"
@@ -95,6 +96,12 @@ def _metrics() -> Rows:
         yield [f"`{name}`", _prose(function.__doc__), f"{decibels} log₁₀" if decibels else "Linear"]
 
 
+def _columns() -> Rows:
+    yield ["Column", "What it shows"]
+    for name in columns.choices():
+        yield [f"`{name}`", _prose(columns.COLUMNS[name].__doc__)]
+
+
 def _families() -> Rows:
     yield ["Family", "Members"]
     for name, members in catalogue.families().items():
@@ -128,6 +135,7 @@ _TABLES: dict[str, Callable[[], Rows]] = {
     "scenarios": _scenarios,
     **{role: partial(_parts, role) for role in parts.BUILT_IN},
     "metrics": _metrics,
+    "columns": _columns,
     "families": _families,
     "methods": _methods,
 }
