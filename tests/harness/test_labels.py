@@ -11,6 +11,7 @@ import yaml
 
 from experiments.paper.claims import judge
 from experiments.paper.figures import figure_specs
+from experiments.reporting.columns import COLUMNS, Cell
 from experiments.reporting.labels import conditions, label
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import load
@@ -213,6 +214,18 @@ def test_a_table_in_another_metric_says_which_columns_go_by_the_nrmsd(sfm):
     printed = sfm(f"{line} metric=emse", draw=True).out
     for text in printed, read("outputs/rankings.tex"), read("outputs/report.md"):
         assert "NRMSD to " in text and "NRMSD recovery" in text and "EMSE for a fresh input" in text
+
+
+def test_one_function_adds_a_column_to_every_table_and_moves_none_of_the_first_release(sfm, monkeypatch):
+    def letters(row):
+        return Cell("Letters", f"<{len(row.method)}>", {"letters": len(row.method)})
+
+    monkeypatch.setitem(COLUMNS, "letters", letters)
+    printed = sfm(f"{SMALL} trials=1 only=[rls] plot.columns=[letters]", draw=True).out
+    assert "<3>" in printed and "Method & Letters" in read("outputs/rankings.tex")
+    assert pd.read_csv("outputs/metrics.csv").letters[:2].tolist() == [3, 6]  # rls and oracle
+    released = pd.read_csv(Path(__file__).parents[1] / "release" / "rankings.csv").columns.tolist()
+    assert pd.read_csv("outputs/rankings.csv").columns[: len(released) + 1].tolist() == [*released, "letters"]
 
 
 def test_a_curve_that_still_moves_at_the_end_is_marked(sfm):
