@@ -184,6 +184,7 @@ def build_scenario(settings: Settings, finder: Finder, layout: Layout | None = N
                 _part("system", settings | {"sparsity": sparsity_after}, finder)
     except UserError as error:
         raise reworded(error, f"{s['name']}: ") from None
+    # The methods' parameters have a key of their own in the store, so it does not matter who lent them.
     elsewhere = [*(field.name for field in fields(Scenario)), *parts.ROLES, "borrow_params"]
     return Scenario(
         **{key: s[key] for key in ("name", "dim", "steps", "noise_var")},
