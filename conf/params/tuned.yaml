@@ -15,7 +15,7 @@ tracking:
   acsa: {forgetting: 0.9993809, rho: 0.005862, step: 0.002633}  # -11.13 to -20.85 dB
   asvb_mpl: {forgetting: 0.993082, prior: 1.202e-09}  # -35.94 to -35.95 dB
   sda: {forgetting: 0.990983, rho: 0.007924, step: 0.1564}  # -33.07 to -34.92 dB
-  auto_hrls: {forgetting: 0.996023}  # -29.37 to -40.33 dB
+  auto_hrls: {forgetting: 0.996023, ordered: true, robust: false}  # -29.37 to -40.33 dB
   tnwl: {delta: 7.795, forgetting: 0.996075, growth: 1.676, knee: 2.533, penalty_scale: 0.5364}  # -29.22 to -40.38 dB
 iid_20db_1pct:
   hrlsa: {alpha: 0.7803, forgetting: 1.0, lam: 7.146, varpi_margin: 2.153, varpi_rule: author}  # -57.01 to -62.59 dB
@@ -31,7 +31,7 @@ iid_20db_1pct:
   acsa: {forgetting: 1.0, rho: 0.001662, step: 0.0002437}  # -41.89 to -44.01 dB
   asvb_mpl: {forgetting: 1.0, prior: 1.536e-22}  # -39.91 to -43.15 dB
   sda: {forgetting: 1.0, rho: 0.001384, step: 0.1449}  # -45.82 to -46.96 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 7.205, forgetting: 1.0, growth: 1.934, knee: 6.154, penalty_scale: 0.244}  # -62.92 to -63.43 dB; at an edge: growth
 iid_20db_10pct:
   hrlsa: {alpha: 0.6194, forgetting: 1.0, lam: 77.39, varpi_margin: 0.2826, varpi_rule: author}  # -43.38 to -44.24 dB
@@ -47,7 +47,7 @@ iid_20db_10pct:
   acsa: {forgetting: 1.0, rho: 0.001136, step: 0.003427}  # -36.53 to -37.52 dB
   asvb_mpl: {forgetting: 1.0, prior: 2.613e-17}  # -39.43 to -42.35 dB
   sda: {forgetting: 1.0, rho: 0.002181, step: 0.1468}  # -39.90 to -40.67 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 0.005675, forgetting: 1.0, growth: 1.662, knee: 7.483, penalty_scale: 0.2521}  # -48.23 to -48.26 dB
 iid_10db_1pct:
   hrlsa: {alpha: 0.8864, forgetting: 1.0, lam: 31.37, varpi_margin: 0.2028, varpi_rule: author}  # -48.04 to -48.46 dB
@@ -63,7 +63,7 @@ iid_10db_1pct:
   acsa: {forgetting: 1.0, rho: 0.005, step: 0.0001134}  # -34.10 to -34.51 dB
   asvb_mpl: {forgetting: 1.0, prior: 5.464e-23}  # -30.12 to -32.96 dB
   sda: {forgetting: 1.0, rho: 0.004159, step: 0.1245}  # -36.36 to -36.59 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 0.0683, forgetting: 1.0, growth: 1.266, knee: 2.663, penalty_scale: 1.478}  # -52.04 to -52.83 dB
 iid_10db_10pct:
   hrlsa: {alpha: 0.5098, forgetting: 1.0, lam: 221.3, varpi_margin: 0.5174, varpi_rule: author}  # -33.03 to -33.19 dB; at an edge: alpha
@@ -79,7 +79,7 @@ iid_10db_10pct:
   acsa: {forgetting: 1.0, rho: 0.009712, step: 0.0002734}  # -28.47 to -29.89 dB
   asvb_mpl: {forgetting: 1.0, prior: 5.005e-19}  # -29.98 to -32.45 dB
   sda: {forgetting: 1.0, rho: 0.0077, step: 0.1604}  # -30.65 to -31.51 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 5.693, forgetting: 1.0, growth: 1.523, knee: 1.575, penalty_scale: 0.3492}  # -38.34 to -38.46 dB
 iid_noiseless:
   hrlsa: {alpha: 0.7469, forgetting: 1.0, lam: 4.689, varpi_margin: 0.02543, varpi_rule: author}  # -234.30 to -237.84 dB
@@ -95,7 +95,7 @@ iid_noiseless:
   acsa: {forgetting: 1.0, rho: 1.236e-08, step: 0.1122}  # -73.71 to -75.77 dB
   asvb_mpl: {forgetting: 1.0, prior: 1.508e-20}  # -240.82 to -258.92 dB
   sda: {forgetting: 1.0, rho: 9.374e-20, step: 0.1872}  # -223.28 to -227.94 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 0.07302, forgetting: 1.0, growth: 0.5408, knee: 3.813, penalty_scale: 6271000000.0}  # -245.13 to -259.83 dB; at an edge: penalty_scale, growth
 ar_noiseless:
   hrlsa: {alpha: 0.9118, forgetting: 1.0, lam: 0.01827, varpi_margin: 0.01734, varpi_rule: paper}  # -222.75 to -230.80 dB; at an edge: lam
@@ -111,7 +111,7 @@ ar_noiseless:
   acsa: {forgetting: 1.0, rho: 2.769e-15, step: 0.023}  # -61.26 to -64.10 dB
   asvb_mpl: {forgetting: 1.0, prior: 2.266e-14}  # -237.78 to -256.88 dB
   sda: {forgetting: 1.0, rho: 5.319e-17, step: 0.01633}  # -195.81 to -200.54 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 0.02507, forgetting: 1.0, growth: 1.647, knee: 1.394, penalty_scale: 1731000000.0}  # -235.94 to -259.44 dB; at an edge: penalty_scale
 ar_20db_1pct:
   hrlsa: {alpha: 0.6949, forgetting: 1.0, lam: 8.038, varpi_margin: 17.59, varpi_rule: author}  # -57.27 to -60.31 dB
@@ -127,7 +127,7 @@ ar_20db_1pct:
   acsa: {forgetting: 1.0, rho: 0.004993, step: 9.201e-05}  # -38.84 to -41.79 dB
   asvb_mpl: {forgetting: 1.0, prior: 1.979e-23}  # -38.35 to -43.52 dB
   sda: {forgetting: 1.0, rho: 0.004612, step: 0.01475}  # -41.34 to -43.86 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 40.5, forgetting: 1.0, growth: 1.816, knee: 1.57, penalty_scale: 0.4694}  # -54.06 to -63.14 dB
 ar_20db_10pct:
   hrlsa: {alpha: 0.6, forgetting: 1.0, lam: 363.62636, varpi_margin: 1.0, varpi_rule: author}  # -41.83 to -41.83 dB
@@ -143,7 +143,7 @@ ar_20db_10pct:
   acsa: {forgetting: 1.0, rho: 0.00885, step: 0.0002072}  # -34.90 to -37.03 dB
   asvb_mpl: {forgetting: 1.0, prior: 2.555e-24}  # -37.97 to -42.16 dB; at an edge: prior
   sda: {forgetting: 1.0, rho: 0.006951, step: 0.01577}  # -37.18 to -38.06 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 0.3245, forgetting: 1.0, growth: 1.252, knee: 2.157, penalty_scale: 0.8633}  # -47.35 to -48.39 dB
 ar_10db_1pct:
   hrlsa: {alpha: 0.8793, forgetting: 1.0, lam: 64.01, varpi_margin: 1.285, varpi_rule: author}  # -47.70 to -49.29 dB
@@ -159,7 +159,7 @@ ar_10db_1pct:
   acsa: {forgetting: 1.0, rho: 0.01445, step: 4.136e-05}  # -31.19 to -33.21 dB
   asvb_mpl: {forgetting: 1.0, prior: 6.236e-23}  # -28.60 to -33.33 dB
   sda: {forgetting: 1.0, rho: 0.01445, step: 0.01462}  # -33.74 to -34.76 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 0.1095, forgetting: 1.0, growth: 1.2, knee: 1.1, penalty_scale: 2.866}  # -43.62 to -53.37 dB; at an edge: knee
 ar_10db_10pct:
   hrlsa: {alpha: 0.5748, forgetting: 1.0, lam: 62.51, varpi_margin: 15.24, varpi_rule: author}  # -29.83 to -32.27 dB
@@ -175,5 +175,5 @@ ar_10db_10pct:
   acsa: {forgetting: 1.0, rho: 0.02922, step: 0.0001021}  # -26.84 to -28.95 dB
   asvb_mpl: {forgetting: 1.0, prior: 9.777e-16}  # -29.07 to -32.81 dB
   sda: {forgetting: 1.0, rho: 0.02396, step: 0.01382}  # -25.81 to -30.27 dB
-  auto_hrls: {forgetting: 1.0}  # nothing to search
+  auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 18.97, forgetting: 1.0, growth: 1.376, knee: 1.1, penalty_scale: 0.3867}  # -37.11 to -38.19 dB; at an edge: knee
