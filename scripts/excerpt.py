@@ -11,9 +11,11 @@ if __name__ == "__main__":
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("source", type=Path)
     parser.add_argument("target", type=Path)
-    parser.add_argument("--keep", action="store_true", help="keep the rows of the methods that were not run")
+    parser.add_argument(
+        "--timed", type=Path, help="keep the other methods, and take all times from this folder"
+    )
     args = parser.parse_args()
     try:
-        publishing.copy_excerpt(args.source, args.target, keep=args.keep)
+        publishing.copy_excerpt(args.source, args.target, timed=args.timed)
     except UserError as error:
         sys.exit(f"error: {error}")

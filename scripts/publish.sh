@@ -31,11 +31,16 @@ author() { sfm figures trials=500 out=author; }
 
 other_rule() { sfm figures trials=500 'only=[hrlsa]' methods.hrlsa.varpi_rule=paper out=author_paper_rule; }
 
-tuned() { sfm figures params=tuned "only=[${ONLY:-paper,auto_hrls,tnwl}]" trials=100 out=tuned; }
-
-tuned_final() {
-  sfm figures params=tuned_final "only=[${ONLY:-paper}]" "scenarios=[$stationary]" trials=100 out=tuned_final
+# The arguments are a parameter set, its scenarios and its methods. If only some are run, all are timed again.
+run_set() {
+  sfm run "params=$1" "scenarios=[$2]" "only=[${ONLY:-$3}]" trials=100 "out=$1"
+  rm -rf "timed/$1"
+  [ -z "${ONLY:-}" ] || sfm run "params=$1" "scenarios=[$2]" "only=[$3]" trials=3 "out=timed/$1"
 }
+
+tuned() { run_set tuned "$stationary,tracking" paper,auto_hrls,tnwl; }
+
+tuned_final() { run_set tuned_final "$stationary" paper; }
 
 extra() {
   sfm run scenario=rank_deficient trials=100 out=extra
@@ -64,7 +69,8 @@ sizes() {
 
 copy() {
   for folder in author author_paper_rule tuned tuned_final extra sweeps; do
-    [ ! -d $folder ] || python "$root/scripts/excerpt.py" $folder "$results/$folder" ${ONLY:+--keep}
+    timed=$([ ! -d "timed/$folder" ] || echo "--timed=timed/$folder")
+    [ ! -d $folder ] || python "$root/scripts/excerpt.py" $folder "$results/$folder" $timed
   done
   sfm plot "out=$results"
 }

@@ -12,7 +12,7 @@ import pandas as pd
 
 from experiments import files
 from experiments.catalogue import ORACLE
-from experiments.errors import UserError
+from experiments.errors import UserError, listing
 from experiments.reporting import stored
 from experiments.reporting.labels import in_order
 from experiments.reporting.results import load
@@ -20,19 +20,22 @@ from experiments.reporting.runs import Run, read_run
 from experiments.reporting.stored import ARCHIVE, PACKED, edited, read_index, reading
 
 
-def copy_excerpt(source: Path, target: Path, *, keep: bool = False) -> None:
+def copy_excerpt(source: Path, target: Path, *, timed: Path | None = None) -> None:
     """Each run under `source` goes to the same place under `target`, where the sweeps are then packed.
 
-    With `keep`, a scenario's run there keeps the methods that the new one lacks.
+    With `timed`, a scenario's run there keeps the methods that the new one lacks. Times from two occasions
+    are not comparable, so all then come from that folder, which has a few trials of all the methods.
     """
     if target.resolve().is_relative_to(source.resolve()):
         raise UserError(f"the excerpt in {target} would lie in {source} itself: choose another folder")
     results = load(source)
     for run in results.runs + results.sweep_runs:
         folder = target / results.relative(run.path)
-        files.write_run(
-            folder, *(_joined(read_run(folder), run) if keep and run in results.runs else _excerpt(run))
-        )
+        if timed and run in results.runs:
+            contents, record = _joined(read_run(folder), run, read_run(timed / results.relative(run.path)))
+        else:
+            contents, record = _excerpt(run)
+        files.write_run(folder, contents, record)
     for sweep in results.sweeps:
         folder = target / results.relative(sweep.path)
         unpacked = stored.read_index(sweep.path) | {"format_version": files.FORMAT_VERSION}
@@ -53,18 +56,15 @@ def _excerpt(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
     return contents, run.meta | {"metric": "nrmsd", "metrics": {"nrmsd": run.meta["metrics"]["nrmsd"]}}
 
 
-def _joined(old: Run, new: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
-    """The old run's excerpt with the new run's methods, which name their own commit.
-
-    They get no time per sample, since one from another machine or another day would not be comparable.
-    """
-    if old.methods == new.methods:
-        return _excerpt(new)
+def _joined(old: Run, new: Run, timed: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """The old run's excerpt with the new run's methods, which name their own commit."""
     alike = (old.scenario, old.params, old.count) == (new.scenario, new.params, new.count)
     if not (alike and np.allclose(*(run.trials[ORACLE]["final"] for run in (old, new)), 1e-4, 1e-12)):
         raise UserError(f"{old.path} and {new.path} are not of the same trials: run all methods")
     (earlier, record), (later, _) = _excerpt(old), _excerpt(new)
     fresh, order = [key for key in new.methods if key != ORACLE], in_order(old.methods + new.methods)
+    if timed.methods != order:
+        raise UserError(f"{timed.path} must time {listing(order)}")
     contents = {}
     for name in earlier:
         was, now = (
@@ -83,7 +83,7 @@ def _joined(old: Run, new: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
         "methods": {key: methods[key] for key in order},
         "config": record["config"] | {"methods": {key: entries[key] for key in order if key != ORACLE}},
         "changes": record["changes"] | new.meta["changes"],
-        "seconds_per_sample": {k: s for k, s in record["seconds_per_sample"].items() if k not in fresh},
+        "seconds_per_sample": timed.meta["seconds_per_sample"],
     }
 
 

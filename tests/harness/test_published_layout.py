@@ -66,21 +66,24 @@ def test_an_excerpt_has_the_nrmsd_whole_and_the_nmsd_that_follows_from_it(sfm):
         publishing.copy_excerpt(Path("work"), Path("work/."))
 
 
-def test_one_method_is_published_again_alone_as_if_all_had_been_but_without_a_time(sfm):
+def test_one_method_is_published_again_alone_as_if_all_had_been(sfm):
     run = "run scenario=tracking trials=3"
     sfm(f"{run} only=[hrlsa,rls,occd] out=work")
     publishing.copy_excerpt(Path("work"), Path("kept"))
-    for only, target in {"[rls,nlms]": "kept", "[hrlsa,rls,occd,nlms]": "whole"}.items():
-        sfm(f"{run} only={only} methods.rls.forgetting=0.99 out=work")
-        publishing.copy_excerpt(Path("work"), Path(target), keep=target == "kept")
+    sfm(f"{run} only=[hrlsa,rls,occd,nlms] methods.rls.forgetting=0.99 out=all")
+    publishing.copy_excerpt(Path("all"), Path("whole"))
+    sfm(f"{run} only=[rls,nlms] methods.rls.forgetting=0.99 out=work")
+    with pytest.raises(UserError, match="must time hrlsa"):
+        publishing.copy_excerpt(Path("work"), Path("kept"), timed=Path("work"))
+    publishing.copy_excerpt(Path("work"), Path("kept"), timed=Path("all"))
     (kept,), (whole,) = (load(Path(name)).runs for name in ("kept", "whole"))
     assert kept.methods == whole.methods and kept.changes == whole.changes
     assert {**kept.meta["checksums"], "record": ""} == {**whole.meta["checksums"], "record": ""}
-    assert [key for key in kept.methods if kept.seconds(key) is None] == ["rls", "nlms"]
+    assert list(map(kept.seconds, kept.methods)) == list(map(whole.seconds, whole.methods))
     assert "10 curves of 2 trials agree" in sfm("verify out=kept").out
     sfm(f"{run} only=[rls] seed=1 out=work")
     with pytest.raises(UserError, match="not of the same trials"):
-        publishing.copy_excerpt(Path("work"), Path("kept"), keep=True)
+        publishing.copy_excerpt(Path("work"), Path("kept"), timed=Path("all"))
 
 
 def test_the_study_adds_one_picture_to_the_report_and_no_verdict(sfm):
