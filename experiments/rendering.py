@@ -12,12 +12,12 @@ from joblib import cpu_count, delayed
 
 from experiments import files
 from experiments.errors import UserError, listing
-from experiments.paper import comparison, study, unseen
+from experiments.paper import comparison, preface, study, unseen
 from experiments.paper import figures as paper
 from experiments.reporting import canvas, figures, fronts, report
 from experiments.reporting.charts import Chart, learning_curves, overlay, styled, taps_charts
 from experiments.reporting.figures import FigureJob, FigureSpec, Picture
-from experiments.reporting.labels import assignments, conditions, trial_counts
+from experiments.reporting.labels import assignments, headings
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import Results, Sweep, load
 from experiments.reporting.runs import Run
@@ -62,11 +62,10 @@ def render(out: Path, options: PlotOptions, jobs: int | None = 1, *, quick: bool
     try:
         if not options.scenarios:
             written += report.write_tables(results, runs, options)
-            pictures = _pictures(out)
-            opening = _trade_off(out)
+            pictures, opening = _pictures(out), _trade_off(out)
             written += [path for paths in (pictures | opening).values() for path in paths]
-            preface = paper.preface(results, specs, [*pictures], next(iter(opening), None))
-            written += report.write_report(results, runs, shown, [*pictures], styles, options, preface)
+            head = preface.of(results, specs, [*pictures], next(iter(opening), None), options)
+            written += report.write_report(results, runs, shown, [*pictures], styles, options, head)
             for folder, stored in results.folders.items():
                 for path in paper.stale_files(folder, stored):
                     files.remove(path)
@@ -78,15 +77,15 @@ def render(out: Path, options: PlotOptions, jobs: int | None = 1, *, quick: bool
 
 def galleries(results: Results, runs: Sequence[Run], options: PlotOptions) -> dict[str, list[FigureSpec]]:
     """The figures of these runs, under a heading for each folder and one for the sweeps."""
+    folders = results.by_folder(runs)
     found = {}
-    for folder, stored in results.folders.items():
-        if chosen := [run for run in stored if run in runs]:
-            specs = [] if folder == chosen[0].path else list(paper.figure_specs(folder, chosen, options))
-            in_paper = [run for spec in specs for run in spec.runs]
-            specs += [spec for run in chosen for spec in figures.of_run(run, options, run in in_paper)]
-            name = "Learning curves" if folder == results.root else results.relative(folder)
-            alike = len({conditions([run]) for run in chosen}) == 1  # or else each figure states its own
-            found[f"{name} ({conditions(chosen) if alike else trial_counts(chosen)})"] = specs
+    for name, heading in headings(folders).items():
+        folder, chosen = results.root / name, folders[name]
+        specs = [] if folder == chosen[0].path else list(paper.figure_specs(folder, chosen, options))
+        in_paper = [run for spec in specs for run in spec.runs]
+        found[heading] = specs + [
+            spec for run in chosen for spec in figures.of_run(run, options, run in in_paper)
+        ]
     if sweeps := [spec for sweep in results.sweeps for spec in figures.of_sweep(sweep, options, runs)]:
         found["Sweeps"] = sweeps
     return found
@@ -177,17 +176,17 @@ def _draw(job: FigureJob) -> list[Path]:
 
 
 def _pictures(out: Path) -> dict[Picture, list[Path]]:
-    """Draw those of the fronts and of our own studies, if the folder has them, and return their new files."""
+    """Draw those of our own findings that the folder has, in the report's order. Returns their new files."""
     found: dict[Picture, list[Path]] = {}
-    if (out / fronts.FILE).is_file():
-        from experiments.reporting import fronts_figure
-
-        found |= fronts_figure.save(out)
     if (table := out / comparison.FILE).is_file():
         from experiments.paper import study_figures
 
-        picture = Picture(table.with_suffix(""), "Against the norm-weighted lasso", comparison.CAPTION)
+        picture = Picture(table.with_suffix(""), "TNWL against the paper's best methods", comparison.CAPTION)
         found[picture] = study_figures.save_comparison(out)
+    if (table := out / fronts.FILE).is_file():
+        from experiments.reporting import fronts_figure
+
+        found |= {replace(each, table=table): paths for each, paths in fronts_figure.save(out).items()}
     if (table := out / "study" / study.FILE).is_file():
         from experiments.paper import study_figures
 
@@ -214,7 +213,7 @@ def _trade_off(out: Path) -> dict[Picture, list[Path]]:
         return {}
     from experiments.paper import trade_off
 
-    return trade_off.save(out)
+    return {replace(each, table=out / fronts.FILE): paths for each, paths in trade_off.save(out).items()}
 
 
 def _one_scenario(results: Results, runs: list[Run], name: str, options: PlotOptions) -> Chart:

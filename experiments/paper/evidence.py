@@ -15,7 +15,7 @@ from experiments.config import varpi_rule
 from experiments.errors import listing
 from experiments.paper import setting
 from experiments.paper.setting import METHODS
-from experiments.paper.verdicts import MEASURES, Criterion, MissingData, weigh_trials
+from experiments.paper.verdicts import MEASURES, Criterion, Doubt, MissingData, weigh_length, weigh_trials
 from experiments.reporting.ranking import waiting_times
 from experiments.reporting.results import Results, Slice
 from experiments.reporting.runs import Run
@@ -100,7 +100,7 @@ class Evidence:
 
     def fields(
         self, figures: Sequence[int], methods: Collection[str], criterion: Criterion
-    ) -> tuple[list[Field], list[str]]:
+    ) -> tuple[list[Field], list[Doubt]]:
         """These methods in the scenarios of these figures, and what makes a verdict on them provisional."""
         names = [name for figure in figures for name in setting.FIGURES[figure]]
         if absent := [name for name in names if name not in self.runs]:
@@ -108,7 +108,7 @@ class Evidence:
         runs = [self.runs[name] for name in names]
         for run in runs:
             _require(run, methods)
-        doubts = [*doubts_about(runs, criterion), *setting.other_length([run.scenario for run in runs])]
+        doubts = [*doubts_about(runs, criterion), *weigh_length([run.scenario for run in runs])]
         fields = [{method: Entrant(run, method) for method in methods} for run in runs]
         if criterion.other_rule:
             for run, field in zip(runs, fields, strict=True):
@@ -145,11 +145,11 @@ class Evidence:
         return [run for run in runs if run.params == self.params and run.name in setting.SETTINGS]
 
 
-def doubts_about(runs: list[Run], criterion: Criterion) -> list[str]:
+def doubts_about(runs: list[Run], criterion: Criterion) -> list[Doubt]:
     """What makes a verdict on these runs provisional, whatever the claim."""
     doubts = weigh_trials(min(run.count for run in runs), runs[0])
     if not criterion.other_rule and any(varpi_rule.KEY in run.changes for run in runs):
-        doubts.append("a rule for ϖ that the parameter set does not give")
+        doubts.append(Doubt("a rule for ϖ that the parameter set does not give", f"without {varpi_rule.KEY}"))
     return doubts
 
 

@@ -6,7 +6,18 @@ from dataclasses import dataclass
 from experiments.paper import setting
 from experiments.paper.evidence import Entrant, Evidence, best
 from experiments.paper.setting import METHODS
-from experiments.paper.verdicts import Check, Criterion, Outcome, Verdict, badness, by_lead, decide, gap, lead
+from experiments.paper.verdicts import (
+    Check,
+    Criterion,
+    Outcome,
+    Verdict,
+    badness,
+    by_lead,
+    decide,
+    gap,
+    lead,
+    lead_in_words,
+)
 from experiments.statistics import Difference
 
 
@@ -18,17 +29,21 @@ class _Comparison:
     outcome: Outcome
 
     @property
-    def place(self) -> str:
-        return setting.place(self.entrant.run.name)
+    def figure(self) -> str:
+        return f"Fig. {setting.place(self.entrant.run.name)}"
 
     def __str__(self) -> str:
-        return f"{self.entrant.label} is {gap(self.difference, self.rival.label)} in Fig. {self.place}"
+        return f"{self.entrant.label} is {gap(self.difference, self.rival.label)} in {self.figure}"
 
 
 def are_best(evidence: Evidence, criterion: Criterion, *, named: list[str], figures: list[int]) -> Verdict:
     """No method of the paper outside `named` has a smaller error than one inside."""
     rivals = [method for method in METHODS if method not in named]
-    return _contest(evidence, criterion, figures, named, rivals, by_lead)
+    rule = (
+        f"A check is for the claim if the method leads every rival {lead_in_words(criterion)}, and against "
+        f"it if a rival leads in that way. Errors below {criterion.floor:g} are equal."
+    )
+    return _contest(evidence, criterion, figures, named, rivals, by_lead, rule)
 
 
 def hierarchy_wins(evidence: Evidence, criterion: Criterion) -> Verdict:
@@ -38,7 +53,11 @@ def hierarchy_wins(evidence: Evidence, criterion: Criterion) -> Verdict:
         """The claim is to beat CRegLS, so being level is against it. A lead in doubt counts neither way."""
         return Outcome.AGAINST if difference.size > -difference.tie else by_lead(difference)
 
-    return _contest(evidence, criterion, [1, 2, 5, 6], ["hrlsa", "hrlsb"], ["cregls"], by_win)
+    rule = (
+        f"A check is for the claim if the method leads CRegLS {lead_in_words(criterion)}, and against it "
+        f"if its lead is under {criterion.tie_db:g} dB."
+    )
+    return _contest(evidence, criterion, [1, 2, 5, 6], ["hrlsa", "hrlsb"], ["cregls"], by_win, rule)
 
 
 def _contest(
@@ -48,6 +67,7 @@ def _contest(
     named: list[str],
     rivals: list[str],
     judge: Callable[[Difference], Outcome],
+    rule: str,
 ) -> Verdict:
     """A check for each named method in each scenario, against the rival with which it compares worst."""
     fields, doubts = evidence.fields(figures, named + rivals, criterion)
@@ -61,7 +81,7 @@ def _contest(
                 [_Comparison(entrant, other, each, judge(each)) for other, each in gaps.items()]
             )
             cells = {
-                "Fig.": comparison.place,
+                "Figure": comparison.figure,
                 "Method": entrant.label,
                 "Closest rival": comparison.rival.label,
                 "Lead (dB)": lead(comparison.difference),
@@ -69,13 +89,13 @@ def _contest(
                 "Quickest rival": f"{quickest.wait('reach')} ({quickest.label})",
             }
             comparisons.append(comparison)
-            checks.append(Check(cells, comparison.outcome))
+            checks.append(Check(cells, comparison.outcome, entrant.run))
             late += entrant.minus(quickest, "reach", criterion).larger
     worst = _worst(comparisons)
     reason = f"At worst, {worst}."
     if criterion.measure is None:
         reason += f" A rival reaches −20 dB sooner in {late} of the {len(comparisons)} cases."
-    return decide(checks, reason, doubts, worst.rival.run)
+    return decide(checks, reason, rule, doubts, worst.rival.run)
 
 
 def _worst(comparisons: list[_Comparison]) -> _Comparison:

@@ -1,17 +1,13 @@
-"""The paper's six figures, and its verdicts at the head of a report."""
+"""The paper's six figures."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from experiments.paper import claims, comparison, setting, wording
-from experiments.paper.verdicts import Verdict
-from experiments.reporting import fronts
+from experiments.paper import setting
 from experiments.reporting.charts import Chart, learning_curves, styled
-from experiments.reporting.figures import FigureSpec, Picture, drawn_files
+from experiments.reporting.figures import FigureSpec, drawn_files
 from experiments.reporting.options import PlotOptions
-from experiments.reporting.report import Preface
-from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
 
 
@@ -20,9 +16,8 @@ def figure_specs(folder: Path, runs: list[Run], options: PlotOptions) -> Iterato
     if options.metric not in (None, "nrmsd"):  # the axis's options are meant for that metric
         options = replace(options, db=None, ylabel=None, ylim=(None, None))
     for number, shown in setting.panels(runs).items():
-        stem, charts = folder / "figures" / f"fig{number}", [_panel(run, options) for run in shown]
-        title = f"Scenario{'s' if len(shown) > 1 else ''} of Fig. {number}"
-        yield FigureSpec(stem, shown, [styled(chart, options) for chart in charts], title)
+        stem, charts = stem_of(folder, number), [_panel(run, options) for run in shown]
+        yield FigureSpec(stem, shown, [styled(chart, options) for chart in charts], f"Fig. {number}")
         yield FigureSpec(
             stem.with_name(f"{stem.name}_logn"),
             shown,
@@ -30,43 +25,15 @@ def figure_specs(folder: Path, runs: list[Run], options: PlotOptions) -> Iterato
         )
 
 
+def stem_of(folder: Path, number: int) -> Path:
+    return folder / "figures" / f"fig{number}"
+
+
 def stale_files(folder: Path, runs: list[Run]) -> list[Path]:
     """The figures that we drew, and that the folder's runs no longer allow."""
     gone = setting.FIGURES.keys() - setting.panels(runs).keys()
-    stems = [folder / "figures" / f"fig{number}{axis}" for number in gone for axis in ("", "_logn")]
+    stems = [Path(f"{stem_of(folder, number)}{axis}") for number in gone for axis in ("", "_logn")]
     return [path for stem in stems for path in drawn_files(stem)]
-
-
-def preface(
-    results: Results, specs: list[FigureSpec], pictures: list[Picture], trade_off: Picture | None
-) -> Preface:
-    """The short answer, the verdicts and their figures, unless the results hold no scenario of the paper.
-
-    Without a picture of the `trade_off`, the first learning curves stand beside the short answer.
-    """
-    if not (sets := claims.parameter_sets(results)):
-        return Preface()
-
-    def of_run(run: Run | None) -> FigureSpec | None:
-        showing = (each.narrowed_to(run) for each in specs if run and each.title and run in each.runs)
-        return next(showing, None)
-
-    def beside(verdict: Verdict) -> FigureSpec | Picture | None:
-        if verdict.basis == fronts.FILE:
-            return next((each for each in pictures if each.stem.name == Path(fronts.FILE).stem), None)
-        return of_run(verdict.shown)
-
-    runs = [run for each in sets for run in in_order(list(each.runs.values())) + each.sweep_runs]
-    if opening := next(filter(None, map(of_run, runs)), None):  # a logarithmic n shows the start and the end
-        opening = replace(opening, charts=[replace(c, log_x=c.log_x or not c.ticks) for c in opening.charts])
-    context = {
-        "claims": claims.judge(results),
-        "sets": sets,
-        "opening": trade_off or opening,
-        "beside": beside,
-    }
-    words = {"wording": wording, "beyond": comparison.finding(results.root)}
-    return Preface(Path(__file__).parent / "templates", "replication", context | words)
 
 
 def in_order(runs: Sequence[Run]) -> list[Run]:
@@ -77,8 +44,12 @@ def in_order(runs: Sequence[Run]) -> list[Run]:
     )
 
 
+def additions(run: Run) -> list[str]:
+    """Its built-in methods that the paper does not have."""
+    return [key for key in run.methods if run.is_built_in(key) and key not in setting.METHODS]
+
+
 def _panel(run: Run, options: PlotOptions) -> Chart:
     """With the user's own methods, but without our additions."""
-    additions = [key for key in run.methods if run.is_built_in(key) and key not in setting.METHODS]
-    chart, letter = learning_curves(run, "nrmsd", options, hidden=additions), setting.place(run.name)[1:]
+    chart, letter = learning_curves(run, "nrmsd", options, hidden=additions(run)), setting.place(run.name)[1:]
     return replace(chart, title=f"({letter}) {chart.title}") if letter else chart

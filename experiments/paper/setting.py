@@ -43,12 +43,6 @@ def full_length(scenario: str) -> int:
     return 5_000 if scenario == "tracking" else 50_000
 
 
-def other_length(scenarios: list[dict[str, Any]]) -> list[str]:
-    """The first of these scenarios' lengths that is not the author's, in words, if there is one."""
-    lengths = [(scenario["steps"], full_length(scenario["name"])) for scenario in scenarios]
-    return [f"{steps:,} samples instead of {full:,}" for steps, full in lengths if steps != full][:1]
-
-
 def rule(run: Run) -> str | None:
     """The rule for ϖ that HRLSa ran with, if it ran."""
     if "hrlsa" not in run.methods or not run.is_built_in("hrlsa"):

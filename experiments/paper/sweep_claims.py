@@ -17,8 +17,10 @@ from experiments.paper.verdicts import (
     MissingData,
     Outcome,
     Verdict,
+    as_share,
     by_lead,
     decide,
+    lead_in_words,
 )
 from experiments.reporting.results import Slice
 from experiments.reporting.runs import Run
@@ -62,7 +64,8 @@ class _Race:
             f"Quickest other {symbol}": f"{quickest:g}",
             "Its samples": self.entrants[quickest].wait("reach"),
         }
-        return Check(cells, next(o for o in (Outcome.AGAINST, Outcome.FOR, Outcome.TIE) if o in outcomes))
+        outcome = next(o for o in (Outcome.AGAINST, Outcome.FOR, Outcome.TIE) if o in outcomes)
+        return Check(cells, outcome, favoured.run)
 
 
 def small_alpha_is_fastest(evidence: Evidence, criterion: Criterion) -> Verdict:
@@ -94,14 +97,18 @@ def hrlsa_is_cheap(evidence: Evidence, criterion: Criterion) -> Verdict:
         ("HRLSb's time over HRLSa's", factors, decibels(ratios.min()) >= criterion.tie_db),
     ]
     checks = [
-        Check({"Check": what, "Value": value}, Outcome.FOR if supported else Outcome.AGAINST)
+        Check({"Check": what, "Value": value}, Outcome.FOR if supported else Outcome.AGAINST, runs[0])
         for what, value, supported in findings
     ]
     reason = (
         f"From D = {dim[0]:,.0f} to {dim[-1]:,.0f}, HRLSa's time grows as D to the power {power:.2f}. "
         f"HRLSb takes {factors} times as long."
     )
-    return decide(checks, reason, doubts, runs[0])
+    rule = (
+        f"The checks are for the claim if the power is under {criterion.steepest:g}, and if HRLSb takes at "
+        f"least {as_share(criterion.tie_db)} longer at every D. {_length(runs)}"
+    )
+    return decide(checks, reason, rule, doubts, runs[0])
 
 
 def _races(
@@ -133,7 +140,8 @@ def _under_rule(races: list[_Race], criterion: Criterion) -> list[_Race]:
 
 
 def _judge(races: list[_Race], criterion: Criterion, symbol: str, favourite: str) -> Verdict:
-    doubts = doubts_about([run for race in races for run in race.runs], criterion)
+    runs = [run for race in races for run in race.runs]
+    doubts = doubts_about(runs, criterion)
     checks = [race.check(symbol, criterion) for race in races]
     findings = [
         f"{words} for {listing(methods)}"
@@ -141,7 +149,19 @@ def _judge(races: list[_Race], criterion: Criterion, symbol: str, favourite: str
         if (methods := dict.fromkeys(check.cells["Method"] for check in checks if check.outcome is outcome))
     ]
     worst, _ = max(zip(races, checks, strict=True), key=lambda pair: list(Outcome).index(pair[1].outcome))
-    return decide(checks, f"{favourite} {', and '.join(findings)}.", doubts, worst.runs[0])
+    margin = lead_in_words(criterion)
+    if criterion.measure is None:
+        margin = f"by {as_share(criterion.tie_db)} or more in samples, with an interval that excludes zero"
+    rule = (
+        f"A check is against the claim if another value leads the favoured one {margin}. Otherwise it is "
+        f"for the claim if the favoured one leads some other value in that way. {_length(runs)}"
+    )
+    return decide(checks, f"{favourite} {', and '.join(findings)}.", rule, doubts, worst.runs[0])
+
+
+def _length(runs: list[Run]) -> str:
+    lengths = " or ".join(f"{steps:,}" for steps in sorted({run.scenario["steps"] for run in runs}))
+    return f"A sweep may have any length, and these runs have {lengths} samples."
 
 
 def _missing(sweep: str, spoilers: list[str]) -> MissingData:

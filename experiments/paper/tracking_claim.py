@@ -12,6 +12,7 @@ from experiments.paper.setting import METHODS
 from experiments.paper.verdicts import (
     Check,
     Criterion,
+    Doubt,
     MissingData,
     Outcome,
     Verdict,
@@ -21,6 +22,8 @@ from experiments.paper.verdicts import (
     decide,
     gap,
     lead,
+    lead_in_words,
+    weigh_length,
     weigh_trials,
 )
 from experiments.reporting import fronts
@@ -96,13 +99,18 @@ def on_figure(evidence: Evidence, criterion: Criterion) -> Verdict:
             "Quickest rival": f"{quickest.wait('recovery')} ({quickest.label})",
             f"Lead over {closest.label} (dB)": lead(excess),
         }
-        checks.append(Check(cells, max(agility, accuracy, key=list(Outcome).index)))
+        checks.append(Check(cells, max(agility, accuracy, key=list(Outcome).index), entrant.run))
         agile, accurate = agile + (agility is Outcome.FOR), accurate + (accuracy is Outcome.FOR)
     reason = (
         f"Agility is shown for {agile} of the 3, against {quickest.label}, the quickest rival. "
         f"Accuracy is shown for {accurate}, against {closest.label}, the most accurate one."
     )
-    return decide(checks, reason, doubts, closest.run)
+    rule = (
+        f"A check is for the claim if the method recovers within {criterion.agile:g} times the samples of "
+        f"the quickest rival, and its error is within {criterion.accurate_db:g} dB of the most accurate "
+        "one's. It is against the claim if it misses either margin, and the interval excludes zero."
+    )
+    return decide(checks, reason, rule, doubts, closest.run)
 
 
 def on_fronts(table: SettingsTable | None, criterion: Criterion) -> Verdict:
@@ -120,10 +128,18 @@ def on_fronts(table: SettingsTable | None, criterion: Criterion) -> Verdict:
     if not duels:
         raise MissingData(f"a front that recovers within {max(criterion.recoveries):,} samples")
     worst = max(duels, key=lambda duel: badness(duel.outcome, duel.excess))
-    return decide([duel.check for duel in duels], f"At worst, {worst}.", doubts, None)
+    if criterion.as_best:
+        rule = f"A check is for the claim if the method leads the best rival {lead_in_words(criterion)}."
+    else:
+        rule = (
+            f"A check is for the claim if the method's error is within {criterion.accurate_db:g} dB of the "
+            "best rival's at the same recovery time. It is against the claim if the method is further "
+            "behind and the interval excludes zero, or if it cannot recover that soon."
+        )
+    return decide([duel.check for duel in duels], f"At worst, {worst}.", rule, doubts, None)
 
 
-def _weigh(record: dict[str, Any]) -> list[str]:
+def _weigh(record: dict[str, Any]) -> list[Doubt]:
     """Refuse fronts that are not of the paper's methods in its scenario, and return any doubts."""
     changed = [*scenario_changes(setting.SETTINGS[SCENARIO], record["settings"])]
     if absent := [label for method, label in METHODS.items() if method not in record["methods"]]:
@@ -136,4 +152,4 @@ def _weigh(record: dict[str, Any]) -> list[str]:
             changed.append(f"methods.{method}._told_")
     if changed := [key for key in changed if key != "scenario.steps"]:
         raise MissingData(f"fronts of {SCENARIO} as in the paper, and these change {listing(changed)}")
-    return [*weigh_trials(record["trials"], None), *setting.other_length([record["settings"]])]
+    return [*weigh_trials(record["trials"], None, "tune.checks"), *weigh_length([record["settings"]])]

@@ -4,10 +4,13 @@ The criteria are our choices and not the paper's, so each claim is judged again 
 docs/findings/claims.md lists them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from math import isinf
+from typing import Any, NamedTuple
 
+from experiments.paper.setting import full_length
 from experiments.reporting.runs import Run
 from experiments.statistics import TIE_DB, Difference, rounding_floor
 
@@ -71,6 +74,14 @@ class Check:
 
     cells: dict[str, str]
     outcome: Outcome
+    run: Run | None = None  # whose chart shows it
+
+
+class Doubt(NamedTuple):
+    """Why a verdict is provisional."""
+
+    reason: str  # it follows "rests on"
+    remedy: str  # it follows "repeat the command"
 
 
 @dataclass(frozen=True)
@@ -78,7 +89,8 @@ class Verdict:
     word: str
     reason: str
     checks: list[Check] = field(default_factory=list)
-    caveat: str = ""
+    rule: str = ""  # when a check counts for the claim, with the criterion's margins
+    doubts: Sequence[Doubt] = ()
     shown: Run | None = None  # the run whose figure stands beside it
     basis: str = ""  # the parameter set that it rests on, or the file of the fronts
     tuned_for: str = ""  # the measure that its methods were tuned for, if another one is judged
@@ -87,6 +99,10 @@ class Verdict:
     @property
     def judged(self) -> bool:
         return self.word != NOT_JUDGED
+
+    @property
+    def caveat(self) -> str:
+        return f"Provisional: {', and '.join(doubt.reason for doubt in self.doubts)}." if self.doubts else ""
 
     @property
     def flips(self) -> dict[Criterion, "Verdict"]:
@@ -109,8 +125,7 @@ class MissingData(Exception):
         self.shown = shown
 
 
-def decide(checks: list[Check], reason: str, doubts: list[str], shown: Run | None) -> Verdict:
-    """`doubts` say why the verdict is provisional, if it is."""
+def decide(checks: list[Check], reason: str, rule: str, doubts: list[Doubt], shown: Run | None) -> Verdict:
     outcomes = [check.outcome for check in checks]
     if 2 * outcomes.count(Outcome.AGAINST) > len(outcomes):
         word = FAILS
@@ -118,7 +133,7 @@ def decide(checks: list[Check], reason: str, doubts: list[str], shown: Run | Non
         word = HOLDS
     else:
         word = IN_PART
-    return Verdict(word, reason, checks, f"Provisional: {', and '.join(doubts)}." if doubts else "", shown)
+    return Verdict(word, reason, checks, rule, doubts, shown)
 
 
 def by_lead(difference: Difference) -> Outcome:
@@ -133,16 +148,35 @@ def by_margin(difference: Difference, margin: float) -> Outcome:
     return Outcome.FOR if difference.size < margin else Outcome.TIE
 
 
+def lead_in_words(criterion: Criterion) -> str:
+    """What `by_lead` asks of the better of two."""
+    return f"by {criterion.tie_db:g} dB or more, with an interval that excludes zero"
+
+
+def as_share(level: float) -> str:
+    """A margin in dB, for numbers of samples and for times."""
+    return f"{10 ** (level / 20) - 1:.0%}"
+
+
 def badness(outcome: Outcome, difference: Difference) -> tuple[int, float]:
     """Orders comparisons, from the best for a claim to the worst."""
     return list(Outcome).index(outcome), difference.size
 
 
-def weigh_trials(fewest: int, shown: Run | None) -> list[str]:
-    """Refuse too few trials to judge by, and return a doubt if they are still few."""
+def weigh_trials(fewest: int, shown: Run | None, key: str = "trials") -> list[Doubt]:
+    """Refuse too few trials to judge by, and return a doubt if they are still few. `key` asks for more."""
     if fewest < FEWEST_TRIALS:
         raise MissingData(f"{FEWEST_TRIALS} trials or more, and has {fewest}", shown)
-    return [f"only {fewest} trials"] if fewest < ENOUGH_TRIALS else []
+    doubt = Doubt(f"only {fewest} trials", f"with {key}={ENOUGH_TRIALS} or more")
+    return [doubt] if fewest < ENOUGH_TRIALS else []
+
+
+def weigh_length(scenarios: list[dict[str, Any]]) -> list[Doubt]:
+    """A doubt about the first of these scenarios whose length is not the author's, if there is one."""
+    for scenario in scenarios:
+        if (steps := scenario["steps"]) != (full := full_length(scenario["name"])):
+            return [Doubt(f"{steps:,} samples instead of {full:,}", "without scenario.steps")]
+    return []
 
 
 def gap(difference: Difference, rival: str) -> str:

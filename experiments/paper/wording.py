@@ -9,9 +9,11 @@ from experiments.paper.claims import TUNED, Claim
 from experiments.paper.evidence import TUNED_FOR, Entrant, Evidence
 from experiments.paper.verdicts import (
     ALTERNATIVES,
+    ENOUGH_TRIALS,
     FAILS,
     HOLDS,
     IN_PART,
+    MARGINS,
     MEASURES,
     NOT_JUDGED,
     USUAL,
@@ -19,12 +21,14 @@ from experiments.paper.verdicts import (
     Outcome,
     Verdict,
 )
+from experiments.reporting import fronts
 from experiments.reporting.labels import trial_counts
 from experiments.reporting.tables import PrintedTable
 from experiments.statistics import decibels
 
 SAME, UNAVAILABLE = "=", "?"  # in the grid
 _MAIN_CLAIMS = ("1", "5")
+_ON_FIGURES = ("1", "2", "3", "4", "5")
 _PLURALS = {HOLDS: "hold", IN_PART: "hold in part", FAILS: "fail", NOT_JUDGED: "are not judged"}
 _HEADINGS = {"author": "Author's", TUNED: "Tuned"}
 _WITH = {"author": "with the author's parameters", TUNED: "with tuned parameters"}
@@ -48,6 +52,32 @@ def short_answer(claims: list[Claim]) -> list[str]:
             0, f"This answer is provisional, as {are} {doubted} of the {len(given)} verdicts below."
         )
     return sentences
+
+
+def why_provisional(claims: list[Claim]) -> list[str]:
+    """Sentences on what the provisional verdicts rest on, and on what settles them. None if all are firm."""
+    doubted: dict[str, dict[str, None]] = {}
+    remedies: dict[str, None] = {}
+    for claim in claims:
+        for doubt in (each for verdict in claim.verdicts.values() for each in verdict.doubts):
+            doubted.setdefault(doubt.reason, {})[claim.number] = None
+            remedies[doubt.remedy] = None
+    sentences = [
+        f"Claims {listing(numbers)} rest on {reason}."
+        if len(numbers) > 1
+        else f"Claim {listing(numbers)} rests on {reason}."
+        for reason, numbers in doubted.items()
+    ]
+    return [*sentences, f"For firm verdicts, repeat the command {listing(remedies)}."] if doubted else []
+
+
+def firm_commands(claims: list[Claim]) -> list[str]:
+    """For each set whose verdicts on the figures are in doubt, the one that runs enough trials."""
+    on_figures = (
+        verdict for claim in claims if claim.number in _ON_FIGURES for verdict in claim.verdicts.values()
+    )
+    bases = dict.fromkeys(each.basis for each in on_figures if each.doubts and each.basis != fronts.FILE)
+    return [f"sfm figures trials={ENOUGH_TRIALS} {basis}" for basis in bases]
 
 
 def short(word: str) -> str:
@@ -77,16 +107,39 @@ def grid_cell(verdict: Verdict, criterion: Criterion) -> str:
 
 
 def explanation(verdict: Verdict) -> str:
-    sentences = [verdict.reason, _basis(verdict) * verdict.judged, verdict.caveat]
-    return " ".join(filter(None, sentences))
+    if not verdict.judged:
+        return verdict.reason
+    return " ".join(filter(None, [verdict.reason, _basis(verdict), verdict.caveat]))
+
+
+def margins_table() -> PrintedTable:
+    """The usual margins and their alternatives."""
+    rows = [
+        [
+            each.heading,
+            f"{each.tie_db:g} dB",
+            f"{each.accurate_db:g} dB",
+            f"{each.agile:g} times",
+            f"{each.steepest:g}",
+        ]
+        for each in (USUAL, *MARGINS)
+    ]
+    header = ["Judged", "A tie within", "Accurate within", "Agile within", "A power of D under"]
+    return PrintedTable(header, rows)
+
+
+def readings(verdict: Verdict) -> dict[Criterion, Verdict]:
+    """The verdict as usual and under each alternative."""
+    return {USUAL: verdict} | verdict.alternatives
 
 
 def readings_table(verdict: Verdict) -> PrintedTable:
-    """The verdict as usual and under each alternative."""
     rows = []
-    for criterion, each in ({USUAL: verdict} | verdict.alternatives).items():
+    for criterion, each in readings(verdict).items():
         counts = Counter(check.outcome for check in each.checks)
         notes = [each.reason] if criterion in verdict.flips or not each.judged else []
+        if criterion in verdict.flips and each.rule != verdict.rule:
+            notes.append(each.rule)
         if each.judged and (each.basis, each.tuned_for) != (verdict.basis, verdict.tuned_for):
             notes.append(_basis(each))
         if each.judged and each.caveat != verdict.caveat:

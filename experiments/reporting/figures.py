@@ -34,11 +34,24 @@ class FigureSpec:
     runs: list[Run]
     charts: list[Chart]
     title: str | None = None
+    metric: str = "nrmsd"
+    sweep: Sweep | None = None  # whose points the runs are
+
+    @property
+    def panels(self) -> list[tuple[Chart, Run | None]]:
+        """Those that the page shows, each with its run unless it is of a sweep.
+
+        The page can switch the n axis, so it leaves out a chart that repeats another on a logarithmic one.
+        """
+        if self.sweep:
+            return [(chart, None) for chart in self.charts]
+        return list(zip(self.charts, self.runs, strict=False))
 
     def narrowed_to(self, run: Run) -> "FigureSpec":
         """With only the panel of one of its runs. Of a sweep, those on speed or cost."""
-        charts = self.charts[1::2] if self.charts[0].ticks else [self.charts[self.runs.index(run)]]
-        return replace(self, charts=charts)
+        if self.sweep:
+            return replace(self, charts=self.charts[1::2])
+        return replace(self, runs=[run], charts=[self.charts[self.runs.index(run)]])
 
 
 @dataclass(frozen=True)
@@ -48,6 +61,7 @@ class Picture:
     stem: Path
     title: str
     caption: str
+    table: Path | None = None  # the file of its values and parameters, if that is not STEM.csv
 
 
 def of_run(run: Run, options: PlotOptions, shown_elsewhere: bool) -> Iterator[FigureSpec]:
@@ -65,19 +79,17 @@ def of_run(run: Run, options: PlotOptions, shown_elsewhere: bool) -> Iterator[Fi
         second = shown_elsewhere and metric == "nrmsd"
         charts = [chart] if second or options.log_n or options.size else [chart, replace(chart, log_x=True)]
         title = run.name if metric == chosen and not second else None
-        yield FigureSpec(run.path / metric, [run], [styled(each, options) for each in charts], title)
+        yield FigureSpec(run.path / metric, [run], [styled(each, options) for each in charts], title, metric)
 
 
 def of_sweep(sweep: Sweep, options: PlotOptions, runs: Collection[Run]) -> Iterator[FigureSpec]:
     """Nothing if none of its points is among `runs`."""
     if points := [(values, run) for values, run in sweep.points if run in runs]:
         sweep, shown = replace(sweep, points=points), [run for _, run in points]
-        charts = [
-            styled(chart, options)
-            for chart in sweep_charts(sweep, options.metric or shown[0].metric, options)
-        ]
+        metric = options.metric or shown[0].metric
+        charts = [styled(chart, options) for chart in sweep_charts(sweep, metric, options)]
         title = f"{key_in_words(sweep.axis, shown[0])} ({conditions(shown, sweep.keys)})"
-        yield FigureSpec(sweep.path / "sweep", shown, charts, title)
+        yield FigureSpec(sweep.path / "sweep", shown, charts, title, metric, sweep)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Methods, scenarios and config keys in words, true to what was run."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from experiments import catalogue
@@ -101,6 +101,24 @@ def conditions(runs: Iterable[Run], swept: Collection[str] = ()) -> str:
         f"changed: {', '.join(changed)}" if changed else "",
     ]
     return "; ".join(filter(None, clauses))
+
+
+def scenarios_in_words(runs: Sequence[Run]) -> str:
+    return listing(run.name for run in runs) if len(runs) <= _MOST_NAMED else counted(len(runs), "scenario")
+
+
+def headings(
+    folders: Mapping[str, Sequence[Run]], subject: Callable[[Sequence[Run]], str] = scenarios_in_words
+) -> dict[str, str]:
+    """What each folder holds. Its own name is added only where two headings would be the same."""
+    found = {}
+    for folder, runs in folders.items():
+        alike = len({conditions([run]) for run in runs}) == 1  # or else each run states its own
+        found[folder] = f"{subject(runs)} ({conditions(runs) if alike else trial_counts(runs)})"
+    texts = list(found.values())
+    return {
+        folder: f"{text} in {folder}" if texts.count(text) > 1 else text for folder, text in found.items()
+    }
 
 
 def borrowings(run: Run, method: str) -> str:

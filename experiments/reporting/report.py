@@ -1,36 +1,64 @@
 """The report: one self-contained HTML page, its Markdown twin, and the rankings' exports."""
 
+import re
 from base64 import b64encode
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import jinja2
-import numpy as np
+from markupsafe import Markup, escape
 
 from experiments.files import BY_SCENARIO, write
 from experiments.reporting import by_scenario, escaping, tables
+from experiments.reporting.chart_data import chart_data
 from experiments.reporting.charts import Chart
 from experiments.reporting.figures import FigureSpec, Picture
-from experiments.reporting.labels import assignments, borrowings, conditions, describe, in_order, label
+from experiments.reporting.labels import (
+    assignments,
+    borrowings,
+    conditions,
+    describe,
+    headings,
+    in_order,
+    label,
+    scenarios_in_words,
+)
+from experiments.reporting.links import Link, Links
 from experiments.reporting.options import PlotOptions
-from experiments.reporting.results import Results
+from experiments.reporting.results import Results, Sweep
 from experiments.reporting.runs import Run
 from experiments.reporting.style import Styles
 from experiments.reporting.tables import PrintedTable
 
 _TEMPLATES = Path(__file__).parent / "templates"
+_PARAMETERS = ["Method", "Class", "Parameters", "Borrowed", "Told"]
 
 
 @dataclass(frozen=True)
 class Preface:
-    """What a study puts before the figures: templates that extend ours, and their values."""
+    """What a study puts at the head of the report: templates that extend ours, and their values."""
 
     folder: Path = _TEMPLATES
     name: str = "report"
     context: Mapping[str, Any] = field(default_factory=dict)
+    stems: Collection[Path] = ()  # of the figures and pictures that it shows, which the rest then leaves out
+    name_of_run: Callable[[Run], str] = attrgetter("name")
+    name_of_folder: Callable[[Sequence[Run]], str] = scenarios_in_words
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A run's table or a sweep's, among the rankings or the parameters."""
+
+    anchor: str
+    title: str
+    note: str
+    table: PrintedTable
+    links: list[Link]
 
 
 def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) -> list[Path]:
@@ -91,21 +119,23 @@ def write_report(
     preface: Preface,
 ) -> list[Path]:
     """`galleries` has the figures under each heading."""
-    plain = [run for run in runs if run in results.runs]
-    titles = {
-        run: f"{run.name if run.path == results.root else results.relative(run.path)} ({conditions([run])})"
-        for run in plain
+    shown = {heading: [each for each in specs if each.title] for heading, specs in galleries.items()}
+    specs = [each for group in shown.values() for each in group]
+    links = Links(results.root, specs)
+    rest = {
+        heading: [each for each in group if each.stem not in preface.stems]
+        for heading, group in shown.items()
     }
-    rankings = [_ranking(run, options) for run in plain]
+    rankings, parameters = _entries(results, runs, links, options, preface)
+    if swept := [_of_sweep(each.sweep, str(each.title), links, options) for each in specs if each.sweep]:
+        parameters["Sweeps"] = swept
     charts: dict[int, tuple[int, Chart]] = {}  # the page may show one twice, and holds its values once
     context = {
-        "pictures": pictures,
+        "pictures": [each for each in pictures if each.stem not in preface.stems],
         "charts": charts.values(),
-        "galleries": {
-            heading: [each for each in specs if each.title] for heading, specs in galleries.items()
-        },
-        "rankings": [(titles[run], f"{metric}. {describe(run)}", table) for run, metric, table in rankings],
-        "parameters": [(titles[run], _parameters(run, options)) for run in plain],
+        "galleries": {heading: group for heading, group in rest.items() if group},
+        "rankings": rankings,
+        "parameters": parameters,
         "provenance": _provenance(results),
         "styles": {method: asdict(style) for method, style in styles.items()},
         **preface.context,
@@ -114,18 +144,84 @@ def write_report(
     html = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    html.filters["chart_data"] = _chart_data
+    html.globals["links"] = links  # which macros need too
+    html.filters["chart_data"] = chart_data
     html.filters["number"] = lambda chart: charts.setdefault(id(chart), (len(charts), chart))[0]
     html.filters["inline"] = lambda picture: b64encode(picture.stem.with_suffix(".png").read_bytes()).decode()
-    html.filters["image"] = lambda spec: quote(results.relative(spec.stem)) + ".png"
+    html.filters["linked"] = partial(_linked, escape, '<a href="{url}">{text}</a>')
     html.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    markdown = html.overlay(autoescape=False, finalize=escaping.markdown)
+    markdown = html.overlay(autoescape=False, finalize=_as_markdown)
+    markdown.filters = html.filters | {"linked": partial(_linked, escaping.markdown, "[{text}]({url})")}
     return [
         write(
             results.root / "report.html", html.get_template(f"{preface.name}.html.j2").render(context) + "\n"
         ),
         write(results.root / "report.md", markdown.get_template(f"{preface.name}.md.j2").render(context)),
     ]
+
+
+def _as_markdown(value: object) -> str:
+    return value if isinstance(value, Markup) else escaping.markdown(value)
+
+
+def _linked(escaped: Callable[[str], str], form: str, text: str, pattern: str, url: str | None) -> Markup:
+    """A text in which whatever matches the pattern is a link, if there is a place for it to lead to."""
+    return Markup(
+        re.sub(pattern, lambda found: form.format(text=found[0], url=url) if url else found[0], escaped(text))
+    )
+
+
+def _entries(
+    results: Results, runs: Sequence[Run], links: Links, options: PlotOptions, preface: Preface
+) -> tuple[dict[str, list[_Entry]], dict[str, list[_Entry]]]:
+    """The runs' rankings and their parameters, under a heading for each folder."""
+    folders = results.by_folder(runs)
+    rankings: dict[str, list[_Entry]] = {}
+    parameters: dict[str, list[_Entry]] = {}
+    for folder, heading in headings(folders, preface.name_of_folder).items():
+        rankings[heading], parameters[heading] = [], []
+        for run in folders[folder]:
+            title, note = f"{preface.name_of_run(run)}: {describe(run)}", f"{run.name}; {conditions([run])}."
+            _, metric, ranking = _ranking(run, options)
+            rankings[heading].append(
+                _Entry(
+                    links.anchor("ranking", run.path),
+                    title,
+                    f"{metric} in {note}",
+                    ranking,
+                    links.of_ranking(run, options.metric or run.metric),
+                )
+            )
+            values = parameters_table(run, options.methods_of(run))
+            parameters[heading].append(
+                _Entry(
+                    links.anchor("parameters", run.path),
+                    title,
+                    f"The parameters of {note}",
+                    values,
+                    links.of_parameters(run),
+                )
+            )
+    return rankings, parameters
+
+
+def _of_sweep(sweep: Sweep, title: str, links: Links, options: PlotOptions) -> _Entry:
+    """Its parameters, with a row that all points share given once."""
+    several = len({run.name for _, run in sweep.points}) > 1 and "scenario" not in sweep.keys
+    versions: dict[str, list[tuple[str, list[str]]]] = {}
+    for values, run in sweep.points:
+        point = assignments({key.rpartition(".")[2]: value for key, value in values.items()}, "null")
+        for key, row in _parameter_rows(run, options.methods_of(run), sweep.keys).items():
+            versions.setdefault(key, []).append((f"{point} in {run.name}" if several else point, row))
+    rows = []
+    for found in versions.values():
+        shared = len(found) == len(sweep.points) and all(row == found[0][1] for _, row in found)
+        rows += [
+            [name, point, *cells] for point, (name, *cells) in ([("all", found[0][1])] if shared else found)
+        ]
+    table = PrintedTable([_PARAMETERS[0], "Point", *_PARAMETERS[1:]], rows).without_empty_columns()
+    note = "The parameters at each point of the sweep."
+    return _Entry(links.anchor("parameters", sweep.path / "sweep"), title, note, table, links.of_sweep(sweep))
 
 
 def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
@@ -137,19 +233,26 @@ def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
     )
 
 
-def _parameters(run: Run, options: PlotOptions) -> PrintedTable:
+def parameters_table(run: Run, methods: Sequence[str]) -> PrintedTable:
+    """The scenario's settings, and the parameters of these methods."""
+    return PrintedTable(_PARAMETERS, list(_parameter_rows(run, methods).values())).without_empty_columns()
+
+
+def _parameter_rows(run: Run, methods: Sequence[str], swept: Collection[str] = ()) -> dict[str, list[str]]:
+    """By the method's key, which is empty for the scenario."""
+
     def given(values: dict[str, Any]) -> str:
         return assignments(
             {key: value for key, value in values.items() if value is not None and key != "name"}, ""
         )
 
-    rows = [["Scenario", "", given(run.meta["scenario"]), "", ""]]
-    for method in in_order(options.methods_of(run)):
+    rows = {"": ["Scenario", "", given(run.meta["scenario"]), "", ""]}
+    for method in in_order(methods):
         entry = run.meta["methods"][method]
-        name, values = label(run, method), given(entry.get("parameters") or {})
+        name, values = label(run, method, swept), given(entry.get("parameters") or {})
         told = ", ".join(entry.get("told", []))
-        rows.append([name, entry.get("target") or "", values, borrowings(run, method), told])
-    return PrintedTable(["Method", "Class", "Parameters", "Borrowed", "Told"], rows).without_empty_columns()
+        rows[method] = [name, entry.get("target") or "", values, borrowings(run, method), told]
+    return rows
 
 
 def _provenance(results: Results) -> PrintedTable:
@@ -176,38 +279,3 @@ def _provenance(results: Results) -> PrintedTable:
             folders.setdefault(facts, {})[results.relative(folder)] = None
     header = ["Folder", "Run", "Seed", "Commit", "Processor", "Versions"]
     return PrintedTable(header, [[", ".join(names), *facts] for facts, names in folders.items()])
-
-
-def _chart_data(chart: Chart) -> dict[str, Any]:
-    """A chart for report.js, in levels: dB, or for a linear metric its values in units of `unit`.
-
-    To keep the page small, levels are whole hundredths: y as steps from one x to the next, and the band as
-    tenths below and above y.
-    """
-    in_db, limits = replace(chart, in_db=True), np.array(chart.y_limits)
-    unit = 1.0 if chart.decibels else float(np.ptp(limits)) / 100
-
-    def level(values: np.ndarray) -> np.ndarray:
-        return (100 * in_db.on_axis(values) / unit).round()
-
-    def whole_numbers(values: np.ndarray) -> list[int | None]:
-        return [None if value != value else round(value) for value in values.tolist()]
-
-    series = []
-    for one in chart.series:
-        y = level(one.y)
-        steps = y.copy()
-        steps[np.isfinite(y)] = np.diff(y[np.isfinite(y)], prepend=0)
-        band = {
-            "below": whole_numbers((y - level(one.low)) / 10),
-            "above": whole_numbers((level(one.high) - y) / 10),
-        }
-        words = {"method": one.method, "label": one.label, "note": "; ".join(one.notes), "hidden": one.hidden}
-        series.append({**words, "steps": whole_numbers(steps), **band})
-    names = ("title", "x_label", "y_label", "decibels", "in_db", "log_x", "ticks", "is_error")
-    return {name: getattr(chart, name) for name in names} | {
-        "x": [int(x) if x % 1 == 0 else x for x in chart.x.tolist()],
-        "unit": unit,
-        "y_limits": (limits if chart.in_db else level(limits) / 100).tolist(),
-        "series": series,
-    }

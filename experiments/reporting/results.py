@@ -1,5 +1,6 @@
 """Find the runs and the sweeps under a folder."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -77,6 +78,14 @@ class Results:
     @property
     def sweep_runs(self) -> list[Run]:
         return [run for sweep in self.sweeps for _, run in sweep.points]
+
+    def by_folder(self, runs: Sequence[Run]) -> dict[str, list[Run]]:
+        """Those of these runs that are no sweep's, in their order, under their folders' relative paths."""
+        found = {
+            self.relative(folder): [run for run in runs if run in stored]
+            for folder, stored in self.folders.items()
+        }
+        return {folder: chosen for folder, chosen in found.items() if chosen}
 
     def relative(self, path: Path) -> str:
         return path.relative_to(self.root).as_posix()

@@ -1,10 +1,12 @@
-// Draws each figure.chart from the JSON that it names. Names only ever go in as text nodes.
+// Draws each figure.chart from the JSON that it names, once it comes into view, and opens the folds to which a
+// link leads. Names only ever go in as text nodes.
 "use strict";
 
 const STYLES = JSON.parse(document.getElementById("styles").textContent);
 const WIDTH = Math.max(300, Math.min(580, document.querySelector("h1").clientWidth)); // a phone keeps the letters' size
 const HEIGHT = Math.round(170 + WIDTH / 3);
 const [LEFT, RIGHT, TOP, BOTTOM] = [56, WIDTH - 24, 8, HEIGHT - 42];
+const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 const MARKERS = { // by matplotlib's codes
   "o": "M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "s": "M-3.5-3.5h7v7h-7z", "D": "M0-5 5 0 0 5-5 0z",
   "d": "M0-5.5 3.3 0 0 5.5-3.3 0z", "^": "M0-4.5 4.5 4h-9z", "v": "M0 4.5 4.5-4h-9z",
@@ -36,10 +38,25 @@ function addMarker(parent, style, x, y) {
   add(parent, "path", { d: MARKERS[style.marker], transform: `translate(${x} ${y})`, stroke: style.colour, fill });
 }
 
+// The whole numbers that `packed` in chart_data.py has written, with null for NaN.
+function unpack(letters) {
+  const numbers = [];
+  let [code, weight] = [0, 1];
+  for (const letter of letters) {
+    const digit = DIGITS.indexOf(letter);
+    code += (digit % 32) * weight;
+    weight *= 32;
+    if (digit >= 32) continue;
+    numbers.push(code === 0 ? null : code % 2 ? (code - 1) / 2 : -code / 2);
+    [code, weight] = [0, 1];
+  }
+  return numbers;
+}
+
 // A series' levels, with null where it has none: in dB, or for a linear metric in the chart's unit.
 function decode(steps) {
   let total = 0;
-  return steps.map((step) => (step === null ? null : (total += step) / 100));
+  return unpack(steps).map((step) => (step === null ? null : (total += step) / 100));
 }
 
 // Ticks between two powers of ten, as [exponent, label].
@@ -67,7 +84,9 @@ function linearTicks(low, high, smallest = 0) {
 class Chart {
   constructor(figure) {
     this.data = JSON.parse(document.getElementById(figure.dataset.chart).textContent);
-    this.series = this.data.series.map((one) => ({ ...one, levels: decode(one.steps), style: STYLES[one.method] }));
+    this.series = this.data.series.map((one) => ({
+      ...one, levels: decode(one.steps), below: unpack(one.below), above: unpack(one.above), style: STYLES[one.method],
+    }));
     this.logX = this.data.log_x;
     this.index = this.data.x.length - 1;
     const label = `${this.data.y_label} against ${this.data.x_label}: ${this.data.title}`;
@@ -75,11 +94,12 @@ class Chart {
       class: "plot", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, tabindex: 0, role: "img", "aria-label": label,
     });
     this.addControls(add(figure, "div", { class: "controls" }));
-    const legend = add(figure, "div", { class: "legend" });
+    const legend = add(figure, "div", { class: "legend", role: "group", "aria-label": "Methods" });
     for (const one of this.series) this.addLegendEntry(legend, one);
     this.svg.onpointermove = this.svg.onpointerdown = (event) => this.pointAt(event);
     this.svg.onkeydown = (event) => this.moveBy(event);
-    this.draw();
+    const curves = JSON.parse(figure.dataset.curves ?? "null");
+    this.showOnly(this.series.filter((one) => (curves ? curves.includes(one.method) : !one.hidden)));
   }
 
   addControls(controls) {
@@ -95,19 +115,36 @@ class Chart {
       label.append(" logarithmic n");
     }
     add(controls, "button", {}, "Show all").onclick = () => this.showOnly(this.series);
+    add(controls, "button", {}, "Hide all").onclick = () => this.showOnly([]);
   }
 
   addLegendEntry(legend, one) {
     const entry = add(legend, "label");
-    one.box = add(entry, "input", { type: "checkbox" });
-    one.box.checked = !one.hidden;
+    one.box = add(entry, "input", { type: "checkbox", tabindex: one === this.series[0] ? 0 : -1 });
     one.box.onchange = () => this.draw();
+    one.box.onkeydown = (event) => this.keyInLegend(event, one);
+    one.box.onfocus = () => { // the whole legend is one stop of the Tab key
+      for (const other of this.series) other.box.tabIndex = other === one ? 0 : -1;
+    };
     const sample = add(entry, "svg", { width: 30, height: 14 });
     addLine(sample, one.style, "M0 7H30");
     addMarker(sample, one.style, 15, 7);
     add(entry, "span", { class: "name" }, one.note ? `${one.label} [${one.note}]` : one.label);
     one.value = add(entry, "span", { class: "value" });
     entry.ondblclick = () => this.showOnly([one]);
+  }
+
+  keyInLegend(event, one) {
+    if (event.altKey || event.ctrlKey || event.metaKey) return;
+    const at = this.series.indexOf(one);
+    const following = [...this.series.slice(at + 1), ...this.series.slice(0, at + 1)];
+    const initial = (other) => other.label.normalize("NFKD").charAt(0).toLowerCase(); // ℓ is l
+    const next = { ArrowDown: following[0], ArrowUp: this.series.at(at - 1) }[event.key]
+      ?? following.find((other) => initial(other) === event.key.toLowerCase());
+    if (next) next.box.focus();
+    else if (event.key === "Enter") this.showOnly([one]);
+    else return this.moveBy(event);
+    event.preventDefault();
   }
 
   showOnly(shown) {
@@ -203,8 +240,10 @@ class Chart {
   }
 
   moveBy(event) {
-    const step = { ArrowLeft: -1, ArrowRight: 1, Home: -Infinity, End: Infinity }[event.key];
-    if (!step) return;
+    const stride = (sign) => this.nearest(this.pixels[this.index] + (sign * (RIGHT - LEFT)) / 10) - this.index || sign;
+    const steps = { ArrowLeft: -1, ArrowRight: 1, PageUp: stride(-1), PageDown: stride(1), Home: -Infinity, End: Infinity };
+    const step = steps[event.key];
+    if (!step || event.altKey || event.ctrlKey || event.metaKey) return; // those are the browser's, as for going back
     event.preventDefault();
     this.index = Math.max(0, Math.min(this.pixels.length - 1, this.index + step));
     this.readOut();
@@ -224,4 +263,33 @@ class Chart {
   }
 }
 
-for (const figure of document.querySelectorAll("figure.chart")) new Chart(figure);
+const undrawn = new Set(document.querySelectorAll("figure.chart"));
+
+function drawOnce(figure) {
+  if (undrawn.delete(figure)) new Chart(figure);
+}
+
+// Opens the folds around the place that a link names, and that place too if it is a fold.
+function reveal(hash) {
+  const place = document.getElementById(hash.slice(1));
+  if (!place) return;
+  for (let fold = place.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  place.scrollIntoView();
+}
+
+const watcher = new IntersectionObserver((changes) => {
+  for (const change of changes) if (change.isIntersecting) drawOnce(change.target);
+}, { rootMargin: "0px 0px 200px" });
+for (const figure of undrawn) {
+  watcher.observe(figure);
+  figure.addEventListener("focusin", () => drawOnce(figure));
+}
+addEventListener("beforeprint", () => undrawn.forEach(drawOnce));
+for (const image of document.querySelectorAll("img[data-copy]")) image.src = document.getElementById(image.dataset.copy).src;
+
+addEventListener("hashchange", () => reveal(location.hash));
+addEventListener("click", (event) => { // a link to the present hash does not change it
+  const link = event.target.closest("a[href^='#']");
+  if (link?.hash === location.hash) reveal(link.hash);
+});
+reveal(location.hash);
