@@ -1,7 +1,7 @@
 """The head of a report on the paper's scenarios: the answer, the figures, the verdicts and our findings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from experiments.catalogue import ORACLE
@@ -9,11 +9,11 @@ from experiments.errors import listing
 from experiments.paper import claims, comparison, figures, setting, wording
 from experiments.paper.evidence import TUNED_FOR, Evidence
 from experiments.paper.verdicts import MEASURES, Verdict
-from experiments.reporting import fronts, tables
+from experiments.reporting import fronts, parameter_tables, tables
 from experiments.reporting.figures import FigureSpec, Picture
 from experiments.reporting.labels import conditions, describe, headings, in_order, label, scenarios_in_words
 from experiments.reporting.options import PlotOptions
-from experiments.reporting.report import Preface, parameters_table
+from experiments.reporting.report import Preface
 from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
 from experiments.reporting.tables import PrintedTable
@@ -68,8 +68,6 @@ def of(
         return of_run(verdict.shown)
 
     runs = [run for each in sets for run in figures.in_order(list(each.runs.values())) + each.sweep_runs]
-    if opening := next(filter(None, map(of_run, runs)), None):  # a logarithmic n shows the start and the end
-        opening = replace(opening, charts=[replace(c, log_x=c.log_x or not c.ticks) for c in opening.charts])
     numbered = [each for number in setting.FIGURES if (each := _figure(number, results, specs, sets))]
     shown = [spec for figure in numbered for spec in figure.versions.values()]
     additions = [each for spec in shown for run in spec.runs if (each := _additions(spec, run, options))]
@@ -79,7 +77,7 @@ def of(
         "claims": claims.judge(results),
         "sets": sets,
         "beyond": comparison.finding(results.root),
-        "opening": trade_off or opening,
+        "opening": trade_off or next(filter(None, map(of_run, runs)), None),
         "numbered": numbered,
         "beside": beside,
         "additions": additions,
@@ -117,7 +115,7 @@ def _additions(spec: FigureSpec, run: Run, options: PlotOptions) -> _Additions |
         spec.narrowed_to(run),
         [key for key in methods if key in _BESIDE_ADDITIONS or key not in setting.METHODS],
         tables.as_table(run, "nrmsd", methods, _SHORT_RANKING),
-        parameters_table(run, added),
+        parameter_tables.of_run(run, added),
     )
 
 

@@ -108,7 +108,8 @@ def on_figure(evidence: Evidence, criterion: Criterion) -> Verdict:
     rule = (
         f"A check is for the claim if the method recovers within {criterion.agile:g} times the samples of "
         f"the quickest rival, and its error is within {criterion.accurate_db:g} dB of the most accurate "
-        "one's. It is against the claim if it misses either margin, and the interval excludes zero."
+        "one's. It is against the claim if it misses either margin and the interval excludes zero, or if "
+        "most of its trials never recover."
     )
     return decide(checks, reason, rule, doubts, closest.run)
 

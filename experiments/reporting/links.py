@@ -11,7 +11,6 @@ from markupsafe import Markup
 
 from experiments import files
 from experiments.reporting.figures import FigureSpec, Picture, file_of
-from experiments.reporting.results import Sweep
 from experiments.reporting.runs import Run
 from experiments.reporting.stored import ARCHIVE
 
@@ -38,7 +37,8 @@ class Links:
     def anchor(self, kind: str, path: Path) -> str:
         """The id of a place on the page, such as the ranking of the run at `path`."""
         if (kind, path) not in self._anchors:
-            name = "-".join([kind, *re.findall("[a-z0-9]+", self._relative(path).lower())])
+            words = re.findall("[a-z0-9]+", self._relative(path).lower())
+            name = f"{kind}-{'-'.join(words)}"
             while name in self._anchors.values():
                 name += "-"
             self._anchors[kind, path] = name
@@ -93,8 +93,8 @@ class Links:
             self._stored("The whole record", run, files.RECORD),
         ]
 
-    def of_sweep(self, sweep: Sweep) -> list[Link]:
-        return [*self._back_to_chart(sweep.points[0][1]), self._file("Data", sweep.path / "sweep.csv")]
+    def of_sweep(self, spec: FigureSpec) -> list[Link]:
+        return [self._place("Chart", "chart", spec.stem), self._file("Data", file_of(spec.stem, "csv"))]
 
     def _back_to_chart(self, run: Run) -> list[Link]:
         return [Link("Chart", self._charts[run])] if run in self._charts else []

@@ -13,29 +13,25 @@ import jinja2
 from markupsafe import Markup, escape
 
 from experiments.files import BY_SCENARIO, write
-from experiments.reporting import by_scenario, escaping, tables
+from experiments.reporting import by_scenario, escaping, parameter_tables, tables
 from experiments.reporting.chart_data import chart_data
 from experiments.reporting.charts import Chart
 from experiments.reporting.figures import FigureSpec, Picture
 from experiments.reporting.labels import (
     assignments,
-    borrowings,
     conditions,
     describe,
     headings,
-    in_order,
-    label,
     scenarios_in_words,
 )
 from experiments.reporting.links import Link, Links
 from experiments.reporting.options import PlotOptions
-from experiments.reporting.results import Results, Sweep
+from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
 from experiments.reporting.style import Styles
 from experiments.reporting.tables import PrintedTable
 
 _TEMPLATES = Path(__file__).parent / "templates"
-_PARAMETERS = ["Method", "Class", "Parameters", "Borrowed", "Told"]
 
 
 @dataclass(frozen=True)
@@ -126,8 +122,12 @@ def write_report(
         heading: [each for each in group if each.stem not in preface.stems]
         for heading, group in shown.items()
     }
-    rankings, parameters = _entries(results, runs, links, options, preface)
-    if swept := [_of_sweep(each.sweep, str(each.title), links, options) for each in specs if each.sweep]:
+    folders, rankings, parameters = results.by_folder(runs), {}, {}
+    for folder, heading in headings(folders, preface.name_of_folder).items():
+        titles = {run: f"{preface.name_of_run(run)}: {describe(run)}" for run in folders[folder]}
+        rankings[heading] = [_ranking_entry(run, title, links, options) for run, title in titles.items()]
+        parameters[heading] = [_parameters_entry(run, title, links, options) for run, title in titles.items()]
+    if swept := list(_sweep_entries(specs, links, options)):
         parameters["Sweeps"] = swept
     charts: dict[int, tuple[int, Chart]] = {}  # the page may show one twice, and holds its values once
     context = {
@@ -166,62 +166,29 @@ def _as_markdown(value: object) -> str:
 
 def _linked(escaped: Callable[[str], str], form: str, text: str, pattern: str, url: str | None) -> Markup:
     """A text in which whatever matches the pattern is a link, if there is a place for it to lead to."""
-    return Markup(
-        re.sub(pattern, lambda found: form.format(text=found[0], url=url) if url else found[0], escaped(text))
-    )
+    if url is None:
+        return Markup(escaped(text))
+    return Markup(re.sub(pattern, lambda found: form.format(text=found[0], url=url), escaped(text)))
 
 
-def _entries(
-    results: Results, runs: Sequence[Run], links: Links, options: PlotOptions, preface: Preface
-) -> tuple[dict[str, list[_Entry]], dict[str, list[_Entry]]]:
-    """The runs' rankings and their parameters, under a heading for each folder."""
-    folders = results.by_folder(runs)
-    rankings: dict[str, list[_Entry]] = {}
-    parameters: dict[str, list[_Entry]] = {}
-    for folder, heading in headings(folders, preface.name_of_folder).items():
-        rankings[heading], parameters[heading] = [], []
-        for run in folders[folder]:
-            title, note = f"{preface.name_of_run(run)}: {describe(run)}", f"{run.name}; {conditions([run])}."
-            _, metric, ranking = _ranking(run, options)
-            rankings[heading].append(
-                _Entry(
-                    links.anchor("ranking", run.path),
-                    title,
-                    f"{metric} in {note}",
-                    ranking,
-                    links.of_ranking(run, options.metric or run.metric),
-                )
-            )
-            values = parameters_table(run, options.methods_of(run))
-            parameters[heading].append(
-                _Entry(
-                    links.anchor("parameters", run.path),
-                    title,
-                    f"The parameters of {note}",
-                    values,
-                    links.of_parameters(run),
-                )
-            )
-    return rankings, parameters
+def _ranking_entry(run: Run, title: str, links: Links, options: PlotOptions) -> _Entry:
+    _, metric, table = _ranking(run, options)
+    note = f"{metric} in {run.name}; {conditions([run])}."
+    sources = links.of_ranking(run, options.metric or run.metric)
+    return _Entry(links.anchor("ranking", run.path), title, note, table, sources)
 
 
-def _of_sweep(sweep: Sweep, title: str, links: Links, options: PlotOptions) -> _Entry:
-    """Its parameters, with a row that all points share given once."""
-    several = len({run.name for _, run in sweep.points}) > 1 and "scenario" not in sweep.keys
-    versions: dict[str, list[tuple[str, list[str]]]] = {}
-    for values, run in sweep.points:
-        point = assignments({key.rpartition(".")[2]: value for key, value in values.items()}, "null")
-        for key, row in _parameter_rows(run, options.methods_of(run), sweep.keys).items():
-            versions.setdefault(key, []).append((f"{point} in {run.name}" if several else point, row))
-    rows = []
-    for found in versions.values():
-        shared = len(found) == len(sweep.points) and all(row == found[0][1] for _, row in found)
-        rows += [
-            [name, point, *cells] for point, (name, *cells) in ([("all", found[0][1])] if shared else found)
-        ]
-    table = PrintedTable([_PARAMETERS[0], "Point", *_PARAMETERS[1:]], rows).without_empty_columns()
-    note = "The parameters at each point of the sweep."
-    return _Entry(links.anchor("parameters", sweep.path / "sweep"), title, note, table, links.of_sweep(sweep))
+def _parameters_entry(run: Run, title: str, links: Links, options: PlotOptions) -> _Entry:
+    note = f"The parameters of {run.name}; {conditions([run])}."
+    table = parameter_tables.of_run(run, options.methods_of(run))
+    return _Entry(links.anchor("parameters", run.path), title, note, table, links.of_parameters(run))
+
+
+def _sweep_entries(specs: Sequence[FigureSpec], links: Links, options: PlotOptions) -> Iterator[_Entry]:
+    for spec in specs:
+        if spec.sweep and spec.title:
+            note, table = "The parameters at each point.", parameter_tables.of_sweep(spec.sweep, options)
+            yield _Entry(links.anchor("parameters", spec.stem), spec.title, note, table, links.of_sweep(spec))
 
 
 def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
@@ -231,28 +198,6 @@ def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
         run.scale(metric).label,
         tables.as_table(run, metric, options.methods_of(run), options.columns),
     )
-
-
-def parameters_table(run: Run, methods: Sequence[str]) -> PrintedTable:
-    """The scenario's settings, and the parameters of these methods."""
-    return PrintedTable(_PARAMETERS, list(_parameter_rows(run, methods).values())).without_empty_columns()
-
-
-def _parameter_rows(run: Run, methods: Sequence[str], swept: Collection[str] = ()) -> dict[str, list[str]]:
-    """By the method's key, which is empty for the scenario."""
-
-    def given(values: dict[str, Any]) -> str:
-        return assignments(
-            {key: value for key, value in values.items() if value is not None and key != "name"}, ""
-        )
-
-    rows = {"": ["Scenario", "", given(run.meta["scenario"]), "", ""]}
-    for method in in_order(methods):
-        entry = run.meta["methods"][method]
-        name, values = label(run, method, swept), given(entry.get("parameters") or {})
-        told = ", ".join(entry.get("told", []))
-        rows[method] = [name, entry.get("target") or "", values, borrowings(run, method), told]
-    return rows
 
 
 def _provenance(results: Results) -> PrintedTable:

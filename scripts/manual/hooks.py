@@ -1,6 +1,7 @@
 """MkDocs hooks, with which the same pages read on a code host and in a site that needs no network.
 
-A page may link to any file of the repository. The site gets a copy of each such file under `project/`.
+A page may link to any file of the repository. The site gets a copy of each such file under `project/`. It
+also gets the data files to which the report links, which keep their names and their places beside it.
 """
 
 import json
@@ -8,6 +9,7 @@ import posixpath
 import re
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from latex2mathml.converter import convert
 from mkdocs.config.defaults import MkDocsConfig
@@ -16,6 +18,7 @@ from mkdocs.structure.pages import Page
 
 _ROOT = Path(__file__).resolve().parents[2]
 _LINK = re.compile(r"(?<=\]\()(?!https?:)[^)#\s]+")  # the path in a link or an image
+_HREF = re.compile(r'(?<=<a href=")[^"#:]+(?=")')  # the path in a link of an HTML page to a file
 _IN_THE_SITE = {"results/report.md": "results/report.html"}
 _SHOWN_BY_BROWSERS = (".md", ".html", ".png")  # any other file is renamed, or it would be downloaded
 # The search runs in a worker, whose script a browser will not load from a file, but will from memory.
@@ -45,6 +48,11 @@ def on_files(files: Files, config: MkDocsConfig) -> None:
             if (_ROOT / path).is_file() and _uri(path) not in files.src_uris:
                 files.append(File.generated(config, _uri(path), abs_src_path=str(_ROOT / path)))
                 waiting += [path] if path.endswith(".md") else []
+
+    for report in _IN_THE_SITE.values():
+        for link in sorted(set(_HREF.findall((_ROOT / report).read_text("utf-8")))):
+            path = _target(report, unquote(link))
+            files.append(File.generated(config, f"project/{path}", abs_src_path=str(_ROOT / path)))
 
 
 def on_page_markdown(markdown: str, page: Page, **_: Any) -> str:

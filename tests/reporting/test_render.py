@@ -69,9 +69,9 @@ def test_a_tree_gets_one_report_whose_images_exist_even_after_a_quick_redraw(tmp
     assert images == {"author/figures/fig4.png", "my (extra)/echo/nrmsd.png", "sweeps/author_dim/sweep.png"}
     assert images <= names(written, tmp_path)
     assert re.findall(r"^## (.*)", text, re.M) == [
-        "Verdicts",
-        "Evidence",
         "Figures",
+        "Verdicts",
+        "Further figures",
         "Rankings",
         "Parameters",
         "Provenance",
@@ -256,10 +256,17 @@ def test_the_small_font_serves_only_where_it_has_every_letter(tmp_path, label, s
         assert (len(letters) < 200) == small
 
 
-def test_a_folders_heading_gives_its_parameters_only_if_its_runs_share_them(tmp_path):
-    for folder, params in {"alike": "author", "mixed": "tuned"}.items():
+def test_a_heading_gives_what_its_runs_share_and_names_a_folder_only_to_tell_two_apart(tmp_path):
+    for folder, params in {"alike": "author", "again": "author", "mixed": "tuned"}.items():
         write_run(tmp_path / folder, "tracking", only=["rls"], trials=4)
         write_run(tmp_path / folder, "iid_noiseless", only=["rls"], trials=4, params=params)
-    render(tmp_path, quick=True)
-    text = (tmp_path / "report.md").read_text("utf-8")
-    assert "### alike (4 trials, params=author)\n" in text and "### mixed (4 trials)\n" in text
+    write_run(tmp_path / "other", "tracking", only=["rls"], trials=5, params="tuned_final")
+    report(tmp_path)
+    rankings = (tmp_path / "report.md").read_text("utf-8").partition("## Rankings")[2].partition("\n## ")[0]
+    assert re.findall(r"^### (.*)", rankings, re.M) == [
+        "The author's parameters (4 trials, params=author) in again",
+        "The author's parameters (4 trials, params=author) in alike",
+        "tracking and iid_noiseless (4 trials)",
+        "Parameters tuned for the final error (5 trials, params=tuned_final)",
+    ]
+    assert re.findall(r"^#### .*</a>(.*?):", rankings, re.M)[:2] == ["Fig. 3", "Fig. 4a"]

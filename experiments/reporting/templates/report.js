@@ -87,7 +87,7 @@ class Chart {
     this.series = this.data.series.map((one) => ({
       ...one, levels: decode(one.steps), below: unpack(one.below), above: unpack(one.above), style: STYLES[one.method],
     }));
-    this.logX = this.data.log_x;
+    this.logX = this.data.log_x || "logN" in figure.dataset;
     this.index = this.data.x.length - 1;
     const label = `${this.data.y_label} against ${this.data.x_label}: ${this.data.title}`;
     this.svg = add(figure, "svg", {
