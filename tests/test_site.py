@@ -1,5 +1,6 @@
 """The manual as a site, opened from its files in a real browser without a network."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -28,6 +29,8 @@ def test_the_report_finds_its_data_in_the_site_and_needs_no_file_that_git_ignore
     assert {"author/tracking/curves.csv", "sweeps/author_dim/sweep.csv", "fronts.csv"} <= set(paths)
     for path in paths:
         assert (site / "project/results" / path).read_bytes() == (ROOT / "results" / path).read_bytes()
+    markdown = (ROOT / "results/report.md").read_text("utf-8")
+    paths += re.findall(r"\]\(([^)#]+)", markdown)
     subprocess.run(["git", "init", "--quiet"], check=True, cwd=tmp_path)
     shutil.copy(ROOT / "results/.gitignore", tmp_path)
     ignored = subprocess.run(

@@ -70,7 +70,7 @@ def of(
     runs = [run for each in sets for run in figures.in_order(list(each.runs.values())) + each.sweep_runs]
     numbered = [each for number in setting.FIGURES if (each := _figure(number, results, specs, sets))]
     shown = [spec for figure in numbered for spec in figure.versions.values()]
-    additions = [each for spec in shown for run in spec.runs if (each := _additions(spec, run, options))]
+    additions = [part for spec in shown for run in spec.runs if (part := _additions(spec, run, options))]
     labels = dict.fromkeys(text for each in additions for text in each.labels)
     context = {
         "wording": wording,

@@ -34,6 +34,7 @@ def checked_links(root):
         for url in urls:
             path, _, place = url.partition("#")
             assert (root / unquote(path)).resolve().is_file() if path else place in places, url
+    assert not re.search(r"^[^|\n].*\n(\||<details|#)", markdown, re.M)  # each needs a blank line above it
     return {unquote(url) for url in in_page if not url.startswith("#")}
 
 
