@@ -99,7 +99,8 @@ def _figure(number: int, results: Results, specs: list[FigureSpec], sets: list[E
         return None
     folders = {results.relative(spec.runs[0].path.parent): spec.runs for spec in found}
     phrases = [describe(run).split(", ") for run in found[0].runs]
-    subject = ", ".join(phrase for phrase in phrases[0] if all(phrase in each for each in phrases))
+    shared = ", ".join(phrase for phrase in phrases[0] if all(phrase in each for each in phrases))
+    subject = shared[:1].upper() + shared[1:]
     return _Figure(
         number, subject, dict(zip(headings(folders, _name_of_folder).values(), found, strict=True))
     )

@@ -201,7 +201,7 @@ class Chart {
     for (const [x, text] of xTicks) {
       add(this.svg, "path", { d: `M${x} ${TOP}V${BOTTOM}`, stroke: "#e4e4e4" });
       if (x - 3.6 * text.length < taken) continue;
-      write(text, { x, y: BOTTOM + 16 });
+      write(text, { x: Math.min(x, WIDTH - 3.6 * text.length), y: BOTTOM + 16 });
       taken = x + 3.6 * text.length;
     }
     for (const [y, text] of yTicks) {
