@@ -22,6 +22,7 @@ from experiments.reporting.labels import (
     conditions,
     describe,
     headings,
+    label,
     scenarios_in_words,
 )
 from experiments.reporting.links import Link, Links
@@ -200,6 +201,12 @@ def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
     )
 
 
+def _commit(record: Mapping[str, Any]) -> str:
+    return str(record.get("commit") or "unknown")[:12] + (
+        " with local changes" if record.get("dirty") else ""
+    )
+
+
 def _provenance(results: Results) -> PrintedTable:
     """A row for each distinct way in which the runs of a folder were made."""
     groups: list[tuple[Path, list[Run], list[str]]] = [
@@ -210,9 +217,12 @@ def _provenance(results: Results) -> PrintedTable:
     for folder, runs, swept in groups:
         for run in runs:
             meta = run.meta
-            commit = str(meta.get("commit") or "unknown")[:12] + (
-                " with local changes" if meta.get("dirty") else ""
-            )
+            later = [
+                f"{_commit(entry)} for {label(run, key, swept)}"
+                for key, entry in meta["methods"].items()
+                if "commit" in entry  # a method that was added to a published run
+            ]
+            commit = "; ".join([_commit(meta), *later])
             versions = ", ".join(f"{name} {version}" for name, version in meta.get("versions", {}).items())
             facts = (
                 conditions([run], swept),

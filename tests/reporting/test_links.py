@@ -2,6 +2,7 @@
 
 import csv
 import html
+import json
 import re
 from urllib.parse import unquote
 
@@ -140,3 +141,12 @@ def test_a_verdict_on_a_sweep_of_another_length_is_firm_and_states_that_length(t
     write_speed_sweep(tmp_path, "hrlsa", "lam", FASTER, steps=10_000, changes={"scenario.steps": 10_000})
     found = verdict(tmp_path, "6b")
     assert (found.word, found.caveat) == ("holds", "") and "10,000 samples" in found.rule
+
+
+def test_a_method_that_was_added_to_a_run_is_traced_to_its_own_commit(tmp_path):
+    path = write_run(tmp_path, "echo", only=["rls", "sda"]) / "run.json"
+    record = json.loads(path.read_text())
+    record["methods"]["sda"] |= {"commit": "fedcba9876543210", "dirty": False}
+    path.write_text(json.dumps(record))
+    report(tmp_path)
+    assert all("0123456789ab; fedcba987654 for SDA" in text for text in texts(tmp_path))
