@@ -1,20 +1,31 @@
 """The report: one self-contained HTML page, its Markdown twin, and the rankings' exports."""
 
+import re
 from base64 import b64encode
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import jinja2
-import numpy as np
+from markupsafe import Markup, escape
 
 from experiments.files import BY_SCENARIO, write
-from experiments.reporting import by_scenario, escaping, tables
+from experiments.reporting import by_scenario, escaping, parameter_tables, tables
+from experiments.reporting.chart_data import chart_data
 from experiments.reporting.charts import Chart
 from experiments.reporting.figures import FigureSpec, Picture
-from experiments.reporting.labels import assignments, borrowings, conditions, describe, in_order, label
+from experiments.reporting.labels import (
+    assignments,
+    conditions,
+    describe,
+    headings,
+    label,
+    scenarios_in_words,
+)
+from experiments.reporting.links import Link, Links
 from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import Results
 from experiments.reporting.runs import Run
@@ -26,11 +37,25 @@ _TEMPLATES = Path(__file__).parent / "templates"
 
 @dataclass(frozen=True)
 class Preface:
-    """What a study puts before the figures: templates that extend ours, and their values."""
+    """What a study puts at the head of the report: templates that extend ours, and their values."""
 
     folder: Path = _TEMPLATES
     name: str = "report"
     context: Mapping[str, Any] = field(default_factory=dict)
+    stems: Collection[Path] = ()  # of the figures and pictures that it shows, which the rest then leaves out
+    name_of_run: Callable[[Run], str] = attrgetter("name")
+    name_of_folder: Callable[[Sequence[Run]], str] = scenarios_in_words
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A run's table or a sweep's, among the rankings or the parameters."""
+
+    anchor: str
+    title: str
+    note: str
+    table: PrintedTable
+    links: list[Link]
 
 
 def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) -> list[Path]:
@@ -91,21 +116,27 @@ def write_report(
     preface: Preface,
 ) -> list[Path]:
     """`galleries` has the figures under each heading."""
-    plain = [run for run in runs if run in results.runs]
-    titles = {
-        run: f"{run.name if run.path == results.root else results.relative(run.path)} ({conditions([run])})"
-        for run in plain
+    shown = {heading: [each for each in specs if each.title] for heading, specs in galleries.items()}
+    specs = [each for group in shown.values() for each in group]
+    links = Links(results.root, specs)
+    rest = {
+        heading: [each for each in group if each.stem not in preface.stems]
+        for heading, group in shown.items()
     }
-    rankings = [_ranking(run, options) for run in plain]
+    folders, rankings, parameters = results.by_folder(runs), {}, {}
+    for folder, heading in headings(folders, preface.name_of_folder).items():
+        titles = {run: f"{preface.name_of_run(run)}: {describe(run)}" for run in folders[folder]}
+        rankings[heading] = [_ranking_entry(run, title, links, options) for run, title in titles.items()]
+        parameters[heading] = [_parameters_entry(run, title, links, options) for run, title in titles.items()]
+    if swept := list(_sweep_entries(specs, links, options)):
+        parameters["Sweeps"] = swept
     charts: dict[int, tuple[int, Chart]] = {}  # the page may show one twice, and holds its values once
     context = {
-        "pictures": pictures,
+        "pictures": [each for each in pictures if each.stem not in preface.stems],
         "charts": charts.values(),
-        "galleries": {
-            heading: [each for each in specs if each.title] for heading, specs in galleries.items()
-        },
-        "rankings": [(titles[run], f"{metric}. {describe(run)}", table) for run, metric, table in rankings],
-        "parameters": [(titles[run], _parameters(run, options)) for run in plain],
+        "galleries": {heading: group for heading, group in rest.items() if group},
+        "rankings": rankings,
+        "parameters": parameters,
         "provenance": _provenance(results),
         "styles": {method: asdict(style) for method, style in styles.items()},
         **preface.context,
@@ -114,18 +145,51 @@ def write_report(
     html = jinja2.Environment(
         loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    html.filters["chart_data"] = _chart_data
+    html.globals["links"] = links  # which macros need too
+    html.filters["chart_data"] = chart_data
     html.filters["number"] = lambda chart: charts.setdefault(id(chart), (len(charts), chart))[0]
     html.filters["inline"] = lambda picture: b64encode(picture.stem.with_suffix(".png").read_bytes()).decode()
-    html.filters["image"] = lambda spec: quote(results.relative(spec.stem)) + ".png"
+    html.filters["linked"] = partial(_linked, escape, '<a href="{url}">{text}</a>')
     html.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    markdown = html.overlay(autoescape=False, finalize=escaping.markdown)
+    markdown = html.overlay(autoescape=False, finalize=_as_markdown)
+    markdown.filters = html.filters | {"linked": partial(_linked, escaping.markdown, "[{text}]({url})")}
     return [
         write(
             results.root / "report.html", html.get_template(f"{preface.name}.html.j2").render(context) + "\n"
         ),
         write(results.root / "report.md", markdown.get_template(f"{preface.name}.md.j2").render(context)),
     ]
+
+
+def _as_markdown(value: object) -> str:
+    return value if isinstance(value, Markup) else escaping.markdown(value)
+
+
+def _linked(escaped: Callable[[str], str], form: str, text: str, pattern: str, url: str | None) -> Markup:
+    """A text in which whatever matches the pattern is a link, if there is a place for it to lead to."""
+    if url is None:
+        return Markup(escaped(text))
+    return Markup(re.sub(pattern, lambda found: form.format(text=found[0], url=url), escaped(text)))
+
+
+def _ranking_entry(run: Run, title: str, links: Links, options: PlotOptions) -> _Entry:
+    _, metric, table = _ranking(run, options)
+    note = f"{metric} in {run.name}; {conditions([run])}."
+    sources = links.of_ranking(run, options.metric or run.metric)
+    return _Entry(links.anchor("ranking", run.path), title, note, table, sources)
+
+
+def _parameters_entry(run: Run, title: str, links: Links, options: PlotOptions) -> _Entry:
+    note = f"The parameters of {run.name}; {conditions([run])}."
+    table = parameter_tables.of_run(run, options.methods_of(run))
+    return _Entry(links.anchor("parameters", run.path), title, note, table, links.of_parameters(run))
+
+
+def _sweep_entries(specs: Sequence[FigureSpec], links: Links, options: PlotOptions) -> Iterator[_Entry]:
+    for spec in specs:
+        if spec.sweep and spec.title:
+            note, table = "The parameters at each point.", parameter_tables.of_sweep(spec.sweep, options)
+            yield _Entry(links.anchor("parameters", spec.stem), spec.title, note, table, links.of_sweep(spec))
 
 
 def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
@@ -137,19 +201,10 @@ def _ranking(run: Run, options: PlotOptions) -> tuple[Run, str, PrintedTable]:
     )
 
 
-def _parameters(run: Run, options: PlotOptions) -> PrintedTable:
-    def given(values: dict[str, Any]) -> str:
-        return assignments(
-            {key: value for key, value in values.items() if value is not None and key != "name"}, ""
-        )
-
-    rows = [["Scenario", "", given(run.meta["scenario"]), "", ""]]
-    for method in in_order(options.methods_of(run)):
-        entry = run.meta["methods"][method]
-        name, values = label(run, method), given(entry.get("parameters") or {})
-        told = ", ".join(entry.get("told", []))
-        rows.append([name, entry.get("target") or "", values, borrowings(run, method), told])
-    return PrintedTable(["Method", "Class", "Parameters", "Borrowed", "Told"], rows).without_empty_columns()
+def _commit(record: Mapping[str, Any]) -> str:
+    return str(record.get("commit") or "unknown")[:12] + (
+        " with local changes" if record.get("dirty") else ""
+    )
 
 
 def _provenance(results: Results) -> PrintedTable:
@@ -162,9 +217,12 @@ def _provenance(results: Results) -> PrintedTable:
     for folder, runs, swept in groups:
         for run in runs:
             meta = run.meta
-            commit = str(meta.get("commit") or "unknown")[:12] + (
-                " with local changes" if meta.get("dirty") else ""
-            )
+            later = [
+                f"{_commit(entry)} for {label(run, key, swept)}"
+                for key, entry in meta["methods"].items()
+                if "commit" in entry  # a method that was added to a published run
+            ]
+            commit = "; ".join([_commit(meta), *later])
             versions = ", ".join(f"{name} {version}" for name, version in meta.get("versions", {}).items())
             facts = (
                 conditions([run], swept),
@@ -176,38 +234,3 @@ def _provenance(results: Results) -> PrintedTable:
             folders.setdefault(facts, {})[results.relative(folder)] = None
     header = ["Folder", "Run", "Seed", "Commit", "Processor", "Versions"]
     return PrintedTable(header, [[", ".join(names), *facts] for facts, names in folders.items()])
-
-
-def _chart_data(chart: Chart) -> dict[str, Any]:
-    """A chart for report.js, in levels: dB, or for a linear metric its values in units of `unit`.
-
-    To keep the page small, levels are whole hundredths: y as steps from one x to the next, and the band as
-    tenths below and above y.
-    """
-    in_db, limits = replace(chart, in_db=True), np.array(chart.y_limits)
-    unit = 1.0 if chart.decibels else float(np.ptp(limits)) / 100
-
-    def level(values: np.ndarray) -> np.ndarray:
-        return (100 * in_db.on_axis(values) / unit).round()
-
-    def whole_numbers(values: np.ndarray) -> list[int | None]:
-        return [None if value != value else round(value) for value in values.tolist()]
-
-    series = []
-    for one in chart.series:
-        y = level(one.y)
-        steps = y.copy()
-        steps[np.isfinite(y)] = np.diff(y[np.isfinite(y)], prepend=0)
-        band = {
-            "below": whole_numbers((y - level(one.low)) / 10),
-            "above": whole_numbers((level(one.high) - y) / 10),
-        }
-        words = {"method": one.method, "label": one.label, "note": "; ".join(one.notes), "hidden": one.hidden}
-        series.append({**words, "steps": whole_numbers(steps), **band})
-    names = ("title", "x_label", "y_label", "decibels", "in_db", "log_x", "ticks", "is_error")
-    return {name: getattr(chart, name) for name in names} | {
-        "x": [int(x) if x % 1 == 0 else x for x in chart.x.tolist()],
-        "unit": unit,
-        "y_limits": (limits if chart.in_db else level(limits) / 100).tolist(),
-        "series": series,
-    }
