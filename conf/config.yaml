@@ -97,6 +97,5 @@ plot:
   # The name or the file of a matplotlib style, or a list of them. It sets fonts, grids and backgrounds, while the
   # curves keep their colours.
   style: null
-  # The columns of the rankings in the report and in `rankings.tex`, in their order. `null` stands for `[rank, method,
-  # final, steady, behind_oracle, whole_run, reach, recovery, seconds_per_sample]`.
+  # The columns of the rankings in the report and in `rankings.tex`, in their order. `null` stands for all of them.
   columns: null

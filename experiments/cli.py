@@ -59,8 +59,8 @@ keys (--cfg job shows them all):
   methods.KEY.PARAMETER=VALUE    one of them
   only=[NAME,...]                methods and families (default: paper)
   add=FILE.yaml                  methods of your own
-  metric=nrmsd                   or nmsd, msd, emse, support, mse, measured_emse,
-                                 erle, or FILE.py:FUNCTION
+  metric=nrmsd                   or another built-in name, such as nmsd or mse,
+                                 or FILE.py:FUNCTION
   +experiment=NAME               any of these keys, from conf/experiment/NAME.yaml
   recompute=[NAME,...]           compute these methods' stored trials again
   backend=dask address=tcp://HOST:PORT

@@ -12,7 +12,7 @@ from joblib import cpu_count, delayed
 
 from experiments import files
 from experiments.errors import UserError, listing
-from experiments.paper import comparison, preface, study, unseen
+from experiments.paper import comparison, preface, singular, study, unseen
 from experiments.paper import figures as paper
 from experiments.reporting import canvas, figures, fronts, report
 from experiments.reporting.charts import Chart, learning_curves, overlay, styled, taps_charts
@@ -183,6 +183,13 @@ def _pictures(out: Path) -> dict[Picture, list[Path]]:
 
         picture = Picture(table.with_suffix(""), "TNWL against the paper's best methods", comparison.CAPTION)
         found[picture] = study_figures.save_comparison(out)
+    if (table := out / singular.FILE).is_file():
+        from experiments.paper import singular_figure
+
+        picture = Picture(
+            table.with_suffix(""), "The hierarchical task, on singular inputs", singular.CAPTION
+        )
+        found[picture] = singular_figure.save(out)
     if (table := out / fronts.FILE).is_file():
         from experiments.reporting import fronts_figure
 
@@ -200,7 +207,8 @@ def _pictures(out: Path) -> dict[Picture, list[Path]]:
         from experiments.paper import study_figures
 
         caption = (
-            "Each method with one setting, tuned on the study's six scenarios together, on eight others."
+            "Each method with one setting, tuned on the study's six scenarios together, on eight others. "
+            "All inputs are scaled to unit power."
         )
         picture = Picture(table.with_suffix(""), "One setting on unseen scenarios", caption)
         found[picture] = study_figures.save_unseen(table.parent)

@@ -59,6 +59,10 @@ class _Entry:
 
 
 def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) -> list[Path]:
+    return [write(path, text) for path, text in table_texts(results, runs, options).items()]
+
+
+def table_texts(results: Results, runs: Sequence[Run], options: PlotOptions) -> dict[Path, str]:
     """The rankings of the runs and of the sweeps among `runs` in every metric, and by scenario."""
 
     def records(run: Run) -> list[tables.Record]:
@@ -90,7 +94,7 @@ def write_tables(results: Results, runs: Sequence[Run], options: PlotOptions) ->
             table = by_scenario.ByScenario(columns, options, swept)
             texts[folder / f"{BY_SCENARIO}.csv"] = table.as_csv()
             texts[folder / f"{BY_SCENARIO}.tex"] = table.as_latex()
-    return [write(path, text) for path, text in texts.items()]
+    return texts
 
 
 def _by_scenario(results: Results, runs: Sequence[Run]) -> Iterator[tuple[Path, dict[str, Run], list[str]]]:
