@@ -186,9 +186,7 @@ def _pictures(out: Path) -> dict[Picture, list[Path]]:
     if (table := out / singular.FILE).is_file():
         from experiments.paper import singular_figure
 
-        picture = Picture(
-            table.with_suffix(""), "The hierarchical task, on singular inputs", singular.CAPTION
-        )
+        picture = Picture(table.with_suffix(""), "HRLS on singular inputs", singular.CAPTION)
         found[picture] = singular_figure.save(out)
     if (table := out / fronts.FILE).is_file():
         from experiments.reporting import fronts_figure

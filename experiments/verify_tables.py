@@ -153,15 +153,14 @@ def _steady_db(scenario: Scenario, curves: Curves) -> float:
 
 
 def check_rankings(results: Results) -> None:
-    """Published rankings must follow from their runs. In another folder, `sfm plot` may have narrowed them."""
+    """For published results alone, since in another folder `sfm plot` may have narrowed the rankings."""
     texts = report.table_texts(results, in_order(results.runs + results.sweep_runs), PlotOptions())
     paths, stale = [path for path in texts if path.suffix == ".csv" and path.exists()], []
     for path in paths:
         with reading(path):
             stored, now = (pd.read_csv(each) for each in (path, io.StringIO(texts[path])))
-            columns = now.select_dtypes("number").columns.intersection(
-                stored.columns
-            )  # a release may add some
+            # An older release wrote fewer columns.
+            columns = now.select_dtypes("number").columns.intersection(stored.columns)
             was, due = (each[columns].to_numpy(float) for each in (stored, now))
         if was.shape != due.shape or not np.allclose(was, due, rtol=1e-4, atol=0, equal_nan=True):
             stale.append(str(path))

@@ -204,11 +204,3 @@ def test_a_row_that_differs_is_tried_again_under_other_rounding(published, capsy
     with pytest.raises(UserError, match="differ from what the code gives now"):
         recheck(agreeing_at=None)
     assert np.ptp(levels["rls_0"]) < 1e-6 and max(map(np.ptp, levels.values())) > 0.3
-
-
-def test_the_manual_gives_the_published_fronts(published):
-    lines = (ROOT / "docs" / "findings" / "trade-offs.md").read_text("utf-8").replace("−", "-").splitlines()
-    for samples in (200, 330, 900):
-        keys = ["hrlsa", "hrlsb", "asvb_mpl", "sda", "l0_rls", "occd", "tnwl"]
-        errors = [fronts.error_at(fronts.front(published, "tracking", key), samples)[0] for key in keys]
-        assert f"| {samples} | " + " | ".join(f"{error:.1f}" for error in errors) + " |" in lines

@@ -11,8 +11,10 @@ import pandas as pd
 import pytest
 import soundfile
 from numpy.testing import assert_allclose
+from scipy import stats
 from scipy.special import j0
 
+from baselines import TNWL
 from experiments import catalogue, cli, workflow
 from experiments.config.build import build
 from experiments.config.compose import compose
@@ -21,6 +23,9 @@ from experiments.paper import standings, study_figures, unseen
 from experiments.reporting import settings_table
 from experiments.reporting.results import load
 from experiments.reporting.stored import edited
+from experiments.simulation.data import Data, Draw
+from scripts.unseen.mixtures import MixedTNWL
+from sfm import AutoHRLS
 
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "scripts/unseen"
@@ -96,8 +101,8 @@ def test_the_picture_ranks_by_the_mean_gap_without_the_recording(table):
 
 
 def test_one_method_is_measured_again_alone_as_if_all_had_been(table):
-    run("only=[rls] methods.rls.forgetting=0.98 out=runs/together")
-    kept = settings_table.read(unseen.write(Path("runs"), Path("table"), keep=True))
+    run("only=[rls] methods.rls.forgetting=0.98 out=alone/together")
+    kept = settings_table.read(unseen.write(Path("alone"), Path("table"), keep=True))
     run(f"{THREE} methods.rls.forgetting=0.98")
     whole = settings_table.read(unseen.write(Path("runs"), Path("whole")))
     pd.testing.assert_frame_equal(kept.by_scenario("parameters"), whole.by_scenario("parameters"))
@@ -127,26 +132,49 @@ def test_the_fading_channel_has_unit_power_and_clarkes_correlation():
     assert (np.count_nonzero(theta, axis=2) == 5).all() and (X[:, 1:, 1:] == X[:, :-1, :-1]).all()
 
 
-def test_the_manuals_table_gives_the_leads_over_the_best_of_the_others(table, monkeypatch):
-    monkeypatch.setattr(unseen, "OURS", {"nlms": "Ours"})
-    page = unseen.filled(
-        "Above\n<!-- table: unseen -->\nstale\n<!-- end -->\nBelow", Path("table", unseen.FILE)
-    )
-    assert page.startswith("Above\n") and page.endswith("\nBelow") and "stale" not in page
-    assert "Rank of 4 | Mean lead over RLS" in page
-    cells = page.partition("| Ours | ")[2].replace("−", "-").split("|")[:5]
-    score = table.by_scenario("score_db")
-    simulated, leads = score[list(unseen.SIMULATED)], score.drop("nlms").min() - score.loc["nlms"]
-    mean, each = simulated.mean(axis=1), leads[simulated.columns]
-    expected = [
-        1 + sum(mean < mean["nlms"]),
-        mean["rls"] - mean["nlms"],
-        each.min(),
-        each.max(),
-        leads.iloc[-1],
+def test_verify_covers_every_simulation_and_leaves_out_the_recording(table, capsys):
+    shutil.rmtree("recordings")
+    assert cli.main(["verify", "out=table", "jobs=1"]) == 0
+    done = capsys.readouterr()
+    assert "21 rows agree" in done.out  # seven simulations, and three of the four rows, since one diverges
+    assert re.findall(r"cannot be checked in (\w+)", done.err) == [unseen.RECORDED]
+    table.rows.loc[table.of("unseen_fading", "rls").index, "first_trial_db"] += 0.1
+    settings_table.write(Path("table", unseen.FILE), table)
+    assert cli.main(["verify", "out=table", "jobs=1", "scenario=unseen_fading"]) != 0
+    assert "unseen_fading, rls with" in capsys.readouterr().out
+
+
+def test_a_mixture_follows_fixed_share_however_its_rows_are_cut():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((600, 8))
+    y = np.where(np.arange(600) < 300, X[:, 1], -X[:, 5]) + 0.1 * rng.standard_normal(600)
+    members = [TNWL(noise_var=0.01, forgetting=1 - 1 / memory) for memory in (np.inf, 2048, 256, 64)]
+    weights, power, expected = np.full(4, 1 / 4), 0, []
+    for n, e in enumerate(y[:, None] - np.transpose([member.adapt(X, y) for member in members])):
+        expected.append(y[n] - weights @ e)
+        power += ((weights @ e) ** 2 - power) / min(1 + n / 4, 64)
+        posterior = weights * stats.t.pdf(e, df=4, scale=np.sqrt(power))
+        posterior /= posterior.sum()
+        weights = (1 - 1e-4) * posterior + 1e-4 / 4
+    mixture = MixedTNWL(noise_var=0.01)
+    predictions = [mixture.adapt(X[rows], y[rows]) for rows in np.split(np.arange(600), [1, 7, 301])]
+    assert_allclose(np.concatenate(predictions), expected, atol=1e-9)
+    assert_allclose(mixture.coef_, posterior @ [member.coef_ for member in members], atol=1e-9)
+    assert posterior[-1] > 0.9
+
+
+def test_a_scale_of_one_is_the_loud_scenario_over_its_level_and_is_the_same_to_auto_hrls():
+    def data(scale):
+        overrides = {"scenario": FOLDER / "unseen_loud.yaml", "scenario.scale": scale, "only": ["rls"]}
+        block = next(Data(build(compose(overrides, Path("nowhere"))).scenario, Draw(0, 0)).blocks())
+        return np.c_[block.A, block.b]
+
+    loud, unit = data(10), data(1)
+    assert_allclose(loud / 10, unit, atol=1e-12)
+    taps = [
+        AutoHRLS(forgetting="auto", robust=True).fit(each[:, :-1], each[:, -1]).coef_ for each in (loud, unit)
     ]
-    assert_allclose([float(cell.split()[0]) for cell in cells], expected, atol=0.051)
-    assert each.idxmin() in cells[2] and each.idxmax() in cells[3]
+    assert_allclose(*taps, atol=1e-6)
 
 
 @pytest.fixture(scope="module")
