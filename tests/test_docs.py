@@ -20,6 +20,7 @@ import baselines
 import experiments
 import sfm
 from experiments import cli
+from scripts import findings
 from tests.manual import BLOCK, run_examples
 
 ROOT = Path(__file__).parents[1]
@@ -123,6 +124,13 @@ def test_the_tables_of_the_configuration_are_current():
     assert (
         "|  |\n| `" not in page[page.index("## General keys") : page.index("## Scenarios")]
     )  # all explained
+
+
+@pytest.mark.parametrize("page", findings.PAGES)
+def test_the_tables_of_the_findings_are_current(page):
+    if not findings.RESULTS.is_dir():
+        pytest.skip("a source distribution has no results")
+    assert findings.filled(page) == (ROOT / page).read_text("utf-8"), "run `make docs-update`"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

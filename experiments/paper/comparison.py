@@ -109,12 +109,14 @@ def finding(out: Path) -> list[str]:
     sooner = column("samples").loc[hrls].min() / column("samples").loc["tnwl_tuned"]
     level = (lag.reindex(["auto_hrls_tuned"]) < statistics.TIE_DB).all(axis=None)
     better, ours = ("TNWL or AutoHRLS", "; our AutoHRLS does as well without it") if level else ("TNWL", "")
-    advice = f"In the paper's scenarios, use {better} rather than the hierarchical RLS (HRLS)."
+    advice = f"In the paper's noisy scenarios, use {better} rather than the hierarchical RLS (HRLS)."
     share = f"all {len(wins)}" if len(wins) > 1 and wins.all() else f"{wins.sum()} of the {len(wins)}"
+    wrong = lag.filter(regex="^tnwl_tuned_(third|threefold)_", axis=0).max(axis=None)
+    price = "" if np.isnan(wrong) else f", and loses up to {wrong:.1f} dB if that is wrong by a factor of 3"
     evidence = [
         "TNWL is a weighted lasso that the paper leaves out. With both tuned, it beats HRLS over the whole "
         f"run in {share} noisy stationary scenarios, and starts {sooner.min():.1f} to {sooner.max():.1f} "
         "times as fast.",
-        f"It must be told the noise's variance{ours}.",
+        f"It must be told the noise's variance{price}{ours}.",
     ]
     return [advice, *evidence] if wins.mean() > 0.5 else evidence

@@ -20,8 +20,8 @@ SIMULATED = {  # with their headings in the picture
     "unseen_dense": "Short,\ndense",
     "unseen_long": "Long,\n40 dB",
     "unseen_noisy": "SNR of\n5 dB",
-    "unseen_loud": "Input\n× 10",
-    "unseen_faint": "Input\n× 0.1",
+    "unseen_loud": "Loud,\nscaled",
+    "unseen_faint": "Faint,\nscaled",
     "unseen_switch": "Sudden\nchange",
     "unseen_fading": "Fading\nchannel",
 }

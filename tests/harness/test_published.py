@@ -1,5 +1,6 @@
 """results/ is complete, belongs to today's configs, and opens. `make verify` checks its numbers."""
 
+import shutil
 from math import log10
 from pathlib import Path
 
@@ -12,14 +13,15 @@ from experiments.config.build import build
 from experiments.config.compose import compose
 from experiments.paper import claims, setting, wording
 from experiments.paper.verdicts import OTHER_RULE, USUAL, WHOLE_RUN
-from experiments.reporting import fronts
+from experiments.reporting import fronts, report
+from experiments.reporting.options import PlotOptions
 from experiments.reporting.results import load
 from experiments.reporting.settings_table import record_of
 from experiments.reporting.stored import edited
+from experiments.running.folder import PUBLISHED
+from scripts.findings import NOISY, THREE, lowest_errors, samples_within, stationary_fronts
 
 ROOT = Path(__file__).parents[2]
-TRADE_OFFS, CLAIMS = "docs/findings/trade-offs.md", "docs/findings/claims.md"
-THREE = ["hrlsa", "hrlsb", "l0_rls"]
 
 
 @pytest.fixture(scope="module")
@@ -40,10 +42,21 @@ def test_every_published_table_has_a_checksum_that_holds(results):
 
 
 def test_a_method_that_only_the_tables_have_can_be_verified_alone(results, capsys):
-    line = ["verify", f"out={results.root}", "only=[tnwl]", "scenario=tracking", "trials=1", "jobs=1"]
+    line = ["verify", f"out={results.root}", "only=[ipnlms]", "scenario=unseen_fading", "trials=1", "jobs=1"]
     assert cli.main(line) == 0
     printed = capsys.readouterr().out
-    assert "fronts.csv" in printed and "comparison.csv" in printed and "curves" not in printed
+    assert "unseen.csv" in printed and "curves" not in printed
+
+
+def test_verify_holds_the_published_rankings_to_their_runs(results, tmp_path, capsys):
+    shutil.copytree(results.root / "extra/rank_deficient", tmp_path / "rank_deficient")
+    (tmp_path / PUBLISHED).touch()
+    report.write_tables(copy := load(tmp_path), copy.runs, PlotOptions())
+    line = ["verify", f"out={tmp_path}", "trials=1", "jobs=1"]
+    assert cli.main(line) == 0 and "2 tables of rankings follow" in capsys.readouterr().out
+    rows = pd.read_csv(path := tmp_path / "rankings.csv")
+    rows.assign(final=rows["final"].mask(rows["method"] == "hrlsa", 1e-3)).to_csv(path, index=False)
+    assert cli.main(line) != 0 and f"other numbers than {path}" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -56,25 +69,33 @@ def test_the_published_runs_are_those_of_todays_configs(results, folder, trials)
     for name, run in published.items():
         today = build(compose({"scenario": name, "params": run.params}, Path("nowhere")))
         assert run.scenario == today.composed.effective and run.count >= trials and not run.meta["dirty"]
-        methods = [method for method in today.methods if method.key != "tnwl"]  # which is published apart
+        # TNWL's values in tuned_final are those in tuned, so it is published once.
+        methods = [method for method in today.methods if (folder, method.key) != ("tuned_final", "tnwl")]
+        assert not any(entry.get("dirty") for entry in run.meta["methods"].values())
         assert not run.changes and run.methods == [method.key for method in methods]
         for method in methods[:-1]:  # a parameter that was added later has its default
             stored = method.code.build(run.meta["methods"][method.key]["parameters"])
             assert stored.get_params() == method.code.build(method.parameters).get_params()
 
 
-def test_tuning_made_no_method_worse_on_the_published_trials(results):
-    def losses(folder, key):
-        before = runs(results, folder)
-        for name, tuned in runs(results, "tuned").items():
-            change = tuned.trials[key]["mean_db"] - before[name].trials[key]["mean_db"]
-            assert change.count() >= 100
-            yield change.mean()
+def test_what_tuning_gains_on_the_published_trials(results):
+    def gain(name, key):
+        before, after = (runs(results, folder)[name].trials[key]["mean_db"] for folder in ("author", "tuned"))
+        assert (before - after).count() >= 100
+        return (before - after).mean()
 
-    for key in setting.METHODS:  # HRLSa was tuned under the paper's rule for ϖ
-        assert max(losses("author_paper_rule" if key == "hrlsa" else "author", key)) < 0.3, key
-    behind = max(losses("author", "hrlsa"))
-    assert says(f"up to {behind:.1f} dB behind the author's HRLSa", TRADE_OFFS)
+    gains = pd.DataFrame(
+        {name: {key: gain(name, key) for key in setting.METHODS} for name in setting.SETTINGS}
+    )
+    median = gains.median().round(1)
+    assert gains.min(axis=None) > -0.05 and ends(median[NOISY]) == (0.5, 2.6) and median["tracking"] == 3.3
+    assert round(median[setting.FIGURES[4]].mean()) == 12
+    rules = {name: setting.rule(run) for name, run in runs(results, "tuned").items()}
+    assert [name for name, rule in rules.items() if rule != "author"] == ["ar_noiseless"]
+
+
+def ends(values):
+    return round(np.min(values), 1), round(np.max(values), 1)
 
 
 @pytest.fixture(scope="module")
@@ -82,26 +103,28 @@ def verdicts(results):
     return {claim.number: claim for claim in claims.judge(results)}
 
 
-def says(statement, page="README.md"):
-    return statement in " ".join((ROOT / page).read_text("utf-8").split())
-
-
-def test_the_readme_and_the_report_give_the_computed_verdicts(verdicts):
-    report = (ROOT / "results/report.md").read_text("utf-8")
-    answer = wording.short_answer(list(verdicts.values()))
-    assert all(says(sentence.removesuffix(".")) for sentence in answer) and " ".join(answer) in report
+def test_the_report_gives_the_computed_verdicts(verdicts):
+    text = (ROOT / "results/report.md").read_text("utf-8")
+    assert " ".join(wording.short_answer(list(verdicts.values()))) in text
     for claim in verdicts.values():
-        row = f"| **{claim.number}.** {claim.statement} |"
-        for verdict in claim.verdicts.values():
-            row += f" **{wording.short(verdict.word)}**{'†' if verdict.flips else ''} |"
-        assert says(row) and row in report, row
+        words = (f"**{wording.short(v.word)}**{'†' if v.flips else ''}" for v in claim.verdicts.values())
+        assert f" | {' | '.join(words)} |" in next(
+            line for line in text.splitlines() if claim.statement in line
+        )
 
 
-def test_the_readme_says_what_the_verdicts_rest_on(results, verdicts):
-    (author,), (tuned,) = (
-        {run.count for run in runs(results, name).values()} for name in ("author", "tuned")
-    )
-    assert says(f"run on {author} trials") and says(f"were run on {tuned}.")
+def test_no_verdict_depends_on_a_method_that_the_paper_lacks(results, verdicts):
+    assert all({"tnwl", "auto_hrls"} < set(run.methods) for run in runs(results, "tuned").values())
+    checks = [check for claim in verdicts.values() for v in claim.verdicts.values() for check in v.checks]
+    cells = " ".join(text for check in checks for text in check.cells.values())
+    assert "ℓ₀-RLS" in cells and "TNWL" not in cells and "AutoHRLS" not in cells
+
+
+def test_what_the_verdicts_rest_on(results, verdicts):
+    assert [{run.count for run in runs(results, name).values()} for name in ("author", "tuned")] == [
+        {500},
+        {100},
+    ]
     for verdict in (verdicts[number].verdicts["tuned"] for number in "1245"):
         bases = verdict.basis, verdict.alternatives[WHOLE_RUN].basis
         assert bases == ("params=tuned_final", "params=tuned")
@@ -112,7 +135,7 @@ def test_the_readme_says_what_the_verdicts_rest_on(results, verdicts):
     assert not any(OTHER_RULE in verdict.flips for verdict in every)
 
 
-def test_the_manuals_figures_are_those_of_the_trials(results):
+def test_the_starts_and_the_ends_of_the_published_trials(results):
     def means(folder, name, column):
         trials = runs(results, folder)[name].trials
         return {key: trials[key][column].mean(skipna=False) for key in setting.METHODS}
@@ -123,11 +146,10 @@ def test_the_manuals_figures_are_those_of_the_trials(results):
             yield from (found[key] / yardstick(found) for key in ("hrlsa", "hrlsb"))
 
     delay = max(ratios("author", [1, 2], "reach", lambda found: min(found.values())))
-    assert says(f"the quickest of the paper's rivals can reach −20 dB {int(delay)} times sooner", CLAIMS)
+    assert int(delay) == 18
     lead = max(ratios("tuned", [1, 2, 5, 6], "final", lambda found: found["l0_rls"]))
-    assert says(f"ℓ₀-RLS ends up to {20 * log10(lead):.0f} dB ahead of HRLS", TRADE_OFFS)
+    assert round(20 * log10(lead)) == 6
 
-    assert says("the six named methods reach rounding level, but so does ASVB-MPL and, tuned, RLS", CLAIMS)
     level = ["cregls", "hrlsa", "hrlsb", "sda", "prox_svrg", "svrg_admm", "asvb_mpl"]
     for name in setting.FIGURES[4]:
         for folder, methods in {"author": level, "tuned": [*level, "rls"]}.items():
@@ -147,30 +169,22 @@ def test_what_is_said_of_the_set_for_the_final_error(results):
     noisy = final.drop(columns=setting.FIGURES[4])
     last = noisy.loc[THREE].max()
     gap, lead = (last - noisy.loc["oracle"]).max(), (noisy.drop([*THREE, "oracle"]).min() - last).min()
-    statement = "within 0.2 dB of the oracle, and 4.9 dB or more ahead of the paper's other ten methods"
-    assert gap < 0.2 and 4.9 <= lead < 5 and says(statement, TRADE_OFFS)
-    assert says("no method diverges, and none ends more than 0.4 dB above", TRADE_OFFS)
+    assert gap < 0.2 and 4.9 <= lead < 5
     assert all(
         (final - finals(other).reindex_like(final) < 0.4).all(axis=None) for other in ("author", "tuned")
     )
 
 
-def test_the_manual_says_what_the_rule_for_varpi_changes(results):
+def test_what_the_rule_for_varpi_changes(results):
     his, papers = (
         pd.DataFrame({name: run.trials["hrlsa"].mean() for name, run in runs(results, folder).items()}).T
         for folder in ("author", "author_paper_rule")
     )
     sooner, higher = papers["reach"] / his["reach"], 20 * log10((his["final"] / papers["final"]).max())
-    page = "docs/findings/differences.md"
-    assert says(f"{sooner.min():.1f} to {sooner.max():.1f} times sooner under his rule", page)
-    assert says(f"ends up to {higher:.1f} dB higher. No verdict depends on the rule", page)
+    assert ends(sooner) == (1.4, 5.1) and round(higher, 1) == 0.9
 
 
-def test_the_manuals_figure_on_the_fronts_is_theirs(results):
-    assert says(
-        "the three named methods are within 1 dB of the paper's best rival, which is SDA or ℓ₀-RLS",
-        TRADE_OFFS,
-    )
+def test_the_fronts_at_equal_recovery_times(results):
     table = fronts.read(results.root)
     for samples in USUAL.recoveries:
         errors = {
@@ -181,68 +195,33 @@ def test_the_manuals_figure_on_the_fronts_is_theirs(results):
         assert rival in ("sda", "l0_rls") and named == pytest.approx([errors[rival]] * 3, abs=1)
         tnwl = fronts.error_at(fronts.front(table, "tracking", "tnwl"), samples)[0]
         assert 0 < min(named) - tnwl < 0.5
-    assert says("TNWL is level with the best of them, or slightly ahead", TRADE_OFFS)
 
 
-@pytest.fixture(scope="module")
-def stationary(results):
-    """The fronts, by scenario and method."""
-    table = fronts.read(results.root)
-    names = [name for figure in (1, 2, 5, 6) for name in setting.FIGURES[figure]]
-    return {name: {key: fronts.front(table, name, key) for key in setting.METHODS} for name in names}
-
-
-def ends(found):
-    """Each method's lowest error in dB."""
-    return pd.Series({key: points["error_db"].min() for key, points in found.items()})
-
-
-def samples_within(margin, found):
-    """The samples that each method needs if it is to end within so many dB of the lowest error."""
-    level = ends(found).min() + margin
-    logs = {
-        key: np.interp(-level, -points["error_db"], np.log(points["samples"]), right=np.inf)
-        for key, points in found.items()
-    }
-    return np.exp(pd.Series(logs))
-
-
-def test_the_samples_at_equal_accuracy_are_those_of_the_fronts(results, stationary):
+def test_the_samples_at_equal_accuracy(results):
     ratios, table = {}, fronts.read(results.root)
-    for name, found in stationary.items():
-        samples, errors = samples_within(3, found), ends(found)
+    for name in NOISY:
+        found = stationary_fronts(name)
+        samples, errors = samples_within(3, found), lowest_errors(found)
         assert set(samples.index[samples < np.inf]) == set(THREE)
-        cells = [f"{errors.min():.1f}".replace("-", "−"), *(f"{n:,.0f}" for n in samples[THREE])]
-        row = f"| `{name}` | {' | '.join(cells)} | {errors.drop(THREE).min() - errors.min():.1f} |"
         ((quick, level),) = table.of(name, "tnwl")[["samples", "error_db"]].to_numpy()
-        assert says(f"{row} {quick:,.0f} |", TRADE_OFFS), row
         assert quick < samples.min() and abs(level - errors.min()) < 0.3
         assert samples_within(1, found).idxmin() == "l0_rls"
         ratios[name] = samples[["hrlsa", "hrlsb"]] / samples["l0_rls"]
-
-    def span(ending):
-        values = pd.DataFrame(ratios).filter(like=ending).to_numpy()
-        return f"{values.min():.1f} to {values.max():.1f} times as"
-
-    assert says("a single point, within 0.3 dB of", TRADE_OFFS)
-    assert says(f"{span('_10pct')} long as ℓ₀-RLS with 10%", TRADE_OFFS)
-    assert says(f"{span('_1pct')} long with 1%", TRADE_OFFS)
-    assert says("Within 1 dB of the lowest error, ℓ₀-RLS is the quickest of the 13 in all eight", TRADE_OFFS)
+    spans = [ends(pd.DataFrame(ratios).filter(like=ending).to_numpy()) for ending in ("_10pct", "_1pct")]
+    assert spans == [(2.5, 5.5), (1.2, 3.1)]
 
 
-def test_what_is_said_of_the_ends_of_the_stationary_fronts(stationary):
-    assert says("then ends at most 1.2 dB below plain RLS", TRADE_OFFS)
-    assert says("OCCD ends within 0.4 dB of the best of the other ten methods everywhere", TRADE_OFFS)
-    for name, found in stationary.items():
-        errors = ends(found)
+def test_the_ends_of_the_stationary_fronts(results):
+    for name in NOISY:
+        errors = lowest_errors(found := stationary_fronts(name))
         assert errors["occd"] - errors.drop(THREE).min() < 0.4
         if name.endswith("_1pct"):
             first = min(found, key=lambda key: found[key]["samples"].min())
             assert first in ("hrlsa", "hrlsb") and errors["rls"] - found[first]["error_db"].max() < 1.2
             assert found["occd"]["samples"].max() < found["l0_rls"]["samples"].min()
-    assert says("in `iid_20db_1pct` and HRLSb's in `iid_10db_1pct` end 2 dB above the lowest", TRADE_OFFS)
-    for name, key in {"iid_20db_1pct": "hrlsa", "iid_10db_1pct": "hrlsb"}.items():
-        assert round(ends(stationary[name])[key] - ends(stationary[name]).min()) == 2
+    errors = lowest_errors(stationary_fronts("iid_10db_1pct"))
+    assert list((errors[["hrlsa", "hrlsb"]] - errors.min()).round()) == [1, 2]
+    assert list(fronts.read(results.root).rows.query("diverged > 0")["method"]) == ["hrlsa"]
 
 
 def test_the_published_files_stay_few_and_small(results):

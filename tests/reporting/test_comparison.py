@@ -1,4 +1,4 @@
-"""The comparison with TNWL follows from its runs, `sfm verify` covers it, and the manual follows from it."""
+"""The comparison with TNWL follows from its runs, `sfm verify` covers it, and it has the manual's figures."""
 
 import json
 import re
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from baselines import TNWL
 from experiments import cli, workflow
 from experiments.config.build import build
 from experiments.config.compose import compose
@@ -23,6 +24,7 @@ from experiments.reporting.style import assign_styles
 from tests.reporting.made_up import write_run
 
 ROOT = Path(__file__).parents[2]
+HRLS = ["hrlsa_tuned", "hrlsb_tuned"]
 RUN = "run scenario.dim=30 scenario.steps=1500 jobs=1"
 
 
@@ -107,32 +109,10 @@ def test_the_trade_off_heads_a_report_only_while_its_fronts_have_the_methods_tha
         assert (tmp_path / "trade_off.png").exists() == has_tnwl
 
 
-def says(statement, page="docs/findings/tnwl.md"):
-    return statement in " ".join((ROOT / page).read_text("utf-8").split())
-
-
-def table_rows(published):
-    def span(table, column, key, form):
-        if key not in table.by_scenario(column).index:
-            return "–"
-        values = table.by_scenario(column).loc[key]
-        ends = dict.fromkeys(format(end, form).replace("-", "−") for end in (values.min(), values.max()))
-        return " to ".join(ends)
-
-    noisy, zero = comparison.in_noise(published), settings_table.read(ROOT / "results" / comparison.FROM_ZERO)
-    for key, about in noisy.scenarios["iid_20db_10pct"]["methods"].items():
-        cells = [about["label"], "yes" if "noise_var" in about["told"] else "no"]
-        cells += [span(noisy, column, key, "z.1f") for column in ("above_oracle_db", "behind_tuned_tnwl_db")]
-        yield f"| {' | '.join([*cells, *(span(each, 'samples', key, ',.0f') for each in (noisy, zero))])} |"
-
-
-def test_the_manuals_table_and_the_headline_are_those_of_the_published_comparison(published):
-    assert [row for row in table_rows(published) if not says(row)] == []
-    readme = re.sub(r"\[(\w+)\]\(.*?\)", r"\1", " ".join((ROOT / "README.md").read_text("utf-8").split()))
-    advice, tnwl, variance = finding = comparison.finding(ROOT / "results")
-    assert f"**{advice}**" in readme and f"{tnwl} {variance}" in readme
-    assert says(" ".join(finding), "results/report.md")
-    assert says(re.search(r"starts (.* as fast)", tnwl)[1])
+def test_the_published_report_opens_with_the_computed_advice(published):
+    finding = " ".join(comparison.finding(ROOT / "results"))
+    assert re.findall(r"\d[\d.]*\b", finding) == ["8", "3.4", "7.3", "2.0", "3"]
+    assert finding in " ".join((ROOT / "results/report.md").read_text("utf-8").split())
 
 
 @pytest.mark.parametrize(
@@ -151,42 +131,59 @@ def test_the_advice_is_given_only_where_the_table_bears_it_out(published, tmp_pa
     assert {phrase for phrase in phrases if phrase in finding} == said
 
 
-def test_the_manuals_statements_follow_from_the_published_comparison(published):
-    noisy, hrls = comparison.in_noise(published).by_scenario, ["hrlsa_tuned", "hrlsb_tuned"]
-    gap, samples, lag = map(noisy, ["above_oracle_db", "samples", "behind_tuned_tnwl_db"])
-    untuned, low, every_lag = (
-        gap.loc["tnwl_defaults"],
-        gap.loc["tnwl_low_misled"],
+def ends(values):
+    return round(values.min(), 1), round(values.max(), 1)
+
+
+def test_the_findings_of_the_published_comparison(published):
+    noisy, every_lag = (
+        comparison.in_noise(published).by_scenario,
         published.by_scenario("behind_tuned_tnwl_db"),
     )
+    gap, samples, lag = map(noisy, ["above_oracle_db", "samples", "behind_tuned_tnwl_db"])
+    assert round(lag.loc[HRLS].min(axis=None), 1) == 0.9 and (lag > noisy("behind_tuned_tnwl_ci_db")).loc[
+        HRLS
+    ].all(axis=None)
+    assert ends(samples.loc[HRLS].min() / samples.loc["tnwl_tuned"]) == (3.4, 7.3)
+    assert lag.loc["auto_hrls_tuned"].abs().max() < 0.1
+    papers = lag.filter(regex="^(hrls|l0|occd)", axis=0).filter(like="10pct")
+    assert papers.idxmin().str.startswith("l0_rls").all()
+    assert samples.filter(like="l0_rls", axis=0).min(axis=None) >= 100
+
+    untuned = gap.loc["tnwl_defaults"]
+    assert untuned.filter(like="iid").max() < 0.6 and round(untuned.filter(like="ar").max(), 1) == 7.2
+    assert (gap.loc[["hrlsa_author", "hrlsb_author"]].max() < untuned).filter(like="ar").all()
+    assert every_lag.loc["hrlsb_tuned"].filter(like="noiseless").abs().max() < 1
+    assert round(every_lag.loc[HRLS, "tracking"].min(), 1) == 1.2
+
     zero = settings_table.read(ROOT / "results" / comparison.FROM_ZERO).by_scenario("samples")
-    sooner = zero.loc[hrls].min() / zero.loc["tnwl_tuned"]
-    slower = (samples.loc["tnwl_high_misled"] / samples.loc["tnwl_defaults"]).max()
+    assert ends(zero.loc[HRLS].min() / zero.loc["tnwl_tuned"]) == (4.4, 7.2)
+    assert all(json.loads(each)["growth"] > 1 for each in noisy("parameters").loc["tnwl_tuned"])
     oracle = {
         name: read_run(ROOT / "results/tuned" / name).trials["oracle"]["mean_db"].mean() for name in gap
     }
-    papers = lag.filter(regex="^(hrls|l0|occd)", axis=0).filter(like="10pct")
-    statements = {
-        "does as well without being told": lag.loc["auto_hrls_tuned"].abs().max() < 0.1,
-        "closest of the paper's methods with 10%": papers.idxmin().str.startswith("l0_rls").all(),
-        "at least D samples": samples.filter(like="l0_rls", axis=0).min(axis=None) >= 100,
-        "within 0.6 dB of the oracle with IID": untuned.filter(like="iid").max() < 0.6,
-        f"up to {untuned.max():.1f} dB above it with AR": untuned.idxmax().startswith("ar"),
-        "parameters then ends lower": (gap.loc[["hrlsa_author", "hrlsb_author"]].max() < untuned)
-        .filter(like="ar")
-        .all(),
-        f"ends {low.min():.1f} to {low.max():.1f} dB above": True,
-        f"within 0.2 dB, and needs up to {slower:.1f} times": gap.loc["tnwl_high_misled"].max() < 0.2,
-        "TNWL and HRLSb are within 1 dB": every_lag.loc["hrlsb_tuned"].filter(like="noiseless").abs().max()
-        < 1,
-        "1.6 dB or more ahead of both HRLS": every_lag.loc[hrls, "tracking"].min() >= 1.6,
-        f"{sooner.min():.1f} to {sooner.max():.1f} times sooner": sooner.min() > 1,
-        "above 1 in every noisy": all(
-            json.loads(each)["growth"] > 1 for each in noisy("parameters").loc["tnwl_tuned"]
-        ),
-        "within 0.3 dB of the oracle over": (
-            noisy("whole_run_db").loc["tnwl_tuned"] - pd.Series(oracle)
-        ).max()
-        < 0.3,
-    }
-    assert [text for text, holds in statements.items() if not (holds and says(text))] == []
+    assert (noisy("whole_run_db").loc["tnwl_tuned"] - pd.Series(oracle)).max() < 0.3
+
+
+def test_the_price_of_a_wrong_variance(published):
+    lag = comparison.in_noise(published).by_scenario("behind_tuned_tnwl_db")
+    worst = lag.max(axis=1).rename(lambda key: key.removeprefix("tnwl_").removesuffix("_misled"))
+    assert round(worst[["tuned_third", "tuned_threefold"]].max(), 1) == 2.0
+    assert round(worst["tuned_tenfold"]) == 24 and worst["tuned_tenth"] < 5
+    assert (lag.loc["tnwl_tuned_tenfold_misled"] > lag.loc[HRLS].min() + 0.5).sum() == 4
+    assert round(worst["untuned_threefold"], 1) == 1.5 and round(worst["untuned_third"]) == 17
+
+
+def test_a_factor_on_the_penalty_is_a_wrong_variance(published):
+    row, right = (
+        json.loads(published.of("ar_20db_1pct", f"tnwl_tuned{end}")["parameters"].item())
+        for end in ("_tenfold_misled", "")
+    )
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((300, 20))
+    y = X[:, 3] + 0.1 * X[:, 4] + 0.1 * rng.standard_normal(300)
+    ran, meant, true = (
+        TNWL(noise_var=told, **values).fit(X, y).coef_
+        for told, values in [(0.01, row), (0.1, right), (0.01, right)]
+    )
+    assert np.allclose(ran, meant, atol=1e-12) and not np.allclose(ran, true, atol=1e-3)

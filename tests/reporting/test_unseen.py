@@ -1,4 +1,4 @@
-"""The unseen scenarios are scored by the manual's rules, and the manual follows from the published table."""
+"""The unseen scenarios are scored by the manual's rules, and the published table has the manual's figures."""
 
 import json
 import re
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import soundfile
+import yaml
 from numpy.testing import assert_allclose
 from scipy import stats
 from scipy.special import j0
@@ -24,12 +25,13 @@ from experiments.reporting import settings_table
 from experiments.reporting.results import load
 from experiments.reporting.stored import edited
 from experiments.simulation.data import Data, Draw
+from scripts import findings
 from scripts.unseen.mixtures import MixedTNWL
 from sfm import AutoHRLS
 
 ROOT = Path(__file__).parents[2]
 FOLDER = ROOT / "scripts/unseen"
-PUBLISHED, PAGE = ROOT / "results/study" / unseen.FILE, ROOT / "docs/findings/study.md"
+PUBLISHED = ROOT / "results/study" / unseen.FILE
 SIGNALS = runpy.run_path(str(FOLDER / "signals.py"))
 FAR = np.random.default_rng(0).uniform(-0.1, 0.1, 1500)
 MIC = 0.5 * np.pad(FAR, (503, 0))[:1500] + np.random.default_rng(1).uniform(-0.01, 0.01, 1500)
@@ -197,6 +199,10 @@ def test_the_published_rows_are_those_of_todays_parameter_sets(published):
                 stored = method.code.build(json.loads(text))
                 assert stored.get_params() == method.code.build(method.parameters).get_params()
                 keys.append(method.key + suffix)
+    tuned = yaml.safe_load((FOLDER / "tuned_mixtures.yaml").read_text("utf-8"))["_any_"]
+    for key, parameters in tuned.items():
+        assert json.loads(published.of("unseen_dense", key)["parameters"].item()) == parameters
+        keys += [key, f"{key}_untuned"]
     assert sorted(keys) == sorted(published.by_scenario("score_db").index)
     assert set(catalogue.families()["paper"]) < set(keys)
 
@@ -209,54 +215,65 @@ def test_todays_scenarios_give_the_published_scores(published, name, measured_da
         measured_data.need("echo-far.flac", "echo-mic.flac")
         Path("recordings").symlink_to(measured_data.folder)
     line = "params=together only=[ipnlms] trials=1 jobs=1"
+    line += " scenario.scale=1" if name in ("unseen_loud", "unseen_faint") else ""
     assert cli.main(["run", f"scenario={FOLDER / name}.yaml", *line.split()]) == 0
     score, _ = unseen.measured(load(Path("outputs")).runs[0], "ipnlms")
     assert score[0] == pytest.approx(standings.read_scores(PUBLISHED)[name, "ipnlms"][0], abs=0.05)
 
 
-def test_the_manuals_statements_follow_from_the_published_table(published):
-    def column(name):
-        table = published.by_scenario(name).drop(list(unseen.OURS))
-        return table.rename(columns=lambda scenario: scenario.removeprefix("unseen_"))
+def column(published, name):
+    return published.by_scenario(name).rename(columns=lambda scenario: scenario.removeprefix("unseen_"))
 
-    score, diverged, steady = map(column, ["score_db", "diverged", "error_db"])
-    gap, settings = score - score.min(), column("parameters")["dense"].map(json.loads)
-    mean, echo = gap.drop(columns="recorded").mean(axis=1).sort_values(), gap["recorded"]
-    forgetting = settings.map(lambda each: each.get("forgetting")).dropna()
-    moving, tries = gap[["switch", "fading"]], diverged[["loud", "recorded"]] > 0
-    plain = ["lms", "za_lms", "rza_lms", "l0_lms"]
+
+def lead(ours, theirs):
+    found = findings.unseen_lead(ours, theirs)
+    return round(found.size, 1), round(found.half_width, 1)
+
+
+def test_auto_hrls_against_the_mixtures(published):
+    score, scores = column(published, "score_db"), standings.read_scores(PUBLISHED)
+    leads = score - score.loc["auto_options"]
+    mean, strongest = leads.drop(columns="recorded").mean(axis=1), "mixed_tnwl_untuned"
+    assert list(mean.nsmallest(2).index) == ["auto_options", strongest]
+    assert lead("auto_options", strongest) == (2.0, 0.4) and round(mean[strongest], 1) == 2.0
+    assert (leads.loc[strongest].drop("recorded") < 1).sum() == 5
+    assert leads.loc[strongest, "switch"] / 7 == pytest.approx(mean[strongest] / 2, rel=0.05)
+    long = scores["unseen_long", strongest] - scores["unseen_long", "auto_options"]
+    assert column(published, "failed").loc[strongest, "long"] == 1
+    assert (round(long.median(), 1), round(long.mean(), 1)) == (2.1, 4.2)
+    assert column(published, "diverged").loc[["mixed_tnwl", strongest], "recorded"].all()
+    assert leads.loc[["mixed_asvb_mpl_untuned", "pnlms"], "recorded"].between(0, 1).all()
+
+
+def test_the_published_methods_with_one_setting(published):
+    score, diverged, steady, parameters = (
+        column(published, name).filter(regex="^(?!auto|mixed)", axis=0)
+        for name in ("score_db", "diverged", "error_db", "parameters")
+    )
+    gap, settings = score - score.min(), parameters["dense"].map(json.loads)
+    simulated, echo = gap.drop(columns="recorded"), gap["recorded"]
+    assert list(simulated.mean(axis=1).nsmallest(2).index) == ["tnwl", "asvb_mpl"]
+    assert lead("tnwl", "asvb_mpl") == (2.6, 0.2)
+    assert [lead("tnwl", key)[0] for key in ("hrlsb", "hrlsa")] == [3.6, 4.6]
+    assert simulated.max(axis=1).min() > 10
+
+    forgetting, moving = settings.map(lambda each: each.get("forgetting")).dropna(), gap[["switch", "fading"]]
+    assert (moving.loc[forgetting.index] - moving.loc["ipnlms"]).min(axis=None) > 4
+    assert forgetting.min() > 1 - 1 / 1800
+
+    assert echo.idxmin() == "pnlms" and round(score["recorded"].min(), 1) == -19.8
+    assert round(echo["nlms_scaling"]) == 1
+    assert echo[forgetting.index].idxmin() == "rls" and echo["rls"] > 4
+    assert score.loc["tnwl", "recorded"] == 0
+    assert abs(steady["recorded"]["tnwl"] - steady["recorded"]["rls"]) < 3
+    assert settings["hrlsa"]["varpi_rule"] == "author"
+    assert set(diverged.index[diverged["recorded"] > 0]) == {"hrlsa", "lms", "za_lms", "rza_lms", "l0_lms"}
+
+
+def test_what_the_methods_were_told_and_how_many_kept_their_first_candidate(published):
     methods = published.scenarios["unseen_dense"]["methods"]
     told = {key for key, about in methods.items() if "noise_var" in about["told"]}
+    assert told == {"oscd", "occd", "tnwl", "mixed_tnwl", "mixed_tnwl_untuned"}
+    assert all(entry["settings"].get("scale", 1) == 1 for entry in published.scenarios.values())
     searches = (ROOT / "conf/params/together.yaml").read_text("utf-8")
-    statements = {
-        "TNWL, ASVB-MPL and HRLSb lead on average": list(mean.index[:3]) == ["tnwl", "asvb_mpl", "hrlsb"],
-        "within 1 dB of each other and": mean.iloc[2] - mean.iloc[0] < 1,
-        "more than 2 dB ahead of the fourth": mean.iloc[3] - mean.iloc[2] > 2,
-        "OSCD, OCCD and TNWL are told the noise's variance, and": told == {"oscd", "occd", "tnwl"},
-        "HRLSb is the best when the input": set(gap[["loud", "faint"]].idxmin()) == {"hrlsb"},
-        "more than 10 dB behind the best in some": gap.drop(columns="recorded").max(axis=1).min() > 10,
-        "HRLSa is about 10 dB behind": round(mean["hrlsa"] - mean.iloc[:3].mean()) == 10,
-        "chose the author's rule": settings["hrlsa"]["varpi_rule"] == "author",
-        "diverges on the loud input and on the real echo": tries.loc["hrlsa"].all(),
-        "with a tuned step diverge there too": tries.loc[plain].all(axis=None),
-        "those marked † do not": not tries.loc[[f"{key}_scaling" for key in plain]].any(axis=None),
-        "IPNLMS is more than 4 dB ahead": (moving.loc[forgetting.index] - moving.loc["ipnlms"]).min(axis=None)
-        > 4,
-        "a memory of more than 1,800 samples": forgetting.min() > 1 - 1 / 1800,
-        f"PNLMS removes {-score['recorded'].min():.1f} dB": echo.idxmin() == "pnlms",
-        "NLMS † is about 1 dB behind": round(echo["nlms_scaling"]) == 1,
-        "is RLS, which is more than 4 dB behind": echo[forgetting.index].idxmin() == "rls"
-        and echo["rls"] > 4,
-        "TNWL scores nothing": score.loc["tnwl", "recorded"] == 0,
-        "ends within 3 dB of RLS": abs(steady["recorded"]["tnwl"] - steady["recorded"]["rls"]) < 3,
-        "Eight of the published methods kept": len(re.findall(r"(?m)^  (?!auto).*# (\S+) to \1 dB", searches))
-        == 8,
-    }
-    page = PAGE.read_text("utf-8")
-    assert [
-        text for text, holds in statements.items() if not (holds and text in " ".join(page.split()))
-    ] == []
-    assert unseen.filled(page, PUBLISHED) == page
-    assert published.by_scenario("score_db")[list(unseen.SIMULATED)].mean(axis=1).idxmin() == "auto_options"
-    readme = (ROOT / "README.md").read_text("utf-8")
-    assert "AutoHRLS with both options comes first, and TNWL leads the published methods" in readme
+    assert len(re.findall(r"(?m)^  (?!auto).*# (\S+) to \1 dB", searches)) == 8
