@@ -43,6 +43,7 @@ nav:
       - The report: project/results/report.html
       - findings/claims.md
       - Against TNWL: findings/tnwl.md
+      - Where HRLS wins: findings/singular.md
       - findings/trade-offs.md
       - When HRLS starts: findings/timing.md
       - findings/study.md

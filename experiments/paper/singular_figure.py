@@ -42,7 +42,7 @@ def draw(table: SettingsTable, distances: pd.DataFrame) -> Figure:
     }
     styles = assign_styles(labels) | {REFERENCE.removesuffix("_defaults"): _BAND}
     figure = Figure((7.16, 8.8), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=(2.3, 1))
+    top, bottom = figure.subfigures(2, height_ratios=(2.2, 1))
     grid = top.subplots(len(NOISES) * len(SETS), len(INPUTS), sharex="col", sharey=True)
     for row, (noise, params) in zip(grid, product(NOISES, SETS), strict=True):
         for axes, kind in zip(row, INPUTS, strict=True):
@@ -58,13 +58,13 @@ def draw(table: SettingsTable, distances: pd.DataFrame) -> Figure:
     panels = bottom.subplots(1, len(SETS), sharey=True)
     for axes, params in zip(panels, SETS, strict=True):
         _draw_distances(axes, distances, params, styles)
-    panels[0].set_ylabel("NRMSD from that answer (dB)")
+    panels[0].set_ylabel("NRMSD (dB)")
     trials, missed = (table.scenarios[MISSED][key] for key in ("trials", "settings"))
     bottom.suptitle(
-        f"Distance to basis pursuit's answer where that is not the system: medians of {trials} trials, "
-        f"with rank {missed['rank']}, {missed['taps']} non-zero taps and no noise"
+        "Distance to basis pursuit's answer, where that is not the system\n"
+        f"Medians of {trials} trials, with rank {missed['rank']}, {missed['taps']} non-zero taps and no noise"
     )
-    add_legend(bottom, labels, styles, "", loc="outside lower center", ncols=5, frameon=False)
+    add_legend(bottom, labels, styles, "", loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 

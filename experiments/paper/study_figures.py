@@ -113,7 +113,8 @@ def draw_unseen(table: SettingsTable) -> Figure:
     axes.set_yticks(range(len(gaps)), [as_text(first["methods"][key]["label"]) for key in gaps.index])
     axes.set_xlabel(
         "Error over the whole run, in dB above the best of each column, whose own is in brackets\n"
-        f"{first['trials']} trials of each simulation, with inputs of unit power. AutoHRLS was developed on the echo.\n"
+        f"{first['trials']} trials of each simulation, on inputs of unit power. "
+        "AutoHRLS was developed on the real echo.\n"
         "† keeps its scaling defaults.   × ended no better than an estimate of zero in some trial."
     )
     return figure

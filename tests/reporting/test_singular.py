@@ -1,12 +1,14 @@
 """The experiment on singular inputs: its parts, its table, and the findings that rest on it."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
 from numpy.testing import assert_allclose
 from sklearn.linear_model import lars_path
 
@@ -15,6 +17,7 @@ from experiments.errors import UserError
 from experiments.paper import singular, singular_figure
 from experiments.reporting import settings_table
 from experiments.reporting.results import load
+from scripts import findings
 from scripts.singular import pursuit
 
 ROOT = Path(__file__).parents[2]
@@ -117,3 +120,64 @@ def test_runs_that_lack_a_scenario_or_a_sweep_are_refused(table):
         shutil.rmtree(f"runs/{params}/missed")
     with pytest.raises(UserError, match="lacks missed"):
         singular.write(Path("runs"), Path("out"))
+
+
+@pytest.fixture(scope="module")
+def published():
+    return settings_table.read(ROOT / "results" / singular.FILE) or pytest.skip(
+        "a source distribution has no results"
+    )
+
+
+def test_the_published_rows_are_those_of_todays_sets(published):
+    for name, entry in published.scenarios.items():
+        assert entry["trials"] >= 50 and not entry["dirty"]
+        tuned = yaml.safe_load((FOLDER / f"tuned_{name.rpartition('_')[2]}.yaml").read_text("utf-8"))
+        keys = [key for key in entry["methods"] if key.endswith("_tuned")]
+        assert len(keys) == 9
+        for key in keys:
+            (text,) = set(published.of(name, key)["parameters"])
+            assert json.loads(text) == tuned.get("_any_", tuned.get(name))[key.removesuffix("_tuned")]
+    scores = re.findall(
+        r"(?m)^  (?!hrls|cregls|tnwl)(\w+):.* to (\S+) \(",
+        (FOLDER / "tuned_noiseless.yaml").read_text("utf-8"),
+    )
+    strongest = pd.Series(dict(scores)).astype(float).nsmallest(4).index
+    assert {f"{key}_tuned" for key in strongest} < set(keys)
+
+
+def test_who_finds_the_system(published):
+    groups = findings.singular_groups()
+    counts = pd.DataFrame({name: each.sum() for name, each in groups.items()})
+    share, subspaces = counts / counts.loc[singular.REFERENCE], ["Subspaces, no noise", "Subspaces, 20 dB"]
+    same = pd.DataFrame(
+        {name: each.eq(each[singular.REFERENCE], axis=0).mean() for name, each in groups.items()}
+    )
+    assert same.loc[["hrlsa_defaults", "hrlsb_defaults"], subspaces].min(axis=None) > 0.99
+    assert same.loc["hrlsb_defaults", "Tones, no noise"] > 0.99
+    assert round(share.loc["hrlsa_defaults", "Tones, no noise"], 2) == 0.89
+
+    hrls = counts.filter(regex="^hrls", axis=0).max()
+    assert (counts.loc["auto_hrls_defaults"] >= hrls).all() and (counts.loc["l0_rls_tuned"] > hrls)[
+        subspaces
+    ].all()
+    baselines = same.filter(regex="^(l[01]_rls|occd|acsa|asvb_mpl)_defaults", axis=0)
+    assert list(baselines[subspaces].idxmax()) == ["l1_rls_defaults", "occd_defaults"]
+    assert share.loc[["occd_tuned", "acsa_tuned"], subspaces].min(axis=None) > 0.97
+    assert list(share.loc["l0_rls_tuned", subspaces].round(2)) == [1.15, 1.15]
+    assert (share.filter(like="_defaults", axis=0)[subspaces].rank().loc["l0_rls_defaults"] <= 3).all()
+
+    assert not counts.loc[["tnwl_defaults", "occd_defaults"]].filter(like="no noise").any(axis=None)
+    noisy = groups["Subspaces, 20 dB"], groups["Tones, 20 dB"]
+    assert all(each["tnwl_defaults"][each[singular.REFERENCE]].mean() < 2 / 3 for each in noisy)
+    assert (share["Tones, 20 dB"] > 1).mean() > 0.8
+
+
+def test_who_solves_the_task(published):
+    distances = singular.read_distances(ROOT / "results" / singular.FILE)
+    last = distances.iloc[-1]
+    for params, lead in {"defaults": 19, "tuned": 39}.items():
+        found, hrls = last.filter(like=params), [f"hrlsa_{params}", f"hrlsb_{params}"]
+        assert int(found.drop(hrls).min() - found[hrls].max()) == lead
+        assert (last[hrls] < distances.loc[10_000, hrls] - 10).all()
+    assert last.filter(regex="^(auto|asvb|l0)").min() > -15
