@@ -151,8 +151,10 @@ def equal_accuracy() -> Rows:
 def unseen_lead(ours: str, theirs: str) -> statistics.Difference:
     """In dB, as the mean over the simulations."""
     scores = standings.read_scores(RESULTS / "study" / unseen.FILE)
-    means = (pd.DataFrame([scores[name, key] for name in unseen.SIMULATED]).mean() for key in (theirs, ours))
-    return statistics.compare(*means, factor=None)
+    mean = {
+        key: pd.DataFrame([scores[name, key] for name in unseen.SIMULATED]).mean() for key in (ours, theirs)
+    }
+    return statistics.compare(mean[theirs], mean[ours], factor=None)
 
 
 def unseen_leads() -> Rows:

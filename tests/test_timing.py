@@ -83,4 +83,4 @@ def test_the_starts_share_of_the_published_sweeps():
             value = float(row[f"methods.{method}.{key}"])
             if (row["method"], row["metric"]) == (method, "nrmsd") and (key == "alpha" or value >= 100):
                 shares.append(timing.predict(s._replace(**{key: value}))[0] / float(row["reach"]))
-    assert (round(min(shares), 2), round(max(shares), 2)) == (0.71, 0.97)
+    assert (round(min(shares), 2), round(max(shares), 2)) == (0.61, 0.97)

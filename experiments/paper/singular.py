@@ -50,8 +50,8 @@ def write(source: Path, out: Path) -> Path:
             if name == MISSED:
                 distances[method] = statistics.decibels(run.curves()[key]["median"])
             else:
-                row[SPARSITY] = run.scenario["sparsity"]
-                found.setdefault((name, row[SPARSITY]), {})[method] = final <= _FOUND
+                row[SPARSITY] = sparsity = run.scenario["sparsity"]
+                found.setdefault((name, sparsity), {})[method] = final <= _FOUND
             rows.append(row)
     names = [*(f"{kind}_{noise}" for noise in NOISES for kind in INPUTS), MISSED]
     if absent := [name for name in names if name not in scenarios]:

@@ -42,7 +42,8 @@ def draw(table: SettingsTable, distances: pd.DataFrame) -> Figure:
     }
     styles = assign_styles(labels) | {REFERENCE.removesuffix("_defaults"): _BAND}
     figure = Figure((7.16, 8.8), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=(2.2, 1))
+    halves = figure.add_gridspec(2, height_ratios=(2.2, 1))
+    top, bottom = figure.add_subfigure(halves[0]), figure.add_subfigure(halves[1])
     grid = top.subplots(len(NOISES) * len(SETS), len(INPUTS), sharex="col", sharey=True)
     for row, (noise, params) in zip(grid, product(NOISES, SETS), strict=True):
         for axes, kind in zip(row, INPUTS, strict=True):
@@ -78,7 +79,8 @@ def _draw_shares(axes: "Axes", table: SettingsTable, name: str, params: str, sty
     for method, style in styles.items():
         rows = table.of(name, _key(method, params, entry["methods"]))
         taps, share = rows[SPARSITY] * entry["settings"]["dim"], 100 * rows["found"] / rows["trials"]
-        axes.plot(taps, share, **line_options(style) | {"markersize": 3})
+        (line,) = axes.plot(taps, share, **line_options(style))
+        line.set_markersize(3)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.set(ylim=(-5, 105), yticks=[0, 50, 100])
 

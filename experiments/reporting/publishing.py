@@ -59,7 +59,8 @@ def _excerpt(run: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
 def _joined(old: Run, new: Run, timed: Run) -> tuple[dict[str, bytes], dict[str, Any]]:
     """The old run's excerpt with the new run's methods, which name their own commit."""
     alike = (old.scenario, old.params, old.count) == (new.scenario, new.params, new.count)
-    if not (alike and np.allclose(*(run.trials[ORACLE]["final"] for run in (old, new)), 1e-4, 1e-12)):
+    oracle, its_twin = (run.trials[ORACLE]["final"] for run in (old, new))
+    if not (alike and np.allclose(oracle, its_twin, rtol=1e-4, atol=1e-12)):
         raise UserError(f"{old.path} and {new.path} are not of the same trials: run all methods")
     (earlier, record), (later, _) = _excerpt(old), _excerpt(new)
     fresh, order = [key for key in new.methods if key != ORACLE], in_order(old.methods + new.methods)

@@ -15,7 +15,7 @@ _MOST_DRAWS = 100
 
 def basis_pursuit(X: Array, y: Array) -> Array:
     """The least ‖x‖₁ among the least-squares solutions, by linear programming."""
-    triangle = np.linalg.qr(np.column_stack([X, y]), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.column_stack([X, y]), mode="r"))
     left, sizes, directions = np.linalg.svd(triangle[:, :-1], full_matrices=False)
     excited = sizes > _NULL * sizes[0]
     constraints, values = directions[excited], (triangle[:, -1] @ left)[excited] / sizes[excited]
