@@ -54,10 +54,11 @@ def recheck(path: Path, count: int, selection: PlotOptions, execution: Config, a
         rows = _chosen_rows(path, table, name, count, selection)
         checked += len(rows)
         differing: dict[str, str] = {}
+        floor = entry.get("rounding_db", -np.inf)
         for tries, nudge in enumerate(_NUDGES_DB, start=1):
             for method, now in _recompute_rows(path, entry, rows, execution, nudge):
                 row = rows[method.key]
-                if agree(method, row["first_trial_db"], now):
+                if agree(method, max(row["first_trial_db"], floor), max(now, floor)):
                     del rows[method.key]
                     if tries > 1:
                         print(f"{differing[method.key]}; it agrees under other rounding, after {tries} tries")

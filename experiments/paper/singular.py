@@ -31,6 +31,8 @@ MISSED = "missed"  # the scenario whose errors are distances to basis pursuit's 
 REFERENCE = "pursuit_defaults"
 SPARSITY = "scenario.sparsity"
 _FOUND = 0.1  # the NRMSD of −20 dB
+# Rounding errors pile up in the directions that no input excites, so the processor decides a lower level.
+_ROUNDING_DB = -180.0
 _TRIALS, _DISTANCES = "singular_trials.csv.gz", "distances.csv"
 
 
@@ -41,7 +43,7 @@ def write(source: Path, out: Path) -> Path:
     found: dict[tuple[str, float], dict[str, pd.Series]] = {}
     for params, run in ((each, run) for each in SETS for run in _runs_in(source / each)):
         record, name = study.record(run), _name(run)
-        methods = scenarios.setdefault(name, record | {"methods": {}})["methods"]
+        methods = scenarios.setdefault(name, record | {"rounding_db": _ROUNDING_DB, "methods": {}})["methods"]
         for key, about in record["methods"].items():
             method, final = f"{key}_{params}", run.trials[key]["final"]
             methods.setdefault(method, about | {"rows": 0})["rows"] += 1

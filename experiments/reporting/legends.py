@@ -21,7 +21,7 @@ from matplotlib.textpath import text_to_path
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import FigureBase
 
 
 HANDLE_LENGTH, _HANDLE_WIDTH = 2.8, 4.7  # without and with its gaps, in units of the font's size
@@ -64,13 +64,15 @@ def fitting_columns(entries: list[str], room: float) -> int:
 
 
 def add_legend(
-    owner: "Axes | Figure", entries: dict[str, str], styles: Styles, title: str, **options: Any
+    owner: "Axes | FigureBase", entries: dict[str, str], styles: Styles, title: str, **options: Any
 ) -> None:
     handles = [Line2D([], [], **line_options(styles[method])) for method in entries]
     named_legend(owner, handles, list(map(as_text, entries.values())), as_text(title), **options)
 
 
-def named_legend(owner: "Axes | Figure", handles: Any, names: list[str], title: str, **options: Any) -> None:
+def named_legend(
+    owner: "Axes | FigureBase", handles: Any, names: list[str], title: str, **options: Any
+) -> None:
     """The names are set afterwards, since a legend may drop one that starts with an underscore."""
     blanks = ["-"] * len(names)
     legend = owner.legend(

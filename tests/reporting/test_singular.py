@@ -111,6 +111,15 @@ def test_verify_recomputes_each_row_at_its_own_sparsity_with_the_code_beside_the
     assert "1 stored values" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("stored", "passes"), [(-190, True), (-170, False)])
+def test_verify_takes_levels_that_rounding_decides_for_equal(table, stored, passes):
+    place = table.of("rank_50_noiseless", singular.REFERENCE).index[0]
+    assert table.rows.loc[place, "first_trial_db"] < -220
+    table.rows.loc[place, "first_trial_db"] = stored
+    settings_table.write("out" / singular.FILE, table)
+    assert (cli.main(["verify", "out=out", "scenario=rank_50_noiseless", "jobs=1"]) == 0) == passes
+
+
 def test_runs_that_lack_a_scenario_or_a_sweep_are_refused(table):
     index = json.loads((path := Path("runs/tuned/all/sweep.json")).read_bytes())
     path.write_text(json.dumps(index | {"points": index["points"][1:]}), "utf-8")
