@@ -35,7 +35,7 @@ docs: .venv/.docs
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 docs-update: .venv/.dev
-	$(BIN)/python scripts/manual/tables.py
+	PYTHONPATH=scripts $(BIN)/python scripts/manual/tables.py
 	$(BIN)/python scripts/manual/api.py
 	$(BIN)/python scripts/findings.py
 	$(BIN)/pytest -q -n 2 tests/test_docs.py tests/harness/test_gallery.py -k "test_examples or test_gallery" --write-figures

@@ -19,9 +19,9 @@ from experiments.config import keys
 from experiments.files import ROOT
 from experiments.reporting import columns
 from experiments.simulation import metrics, parts
+from manual.marks import fill
 
 PAGE = ROOT / "docs" / "reference" / "config.md"
-_TABLE = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _COMMENTED_KEY = re.compile(
     r"^(?P<comment>(?: *#.*\n)*)(?P<indent> *)(?P<item>- )?(?P<key>\w+):", re.MULTILINE
 )
@@ -30,7 +30,7 @@ Rows = Iterator[list[str]]  # the header comes first
 
 
 def filled(page: str) -> str:
-    return _TABLE.sub(lambda found: f"{found[1]}\n{_markdown(_TABLES[found[2]]())}\n\n{found[3]}", page)
+    return fill(page, {name: _markdown(rows()) for name, rows in _TABLES.items()})
 
 
 def _markdown(rows: Rows) -> str:

@@ -111,11 +111,11 @@ def test_verify_recomputes_each_row_at_its_own_sparsity_with_the_code_beside_the
     assert "1 stored values" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(("stored", "passes"), [(-190, True), (-170, False)])
-def test_verify_takes_levels_that_rounding_decides_for_equal(table, stored, passes):
-    place = table.of("rank_50_noiseless", singular.REFERENCE).index[0]
-    assert table.rows.loc[place, "first_trial_db"] < -220
-    table.rows.loc[place, "first_trial_db"] = stored
+@pytest.mark.parametrize(("error", "passes"), [(5, True), (15, False)])
+def test_verify_takes_levels_below_a_scenarios_rounding_for_equal(table, error, passes):
+    place = table.of("rank_50_noiseless", "hrlsb_defaults").index[0]
+    table.scenarios["rank_50_noiseless"]["rounding_db"] = table.rows.loc[place, "first_trial_db"] + 10
+    table.rows.loc[place, "first_trial_db"] += error
     settings_table.write("out" / singular.FILE, table)
     assert (cli.main(["verify", "out=out", "scenario=rank_50_noiseless", "jobs=1"]) == 0) == passes
 
