@@ -156,15 +156,16 @@ def _steady_db(scenario: Scenario, curves: Curves) -> float:
 def check_rankings(results: Results) -> None:
     """For published results alone, since in another folder `sfm plot` may have narrowed the rankings."""
     texts = report.table_texts(results, in_order(results.runs + results.sweep_runs), PlotOptions())
-    paths, stale = [path for path in texts if path.suffix == ".csv" and path.exists()], []
-    for path in paths:
+    agrees = {}
+    for path in (path for path in texts if path.suffix == ".csv" and path.exists()):
         with reading(path):
             stored, now = (pd.read_csv(each) for each in (path, io.StringIO(texts[path])))
-            # An older release wrote fewer columns.
-            columns = now.select_dtypes("number").columns.intersection(stored.columns)
-            was, due = (each[columns].to_numpy(float) for each in (stored, now))
-        if was.shape != due.shape or not np.allclose(was, due, rtol=1e-4, atol=0, equal_nan=True):
-            stale.append(str(path))
-    if stale:
+            if list(stored.columns) != list(now.columns):
+                note(f"{path} is not checked: it has the columns of another version")
+                continue
+            numbers = now.select_dtypes("number").columns
+            was, due = (each[numbers].to_numpy(float) for each in (stored, now))
+        agrees[path] = was.shape == due.shape and np.allclose(was, due, rtol=1e-4, atol=0, equal_nan=True)
+    if stale := [str(path) for path, same in agrees.items() if not same]:
         raise UserError(f"the runs give other numbers than {listing(stale)}: run sfm plot out={results.root}")
-    print(f"{len(paths)} tables of rankings follow from the runs in {results.root}")
+    print(f"{len(agrees)} tables of rankings follow from the runs in {results.root}")

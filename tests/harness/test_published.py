@@ -57,6 +57,8 @@ def test_verify_holds_the_published_rankings_to_their_runs(results, tmp_path, ca
     rows = pd.read_csv(path := tmp_path / "rankings.csv")
     rows.assign(final=rows["final"].mask(rows["method"] == "hrlsa", 1e-3)).to_csv(path, index=False)
     assert cli.main(line) != 0 and f"other numbers than {path}" in capsys.readouterr().err
+    rows.drop(columns="metric").assign(rank=1).to_csv(path, index=False)  # an older version ranked otherwise
+    assert cli.main(line) == 0 and f"{path} is not checked" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
