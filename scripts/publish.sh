@@ -130,7 +130,7 @@ singular() {
   missed=(sfm run "scenario=$pursuit/missed.yaml" trials=50)
   "${missed[@]}" "only=[$contenders,auto_hrls]" out=singular/defaults/missed
   "${missed[@]}" "params=$pursuit/tuned_missed.yaml" "only=[$contenders]" out=singular/tuned/missed
-  python "$pursuit/summarise.py" singular "$results"
+  python "$root/scripts/study.py" singular singular "$results"
 }
 
 # These trials pair with those in results/, so this part follows the copy. Untuned, TNWL forgets in `tracking` as the
@@ -145,7 +145,7 @@ comparison() {
   from_zero=("scenarios=[$noisy]" scenario.start=zeros scenario.steps=5000 trials=100)
   sfm run "${from_zero[@]}" 'only=[tnwl]' out=from_zero/defaults
   sfm run "${from_zero[@]}" params=tuned 'only=[hrlsa,hrlsb,l0_rls,occd,tnwl,auto_hrls]' out=from_zero/tuned
-  python "$root/scripts/compare.py" . "$results"
+  python "$root/scripts/study.py" comparison . "$results"
   sfm plot "out=$results"
 }
 
