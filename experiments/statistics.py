@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-13  # of an amplitude, such as the NRMSD
 
 TIE_DB = 0.5
+REACHED = 0.1  # the NRMSD of −20 dB, at which a method has found the system
 
 
 def rounding_floor(decibels: int) -> float:

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import timing
-from benchmarks.common import table as markdown
 from manual.marks import fill
+from manual.marks import table as markdown
 
 from experiments import statistics
 from experiments.files import ROOT
@@ -32,6 +32,7 @@ _LABELS = setting.METHODS | {"tnwl": "TNWL"}
 Rows = Iterator[list[str]]  # the header comes first
 
 
+@cache
 def published(file: Path | str) -> SettingsTable:
     table = settings_table.read(RESULTS / file)
     assert table, file

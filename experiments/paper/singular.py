@@ -30,7 +30,6 @@ SETS = ["defaults", "tuned"]  # the folders of the runs, which end the methods' 
 MISSED = "missed"  # the scenario whose errors are distances to basis pursuit's answer
 REFERENCE = "pursuit_defaults"
 SPARSITY = "scenario.sparsity"
-_FOUND = 0.1  # the NRMSD of −20 dB
 # Rounding errors pile up in the directions that no input excites, so the processor decides a lower level.
 _ROUNDING_DB = -180.0
 _TRIALS, _DISTANCES = "singular_trials.csv.gz", "distances.csv"
@@ -48,12 +47,13 @@ def write(source: Path, out: Path) -> Path:
             method, final = f"{key}_{params}", run.trials[key]["final"]
             methods.setdefault(method, about | {"rows": 0})["rows"] += 1
             row = study.row(run, key, study.steady_errors(run, key)) | {"scenario": name, "method": method}
-            row |= {"found": (final <= _FOUND).sum(), "worst_db": statistics.decibels(final.max())}
+            reached = final <= statistics.REACHED
+            row |= {"found": reached.sum(), "worst_db": statistics.decibels(final.max())}
             if name == MISSED:
                 distances[method] = statistics.decibels(run.curves()[key]["median"])
             else:
                 row[SPARSITY] = sparsity = run.scenario["sparsity"]
-                found.setdefault((name, sparsity), {})[method] = final <= _FOUND
+                found.setdefault((name, sparsity), {})[method] = reached
             rows.append(row)
     names = [*(f"{kind}_{noise}" for noise in NOISES for kind in INPUTS), MISSED]
     if absent := [name for name in names if name not in scenarios]:

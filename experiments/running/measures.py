@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 from experiments.simulation.metrics import SHORTEST_WINDOW, moving_sum, power_ratio
 from experiments.simulation.scenario import Array, Metric, Scenario, recorded
 from experiments.simulation.trial import Curves
-from experiments.statistics import decibels, rounding_floor
+from experiments.statistics import REACHED, decibels, rounding_floor
 
-_REACHED = 0.1  # −20 dB
 _STEADY_SHARE = 0.1
 
 
@@ -70,7 +69,7 @@ def waits(scenario: Scenario, nrmsd: Array) -> tuple[Array, Array]:
     """The samples until the error is at −20 dB: from the start, and from a change (the mean over several)."""
     n, edges = recorded(scenario), [0, *scenario.change_at, scenario.steps]
     times = [
-        np.where((nrmsd <= _REACHED) & (n > start) & (n <= end), n - start, np.inf).min(axis=1)
+        np.where((nrmsd <= REACHED) & (n > start) & (n <= end), n - start, np.inf).min(axis=1)
         for start, end in pairwise(edges)
     ]
     return times[0], np.mean(times[1:], axis=0) if scenario.change_at else np.full(len(nrmsd), np.nan)

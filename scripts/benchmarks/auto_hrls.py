@@ -10,11 +10,12 @@ from itertools import product
 
 import numpy as np
 from joblib import parallel_config
+from manual.marks import table
 
 from benchmarks import auto_scenarios, measured
 from benchmarks.auto_scenarios import AUTO, BOTH, JUMP, ROBUST, STEADY, impulses, mean
-from benchmarks.common import show, table
-from experiments.statistics import decibels
+from benchmarks.common import show
+from experiments.statistics import REACHED, decibels
 
 Rows = Iterator[list[str]]
 
@@ -95,7 +96,7 @@ def jump(trials: int) -> Rows:
     cases = [("auto", AUTO, 0.0), *(("auto, robust", BOTH, rate) for rate in (0.0, 0.01, 0.1))]
     for name, options, rate in [*cases, ("all three", BOTH | _UNORDERED, 0.01)]:
         errors = curves(JUMP | impulses(rate), {"ours": options}, trials).ours.loc[2501:]
-        back, each = (errors.mean(axis=1) < 0.1).idxmax() - 2500, (errors < 0.1).idxmax() - 2500
+        back, each = (errors.mean(axis=1) < REACHED).idxmax() - 2500, (errors < REACHED).idxmax() - 2500
         gap = decibels(errors.iloc[-1].mean() / oracle)
         yield [name, f"{rate:.0%}", str(back), f"{each.median():.0f} / {each.max()}", f"{gap:+.2f}"]
 

@@ -10,8 +10,8 @@ from joblib import Parallel, delayed
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
-from scipy.optimize import linprog
 from scipy.signal import butter, lfilter, resample_poly
+from singular.pursuit import basis_pursuit
 
 from benchmarks import measured
 from experiments.config.build import build
@@ -19,6 +19,7 @@ from experiments.config.compose import compose
 from experiments.simulation.data import Draw
 from experiments.simulation.scenario import Array, recorded
 from experiments.simulation.trial import Curves, run_trial
+from experiments.statistics import REACHED
 from sfm import AutoHRLS, DelayLine
 
 Settings = dict[str, Any]
@@ -159,22 +160,11 @@ def singular(
     return A, A @ theta if snr_db is None else _noisy(rng, A @ theta, snr_db), theta
 
 
-def basis_pursuit(A: Array, b: Array, rank: int) -> Array:
-    """The least ‖x‖₁ among the least-squares solutions, by linear programming."""
-    energies, directions = (each[..., -rank:] for each in np.linalg.eigh(A.T @ A))
-    constraints, values = np.hstack([directions.T, -directions.T]), b @ A @ directions / energies
-    parts = linprog(np.ones(constraints.shape[1]), A_eq=constraints, b_eq=values).x
-    return np.subtract(*np.split(parts, 2))
-
-
 def recoveries(trials: int, seed: int, options: list[Settings], **setting: Any) -> list[int]:
     """In how many trials of `singular` basis pursuit gets below −20 dB, and in how many of those AutoHRLS."""
     found = []
     for trial in range(trials):
         A, b, theta = singular(np.random.default_rng([seed, trial]), **setting)
-        estimates = [
-            basis_pursuit(A, b, setting["rank"]),
-            *(AutoHRLS(**each).fit(A, b).coef_ for each in options),
-        ]
-        found.append(np.linalg.norm(estimates - theta, axis=1) < 0.1 * np.linalg.norm(theta))
+        estimates = [basis_pursuit(A, b), *(AutoHRLS(**each).fit(A, b).coef_ for each in options)]
+        found.append(np.linalg.norm(estimates - theta, axis=1) < REACHED * np.linalg.norm(theta))
     return np.sum([each & each[0] for each in found], axis=0).tolist()

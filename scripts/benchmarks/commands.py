@@ -9,8 +9,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import psutil
+from manual.marks import table
 
-from benchmarks.common import Tables, experiment, table
+from benchmarks.common import Tables, experiment
 from benchmarks.peers import seconds
 from experiments.files import ROOT
 from experiments.running.pools import LocalPool

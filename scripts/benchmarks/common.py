@@ -1,6 +1,6 @@
 """What the benchmarks share: built-in scenarios, timing, and Markdown tables."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from time import perf_counter, thread_time
 from timeit import repeat
@@ -22,11 +22,6 @@ def experiment(scenario: str, **overrides: Any) -> Experiment:
     """A built-in scenario. In a keyword, two underscores stand for a dot."""
     dotted = {key.replace("__", "."): value for key, value in overrides.items()}
     return build(compose({"scenario": scenario, **dotted}, Path("conf")))
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [header, ["---", *["--:"] * (len(header) - 1)], *rows]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def show(title: str, markdown: str) -> None:

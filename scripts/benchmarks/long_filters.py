@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import soundfile
+from manual.marks import table
 from scipy.signal import lfilter, oaconvolve
 
 from baselines import APA, NLMS, RLS
 from benchmarks import measured
 from benchmarks.commands import COMMAND
-from benchmarks.common import Tables, table
+from benchmarks.common import Tables
 from benchmarks.peers import seconds
 from experiments.statistics import decibels
 from sfm import AdaptiveFilter, AutoHRLS, DelayLine

@@ -7,9 +7,10 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from manual.marks import table
 
 from benchmarks import peers, plain
-from benchmarks.common import Tables, experiment, table, trial_costs
+from benchmarks.common import Tables, experiment, trial_costs
 from experiments.config.keys import defaults
 from experiments.files import ROOT
 from experiments.simulation.data import Data, Draw

@@ -5,9 +5,10 @@ from time import thread_time
 from typing import Any
 
 import numpy as np
+from manual.marks import table
 from numba import njit
 
-from benchmarks.common import Tables, experiment, table
+from benchmarks.common import Tables, experiment
 from experiments.config.build import Experiment
 from experiments.simulation.data import Data, Draw
 from experiments.simulation.trial import Curves, run_trial

@@ -8,10 +8,11 @@ from functools import partial
 from math import sqrt
 
 import numpy as np
+from manual.marks import table
 from numba import njit
 
 from baselines import RLS
-from benchmarks.common import best_seconds, table
+from benchmarks.common import best_seconds
 from sfm import AdaptiveFilter, HRLSa
 
 _DIMS, _SAMPLES = [16, 100, 400], 5000

@@ -2,8 +2,9 @@
 
 import numpy as np
 from joblib.externals.loky import ProcessPoolExecutor
+from manual.marks import table
 
-from benchmarks.common import Tables, experiment, show, table, trial_costs
+from benchmarks.common import Tables, experiment, show, trial_costs
 from experiments import catalogue
 from sfm.kernels.jit import FEATURES
 

@@ -4,8 +4,9 @@ from dataclasses import replace
 from time import thread_time
 
 import numpy as np
+from manual.marks import table
 
-from benchmarks.common import Tables, experiment, table
+from benchmarks.common import Tables, experiment
 from experiments.config.build import Experiment
 from experiments.simulation.data import Draw
 from experiments.simulation.trial import run_trial

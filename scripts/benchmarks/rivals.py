@@ -5,9 +5,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+from manual.marks import table
 
 from baselines import APA, IPNLMS, L0LMS, LMS, NLMS, PNLMS, RZALMS, ZALMS
-from benchmarks.common import Tables, best_seconds, table
+from benchmarks.common import Tables, best_seconds
 from sfm import AdaptiveFilter, DelayLine
 
 _FAMILY = [LMS, ZALMS, RZALMS, L0LMS, NLMS, PNLMS, IPNLMS, APA]

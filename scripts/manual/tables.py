@@ -19,7 +19,7 @@ from experiments.config import keys
 from experiments.files import ROOT
 from experiments.reporting import columns
 from experiments.simulation import metrics, parts
-from manual.marks import fill
+from manual.marks import fill, table
 
 PAGE = ROOT / "docs" / "reference" / "config.md"
 _COMMENTED_KEY = re.compile(
@@ -30,12 +30,8 @@ Rows = Iterator[list[str]]  # the header comes first
 
 
 def filled(page: str) -> str:
-    return fill(page, {name: _markdown(rows()) for name, rows in _TABLES.items()})
-
-
-def _markdown(rows: Rows) -> str:
-    header, *body = ([cell.replace("|", r"\|") for cell in row] for row in rows)
-    return "\n".join(f"| {' | '.join(row)} |" for row in [header, ["---"] * len(header), *body])
+    made = {name: make() for name, make in _TABLES.items()}
+    return fill(page, {name: table(next(rows), rows, numbers=False) for name, rows in made.items()})
 
 
 def _value(value: Any) -> str:

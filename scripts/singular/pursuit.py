@@ -6,9 +6,10 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.optimize import linprog
 
+from experiments.statistics import REACHED
+
 Array = NDArray[np.float64]
 
-_FOUND = 0.1  # the NRMSD of −20 dB
 _NULL = 1e-9  # a singular value below this share of the largest is rounding
 _MOST_DRAWS = 100
 
@@ -54,9 +55,8 @@ class Tones:
             self._phases = rng.uniform(0, 2 * np.pi, self._count)
         times = self._used + np.arange(1 - dim, count)
         self._used += count
-        signal = np.sqrt(2 / self._count) * np.cos(np.outer(times, self._frequencies) + self._phases).sum(
-            axis=1
-        )
+        tones = np.cos(np.outer(times, self._frequencies) + self._phases)
+        signal = np.sqrt(2 / self._count) * tones.sum(axis=1)
         return sliding_window_view(signal, dim)[:, ::-1]
 
     def power(self, taps: Array) -> float:
@@ -78,7 +78,7 @@ def missed(rng: Generator, dim: int, steps: int, rank: int, taps: int) -> tuple[
         theta = np.zeros(dim)
         theta[rng.choice(dim, taps, replace=False)] = rng.choice([-1.0, 1.0], taps)
         answer = basis_pursuit(basis, basis @ theta)
-        if np.linalg.norm(answer - theta) > _FOUND * np.linalg.norm(theta):
+        if np.linalg.norm(answer - theta) > REACHED * np.linalg.norm(theta):
             X = rng.standard_normal((steps, rank)) @ basis
             return X, X @ theta, answer
     raise ValueError(f"basis pursuit found all of {_MOST_DRAWS} systems: raise taps or lower rank")
@@ -87,4 +87,4 @@ def missed(rng: Generator, dim: int, steps: int, rank: int, taps: int) -> tuple[
 def failure(estimate: Array, theta: Array) -> float:
     """What the searches minimise: 1 for a miss and 0 for a find, plus a little of the error to break ties."""
     error = np.linalg.norm(estimate - theta) / np.linalg.norm(theta)
-    return float(error > _FOUND) + 0.1 * float(np.fmin(error, 1))
+    return float(error > REACHED) + 0.1 * float(np.fmin(error, 1))

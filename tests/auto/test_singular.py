@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from benchmarks.auto_scenarios import BOTH, basis_pursuit, recoveries, singular
+from benchmarks.auto_scenarios import BOTH, recoveries, singular
 from numpy.testing import assert_allclose
 
+from scripts.singular.pursuit import basis_pursuit
 from sfm import AutoHRLS
 
 UNORDERED = {"ordered": False}
@@ -47,10 +48,11 @@ def test_directions_that_are_excited_far_below_the_noise_count_as_unexcited(orde
     errors = []
     for seed in range(8):
         rng = np.random.default_rng(seed)
-        A, _, system = singular(rng, 2000, "subspace", 80, 40, 10, None)
+        A, clean, system = singular(rng, 2000, "subspace", 80, 40, 10, None)
+        findable = np.allclose(basis_pursuit(A, clean), system, atol=1e-6)
         A += 10 ** (hiss_db / 20) * A.std() * rng.normal(size=A.shape)
         b = A @ system + 0.2 * rng.normal(size=len(A))
-        if np.allclose(basis_pursuit(A, b, 40), system, atol=0.1):
+        if findable:
             errors.append(np.abs(AutoHRLS(ordered=ordered).fit(A, b).coef_ - system).max())
     assert len(errors) > 4 and max(errors) < 0.05
 
@@ -59,7 +61,7 @@ def test_directions_that_are_excited_far_below_the_noise_count_as_unexcited(orde
 def test_a_review_solves_a_table_with_fewer_rows_than_columns(ordered):
     for seed in range(5):
         A, b, system = singular(np.random.default_rng(seed), 50, "subspace", 100, 100, 11, None)
-        assert_allclose(basis_pursuit(A, b, 50), system, atol=1e-6)
+        assert_allclose(basis_pursuit(A, b), system, atol=1e-6)
         assert_allclose(AutoHRLS(ordered=ordered).fit(A, b).review().coef_, system, atol=1e-6)
 
 

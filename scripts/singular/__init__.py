@@ -1,0 +1,1 @@
+"""The study of singular inputs: its scenarios, its tuned settings, and basis pursuit as its reference."""
