@@ -67,14 +67,15 @@ def _verify(out: Path, config: Config, selection: PlotOptions) -> None:
     execution = {key: config[key] for key in ("jobs", "backend", "address")}
     rows = sum(recheck(path, count, selection, execution, _agree) for path in tables)
     has_runs = not tables or any(out.glob(f"[!.]*/**/{files.RECORD}"))
-    runs = _chosen_runs(load(out), selection, rows > 0) if has_runs else []
+    results = load(out) if has_runs else None
+    runs = _chosen_runs(results, selection, rows > 0) if results else []
     agreeing = _verify_runs(out, runs, count, selection, execution) if runs else ""
     if not (runs or rows):
         raise UserError(f"nothing in {out} can be recomputed")
     records = [(run.stored, files.RECORD) for run in runs]
     _refuse_edits(out, records + [(path.parent, record_of(path).name) for path in tables])
-    if runs and (out / PUBLISHED).exists() and selection == PlotOptions():
-        check_rankings(load(out))
+    if results and (out / PUBLISHED).exists() and selection == PlotOptions():
+        check_rankings(results)
     print(agreeing, end="")
 
 

@@ -111,7 +111,8 @@ def finding(out: Path) -> list[str]:
     better, ours = ("TNWL or AutoHRLS", "; our AutoHRLS does as well without it") if level else ("TNWL", "")
     advice = f"In the paper's noisy scenarios, use {better} rather than the hierarchical RLS (HRLS)."
     share = f"all {len(wins)}" if len(wins) > 1 and wins.all() else f"{wins.sum()} of the {len(wins)}"
-    wrong = lag.filter(regex="^tnwl_tuned_(third|threefold)_", axis=0).max(axis=None)
+    threefold = [f"{key}_misled" for key, each in MISLED.items() if each.tuned and each.factor in (1 / 3, 3)]
+    wrong = lag.reindex(threefold).max(axis=None)
     price = "" if np.isnan(wrong) else f", and loses up to {wrong:.1f} dB if that is wrong by a factor of 3"
     evidence = [
         "TNWL is a weighted lasso that the paper leaves out. With both tuned, it beats HRLS over the whole "
