@@ -1,22 +1,6 @@
 # Written by `sfm tune`; select it with params=. Each comment gives the objective on trials that the search
 # never saw, with the first candidate and with these values, and the parameters at an edge of their range.
 # Searched with Optuna 5.1.0.
-tracking:
-  hrlsa: {alpha: 0.5245, forgetting: 0.996064, lam: 8.671, varpi_margin: 2.393, varpi_rule: author}  # -38.52 to -39.19 dB; at an edge: alpha
-  hrlsb: {alpha: 0.5674, forgetting: 0.996019, kappa: 0.2452, lam: 4.819}  # -38.03 to -38.87 dB
-  cregls: {alpha: 0.5, forgetting: 0.995767, lam: 2.444, rho: 0.009831}  # -27.10 to -31.13 dB; at an edge: alpha
-  rls: {delta: 0.001224, forgetting: 0.99668}  # -21.85 to -23.26 dB; at an edge: delta
-  l1_rls: {delta: 0.00212, forgetting: 0.995729, rho: 0.01458}  # -16.74 to -27.38 dB
-  l0_rls: {beta: 12.18, delta: 0.6717, forgetting: 0.996438, rho: 0.006504}  # -25.91 to -34.23 dB
-  oscd: {forgetting: 0.995668, penalty_scale: 0.5523, selection: sign}  # -25.75 to -29.20 dB
-  occd: {forgetting: 0.995684, penalty_scale: 0.5754}  # -28.01 to -31.45 dB
-  prox_svrg: {forgetting: 0.995368, rho: 0.00969, step: 0.01645, window: 100}  # -26.68 to -31.30 dB
-  svrg_admm: {forgetting: 0.995835, inner_steps: 5, penalty: 9.111, rho: 0.01016, step: 130.3, window: 100}  # -26.62 to -31.21 dB
-  acsa: {forgetting: 0.9993809, rho: 0.005862, step: 0.002633}  # -11.13 to -20.85 dB
-  asvb_mpl: {forgetting: 0.993082, prior: 1.202e-09}  # -35.94 to -35.95 dB
-  sda: {forgetting: 0.990983, rho: 0.007924, step: 0.1564}  # -33.07 to -34.92 dB
-  auto_hrls: {forgetting: 0.996023, ordered: true, robust: false}  # -29.37 to -40.33 dB
-  tnwl: {delta: 7.795, forgetting: 0.996075, growth: 1.676, knee: 2.533, penalty_scale: 0.5364}  # -29.22 to -40.38 dB
 iid_20db_1pct:
   hrlsa: {alpha: 0.7803, forgetting: 1.0, lam: 7.146, varpi_margin: 2.153, varpi_rule: author}  # -57.01 to -62.59 dB
   hrlsb: {alpha: 0.9119, forgetting: 1.0, kappa: 0.3587, lam: 2.047}  # -56.45 to -61.77 dB
@@ -81,6 +65,22 @@ iid_10db_10pct:
   sda: {forgetting: 1.0, rho: 0.0077, step: 0.1604}  # -30.65 to -31.51 dB
   auto_hrls: {forgetting: 1.0, ordered: true, robust: false}  # nothing to search
   tnwl: {delta: 5.693, forgetting: 1.0, growth: 1.523, knee: 1.575, penalty_scale: 0.3492}  # -38.34 to -38.46 dB
+tracking:
+  hrlsa: {alpha: 0.5245, forgetting: 0.996064, lam: 8.671, varpi_margin: 2.393, varpi_rule: author}  # -38.52 to -39.19 dB; at an edge: alpha
+  hrlsb: {alpha: 0.5674, forgetting: 0.996019, kappa: 0.2452, lam: 4.819}  # -38.03 to -38.87 dB
+  cregls: {alpha: 0.5, forgetting: 0.995767, lam: 2.444, rho: 0.009831}  # -27.10 to -31.13 dB; at an edge: alpha
+  rls: {delta: 0.001224, forgetting: 0.99668}  # -21.85 to -23.26 dB; at an edge: delta
+  l1_rls: {delta: 0.00212, forgetting: 0.995729, rho: 0.01458}  # -16.74 to -27.38 dB
+  l0_rls: {beta: 12.18, delta: 0.6717, forgetting: 0.996438, rho: 0.006504}  # -25.91 to -34.23 dB
+  oscd: {forgetting: 0.995668, penalty_scale: 0.5523, selection: sign}  # -25.75 to -29.20 dB
+  occd: {forgetting: 0.995684, penalty_scale: 0.5754}  # -28.01 to -31.45 dB
+  prox_svrg: {forgetting: 0.995368, rho: 0.00969, step: 0.01645, window: 100}  # -26.68 to -31.30 dB
+  svrg_admm: {forgetting: 0.995835, inner_steps: 5, penalty: 9.111, rho: 0.01016, step: 130.3, window: 100}  # -26.62 to -31.21 dB
+  acsa: {forgetting: 0.9993809, rho: 0.005862, step: 0.002633}  # -11.13 to -20.85 dB
+  asvb_mpl: {forgetting: 0.993082, prior: 1.202e-09}  # -35.94 to -35.95 dB
+  sda: {forgetting: 0.990983, rho: 0.007924, step: 0.1564}  # -33.07 to -34.92 dB
+  auto_hrls: {forgetting: 0.996023, ordered: true, robust: false}  # -29.37 to -40.33 dB
+  tnwl: {delta: 7.795, forgetting: 0.996075, growth: 1.676, knee: 2.533, penalty_scale: 0.5364}  # -29.22 to -40.38 dB
 iid_noiseless:
   hrlsa: {alpha: 0.7469, forgetting: 1.0, lam: 4.689, varpi_margin: 0.02543, varpi_rule: author}  # -234.30 to -237.84 dB
   hrlsb: {alpha: 0.7429, forgetting: 1.0, kappa: 9513.0, lam: 0.2705}  # -247.84 to -259.17 dB; at an edge: kappa
