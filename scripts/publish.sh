@@ -145,7 +145,7 @@ comparison() {
   from_zero=("scenarios=[$noisy]" scenario.start=zeros scenario.steps=5000 trials=100)
   sfm run "${from_zero[@]}" 'only=[tnwl]' out=from_zero/defaults
   sfm run "${from_zero[@]}" params=tuned 'only=[hrlsa,hrlsb,l0_rls,occd,tnwl,auto_hrls]' out=from_zero/tuned
-  python "$root/scripts/study.py" comparison . "$results"
+  python "$root/scripts/compare.py" . "$results"
   sfm plot "out=$results"
 }
 

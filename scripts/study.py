@@ -1,4 +1,4 @@
-"""Sum up the runs of one of our own studies in its tables and its picture."""
+"""Sum up the runs of one of our own studies in a table and a picture."""
 
 import sys
 from argparse import ArgumentParser
@@ -6,19 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from experiments.errors import UserError
-from experiments.paper import comparison, singular, singular_figure, study, study_figures, unseen
-
-
-def _compare(runs: Path, results: Path) -> Path:
-    comparison.write([runs / "from_zero"], results / comparison.FROM_ZERO)
-    return comparison.write([runs / "comparison", results], results / comparison.FILE)
-
+from experiments.paper import singular, singular_figure, study, study_figures, unseen
 
 PARTS: dict[str, tuple[Callable[..., Path], Callable[[Path], list[Path]]]] = {
     "study": (study.write, study_figures.save_study),
     "unseen": (unseen.write, study_figures.save_unseen),
     "singular": (singular.write, singular_figure.save),
-    "comparison": (_compare, study_figures.save_comparison),
 }
 
 if __name__ == "__main__":
@@ -28,7 +21,7 @@ if __name__ == "__main__":
     parser.add_argument("out", type=Path)
     parser.add_argument("--keep", action="store_true", help="keep the rows of the methods that were not run")
     args = parser.parse_args()
-    if args.keep and args.part not in ("study", "unseen"):
+    if args.keep and args.part == "singular":
         parser.error("only study and unseen can keep rows")
     write, save = PARTS[args.part]
     options = {"keep": True} if args.keep else {}
