@@ -36,7 +36,7 @@ docs: .venv/.docs
 
 docs-update: .venv/.dev
 	PYTHONPATH=scripts $(BIN)/python scripts/manual/tables.py
-	$(BIN)/python scripts/manual/api.py
+	PYTHONPATH=scripts $(BIN)/python scripts/manual/api.py
 	$(BIN)/python scripts/findings.py
 	$(BIN)/pytest -q -n 2 tests/test_docs.py tests/harness/test_gallery.py -k "test_examples or test_gallery" --write-figures
 

@@ -61,11 +61,11 @@ def short_answer() -> str:
 
 
 def verdicts() -> str:
-    lines = ["| The paper's claim | Author's parameters | Tuned parameters |", "|---|---|---|"]
+    rows = []
     for claim in _claims():
         words = (f"**{wording.short(v.word)}**{'†' if v.flips else ''}" for v in claim.verdicts.values())
-        lines.append(f"| **{claim.number}.** {claim.statement} | {' | '.join(words)} |")
-    return "\n".join(lines)
+        rows.append([f"**{claim.number}.** {claim.statement}", *words])
+    return markdown(["The paper's claim", "Author's parameters", "Tuned parameters"], rows, numbers=False)
 
 
 def against_tnwl() -> Rows:

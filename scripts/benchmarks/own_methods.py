@@ -12,6 +12,7 @@ from benchmarks.common import Tables, experiment
 from experiments.config.build import Experiment
 from experiments.simulation.data import Data, Draw
 from experiments.simulation.trial import Curves, run_trial
+from experiments.statistics import REACHED
 
 _SCENARIO, _REPEATS = "iid_20db_10pct", 7
 
@@ -59,7 +60,7 @@ def _in_the_harness(metric: str, entry: dict[str, Any]) -> Callable[[], float]:
 
     def cost() -> float:
         curves, _ = run_trial(e.scenario, e.methods, Draw(0, 0), e.metrics)
-        if not isinstance(curves, Curves) or not curves.nrmsd[-1] < 0.1:
+        if not isinstance(curves, Curves) or not curves.nrmsd[-1] < REACHED:
             raise RuntimeError(f"{entry} did not learn, so its time means nothing")
         return curves.seconds / e.scenario.steps
 

@@ -12,6 +12,8 @@ from typing import Any
 
 import griffe
 
+from manual.marks import table
+
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "docs" / "reference" / f"{name}.md" for name in ("sfm", "baselines", "experiments")]
 _MARK = "<!-- `make docs-update` writes the rest of this page from the docstrings. -->"
@@ -75,11 +77,11 @@ def _section(section: Any) -> str:
             f"```pycon\n{text}\n```" if part == "examples" else _prose(text) for part, text in section.value
         )
         return "\n\n".join(parts)
-    rows = [f"| {_LISTS[kind]} | {'When' if kind == 'raises' else 'Meaning'} |", "|---|---|"]
+    rows = []
     for each in section.value:
-        meaning = " ".join(_prose(each.description).split()).replace("|", r"\|")
-        rows.append(f"| `{each.annotation if kind == 'raises' else each.name}` | {meaning} |")
-    return "\n".join(rows)
+        meaning = " ".join(_prose(each.description).split())
+        rows.append([f"`{each.annotation if kind == 'raises' else each.name}`", meaning])
+    return table([_LISTS[kind], "When" if kind == "raises" else "Meaning"], rows, numbers=False)
 
 
 def _prose(text: str) -> str:
